@@ -1,0 +1,36 @@
+# One Makefile for the whole tree; each directory adds its files from a fragment.
+
+WARNINGS = -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wstrict-prototypes \
+	-Wmissing-prototypes -Wold-style-definition -Wformat=2 -Wcast-qual -Wwrite-strings \
+	-Wundef -Wvla
+
+AM_CPPFLAGS = -include config.h -I$(srcdir)/src -DSYSCONFDIR='"$(sysconfdir)"' \
+	$(MODBUS_CFLAGS) $(SERIALPORT_CFLAGS) $(LIBCONFIG_CFLAGS) $(SYSTEMD_CFLAGS)
+AM_CFLAGS = -std=c11 $(WARNINGS) $(WERROR)
+ARFLAGS = cr
+
+# Everything but the programs' own code. Being an archive, it lets a test replace a whole
+# file, such as the clock or the port, by defining the same functions.
+noinst_LIBRARIES = libcore.a
+libcore_a_SOURCES =
+CORE_LIBS = libcore.a $(MODBUS_LIBS) $(SERIALPORT_LIBS) $(LIBCONFIG_LIBS)
+
+bin_PROGRAMS =
+sbin_PROGRAMS =
+EXTRA_DIST = LICENSE
+CLEANFILES =
+
+include src/base/build.am
+include src/logo/build.am
+include src/pg/build.am
+include src/port/build.am
+include src/gateway/build.am
+include src/config/build.am
+include src/modbus/build.am
+include src/logod/build.am
+include src/logosim/build.am
+include tests/build.am
+include systemd/build.am
+include etc/build.am
+include man/build.am
+include scripts/build.am

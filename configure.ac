@@ -1,0 +1,39 @@
+AC_PREREQ([2.69])
+AC_INIT([logod], [0.1.0])
+AC_CONFIG_SRCDIR([src/base/loop.c])
+AC_CONFIG_AUX_DIR([build-aux])
+AC_CONFIG_HEADERS([config.h])
+AM_INIT_AUTOMAKE([foreign subdir-objects tar-ustar -Wall])
+AM_SILENT_RULES([yes])
+
+AC_PROG_CC
+AC_USE_SYSTEM_EXTENSIONS
+AC_SYS_LARGEFILE
+AM_PROG_AR
+AC_PROG_RANLIB
+AC_PROG_SED
+
+AC_SEARCH_LIBS([round], [m])
+AC_SEARCH_LIBS([getaddrinfo_a], [anl])
+PKG_CHECK_MODULES([MODBUS], [libmodbus >= 3.1.6])
+PKG_CHECK_MODULES([SERIALPORT], [libserialport])
+PKG_CHECK_MODULES([LIBCONFIG], [libconfig])
+PKG_CHECK_MODULES([CHECK], [check >= 0.13], [], [AC_MSG_WARN([make check needs Check])])
+
+AC_ARG_WITH([systemd],
+  [AS_HELP_STRING([--without-systemd], [do not report to systemd (default: if libsystemd is found)])])
+AS_IF([test "$with_systemd" != no],
+  [PKG_CHECK_MODULES([SYSTEMD], [libsystemd],
+    [AC_DEFINE([HAVE_SYSTEMD], [1], [Define to use libsystemd.])],
+    [AS_IF([test "$with_systemd" = yes], [AC_MSG_ERROR([libsystemd not found])])])])
+
+AC_ARG_WITH([systemdsystemunitdir],
+  [AS_HELP_STRING([--with-systemdsystemunitdir=DIR], [where units go (default: PREFIX/lib/systemd/system)])],
+  [], [with_systemdsystemunitdir='${prefix}/lib/systemd/system'])
+AC_SUBST([systemdsystemunitdir], [$with_systemdsystemunitdir])
+
+AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [turn compiler warnings into errors])])
+AS_IF([test "$enable_werror" = yes], [AC_SUBST([WERROR], [-Werror])])
+
+AC_CONFIG_FILES([Makefile])
+AC_OUTPUT

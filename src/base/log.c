@@ -1,0 +1,67 @@
+#include "base/log.h"
+
+#include "base/text.h"
+
+#include <errno.h>
+#include <poll.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <unistd.h>
+
+/* Below PIPE_BUF, so that a writable pipe takes a line whole. */
+#define LINE_SIZE 1024
+
+static enum log_level threshold = LEVEL_INFO;
+static unsigned long lines_lost;
+
+void log_set_level(enum log_level most_verbose)
+{
+    threshold = most_verbose;
+}
+
+static const char *prefix(enum log_level level)
+{
+    if (level == LEVEL_ERROR)
+        return "error: ";
+    return level == LEVEL_WARNING ? "warning: " : "";
+}
+
+/* A stuck terminal or log reader must not stop the gateway. */
+static bool write_without_waiting(enum log_level level, const char *text)
+{
+    struct pollfd output = {.fd = STDERR_FILENO, .events = POLLOUT};
+    char line[LINE_SIZE + 16];
+    int size = snprintf(line, sizeof line, "%s%s\n", prefix(level), text);
+
+    return poll(&output, 1, 0) == 1 && write(STDERR_FILENO, line, (size_t)size) == size;
+}
+
+static void report_lost_lines(void)
+{
+    char text[80];
+
+    snprintf(text, sizeof text, "%lu log lines were lost: nothing was reading them", lines_lost);
+    if (write_without_waiting(LEVEL_WARNING, text))
+        lines_lost = 0;
+}
+
+void log_line(enum log_level level, const char *format, ...)
+{
+    int saved_errno = errno;
+    char text[LINE_SIZE];
+    va_list arguments;
+
+    if (level > threshold)
+        return;
+
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    text_make_printable(text);
+
+    if (lines_lost > 0)
+        report_lost_lines();
+    if (!write_without_waiting(level, text))
+        lines_lost++;
+    errno = saved_errno;
+}

@@ -1,0 +1,137 @@
+#include "base/loop.h"
+
+#include "base/timer.h"
+#include "base/util.h"
+
+#include <limits.h>
+#include <signal.h>
+#include <sys/signalfd.h>
+#include <unistd.h>
+
+#define EVENTS_PER_TURN 64
+
+static int epoll_fd = -1;
+static bool stopped;
+
+static struct epoll_event ready[EVENTS_PER_TURN];
+static int ready_count;
+
+static struct watch signal_watch;
+static sigset_t caught_signals;
+static struct {
+    signal_handler *handler;
+    void *context;
+} signal_actions[NSIG];
+
+bool loop_open(void)
+{
+    /* A reader of our output that goes away must not end the process. */
+    signal(SIGPIPE, SIG_IGN);
+    sigemptyset(&caught_signals);
+    epoll_fd = epoll_create1(EPOLL_CLOEXEC);
+    return epoll_fd >= 0;
+}
+
+void loop_close(void)
+{
+    if (signal_watch.handler) {
+        watch_stop(&signal_watch);
+        close(signal_watch.fd);
+    }
+    close(epoll_fd);
+    epoll_fd = -1;
+}
+
+/* Rounded up: waking early would spin until the time has come. */
+static int milliseconds_until(usec_t due)
+{
+    if (due == NEVER)
+        return -1;
+
+    usec_t wait = (due - clock_now() + MSEC(1) - 1) / MSEC(1);
+    return wait < 0 ? 0 : (int)MIN(wait, INT_MAX);
+}
+
+void loop_turn(usec_t until)
+{
+    usec_t due = timers_next_due();
+
+    ready_count = epoll_wait(epoll_fd, ready, EVENTS_PER_TURN, milliseconds_until(MIN(due, until)));
+    for (int i = 0; i < ready_count; i++) {
+        const struct watch *watch = ready[i].data.ptr;
+
+        if (watch)
+            watch->handler(watch->context, ready[i].events);
+    }
+    ready_count = 0;
+    timers_run(clock_now());
+}
+
+void loop_run(void)
+{
+    for (stopped = false; !stopped;)
+        loop_turn(NEVER);
+}
+
+void loop_stop(void)
+{
+    stopped = true;
+}
+
+static void on_signal(void *context, uint32_t events)
+{
+    struct signalfd_siginfo info;
+
+    (void)context;
+    (void)events;
+    if (read(signal_watch.fd, &info, sizeof info) == sizeof info)
+        signal_actions[info.ssi_signo].handler(signal_actions[info.ssi_signo].context);
+}
+
+bool loop_catch_signal(int number, signal_handler *handler, void *context)
+{
+    signal_actions[number].handler = handler;
+    signal_actions[number].context = context;
+    sigaddset(&caught_signals, number);
+    sigprocmask(SIG_BLOCK, &caught_signals, NULL);
+
+    if (signal_watch.handler)
+        return signalfd(signal_watch.fd, &caught_signals, 0) >= 0;
+
+    int fd = signalfd(-1, &caught_signals, SFD_NONBLOCK | SFD_CLOEXEC);
+    return fd >= 0 && watch_start(&signal_watch, fd, EPOLLIN, on_signal, NULL);
+}
+
+bool watch_start(struct watch *watch, int fd, uint32_t events, watch_handler *handler,
+                 void *context)
+{
+    struct epoll_event event = {.events = events, .data.ptr = watch};
+
+    if (epoll_ctl(epoll_fd, EPOLL_CTL_ADD, fd, &event) < 0)
+        return false;
+    *watch = (struct watch){.fd = fd, .events = events, .handler = handler, .context = context};
+    return true;
+}
+
+void watch_change(struct watch *watch, uint32_t events)
+{
+    struct epoll_event event = {.events = events, .data.ptr = watch};
+
+    if (events != watch->events)
+        epoll_ctl(epoll_fd, EPOLL_CTL_MOD, watch->fd, &event);
+    watch->events = events;
+}
+
+void watch_stop(struct watch *watch)
+{
+    if (!watch->handler)
+        return;
+    epoll_ctl(epoll_fd, EPOLL_CTL_DEL, watch->fd, NULL);
+    watch->handler = NULL;
+
+    /* Its owner may be gone before the rest of this turn's events are handled. */
+    for (int i = 0; i < ready_count; i++) {
+        if (ready[i].data.ptr == watch)
+            ready[i].data.ptr = NULL;
+    }
+}

@@ -1,0 +1,41 @@
+/* The process's one poll loop: descriptors, timers and signals. No handler may block. */
+#pragma once
+
+#include "base/clock.h"
+
+#include <stdbool.h>
+#include <stdint.h>
+#include <sys/epoll.h>
+
+/* events holds EPOLLIN and its like. Errors and hang-ups come without being asked for. */
+typedef void watch_handler(void *context, uint32_t events);
+typedef void signal_handler(void *context);
+
+/* A watched descriptor, embedded in its owner. */
+struct watch {
+    int fd;
+    uint32_t events;
+    watch_handler *handler; /* NULL while it is not watching */
+    void *context;
+};
+
+/* Functions that return false leave the reason in errno. */
+bool loop_open(void);
+void loop_close(void);
+
+/* Runs until a handler calls loop_stop(). */
+void loop_run(void);
+void loop_stop(void);
+
+/* Waits once, at most until the given time, and calls what is ready or due. */
+void loop_turn(usec_t until);
+
+/* From now on the signal calls its handler from the loop, like any other event. */
+bool loop_catch_signal(int number, signal_handler *handler, void *context);
+
+bool watch_start(struct watch *watch, int fd, uint32_t events, watch_handler *handler,
+                 void *context);
+void watch_change(struct watch *watch, uint32_t events);
+
+/* Safe from any handler and on a zeroed watch. The descriptor stays open. */
+void watch_stop(struct watch *watch);

@@ -1,0 +1,183 @@
+#include "base/net.h"
+
+#include "base/text.h"
+
+#include <arpa/inet.h>
+#include <errno.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#define V4_MAPPED_PREFIX_BITS 96
+
+static bool copy_host(char host[HOST_SIZE], const char *start, const char *end)
+{
+    size_t length = (size_t)(end - start);
+
+    if (length == 0 || length >= HOST_SIZE)
+        return false;
+    memcpy(host, start, length);
+    host[length] = '\0';
+    return true;
+}
+
+bool net_split_host_port(const char *text, char host[HOST_SIZE], uint16_t *port,
+                         struct error *error)
+{
+    const char *colon = strrchr(text, ':');
+    bool bracketed = text[0] == '[';
+    uint32_t number = 0;
+
+    if (!colon || (bracketed && colon[-1] != ']'))
+        return error_set(error, "\"%.80s\" has no port: write ADDRESS:PORT", text);
+    if (!copy_host(host, text + bracketed, colon - bracketed))
+        return error_set(error, "\"%.80s\" has no usable address before the port", text);
+    if (!bracketed && strchr(host, ':'))
+        return error_set(error, "\"%.80s\": write an IPv6 address in brackets, as [::1]:502", text);
+
+    const char *digits = colon + 1;
+    if (!text_take_number(&digits, 10, UINT16_MAX, &number) || *digits || number == 0)
+        return error_set(error, "\"%.80s\": the port must be a number from 1 to 65535", text);
+    *port = (uint16_t)number;
+    return true;
+}
+
+bool endpoint_parse(const char *text, union endpoint *endpoint, struct error *error)
+{
+    char host[HOST_SIZE];
+    uint16_t port = 0;
+
+    if (!net_split_host_port(text, host, &port, error))
+        return false;
+
+    memset(endpoint, 0, sizeof *endpoint);
+    if (inet_pton(AF_INET, host, &endpoint->v4.sin_addr) == 1) {
+        endpoint->v4.sin_family = AF_INET;
+        endpoint->v4.sin_port = htons(port);
+    } else if (inet_pton(AF_INET6, host, &endpoint->v6.sin6_addr) == 1) {
+        endpoint->v6.sin6_family = AF_INET6;
+        endpoint->v6.sin6_port = htons(port);
+    } else {
+        return error_set(error, "\"%.80s\" is not a numeric address such as 127.0.0.1", host);
+    }
+    return true;
+}
+
+static const void *endpoint_address(const union endpoint *endpoint)
+{
+    if (endpoint->any.sa_family == AF_INET6)
+        return &endpoint->v6.sin6_addr;
+    return &endpoint->v4.sin_addr;
+}
+
+const char *endpoint_format(const union endpoint *endpoint, char text[ENDPOINT_TEXT_SIZE])
+{
+    char host[INET6_ADDRSTRLEN] = "?";
+
+    inet_ntop(endpoint->any.sa_family, endpoint_address(endpoint), host, sizeof host);
+    if (endpoint->any.sa_family == AF_INET6)
+        snprintf(text, ENDPOINT_TEXT_SIZE, "[%s]:%u", host, ntohs(endpoint->v6.sin6_port));
+    else
+        snprintf(text, ENDPOINT_TEXT_SIZE, "%s:%u", host, ntohs(endpoint->v4.sin_port));
+    return text;
+}
+
+bool endpoint_equal(const union endpoint *a, const union endpoint *b)
+{
+    char a_text[ENDPOINT_TEXT_SIZE];
+    char b_text[ENDPOINT_TEXT_SIZE];
+
+    return strcmp(endpoint_format(a, a_text), endpoint_format(b, b_text)) == 0;
+}
+
+socklen_t endpoint_size(const union endpoint *endpoint)
+{
+    return endpoint->any.sa_family == AF_INET6 ? sizeof endpoint->v6 : sizeof endpoint->v4;
+}
+
+static const char *listen_advice(int cause)
+{
+    switch (cause) {
+    case EACCES:
+        return "; a port below 1024 needs CAP_NET_BIND_SERVICE, or choose another, such as 1502";
+    case EADDRINUSE:
+        return "; stop the program that listens there (\"ss -ltnp\" names it)";
+    case EADDRNOTAVAIL:
+        return "; use an address of this machine, or 0.0.0.0 for all";
+    default:
+        return "";
+    }
+}
+
+static bool bind_and_listen(int fd, const union endpoint *endpoint)
+{
+    const int on = 1;
+
+    setsockopt(fd, SOL_SOCKET, SO_REUSEADDR, &on, sizeof on);
+    if (endpoint->any.sa_family == AF_INET6)
+        setsockopt(fd, IPPROTO_IPV6, IPV6_V6ONLY, &on, sizeof on);
+    return bind(fd, &endpoint->any, endpoint_size(endpoint)) == 0 && listen(fd, SOMAXCONN) == 0;
+}
+
+int endpoint_listen(const union endpoint *endpoint, struct error *error)
+{
+    int fd = socket(endpoint->any.sa_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+    char text[ENDPOINT_TEXT_SIZE];
+
+    if (fd >= 0 && bind_and_listen(fd, endpoint))
+        return fd;
+
+    int cause = errno;
+    error_format(error, "cannot listen on %s: %s%s", endpoint_format(endpoint, text),
+                 strerror(cause), listen_advice(cause));
+    if (fd >= 0)
+        close(fd);
+    return -1;
+}
+
+bool network_parse(const char *text, struct network *network, struct error *error)
+{
+    const char *rest = strchrnul(text, '/');
+    char host[HOST_SIZE];
+
+    *network = (struct network){.family = strchr(text, ':') ? AF_INET6 : AF_INET};
+    if (!copy_host(host, text, rest) || inet_pton(network->family, host, network->address) != 1)
+        return error_set(error, "\"%.80s\" is not an address or network such as 192.0.2.0/24",
+                         text);
+
+    uint32_t most = network->family == AF_INET6 ? 128 : 32;
+    uint32_t bits = most;
+    if (text_take_prefix(&rest, "/") && (!text_take_number(&rest, 10, most, &bits) || *rest))
+        return error_set(error, "\"%.80s\": the prefix length must be a number from 0 to %u", text,
+                         most);
+    network->prefix_bits = (uint8_t)bits;
+    return true;
+}
+
+static bool network_contains(const struct network *network, sa_family_t family,
+                             const uint8_t *address)
+{
+    size_t whole = network->prefix_bits / 8;
+    unsigned rest = network->prefix_bits % 8;
+
+    return network->family == family && memcmp(network->address, address, whole) == 0 &&
+           (rest == 0 || (network->address[whole] ^ address[whole]) >> (8 - rest) == 0);
+}
+
+bool network_list_contains(const struct network_list *list, const union endpoint *peer)
+{
+    sa_family_t family = peer->any.sa_family;
+    const uint8_t *address = endpoint_address(peer);
+
+    /* This is how IPv4 peers appear on a dual-stack socket. */
+    if (family == AF_INET6 && IN6_IS_ADDR_V4MAPPED(&peer->v6.sin6_addr)) {
+        family = AF_INET;
+        address += V4_MAPPED_PREFIX_BITS / 8;
+    }
+    for (size_t i = 0; i < list->count; i++) {
+        if (network_contains(&list->networks[i], family, address))
+            return true;
+    }
+    return false;
+}

@@ -1,0 +1,34 @@
+/* Text from users and controllers: checking it, showing it safely, and guessing what was meant. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <stdio.h>
+
+/* Decodes one character of a terminated string. Returns its size, or 0 if it is not UTF-8. */
+size_t text_decode_utf8(const char *text, uint32_t *character);
+
+/* Whether it is UTF-8 without control characters. */
+bool text_is_printable(const char *text);
+
+/* Replaces control characters and bytes that are not UTF-8 with '?'. */
+void text_make_printable(char *text);
+
+/* The number of characters, for aligning columns. */
+size_t text_width(const char *text);
+
+/* Reads digits of base 10 or 16 and advances *text. False if there are none or they exceed max. */
+bool text_take_number(const char **text, unsigned base, uint32_t max, uint32_t *value);
+
+/* Advances *text past the prefix if it is there, in any letter case. */
+bool text_take_prefix(const char **text, const char *prefix);
+
+/* The index of the name that equals word in any letter case, or -1. */
+int text_find(const char *word, const char *const names[], size_t count);
+
+/* The name that takes the fewest edits to reach from word. count must not be 0. */
+const char *text_nearest(const char *word, const char *const names[], size_t count);
+
+/* Writes one CSV cell. One that a spreadsheet would run as a formula gets an apostrophe first. */
+void text_write_csv_cell(FILE *out, const char *text);

@@ -1,0 +1,25 @@
+/* One-shot timers. Their owners embed them, so setting one never allocates. */
+#pragma once
+
+#include "base/clock.h"
+
+#include <sys/queue.h>
+
+typedef void timer_handler(void *context);
+
+struct timer {
+    usec_t due; /* NEVER while it is not set */
+    timer_handler *handler;
+    void *context;
+    TAILQ_ENTRY(timer) entry;
+};
+
+void timer_init(struct timer *timer, timer_handler *handler, void *context);
+
+/* Replaces the earlier time, if any. NEVER stops the timer, as its owner must before freeing it. */
+void timer_set(struct timer *timer, usec_t due);
+
+usec_t timers_next_due(void);
+
+/* Calls the handlers that are due, earliest first. The loop does this; so may a test. */
+void timers_run(usec_t now);

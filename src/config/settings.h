@@ -1,0 +1,38 @@
+/* The configuration: text in, validated settings out. logod.conf(5) describes the format. */
+#pragma once
+
+#include "base/net.h"
+#include "gateway/plc_settings.h"
+
+#include <stdbool.h>
+#include <stddef.h>
+
+struct modbus_settings {
+    union endpoint *listen;
+    size_t listen_count;
+    struct network_list allow_read;
+    struct network_list allow_write;
+    unsigned max_clients;
+    bool gaps_are_errors;
+};
+
+struct settings {
+    struct modbus_settings modbus;
+    char *control_socket;
+    struct plc_settings *plcs;
+    size_t plc_count;
+};
+
+/* Gets each mistake as one printable line, "FILE:LINE: what is wrong", without a newline. */
+typedef void mistake_handler(void *context, const char *message);
+
+/* These open no port or socket, and give NULL after reporting at least one mistake. */
+struct settings *settings_load(const char *path, mistake_handler *report, void *context);
+struct settings *settings_parse(const char *path, const void *bytes, size_t size,
+                                mistake_handler *report, void *context);
+
+/* One read-only PLC on PG with the default map. listen may be NULL for the default. */
+struct settings *settings_for_device(const char *device, const char *listen,
+                                     mistake_handler *report, void *context);
+
+void settings_free(struct settings *settings);

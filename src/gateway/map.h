@@ -1,0 +1,95 @@
+/* A PLC's register map: which point is at which Modbus address, and in what form. */
+#pragma once
+
+#include "logo/point.h"
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define MAP_ADDRESSES (UINT16_MAX + 1)
+
+enum table {
+    TABLE_COIL,
+    TABLE_DISCRETE,
+    TABLE_INPUT,
+    TABLE_HOLDING,
+    TABLE_COUNT,
+};
+
+enum value_type {
+    TYPE_INT16,
+    TYPE_UINT16,
+    TYPE_INT32,
+    TYPE_UINT32,
+    TYPE_FLOAT32,
+    TYPE_BITS, /* digital points, sixteen to a register, lowest bit first */
+    TYPE_BIT,  /* a coil or discrete input; not a choice in the configuration */
+    TYPE_COUNT,
+};
+
+/* One entry of a map: a range of points at consecutive addresses. */
+struct mapping {
+    enum table table;
+    uint16_t address;
+    struct point_range points;
+    enum value_type type;
+    bool low_word_first;
+    uint8_t first_bit; /* of TYPE_BITS; lets the default map put two ranges into one register */
+    double gain;
+    double offset;
+    char *name;    /* or NULL */
+    char *units;   /* or NULL */
+    unsigned line; /* in the configuration; 0 in the default map */
+};
+
+/* One point of a mapping. */
+struct cell {
+    const struct mapping *mapping;
+    struct point point;
+    uint16_t address;
+    uint8_t bit; /* of TYPE_BITS */
+};
+
+/* Zeroed, it is an empty map. It is filled with map_add() and then finished, once. */
+struct map {
+    struct mapping *mappings;
+    size_t mapping_count;
+    size_t mapping_capacity;
+    struct cell *cells[TABLE_COUNT]; /* by address */
+    size_t cell_counts[TABLE_COUNT];
+};
+
+/* Two mappings that claim one address. The later one has the higher line. */
+struct overlap {
+    const struct mapping *earlier;
+    const struct mapping *later;
+    uint16_t address;
+};
+
+extern const char *const table_names[TABLE_COUNT];
+extern const char *const value_type_names[TYPE_COUNT];
+
+bool table_holds_bits(enum table table);
+
+/* An unscaled, unnamed mapping of the type that suits the points. */
+struct mapping mapping_make(enum table table, uint16_t address, struct point_range points);
+
+/* The number of addresses that one value takes, and that the whole mapping takes. */
+unsigned value_type_width(enum value_type type);
+uint32_t mapping_span(const struct mapping *mapping);
+
+/* The mapping must end within MAP_ADDRESSES. The map takes over its name and units. */
+void map_add(struct map *map, const struct mapping *mapping);
+void map_add_defaults(struct map *map);
+
+/* Makes the map ready for use, unless it finds an overlap. */
+bool map_finish(struct map *map, struct overlap *overlap);
+void map_free(struct map *map);
+
+/* The first cell that covers the address, or NULL. Those after it end at map_end(). */
+const struct cell *map_find(const struct map *map, enum table table, uint16_t address);
+const struct cell *map_end(const struct map *map, enum table table);
+
+/* Whether a Modbus write can reach the cell, given the permission for its point. */
+bool cell_is_writable(const struct cell *cell);

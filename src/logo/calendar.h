@@ -1,0 +1,36 @@
+/* A controller's clock. It has no seconds and no time zone. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+enum clock_field {
+    CLOCK_YEAR,
+    CLOCK_MONTH,
+    CLOCK_DAY,
+    CLOCK_HOUR,
+    CLOCK_MINUTE,
+    CLOCK_WEEKDAY, /* 0 is Sunday */
+    CLOCK_SUMMER,
+    CLOCK_FIELDS,
+};
+
+/* The fields that are written; the others follow from them. */
+#define CLOCK_SET_FIELDS CLOCK_WEEKDAY
+#define CLOCK_SUMMER_UNKNOWN UINT16_MAX
+#define CALENDAR_WIRE_SIZE 6
+
+struct calendar {
+    uint16_t fields[CLOCK_FIELDS];
+};
+
+/* Whether year to minute name a time that exists, from 2000 to 2099. */
+bool calendar_is_valid(const struct calendar *calendar);
+
+/* Both need a valid time. Minutes count from the start of 2000. */
+uint16_t calendar_weekday(const struct calendar *calendar);
+int32_t calendar_minutes(const struct calendar *calendar);
+
+/* The six bytes that both ports use. They do not tell summer time. */
+struct calendar calendar_decode(const uint8_t bytes[CALENDAR_WIRE_SIZE]);
+void calendar_encode(const struct calendar *calendar, uint8_t bytes[CALENDAR_WIRE_SIZE]);

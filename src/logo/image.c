@@ -1,0 +1,60 @@
+#include "logo/image.h"
+
+#include "base/util.h"
+
+static const struct area {
+    uint8_t start; /* digital: bytes into the image; analog: words into analog[] */
+    uint8_t count;
+} areas[] = {
+    [POINT_I] = {offsetof(struct image, i), 24},
+    [POINT_Q] = {offsetof(struct image, q), 16},
+    [POINT_M] = {offsetof(struct image, m), 27},
+    [POINT_S] = {offsetof(struct image, s), 8},
+    [POINT_C] = {offsetof(struct image, c), 4},
+    [POINT_F] = {offsetof(struct image, f), 4},
+    [POINT_B] = {offsetof(struct image, b), 200},
+    [POINT_AI] = {0, 8},
+    [POINT_AQ] = {8, 2},
+    [POINT_AM] = {10, 6},
+};
+
+int16_t image_get(const struct image *image, struct point point)
+{
+    const struct area *area = &areas[point.kind];
+
+    if (point.index >= area->count)
+        return 0;
+    if (point.kind >= POINT_AI)
+        return image->analog[area->start + point.index];
+    return get_bit((const uint8_t *)image + area->start, point.index);
+}
+
+void image_set(struct image *image, struct point point, int16_t value)
+{
+    const struct area *area = &areas[point.kind];
+
+    if (point.index >= area->count)
+        return;
+    if (point.kind >= POINT_AI) {
+        image->analog[area->start + point.index] = value;
+        return;
+    }
+
+    uint8_t *byte = (uint8_t *)image + area->start + point.index / 8;
+    unsigned mask = 1U << (point.index % 8);
+    *byte = (uint8_t)(value ? *byte | mask : *byte & ~mask);
+}
+
+static void keep_bits(uint8_t *bytes, size_t size, size_t count)
+{
+    for (size_t i = count / 8; i < size; i++)
+        bytes[i] &= i == count / 8 ? (uint8_t)((1U << (count % 8)) - 1) : 0;
+}
+
+void image_trim(struct image *image, const struct model *model)
+{
+    keep_bits(image->m, sizeof image->m, model->flags);
+    keep_bits(image->c, sizeof image->c, areas[POINT_C].count);
+    keep_bits(image->f, sizeof image->f, model->function_keys);
+    keep_bits(image->b, sizeof image->b, model->blocks);
+}

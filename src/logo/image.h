@@ -1,0 +1,29 @@
+/* The process image: every terminal and block output at one moment. */
+#pragma once
+
+#include "logo/model.h"
+#include "logo/point.h"
+
+#include <stddef.h>
+#include <stdint.h>
+
+#define IMAGE_ANALOG_WORDS 16
+
+/* Sized for the largest model. Bits are packed lowest first. */
+struct image {
+    uint8_t i[3];
+    uint8_t q[2];
+    uint8_t m[4];
+    uint8_t s[1];
+    uint8_t c[1];
+    uint8_t f[1];
+    uint8_t b[25];
+    int16_t analog[IMAGE_ANALOG_WORDS]; /* AI1-8, AQ1-2, AM1-6 */
+};
+
+/* Points that no model has read 0, and setting them does nothing. */
+int16_t image_get(const struct image *image, struct point point);
+void image_set(struct image *image, struct point point, int16_t value);
+
+/* Clears the bits that the model lacks: on the wire they can be noise. */
+void image_trim(struct image *image, const struct model *model);

@@ -1,0 +1,104 @@
+/* The one vocabulary for everything that can be read or written: I1, Q1-Q4, run, clock.year. */
+#pragma once
+
+#include "base/error.h"
+
+#include <stdbool.h>
+#include <stdint.h>
+
+enum point_kind {
+    POINT_I,
+    POINT_Q,
+    POINT_M,
+    POINT_S,
+    POINT_C,
+    POINT_F,
+    POINT_B,
+    POINT_AI,
+    POINT_AQ,
+    POINT_AM, /* the last of the process image */
+    POINT_RUN,
+    POINT_KEY,
+    POINT_MEM,
+    POINT_STATUS,
+    POINT_CLOCK,
+    POINT_RESERVED, /* pads the status block; reads 0 and cannot be named */
+    POINT_KINDS,
+};
+
+enum status_field {
+    STATUS_LINK,
+    STATUS_MODE,
+    STATUS_MODEL,
+    STATUS_IDENT,
+    STATUS_CHECKSUM,
+    STATUS_AGE,
+    STATUS_IMAGES,
+    STATUS_ERRORS,
+    STATUS_EXCEPTION,
+    STATUS_PG,
+    STATUS_TD,
+    STATUS_FIELDS,
+};
+
+enum key {
+    KEY_C1 = 0,
+    KEY_F1 = 4,
+    KEY_COUNT = 8,
+};
+
+/* What `writable` can grant. Sets of them are masks of PERMISSION_BIT(). */
+enum permission {
+    PERMISSION_RUN,
+    PERMISSION_CLOCK,
+    PERMISSION_MEMORY,
+    PERMISSION_KEYS,
+    PERMISSION_PARAMETERS,
+    PERMISSION_COUNT,
+    PERMISSION_NONE = PERMISSION_COUNT, /* of a point that is read-only */
+};
+
+enum link_kind {
+    LINK_PG,
+    LINK_TD,
+    LINK_KINDS,
+};
+
+/* The values that a point can have, which decides how it is mapped by default. */
+enum point_shape {
+    SHAPE_BIT,
+    SHAPE_INT16,
+    SHAPE_UINT16,
+    SHAPE_UINT32,
+};
+
+#define PERMISSION_BIT(permission) (1U << (permission))
+#define LINK_BIT(kind) (1U << (kind))
+#define POINT_NAME_SIZE 32
+
+struct point {
+    uint8_t kind;   /* enum point_kind */
+    uint16_t index; /* the number less one, an address, a key, or a status or clock field */
+};
+
+/* Points of one kind with consecutive indexes. */
+struct point_range {
+    struct point first;
+    uint32_t count;
+};
+
+extern const char *const permission_names[PERMISSION_COUNT];
+extern const char *const link_names[LINK_KINDS];
+
+/* Takes any letter case. The error proposes the nearest valid name. */
+bool point_range_parse(const char *text, struct point_range *range, struct error *error);
+struct point point_range_at(struct point_range range, uint32_t offset);
+
+const char *point_name(struct point point, char name[POINT_NAME_SIZE]);
+bool point_equal(struct point a, struct point b);
+bool point_is_in_image(struct point point);
+enum point_shape point_shape(struct point point);
+enum permission point_permission(struct point point);
+
+/* The LINK_BIT() of each link that can supply the point. */
+unsigned point_links(struct point point);

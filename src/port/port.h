@@ -1,0 +1,46 @@
+/*
+ * A byte stream to a controller: a serial port, a pseudo-terminal or a TCP serial server.
+ * It opens by itself, and again whenever it has been lost.
+ */
+#pragma once
+
+#include "base/error.h"
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+struct port;
+
+struct port_settings {
+    const char *device; /* a path, or tcp://host:port */
+    unsigned baud;      /* always 8E1 */
+};
+
+/* They come from the loop, never from inside a port_*() call, and must not destroy the port. */
+struct port_events {
+    void (*opened)(void *context);
+
+    /* The port was lost, or an attempt to open it failed. The text says what to do about it, and
+     * stays the same for as long as the cause does. */
+    void (*closed)(void *context, const char *why);
+
+    void (*received)(void *context, const uint8_t *bytes, size_t size);
+
+    /* In the place of a byte that had a parity or framing error. */
+    void (*damaged)(void *context);
+};
+
+/* Checks the form of a device's name, and opens nothing. */
+bool port_check_device(const char *device, struct error *error);
+
+/* Copies the settings. The events must outlive the port. */
+struct port *port_create(const struct port_settings *settings, const struct port_events *events,
+                         void *context);
+void port_destroy(struct port *port);
+
+/* Sends now or never: a port that cannot take all of the bytes is closed. */
+void port_send(struct port *port, const uint8_t *bytes, size_t size);
+
+/* Makes sure that nothing sent so far can still leave this machine, if need be by closing. */
+void port_discard_output(struct port *port);

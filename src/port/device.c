@@ -1,0 +1,42 @@
+#include "port/device.h"
+
+#include "base/net.h"
+#include "base/text.h"
+#include "port/port.h"
+
+#include <limits.h>
+#include <string.h>
+
+const char *device_tcp_address(const char *device)
+{
+    return text_take_prefix(&device, "tcp://") ? device : NULL;
+}
+
+static bool check_server(const char *address, struct error *error)
+{
+    char host[HOST_SIZE];
+    uint16_t port = 0;
+
+    if (!net_split_host_port(address, host, &port, error))
+        return false;
+    if (strpbrk(host, " /@[]"))
+        return error_set(error, "\"%.80s\" is neither a host name nor an address", host);
+    return true;
+}
+
+bool port_check_device(const char *device, struct error *error)
+{
+    const char *address = device_tcp_address(device);
+
+    if (!*device)
+        return error_set(error, "the device is empty: write a path or tcp://HOST:PORT");
+    if (strlen(device) >= PATH_MAX)
+        return error_set(error, "the device's name is longer than %d bytes", PATH_MAX - 1);
+    if (!text_is_printable(device))
+        return error_set(error, "the device's name has a control character or is not UTF-8");
+    if (address)
+        return check_server(address, error);
+    if (strstr(device, "://") || text_take_prefix(&(const char *){device}, "tcp:"))
+        return error_set(error, "\"%.80s\" is neither a path nor tcp://HOST:PORT", device);
+    return true;
+}

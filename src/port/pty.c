@@ -1,0 +1,30 @@
+/* Pseudo-terminals, which libserialport cannot open and which have no parity. */
+#include "port/tty.h"
+
+#include <errno.h>
+#include <string.h>
+
+static bool set_up(struct channel *channel, struct error *error)
+{
+    channel->fd = tty_open(channel->path, error);
+    if (channel->fd < 0)
+        return false;
+    if (!tty_set_raw(channel->fd, channel->settings->baud, 0) ||
+        tcflush(channel->fd, TCIOFLUSH) < 0)
+        return error_set(error, "cannot be set up: %s", strerror(errno));
+    return true;
+}
+
+static void pty_open(struct channel *channel)
+{
+    struct error error;
+
+    channel->done(channel->context, set_up(channel, &error) ? NULL : error.text);
+}
+
+const struct transport pty_transport = {
+    .open = pty_open,
+    .discard = tty_discard,
+    .close = tty_close,
+    .hang_up = "hung up; start the program at its other end again",
+};

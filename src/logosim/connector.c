@@ -1,0 +1,121 @@
+#include "logosim/connector.h"
+
+#include "base/net.h"
+#include "base/text.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <netinet/tcp.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <termios.h>
+#include <unistd.h>
+
+#define TCP_PREFIX "tcp://"
+
+/* The newest connection wins, so a master that vanished does not block its successor. */
+static void on_connection(void *context, uint32_t events)
+{
+    struct connector *connector = context;
+    int fd = accept4(connector->listener.fd, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
+    const int on = 1;
+
+    (void)events;
+    if (fd < 0)
+        return;
+    setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
+    line_attach(connector->line, fd);
+}
+
+static bool open_listener(struct connector *connector, const char *address, struct error *error)
+{
+    union endpoint endpoint;
+    int fd = endpoint_parse(address, &endpoint, error) ? endpoint_listen(&endpoint, error) : -1;
+
+    if (fd < 0)
+        return false;
+    if (watch_start(&connector->listener, fd, EPOLLIN, on_connection, connector))
+        return true;
+    error_format(error, "cannot watch %s: %s", address, strerror(errno));
+    close(fd);
+    return false;
+}
+
+static bool open_terminal(struct connector *connector)
+{
+    int fd = posix_openpt(O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
+    struct termios settings;
+
+    if (fd < 0 || !line_attach(connector->line, fd) || unlockpt(fd) < 0 ||
+        ptsname_r(fd, connector->terminal, sizeof connector->terminal) != 0)
+        return false;
+
+    /* Holding the far end too keeps ours from hanging up between two users. */
+    connector->terminal_fd = open(connector->terminal, O_RDWR | O_NOCTTY | O_CLOEXEC);
+    if (connector->terminal_fd < 0 || tcgetattr(connector->terminal_fd, &settings) < 0)
+        return false;
+    cfmakeraw(&settings);
+    return tcsetattr(connector->terminal_fd, TCSANOW, &settings) == 0;
+}
+
+static void remove_if_dangling(const char *path)
+{
+    struct stat status;
+
+    if (lstat(path, &status) == 0 && S_ISLNK(status.st_mode) && stat(path, &status) < 0 &&
+        errno == ENOENT)
+        unlink(path);
+}
+
+bool connector_check(const char *link, struct error *error)
+{
+    union endpoint endpoint;
+
+    if (text_take_prefix(&link, TCP_PREFIX))
+        return endpoint_parse(link, &endpoint, error);
+    if (!*link || strstr(link, "://"))
+        return error_set(error, "\"%.80s\" is neither a path nor tcp://ADDR:PORT", link);
+    return true;
+}
+
+bool connector_open(struct connector *connector, const char *link, struct line *line,
+                    struct error *error)
+{
+    *connector = (struct connector){.line = line, .name = link, .terminal_fd = -1};
+    if (link && text_take_prefix(&link, TCP_PREFIX))
+        return open_listener(connector, link, error);
+
+    /* First, because our terminal may get the very number that a stale link points to. */
+    if (link)
+        remove_if_dangling(link);
+    if (!open_terminal(connector))
+        return error_set(error, "cannot make a pseudo-terminal: %s", strerror(errno));
+    if (!link)
+        connector->name = connector->terminal;
+    else if (symlink(connector->terminal, link) < 0)
+        return error_set(error, "cannot create the link %s: %s", link, strerror(errno));
+    connector->symlink = link;
+    return true;
+}
+
+static bool symlink_is_ours(const struct connector *connector)
+{
+    char target[sizeof connector->terminal] = "";
+
+    return connector->symlink && readlink(connector->symlink, target, sizeof target - 1) > 0 &&
+           strcmp(target, connector->terminal) == 0;
+}
+
+void connector_close(struct connector *connector)
+{
+    if (symlink_is_ours(connector))
+        unlink(connector->symlink);
+    if (connector->terminal_fd >= 0)
+        close(connector->terminal_fd);
+    if (connector->listener.handler) {
+        watch_stop(&connector->listener);
+        close(connector->listener.fd);
+    }
+    line_close(connector->line);
+}

@@ -1,0 +1,16 @@
+import pytest
+
+pytest.register_assert_rewrite("rig")
+
+from rig.bench import MODELS, Bench  # noqa: E402
+
+
+@pytest.fixture
+def bench(tmp_path):
+    with Bench(tmp_path) as bench:
+        yield bench
+
+
+@pytest.fixture(params=MODELS)
+def model(request):
+    return request.param

@@ -1,0 +1,86 @@
+"""logosim as a program. Its protocol has unit tests."""
+
+import os
+import signal
+import socket
+
+import pytest
+from rig.programs import run
+from rig.waiting import PATIENCE, wait_until
+
+HELLO = bytes.fromhex("21")
+HELLO_REPLY = bytes.fromhex("06 03 21 43")
+
+
+def answers_hello(descriptor):
+    heard = bytearray()
+
+    def complete():
+        try:
+            heard.extend(os.read(descriptor, 100))
+        except BlockingIOError:
+            pass
+        return len(heard) >= len(HELLO_REPLY)
+
+    os.set_blocking(descriptor, False)
+    os.write(descriptor, HELLO)
+    wait_until(complete, "a reply")
+    return heard == HELLO_REPLY
+
+
+def terminal_answers_hello(path):
+    descriptor = os.open(path, os.O_RDWR | os.O_NOCTTY)
+    try:
+        return answers_hello(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+def test_without_options_it_is_a_0ba6_on_the_terminal_that_it_names(bench):
+    line = bench.start("logosim").wait_for_log("ready")
+    assert terminal_answers_hello(line.split()[-1])
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT, signal.SIGHUP])
+def test_its_link_serves_one_user_after_another_and_goes_at_exit(bench, number):
+    simulator = bench.simulator()
+    assert terminal_answers_hello(simulator.link)
+    assert terminal_answers_hello(simulator.link)
+    simulator.stop(number)
+    assert not simulator.link.is_symlink()
+
+
+def test_it_replaces_a_link_to_nothing(bench):
+    link = bench.path("stale")
+    link.symlink_to(bench.path("gone"))
+    assert terminal_answers_hello(bench.simulator(link=link).link)
+
+
+def test_it_leaves_a_file_and_a_live_link_alone(bench):
+    file, link = bench.path("file"), bench.path("link")
+    file.write_text("precious")
+    link.symlink_to(file)
+    for path in file, link:
+        result = run("logosim", "--pg", path)
+        assert result.returncode == 1 and str(path) in result.stderr
+        assert path.read_text() == "precious"
+
+
+def test_over_tcp_the_newest_connection_wins(bench):
+    address = "127.0.0.1", bench.port()
+    bench.simulator(link="tcp://%s:%d" % address)
+    with socket.create_connection(address, PATIENCE) as old:
+        with socket.create_connection(address, PATIENCE) as new:
+            assert answers_hello(new.fileno())
+        assert old.recv(1) == b""
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [["--model", "0BA8"], ["--pg"], ["--pg", "tcp://127.0.0.1"], ["--fast"], ["stray"]],
+    ids=" ".join,
+)
+def test_a_wrong_call_is_named_and_ends_with_64(arguments):
+    result = run("logosim", *arguments)
+    assert result.returncode == 64
+    assert arguments[-1].removeprefix("tcp://") in result.stderr

@@ -24,13 +24,20 @@ AC_ARG_WITH([systemd],
   [AS_HELP_STRING([--without-systemd], [do not report to systemd (default: if libsystemd is found)])])
 AS_IF([test "$with_systemd" != no],
   [PKG_CHECK_MODULES([SYSTEMD], [libsystemd],
-    [AC_DEFINE([HAVE_SYSTEMD], [1], [Define to use libsystemd.])],
+    [AC_DEFINE([HAVE_SYSTEMD], [1], [Define to use libsystemd.])
+     have_systemd=yes],
     [AS_IF([test "$with_systemd" = yes], [AC_MSG_ERROR([libsystemd not found])])])])
+AM_CONDITIONAL([HAVE_SYSTEMD], [test "$have_systemd" = yes])
 
 AC_ARG_WITH([systemdsystemunitdir],
   [AS_HELP_STRING([--with-systemdsystemunitdir=DIR], [where units go (default: PREFIX/lib/systemd/system)])],
   [], [with_systemdsystemunitdir='${prefix}/lib/systemd/system'])
 AC_SUBST([systemdsystemunitdir], [$with_systemdsystemunitdir])
+
+AC_ARG_WITH([sysusersdir],
+  [AS_HELP_STRING([--with-sysusersdir=DIR], [where accounts are declared (default: PREFIX/lib/sysusers.d)])],
+  [], [with_sysusersdir='${prefix}/lib/sysusers.d'])
+AC_SUBST([sysusersdir], [$with_sysusersdir])
 
 AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [turn compiler warnings into errors])])
 AS_IF([test "$enable_werror" = yes], [AC_SUBST([WERROR], [-Werror])])

@@ -1,0 +1,92 @@
+# shellcheck shell=bash
+# What the scripts share: the Debian packages for each purpose, and building out of tree.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd -P)
+
+# pymodbus cannot import its client without serial-asyncio, which Debian only recommends.
+declare -A packages_for=(
+    [build]="autoconf automake gcc libc6-dev make pkgconf
+             libconfig-dev libmodbus-dev libserialport-dev"
+    [demo]="mbpoll"
+    [test]="check libsystemd-dev mbpoll
+            python3-pymodbus python3-pytest python3-pytest-xdist python3-serial-asyncio"
+    [lint]="black check clang-format clang-tidy flake8 libsystemd-dev mandoc mypy shellcheck"
+    [bench]="libsystemd-dev python3"
+    [ci]="git systemd"
+)
+
+say() {
+    printf '%s: %s\n' "${0##*/}" "$*" >&2
+}
+
+die() {
+    say "$@"
+    exit 1
+}
+
+# usage STATUS: prints the comment at the top of the script, and exits.
+usage() {
+    sed -n '2,/^[^#]/s/^# \?//p' "$0" >&$(($1 ? 2 : 1))
+    exit "$1"
+}
+
+is_installed() {
+    dpkg-query -W -f '${db:Status-Status}\n' "$1" 2>/dev/null | grep -qx installed
+}
+
+apt_install() {
+    local apt=(env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=120)
+    local advice="as root, run: apt-get update && apt-get install $*"
+
+    if ((EUID != 0)); then
+        command -v sudo >/dev/null || die "packages are missing and there is no sudo; $advice"
+        apt=(sudo "${apt[@]}")
+    fi
+    say "installing $*"
+    # One unreachable source fails the update, though the others may have all that we need.
+    "${apt[@]}" update || say "could not update every package list"
+    "${apt[@]}" install -y --no-install-recommends "$@" >/dev/null ||
+        die "could not install the missing packages; $advice"
+}
+
+# need_packages PURPOSE...: installs those that are missing.
+need_packages() {
+    local purpose package wanted missing=()
+
+    wanted=$(for purpose; do xargs -n 1 <<<"${packages_for[$purpose]}"; done | sort -u | xargs)
+    if ! command -v dpkg-query >/dev/null; then
+        say "this is not Debian; assuming that you have the equivalents of: $wanted"
+        return
+    fi
+    for package in $wanted; do
+        is_installed "$package" || missing+=("$package")
+    done
+    ((${#missing[@]} == 0)) || apt_install "${missing[@]}"
+}
+
+# quietly COMMAND...: shows its output only if it fails.
+quietly() {
+    local output
+
+    output=$("$@" 2>&1) && return
+    printf '%s\n' "$output" >&2
+    die "failed: $*"
+}
+
+# configure_build NAME [OPTION...]: sets $build to build/NAME, configured with just these options.
+configure_build() {
+    build=$root/build/$1
+    shift
+    [[ -x $root/configure ]] || quietly autoreconf --install "$root"
+    if [[ ! -f $build/options || $(<"$build/options") != "$root $*" ]]; then
+        rm -rf "$build"
+        mkdir -p "$build"
+        quietly env -C "$build" ../../configure "$@"
+        echo "$root $*" >"$build/options"
+    fi
+}
+
+# run_make [ARGUMENT...]: in the directory that configure_build chose.
+run_make() {
+    make -C "$build" -j "$(nproc)" --no-print-directory -s "$@"
+}

@@ -88,5 +88,5 @@ configure_build() {
 
 # run_make [ARGUMENT...]: in the directory that configure_build chose.
 run_make() {
-    make -C "$build" -j "$(nproc)" --no-print-directory -s "$@"
+    make -C "$build" -j "$(nproc)" --no-print-directory -s V=1 "$@"
 }

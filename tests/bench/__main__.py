@@ -1,0 +1,46 @@
+"""Runs the named measurements, prints their figures, and fails if one misses its target."""
+
+import argparse
+import sys
+from collections.abc import Callable, Iterator
+
+from bench import one_plc
+from bench.client import BenchError
+from bench.figure import Figure
+
+# Each takes the seconds that one of its runs lasts.
+MEASUREMENTS: dict[str, Callable[[float], Iterator[Figure]]] = {
+    "frame-period": one_plc.frame_period,
+    "footprint": one_plc.footprint,
+}
+
+
+def parse_arguments() -> argparse.Namespace:
+    known = ", ".join(MEASUREMENTS)
+    parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
+    parser.add_argument("--seconds", type=int, default=20, help="of each run (default: 20)")
+    parser.add_argument("names", nargs="*", metavar="MEASUREMENT", help=f"{known} (default: all)")
+    arguments = parser.parse_args()
+    if arguments.seconds < 1:
+        parser.error("--seconds must be 1 or more")
+    for name in arguments.names:
+        if name not in MEASUREMENTS:
+            parser.error(f"there is no measurement {name!r}; there are {known}")
+    return arguments
+
+
+def main() -> int:
+    arguments = parse_arguments()
+    all_met = True
+    for name in arguments.names or MEASUREMENTS:
+        try:
+            for figure in MEASUREMENTS[name](arguments.seconds):
+                print(figure, flush=True)
+                all_met &= figure.is_met
+        except BenchError as error:
+            sys.exit(f"{name}: {error}")
+    return 0 if all_met else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,50 @@
+"""The pace and the cost of one PLC, while one client reads its whole image ten times a second."""
+
+from collections.abc import Iterator
+from time import monotonic, sleep
+
+from bench.client import BenchError, Client
+from bench.figure import Figure
+from bench.rig import running_gateway
+
+# The controller's 103 ms pause plus the wire time of an acknowledgement and a frame.
+FRAME_LIMIT_MS = {"0BA5": 184, "0BA6": 196}
+READ_INTERVAL_SECONDS = 0.1
+
+
+def read_steadily(client: Client, seconds: float) -> None:
+    end = monotonic() + seconds
+    while monotonic() < end:
+        client.image()
+        sleep(READ_INTERVAL_SECONDS)
+
+
+def frame_period(seconds: float) -> Iterator[Figure]:
+    for model, limit_ms in FRAME_LIMIT_MS.items():
+        with running_gateway(model) as gateway:
+            first = gateway.client.progress()
+            read_steadily(gateway.client, seconds)
+            last = gateway.client.progress()
+            frames = last.images - first.images
+            if frames == 0 or last.errors != first.errors:
+                raise BenchError(f"{frames} frames and {last.errors - first.errors} link errors")
+
+        period_ms = (last.last_image_at - first.last_image_at) * 1000 / frames
+        detail = f"{period_ms:.1f} ms against {limit_ms} ms, {frames} frames"
+        yield Figure(f"{model} frame period / limit", period_ms / limit_ms, "", 1.03, detail)
+
+
+def footprint(seconds: float) -> Iterator[Figure]:
+    for model in FRAME_LIMIT_MS:
+        with running_gateway(model) as gateway:
+            started, cpu_before = monotonic(), gateway.cpu_seconds()
+            read_steadily(gateway.client, seconds)
+            cpu, elapsed = gateway.cpu_seconds() - cpu_before, monotonic() - started
+            memory = gateway.memory_kib()
+
+        # Clean pages count too: those of libraries that nothing else uses are there for logod.
+        dirty, clean = memory["Private_Dirty"] + memory["Swap"], memory["Private_Clean"]
+        detail = f"{dirty} KiB dirty, {clean} KiB clean"
+        yield Figure(f"{model} private memory", (dirty + clean) / 1024, "MiB", 2, detail)
+        detail = f"{cpu * 1000:.1f} ms in {elapsed:.1f} s"
+        yield Figure(f"{model} share of a core", 100 * cpu / elapsed, "%", 0.5, detail)

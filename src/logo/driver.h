@@ -1,0 +1,84 @@
+/*
+ * What the gateway needs from a serial protocol. A driver takes bytes and the time, and gives
+ * bytes, a report and its next deadline. It owns no descriptor and reads no clock.
+ */
+#pragma once
+
+#include "base/clock.h"
+#include "logo/command.h"
+#include "logo/image.h"
+#include "logo/model.h"
+#include "logo/outcome.h"
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* A lasting reason why a link gives no values. */
+enum trouble {
+    TROUBLE_NONE,
+    TROUBLE_SILENT,
+    TROUBLE_GARBLED,
+    TROUBLE_REFUSING,
+    TROUBLE_UNKNOWN_MODEL,
+    TROUBLE_NO_IMAGE,
+    TROUBLE_COUNT,
+};
+
+/* What a link knows. Each time is one at which the fact was certainly still true. */
+struct link_report {
+    bool up;
+    enum trouble trouble;
+    const struct model *model; /* NULL until it is known */
+    uint8_t ident;
+    uint16_t checksum;
+    enum mode mode;
+    usec_t mode_at;
+    bool has_image;
+    bool image_is_live; /* the link has been up ever since it came */
+    struct image image;
+    usec_t image_at;
+    uint32_t images;
+    uint32_t errors;
+    uint8_t exception;
+};
+
+/* A driver's way out. None of these calls back into the driver. */
+struct driver_host {
+    void (*send)(void *context, const uint8_t *bytes, size_t size);
+    void (*discard_output)(void *context);
+
+    /* The next command or NULL. Each one taken is finished, in bounded time, before the next. */
+    struct command *(*take_command)(void *context);
+    void (*finish_command)(void *context, enum outcome outcome);
+};
+
+/* The first member of each protocol's own state. The host sets `now` before every call. */
+struct driver {
+    const struct driver_host *host;
+    void *context;
+    usec_t now;
+    usec_t deadline; /* for expired(), or NEVER */
+    struct link_report report;
+};
+
+struct protocol {
+    unsigned baud;
+    size_t driver_size; /* the host allocates it zeroed */
+    unsigned commands;  /* COMMAND_BIT()s */
+    unsigned commands_needing_stop;
+    const char *advice[TROUBLE_COUNT];
+
+    void (*opened)(struct driver *driver);
+    void (*closed)(struct driver *driver);
+    void (*received)(struct driver *driver, const uint8_t *bytes, size_t size);
+    void (*damaged)(struct driver *driver);
+    void (*expired)(struct driver *driver);
+
+    /* A command is waiting. */
+    void (*prompt)(struct driver *driver);
+};
+
+void report_mode(struct link_report *report, enum mode mode, usec_t at);
+void report_image(struct link_report *report, const struct image *image, usec_t at);
+void report_down(struct link_report *report, enum trouble trouble);

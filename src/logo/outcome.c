@@ -1,0 +1,41 @@
+#include "logo/outcome.h"
+
+static const struct {
+    uint8_t exception;
+    const char *text;
+} outcomes[OUTCOME_COUNT] = {
+    [OUTCOME_OK] = {0, "confirmed"},
+    [OUTCOME_PENDING] = {0, "waiting for the PLC"},
+    [OUTCOME_BAD_FUNCTION] = {0x01, "the function is not supported"},
+    [OUTCOME_CLIENT_DENIED] = {0x01, "the client is not in allow_write"},
+    [OUTCOME_NOT_PERMITTED] = {0x01, "the PLC's writable list does not permit it"},
+    [OUTCOME_UNMAPPED] = {0x02, "the address is not mapped"},
+    [OUTCOME_READ_ONLY] = {0x02, "the point is read-only"},
+    [OUTCOME_PARTIAL] = {0x02, "it covers only part of a two-register value or of the clock"},
+    [OUTCOME_MALFORMED] = {0x03, "the quantity, byte count or length is wrong"},
+    [OUTCOME_OUT_OF_RANGE] = {0x03, "the value is out of range"},
+    [OUTCOME_BAD_DATE] = {0x03, "there is no such date and time from 2000 to 2099"},
+    [OUTCOME_NEEDS_RUN] = {0x04, "the PLC is not running"},
+    [OUTCOME_NEEDS_STOP] = {0x04, "the PLC must be in STOP for this"},
+    [OUTCOME_REFUSED] = {0x04, "the PLC refused"},
+    [OUTCOME_DID_NOT_TAKE] = {0x04, "the PLC does not show the change"},
+    [OUTCOME_NO_CLOCK] = {0x04, "the PLC has no clock, or it is not set"},
+    [OUTCOME_PASSWORD] = {0x04, "the program has a password"},
+    [OUTCOME_NO_LINK] = {0x04, "the PLC has no link that can do this"},
+    [OUTCOME_BUSY] = {0x06, "too many requests are waiting for the PLC"},
+    [OUTCOME_NO_UNIT] = {0x0A, "no PLC has this unit"},
+    [OUTCOME_LINK_DOWN] = {0x0B, "the link is down"},
+    [OUTCOME_STALE] = {0x0B, "there is no fresh value"},
+    [OUTCOME_EXPIRED] = {0x0B, "it waited too long and was not sent"},
+    [OUTCOME_UNCONFIRMED] = {0x0B, "the PLC gave no clear answer, so it may or may not be done"},
+};
+
+const char *outcome_text(enum outcome outcome)
+{
+    return outcomes[outcome].text;
+}
+
+uint8_t outcome_exception(enum outcome outcome)
+{
+    return outcomes[outcome].exception;
+}

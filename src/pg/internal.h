@@ -1,0 +1,106 @@
+/*
+ * Shared by the parts of the PG master. It is written as a chain of steps: each step starts one
+ * exchange or one wait, and names the step that gets its result.
+ */
+#pragma once
+
+#include "logo/driver.h"
+#include "pg/frame.h"
+#include "pg/wire.h"
+
+/* Allows for adapters and serial servers on top of the controller's own time. */
+#define PG_TIMEOUT_TIME (PG_REPLY_TIME + MSEC(50))
+
+/* Long enough for a frame that is already on its way to show itself. */
+#define PG_SHORT_SILENCE (PG_FRAME_DELAY + MSEC(47))
+
+#define PG_MAX_ECHO (2 + PG_MAX_ADDRESS_SIZE)
+
+enum pg_result {
+    PG_WAITING,
+    PG_ANSWERED,
+    PG_REFUSED,
+    PG_SILENT,
+    PG_GARBLED,
+};
+
+struct pg_master;
+typedef void pg_step(struct pg_master *master, enum pg_result result);
+
+struct pg_exchange {
+    enum {
+        AWAIT_NOTHING,
+        AWAIT_REPLY,
+        AWAIT_FETCH_ACK,
+        AWAIT_FRAME,
+        AWAIT_SILENCE,
+    } awaits;
+    pg_step *next;
+    usec_t started_at;
+    usec_t limit;        /* whatever arrives, it ends then */
+    usec_t line_busy_at; /* the last byte in either direction */
+    usec_t silence;
+    uint8_t echo[PG_MAX_ECHO]; /* how the reply must begin */
+    size_t echo_size;
+    size_t reply_size;
+    size_t received;
+    uint8_t reply[PG_FRAME_MAX_SIZE + 1];
+};
+
+/* The progress of the command in hand. */
+struct pg_job {
+    struct command *command; /* NULL if there is none */
+    size_t done;             /* bytes moved, or times that START or STOP was sent */
+    usec_t sent_at;
+    enum pg_result last_result; /* of START or STOP */
+    uint8_t clock[CALENDAR_WIRE_SIZE];
+};
+
+struct pg_master {
+    struct driver driver;
+    struct pg_exchange exchange;
+    struct pg_job job;
+    bool maybe_stuck; /* a 0BA6 refuses everything from an exception until PG_RESTART */
+    bool idle;        /* between two questions for the mode */
+    unsigned failed_frames;
+    usec_t last_good_at;
+    usec_t mode_asked_at;
+};
+
+/* exchange.c: one query and its reply. */
+void pg_ask_hello(struct pg_master *master, pg_step *next);
+void pg_ask_restart(struct pg_master *master, pg_step *next);
+void pg_ask_control(struct pg_master *master, enum pg_function function, pg_step *next);
+void pg_ask_read_byte(struct pg_master *master, const struct model *model, uint16_t address,
+                      pg_step *next);
+void pg_ask_write_byte(struct pg_master *master, uint16_t address, uint8_t value, pg_step *next);
+void pg_ask_first_frame(struct pg_master *master, pg_step *next);
+void pg_ask_next_frame(struct pg_master *master, pg_step *next);
+void pg_send_ack(struct pg_master *master);
+void pg_send_end_of_cycle(struct pg_master *master);
+
+/* The last byte of the reply, which is the value that was asked for. */
+uint8_t pg_answer(const struct pg_master *master);
+
+/* Gives PG_SILENT once the line has been quiet for this long, or PG_GARBLED if it never is. */
+void pg_await_silence(struct pg_master *master, usec_t silence, pg_step *next);
+void pg_await_nothing(struct pg_master *master);
+
+void pg_on_received(struct driver *driver, const uint8_t *bytes, size_t size);
+void pg_on_damaged(struct driver *driver);
+void pg_on_expired(struct driver *driver);
+
+/* master.c: the ways back into its routine. */
+void pg_ask_mode(struct pg_master *master);
+void pg_ask_mode_after_silence(struct pg_master *master, enum pg_result result);
+void pg_recover(struct pg_master *master, enum pg_result result);
+
+/* jobs.c: these two follow a good exchange, and return whether a command has started another. */
+bool pg_job_after_mode(struct pg_master *master);
+bool pg_job_after_frame(struct pg_master *master);
+void pg_job_after_fault(struct pg_master *master, enum pg_result result);
+void pg_job_after_link_lost(struct pg_master *master);
+void pg_job_finish(struct pg_master *master, enum outcome outcome);
+
+/* memory_jobs.c: the clock and memory commands. They need STOP. */
+void pg_memory_job_start(struct pg_master *master);

@@ -1,0 +1,9 @@
+/* The register map for people and for spreadsheets: one row for each point. */
+#pragma once
+
+#include "gateway/plc_settings.h"
+
+#include <stdio.h>
+
+void map_print_text(FILE *out, const struct plc_settings *plcs, size_t count);
+void map_print_csv(FILE *out, const struct plc_settings *plcs, size_t count);

@@ -1,0 +1,34 @@
+/* One controller: its links, and what they know between them. */
+#pragma once
+
+#include "gateway/link.h"
+#include "gateway/plc_settings.h"
+#include "gateway/queue.h"
+
+struct plc {
+    const struct plc_settings *settings;
+    struct link *links[LINK_KINDS]; /* NULL where there is none */
+    struct queue queue;
+    enum mode mode;
+    usec_t mode_at;
+    usec_t stopped_at; /* when it was last seen not to run; images from before that are void */
+};
+
+/* The settings must outlive it. */
+struct plc *plc_create(const struct plc_settings *settings);
+void plc_destroy(struct plc *plc);
+
+/* Links call this whenever their report may have changed. */
+void plc_update(struct plc *plc);
+
+/* These take a set of LINK_BIT()s. OUTCOME_OK means that one of those links is up. */
+enum outcome plc_check_links(const struct plc *plc, unsigned links);
+
+/* The report with the newest image, however old, or NULL. */
+const struct link_report *plc_newest_image(const struct plc *plc, unsigned links);
+
+/* The newest image that may be served as the present state, or the reason why there is none. */
+enum outcome plc_fresh_image(const struct plc *plc, unsigned links, usec_t now,
+                             const struct link_report **report);
+
+uint32_t plc_status(const struct plc *plc, enum status_field field, usec_t now);

@@ -1,0 +1,109 @@
+#include "gateway/read.h"
+
+struct reading {
+    const struct plc *plc;
+    usec_t now;
+    const struct image *image; /* NULL to blank it */
+};
+
+/* The links that can supply all image points among the values, or 0 if there are no such points. */
+static unsigned image_links(const struct point_value *values, size_t count)
+{
+    unsigned links = 0;
+
+    for (size_t i = 0; i < count; i++) {
+        if (point_is_in_image(values[i].point))
+            links = (links ? links : ~0U) & point_links(values[i].point);
+    }
+    return links;
+}
+
+static enum outcome choose_image(struct reading *reading, unsigned links, enum on_stale on_stale)
+{
+    const struct link_report *report = NULL;
+    enum outcome outcome = plc_fresh_image(reading->plc, links, reading->now, &report);
+
+    if (outcome != OUTCOME_OK && on_stale == ON_STALE_ZERO)
+        return OUTCOME_OK;
+    if (outcome != OUTCOME_OK && on_stale == ON_STALE_HOLD) {
+        report = plc_newest_image(reading->plc, links);
+        outcome = report ? OUTCOME_OK : OUTCOME_STALE;
+    }
+    if (report)
+        reading->image = &report->image;
+    return outcome;
+}
+
+static enum outcome read_run(const struct reading *reading, struct point_value *value)
+{
+    const struct plc *plc = reading->plc;
+
+    if (plc->mode == MODE_UNKNOWN)
+        return OUTCOME_LINK_DOWN;
+    value->value = mode_is_running(plc->mode);
+    return reading->now - plc->mode_at > plc->settings->stale_after ? OUTCOME_STALE : OUTCOME_OK;
+}
+
+/* Gives OUTCOME_PENDING for a value that has to be fetched. */
+static enum outcome read_known(const struct reading *reading, struct point_value *value)
+{
+    if (point_is_in_image(value->point)) {
+        value->value = reading->image ? image_get(reading->image, value->point) : VALUE_BLANK;
+        return OUTCOME_OK;
+    }
+
+    value->value = 0;
+    switch (value->point.kind) {
+    case POINT_STATUS:
+        value->value = plc_status(reading->plc, value->point.index, reading->now);
+        return OUTCOME_OK;
+    case POINT_RESERVED:
+        return OUTCOME_OK;
+    case POINT_RUN:
+        return read_run(reading, value);
+    case POINT_KEY:
+        return plc_check_links(reading->plc, point_links(value->point));
+    default:
+        return OUTCOME_PENDING;
+    }
+}
+
+static bool take_fetched(const struct point_value *fetched, size_t count, struct point_value *value)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (point_equal(fetched[i].point, value->point)) {
+            value->value = fetched[i].value;
+            return true;
+        }
+    }
+    return false;
+}
+
+enum outcome read_points(struct plc *plc, struct point_value *values, size_t count,
+                         enum on_stale on_stale, struct asker *asker)
+{
+    struct reading reading = {.plc = plc, .now = clock_now()};
+    struct point_value wanted[REQUEST_MAX_VALUES];
+    size_t wanted_count = 0;
+    size_t fetched_count = asker->fetched_count;
+    bool complete = true;
+    unsigned links = image_links(values, count);
+    enum outcome outcome = links ? choose_image(&reading, links, on_stale) : OUTCOME_OK;
+
+    /* What was fetched serves the read that asked for it and no later one. */
+    asker->fetched_count = 0;
+
+    for (size_t i = 0; i < count && outcome == OUTCOME_OK; i++) {
+        outcome = read_known(&reading, &values[i]);
+        if (outcome == OUTCOME_PENDING && wanted_count == LENGTH(wanted))
+            return OUTCOME_MALFORMED;
+        if (outcome == OUTCOME_PENDING) {
+            wanted[wanted_count++] = values[i];
+            complete &= take_fetched(asker->fetched, fetched_count, &values[i]);
+            outcome = OUTCOME_OK;
+        }
+    }
+    if (outcome != OUTCOME_OK || complete)
+        return outcome;
+    return queue_submit(plc, false, wanted, wanted_count, asker);
+}

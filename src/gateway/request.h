@@ -1,0 +1,26 @@
+/* A request in the queue, and how its points become commands. */
+#pragma once
+
+#include "gateway/queue.h"
+
+struct request {
+    struct plc *plc;     /* NULL while the request is free */
+    struct asker *asker; /* NULL once it has left */
+    char asker_name[ASKER_NAME_SIZE];
+    bool is_write;
+    enum outcome outcome;
+    usec_t expires_at; /* no command of it is begun after this */
+    TAILQ_ENTRY(request) entry;
+    size_t count;
+    size_t done;
+    struct point_value values[REQUEST_MAX_VALUES];
+};
+
+/* The command for the value at this place, and for those after it that go with it. */
+struct command request_command(struct request *request, size_t at);
+
+/* Takes the results of a command that succeeded. */
+void request_complete_command(struct request *request, const struct command *command);
+
+/* The time that the clock points among the values spell, with its weekday if it is valid. */
+struct calendar calendar_from_values(const struct point_value *values, size_t count);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/net.h"
+#include "config/mistakes.h"
 #include "gateway/plc_settings.h"
 
 #include <stdbool.h>
@@ -22,9 +23,6 @@ struct settings {
     struct plc_settings *plcs;
     size_t plc_count;
 };
-
-/* Gets each mistake as one printable line, "FILE:LINE: what is wrong", without a newline. */
-typedef void mistake_handler(void *context, const char *message);
 
 /* These open no port or socket, and give NULL after reporting at least one mistake. */
 struct settings *settings_load(const char *path, mistake_handler *report, void *context);

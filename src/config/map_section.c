@@ -1,0 +1,247 @@
+/* The "map" list of a PLC. */
+#include "config/sections.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#define LONGEST_NAME 128
+#define LONGEST_UNITS 32
+#define MAX_POINTS 1000000 /* ranges let a small file ask for much memory */
+
+/* An entry as it is written. Its strings belong to the tree. */
+struct entry {
+    unsigned links;
+    unsigned table;
+    unsigned address;
+    struct point_range points; /* empty until they are known */
+    unsigned type;             /* TYPE_COUNT for the default */
+    unsigned low_word_first;
+    double gain;
+    double offset;
+    const char *name;
+    const char *units;
+};
+
+static void read_table(struct node node, void *target)
+{
+    struct entry *entry = target;
+
+    node_choice(node, table_names, TABLE_COUNT, &entry->table);
+}
+
+static void read_address(struct node node, void *target)
+{
+    struct entry *entry = target;
+
+    node_unsigned(node, 0, UINT16_MAX, &entry->address);
+}
+
+static bool is_analog(const struct entry *entry)
+{
+    return entry->points.count > 0 && point_shape(entry->points.first) != SHAPE_BIT;
+}
+
+static void read_point(struct node node, void *target)
+{
+    struct entry *entry = target;
+    const char *text = node_string(node);
+    struct point_range points;
+    struct error error;
+
+    if (!text)
+        return;
+    if (!point_range_parse(text, &points, &error)) {
+        node_note(node, "%s", error.text);
+        return;
+    }
+    entry->points = points;
+
+    unsigned links = point_links(points.first);
+    if (entry->links != 0 && (entry->links & links) == 0)
+        node_note(node, "\"%.40s\" needs a %s link, which this PLC does not have", text,
+                  link_names[ffs((int)links) - 1]);
+    if (table_holds_bits(entry->table) && is_analog(entry))
+        node_note(node, "\"%.40s\" is not digital, so it needs the input or holding table", text);
+}
+
+static bool check_is_register(struct node node, const struct entry *entry)
+{
+    if (table_holds_bits(entry->table))
+        return node_mistake(node, "%s does not apply to the %s table, which holds single bits",
+                            node_name(node), table_names[entry->table]);
+    if (entry->type == TYPE_BITS)
+        return node_mistake(node, "%s does not apply to the type \"bits\"", node_name(node));
+    return true;
+}
+
+static void read_type(struct node node, void *target)
+{
+    struct entry *entry = target;
+
+    if (check_is_register(node, entry) &&
+        node_choice(node, value_type_names, TYPE_BITS + 1, &entry->type) &&
+        entry->type == TYPE_BITS && is_analog(entry))
+        node_note(node, "the type \"bits\" takes only digital points, such as I1-I16");
+}
+
+static void read_word_order(struct node node, void *target)
+{
+    static const char *const names[] = {[false] = "big", [true] = "little"};
+    struct entry *entry = target;
+
+    if (check_is_register(node, entry))
+        node_choice(node, names, LENGTH(names), &entry->low_word_first);
+}
+
+static void read_gain(struct node node, void *target)
+{
+    struct entry *entry = target;
+
+    if (check_is_register(node, entry) && node_number(node, &entry->gain) && entry->gain == 0)
+        node_note(node, "gain must not be 0");
+}
+
+static void read_offset(struct node node, void *target)
+{
+    struct entry *entry = target;
+
+    if (check_is_register(node, entry))
+        node_number(node, &entry->offset);
+}
+
+static bool names_another_point(const char *name, struct point_range own)
+{
+    struct point_range named;
+    struct error error;
+
+    return strlen(name) < POINT_NAME_SIZE && point_range_parse(name, &named, &error) &&
+           !(point_equal(named.first, own.first) && named.count == own.count);
+}
+
+static void read_name(struct node node, void *target)
+{
+    struct entry *entry = target;
+
+    entry->name = node_label(node, LONGEST_NAME);
+    if (entry->name && entry->points.count > 0 && names_another_point(entry->name, entry->points))
+        node_note(node, "the name \"%s\" already means another point", entry->name);
+}
+
+static void read_units(struct node node, void *target)
+{
+    struct entry *entry = target;
+
+    entry->units = node_label(node, LONGEST_UNITS);
+}
+
+static const struct group_key entry_keys[] = {
+    {.name = "table", .read = read_table, .required = true},
+    {.name = "address", .read = read_address, .required = true},
+    {.name = "point", .read = read_point, .required = true},
+    {.name = "type", .read = read_type},
+    {.name = "word_order", .read = read_word_order},
+    {.name = "gain", .read = read_gain},
+    {.name = "offset", .read = read_offset},
+    {.name = "name", .read = read_name},
+    {.name = "units", .read = read_units},
+    {0},
+};
+
+static void add_entry(struct node node, const struct entry *entry, struct map_draft *draft)
+{
+    struct mapping mapping = mapping_make(entry->table, (uint16_t)entry->address, entry->points);
+
+    if (entry->type != TYPE_COUNT)
+        mapping.type = entry->type;
+    mapping.low_word_first = entry->low_word_first;
+    mapping.gain = entry->gain;
+    mapping.offset = entry->offset;
+    mapping.line = node_line(node);
+
+    uint32_t end = mapping.address + mapping_span(&mapping);
+    if (end > MAP_ADDRESSES) {
+        node_note(node, "this entry would end at address %u, but the last one is %d", end - 1,
+                  MAP_ADDRESSES - 1);
+    } else if (*draft->point_count + entry->points.count > MAX_POINTS) {
+        node_note(node, "the maps hold more points than the limit of %d", MAX_POINTS);
+    } else {
+        *draft->point_count += entry->points.count;
+        mapping.name = entry->name ? xstrdup(entry->name) : NULL;
+        mapping.units = entry->units ? xstrdup(entry->units) : NULL;
+        map_add(draft->map, &mapping);
+    }
+}
+
+static void read_entry(struct node node, void *target)
+{
+    struct map_draft *draft = target;
+
+    /* Should the table be wrong, this one allows everything else. */
+    struct entry entry = {
+        .links = draft->links, .table = TABLE_HOLDING, .type = TYPE_COUNT, .gain = 1};
+
+    if (node_read_group(node, entry_keys, &entry))
+        add_entry(node, &entry, draft);
+}
+
+void map_section_read(struct node node, struct map_draft *draft)
+{
+    node_read_list(node, 0, SIZE_MAX, read_entry, draft);
+}
+
+static int compare_names(const void *left, const void *right)
+{
+    const struct mapping *a = left;
+    const struct mapping *b = right;
+    int order = strcasecmp(a->name ? a->name : "", b->name ? b->name : "");
+
+    return order != 0 ? order : (a->line > b->line) - (a->line < b->line);
+}
+
+static void check_names_differ(struct map *map, struct mistakes *mistakes)
+{
+    if (map->mapping_count > 0)
+        qsort(map->mappings, map->mapping_count, sizeof *map->mappings, compare_names);
+    for (size_t i = 1; i < map->mapping_count; i++) {
+        const struct mapping *earlier = &map->mappings[i - 1];
+        const struct mapping *later = &map->mappings[i];
+
+        if (earlier->name && strcasecmp(earlier->name, later->name) == 0)
+            mistakes_add(mistakes, later->line,
+                         "duplicate point name \"%s\": it is already used on line %u", later->name,
+                         earlier->line);
+    }
+}
+
+static void note_overlap(const struct overlap *overlap, struct mistakes *mistakes)
+{
+    const struct mapping *later = overlap->later;
+
+    if (overlap->earlier->line > 0)
+        mistakes_add(mistakes, later->line, "%s address %u overlaps the entry on line %u",
+                     table_names[later->table], overlap->address, overlap->earlier->line);
+    else
+        mistakes_add(mistakes, later->line,
+                     "%s address %u overlaps the default map; choose another address, or set "
+                     "default_map = false",
+                     table_names[later->table], overlap->address);
+}
+
+static void remove_mapping(struct map *map, size_t index)
+{
+    free(map->mappings[index].name);
+    free(map->mappings[index].units);
+    map->mappings[index] = map->mappings[--map->mapping_count];
+}
+
+void map_section_finish(struct map *map, struct mistakes *mistakes)
+{
+    struct overlap overlap;
+
+    check_names_differ(map, mistakes);
+    while (!mistakes_overflowed(mistakes) && !map_finish(map, &overlap)) {
+        note_overlap(&overlap, mistakes);
+        remove_mapping(map, (size_t)(overlap.later - map->mappings));
+    }
+}

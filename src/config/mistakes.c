@@ -1,0 +1,53 @@
+#include "config/mistakes.h"
+
+#include "base/text.h"
+
+#include <limits.h>
+#include <stdarg.h>
+#include <stdio.h>
+
+void mistakes_add(struct mistakes *mistakes, unsigned line, const char *format, ...)
+{
+    size_t at = mistakes->count++;
+    va_list arguments;
+
+    if (at >= MISTAKES_KEPT)
+        return;
+    for (; at > 0 && mistakes->kept[at - 1].line > line; at--)
+        mistakes->kept[at] = mistakes->kept[at - 1];
+
+    mistakes->kept[at].line = line;
+    va_start(arguments, format);
+    vsnprintf(mistakes->kept[at].text, sizeof mistakes->kept[at].text, format, arguments);
+    va_end(arguments);
+}
+
+bool mistakes_overflowed(const struct mistakes *mistakes)
+{
+    return mistakes->count > MISTAKES_KEPT;
+}
+
+static void report_one(const struct mistake *mistake, const char *path, mistake_handler *report,
+                       void *context)
+{
+    char message[PATH_MAX + sizeof ":4294967295: " + sizeof mistake->text];
+
+    if (mistake->line > 0)
+        snprintf(message, sizeof message, "%.*s:%u: %s", PATH_MAX, path, mistake->line,
+                 mistake->text);
+    else
+        snprintf(message, sizeof message, "%.*s: %s", PATH_MAX, path, mistake->text);
+    text_make_printable(message);
+    report(context, message);
+}
+
+void mistakes_report(const struct mistakes *mistakes, const char *path, mistake_handler *report,
+                     void *context)
+{
+    static const struct mistake more = {.text = "there are more mistakes; correct these first"};
+
+    for (size_t i = 0; i < MIN(mistakes->count, MISTAKES_KEPT); i++)
+        report_one(&mistakes->kept[i], path, report, context);
+    if (mistakes_overflowed(mistakes))
+        report_one(&more, path, report, context);
+}

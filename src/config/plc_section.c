@@ -1,0 +1,278 @@
+/* The "plcs" list. */
+#include "config/sections.h"
+
+#include "base/text.h"
+#include "port/port.h"
+
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+#include <sys/stat.h>
+
+#define LONGEST_NAME 64
+#define DEFAULT_STALE_MS 2000
+#define LEAST_STALE_MS 100
+#define MOST_STALE_MS 3600000
+
+/* Where a PLC has the values that no other may share. */
+struct plc_lines {
+    unsigned name;
+    unsigned unit; /* of the entry, if the unit is the default */
+    unsigned devices[LINK_KINDS];
+};
+
+struct plc_list {
+    struct settings *settings;
+    struct plc_lines lines[PLC_MAX_UNIT];
+    size_t point_count;
+};
+
+struct plc_draft {
+    struct plc_list *list;
+    struct plc_settings *plc;
+    struct plc_lines *lines;
+    enum link_kind link; /* the one being read */
+    bool unit_is_given;
+    bool default_map;
+    unsigned default_map_line;
+};
+
+static void read_name(struct node node, void *target)
+{
+    struct plc_draft *draft = target;
+    const struct plc_settings *plcs = draft->list->settings->plcs;
+    const char *name = node_label(node, LONGEST_NAME);
+
+    if (!name)
+        return;
+    for (size_t i = 0; &plcs[i] < draft->plc; i++) {
+        if (plcs[i].name && strcasecmp(plcs[i].name, name) == 0) {
+            node_note(node, "duplicate PLC name \"%s\": it is already used on line %u", name,
+                      draft->list->lines[i].name);
+            return;
+        }
+    }
+    draft->plc->name = xstrdup(name);
+    draft->lines->name = node_line(node);
+}
+
+static void read_unit(struct node node, void *target)
+{
+    struct plc_draft *draft = target;
+    unsigned unit = 0;
+
+    node_unsigned(node, 1, PLC_MAX_UNIT, &unit);
+    draft->plc->unit = (uint8_t)unit;
+    draft->lines->unit = node_line(node);
+    draft->unit_is_given = true;
+}
+
+static void check_unit_is_free(const struct plc_draft *draft, struct mistakes *mistakes)
+{
+    const struct plc_settings *plcs = draft->list->settings->plcs;
+    unsigned unit = draft->plc->unit;
+
+    for (size_t i = 0; unit != 0 && &plcs[i] < draft->plc; i++) {
+        if (plcs[i].unit == unit) {
+            mistakes_add(mistakes, draft->lines->unit,
+                         "duplicate unit %u%s: the PLC on line %u already has it", unit,
+                         draft->unit_is_given ? "" : ", the default for this place in the list",
+                         draft->list->lines[i].unit);
+            return;
+        }
+    }
+}
+
+static bool is_same_device(const char *a, const char *b)
+{
+    const char *rest = a;
+    struct stat a_node;
+    struct stat b_node;
+
+    if (text_take_prefix(&rest, "tcp://"))
+        return strcasecmp(a, b) == 0;
+    if (stat(a, &a_node) != 0 || stat(b, &b_node) != 0)
+        return strcmp(a, b) == 0;
+    return a_node.st_dev == b_node.st_dev && a_node.st_ino == b_node.st_ino;
+}
+
+/* The line that names the device, or 0. */
+static unsigned find_device(const struct plc_list *list, const char *device)
+{
+    for (size_t i = 0; i < list->settings->plc_count; i++) {
+        for (size_t link = 0; link < LINK_KINDS; link++) {
+            const char *other = list->settings->plcs[i].links[link].device;
+
+            if (other && is_same_device(device, other))
+                return list->lines[i].devices[link];
+        }
+    }
+    return 0;
+}
+
+static void read_device(struct node node, void *target)
+{
+    struct plc_draft *draft = target;
+    const char *device = node_label(node, PATH_MAX - 1);
+    struct error error;
+
+    if (!device)
+        return;
+    if (!port_check_device(device, &error)) {
+        node_note(node, "%s", error.text);
+        return;
+    }
+
+    unsigned other_line = find_device(draft->list, device);
+    if (other_line > 0)
+        node_note(node, "duplicate device: \"%.200s\" is the same as the one on line %u", device,
+                  other_line);
+    draft->plc->links[draft->link].device = xstrdup(device);
+    draft->lines->devices[draft->link] = node_line(node);
+}
+
+static void read_pg(struct node node, void *target)
+{
+    static const struct group_key keys[] = {
+        {.name = "device", .read = read_device, .required = true},
+        {0},
+    };
+    struct plc_draft *draft = target;
+
+    draft->link = LINK_PG;
+    node_read_group(node, keys, draft);
+}
+
+static void read_stale_after(struct node node, void *target)
+{
+    struct plc_draft *draft = target;
+    unsigned milliseconds = 0;
+
+    if (node_unsigned(node, LEAST_STALE_MS, MOST_STALE_MS, &milliseconds))
+        draft->plc->stale_after = MSEC(milliseconds);
+}
+
+static void read_on_stale(struct node node, void *target)
+{
+    static const char *const names[] = {
+        [ON_STALE_EXCEPTION] = "exception",
+        [ON_STALE_HOLD] = "hold",
+        [ON_STALE_ZERO] = "zero",
+    };
+    struct plc_draft *draft = target;
+    unsigned choice = 0;
+
+    if (node_choice(node, names, LENGTH(names), &choice))
+        draft->plc->on_stale = (enum on_stale)choice;
+}
+
+static void read_permission(struct node node, void *target)
+{
+    struct plc_draft *draft = target;
+    unsigned permission = 0;
+
+    if (node_choice(node, permission_names, PERMISSION_COUNT, &permission))
+        draft->plc->writable |= PERMISSION_BIT(permission);
+}
+
+static void read_writable(struct node node, void *target)
+{
+    node_read_list(node, 0, SIZE_MAX, read_permission, target);
+}
+
+static void read_default_map(struct node node, void *target)
+{
+    struct plc_draft *draft = target;
+
+    node_boolean(node, &draft->default_map);
+    draft->default_map_line = node_line(node);
+}
+
+static unsigned configured_links(const struct plc_settings *plc)
+{
+    unsigned links = 0;
+
+    for (unsigned link = 0; link < LINK_KINDS; link++)
+        links |= plc->links[link].device ? LINK_BIT(link) : 0;
+    return links;
+}
+
+static void read_map(struct node node, void *target)
+{
+    struct plc_draft *draft = target;
+    struct map_draft map = {
+        .map = &draft->plc->map,
+        .links = configured_links(draft->plc),
+        .point_count = &draft->list->point_count,
+    };
+
+    map_section_read(node, &map);
+}
+
+static const struct group_key plc_keys[] = {
+    {.name = "name", .read = read_name, .required = true},
+    {.name = "unit", .read = read_unit},
+    {.name = "pg", .read = read_pg},
+    {.name = "stale_after_ms", .read = read_stale_after},
+    {.name = "on_stale", .read = read_on_stale},
+    {.name = "writable", .read = read_writable},
+    {.name = "default_map", .read = read_default_map},
+    {.name = "map", .read = read_map}, /* after the links, which decide what it may hold */
+    {0},
+};
+
+static void check_is_complete(struct node node, const struct plc_draft *draft)
+{
+    if (configured_links(draft->plc) == 0)
+        node_note(node, "this PLC needs a link, such as pg = { device = \"/dev/ttyUSB0\"; };");
+    if (!draft->default_map && draft->plc->map.mapping_count == 0)
+        mistakes_add(node.mistakes, draft->default_map_line,
+                     "with default_map = false and no map, this PLC would serve nothing");
+}
+
+static void read_plc(struct node node, void *target)
+{
+    struct plc_list *list = target;
+    size_t index = list->settings->plc_count++;
+    struct plc_draft draft = {
+        .list = list,
+        .plc = &list->settings->plcs[index],
+        .lines = &list->lines[index],
+        .default_map = true,
+    };
+
+    plc_section_init(draft.plc, (uint8_t)(index + 1));
+    draft.lines->unit = node_line(node);
+    if (node_read_group(node, plc_keys, &draft))
+        check_is_complete(node, &draft);
+    check_unit_is_free(&draft, node.mistakes);
+    if (draft.default_map)
+        map_add_defaults(&draft.plc->map);
+    map_section_finish(&draft.plc->map, node.mistakes);
+}
+
+void plc_section_init(struct plc_settings *plc, uint8_t unit)
+{
+    *plc = (struct plc_settings){
+        .unit = unit,
+        .stale_after = MSEC(DEFAULT_STALE_MS),
+        .on_stale = ON_STALE_EXCEPTION,
+    };
+}
+
+void plc_section_read_all(struct node node, struct settings *settings)
+{
+    struct plc_list list = {.settings = settings};
+
+    settings->plcs = xcalloc(MIN(node_length(node), PLC_MAX_UNIT), sizeof *settings->plcs);
+    node_read_list(node, 1, PLC_MAX_UNIT, read_plc, &list);
+}
+
+void plc_section_free(struct plc_settings *plc)
+{
+    free(plc->name);
+    for (size_t link = 0; link < LINK_KINDS; link++)
+        free(plc->links[link].device);
+    map_free(&plc->map);
+}

@@ -1,0 +1,25 @@
+/* The parts of logod's configuration, for settings.c to put together. */
+#pragma once
+
+#include "config/node.h"
+#include "config/settings.h"
+
+/* A map while it is being read. */
+struct map_draft {
+    struct map *map;
+    unsigned links;      /* the LINK_BIT()s of its PLC; 0 if those are in doubt */
+    size_t *point_count; /* of all the maps in the file */
+};
+
+void modbus_section_init(struct modbus_settings *modbus);
+void modbus_section_read(struct node node, struct modbus_settings *modbus);
+void modbus_section_free(struct modbus_settings *modbus);
+
+void plc_section_init(struct plc_settings *plc, uint8_t unit);
+void plc_section_read_all(struct node node, struct settings *settings);
+void plc_section_free(struct plc_settings *plc);
+
+void map_section_read(struct node node, struct map_draft *draft);
+
+/* Checks the entries against each other, and finishes the map. */
+void map_section_finish(struct map *map, struct mistakes *mistakes);

@@ -1,0 +1,139 @@
+#include "config/settings.h"
+
+#include "config/sections.h"
+#include "config/source.h"
+#include "config/syntax.h"
+#include "port/port.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <sys/un.h>
+
+#define DEFAULT_CONTROL_SOCKET "/run/logod/control"
+#define LONGEST_SOCKET_PATH (sizeof((struct sockaddr_un){0}.sun_path) - 1)
+#define LONE_PLC_NAME "logo"
+
+static void read_socket(struct node node, void *target)
+{
+    struct settings *settings = target;
+    const char *path = node_label(node, SIZE_MAX);
+
+    if (!path)
+        return;
+    if (strlen(path) > LONGEST_SOCKET_PATH)
+        node_note(node, "the path of a socket can have at most %zu bytes, and this one has %zu",
+                  LONGEST_SOCKET_PATH, strlen(path));
+    free(settings->control_socket);
+    settings->control_socket = xstrdup(path);
+}
+
+static void read_control(struct node node, void *target)
+{
+    static const struct group_key keys[] = {
+        {.name = "socket", .read = read_socket},
+        {0},
+    };
+
+    node_read_group(node, keys, target);
+}
+
+static void read_modbus(struct node node, void *target)
+{
+    struct settings *settings = target;
+
+    modbus_section_read(node, &settings->modbus);
+}
+
+static void read_plcs(struct node node, void *target)
+{
+    plc_section_read_all(node, target);
+}
+
+static const struct group_key file_keys[] = {
+    {.name = "modbus", .read = read_modbus},
+    {.name = "control", .read = read_control},
+    {.name = "plcs", .read = read_plcs, .required = true},
+    {0},
+};
+
+static struct settings *create_defaults(void)
+{
+    struct settings *settings = xcalloc(1, sizeof *settings);
+
+    modbus_section_init(&settings->modbus);
+    settings->control_socket = xstrdup(DEFAULT_CONTROL_SOCKET);
+    return settings;
+}
+
+static struct settings *conclude(struct settings *settings, const struct mistakes *mistakes,
+                                 const char *path, mistake_handler *report, void *context)
+{
+    if (mistakes->count == 0)
+        return settings;
+    mistakes_report(mistakes, path, report, context);
+    settings_free(settings);
+    return NULL;
+}
+
+struct settings *settings_parse(const char *path, const void *bytes, size_t size,
+                                mistake_handler *report, void *context)
+{
+    struct mistakes mistakes = {0};
+    struct settings *settings = create_defaults();
+    char *text = source_decode(bytes, size, &mistakes);
+    config_t config;
+
+    config_init(&config);
+    if (text && syntax_parse(text, &config, &mistakes))
+        node_read_group((struct node){config_root_setting(&config), &mistakes}, file_keys,
+                        settings);
+    config_destroy(&config);
+    free(text);
+    return conclude(settings, &mistakes, path, report, context);
+}
+
+struct settings *settings_load(const char *path, mistake_handler *report, void *context)
+{
+    struct mistakes mistakes = {0};
+    size_t size = 0;
+    void *bytes = source_read(path, &size, &mistakes);
+    struct settings *settings = bytes ? settings_parse(path, bytes, size, report, context) : NULL;
+
+    free(bytes);
+    return conclude(settings, &mistakes, path, report, context);
+}
+
+struct settings *settings_for_device(const char *device, const char *listen,
+                                     mistake_handler *report, void *context)
+{
+    struct mistakes mistakes = {0};
+    struct settings *settings = create_defaults();
+    struct plc_settings *plc = xcalloc(1, sizeof *plc);
+    struct error error;
+
+    if (!port_check_device(device, &error))
+        mistakes_add(&mistakes, 0, "--device: %s", error.text);
+    if (listen && !endpoint_parse(listen, settings->modbus.listen, &error))
+        mistakes_add(&mistakes, 0, "--listen: %s", error.text);
+
+    plc_section_init(plc, 1);
+    plc->name = xstrdup(LONE_PLC_NAME);
+    plc->links[LINK_PG].device = xstrdup(device);
+    map_add_defaults(&plc->map);
+    map_section_finish(&plc->map, &mistakes);
+    settings->plcs = plc;
+    settings->plc_count = 1;
+    return conclude(settings, &mistakes, "command line", report, context);
+}
+
+void settings_free(struct settings *settings)
+{
+    if (!settings)
+        return;
+    for (size_t i = 0; i < settings->plc_count; i++)
+        plc_section_free(&settings->plcs[i]);
+    free(settings->plcs);
+    free(settings->control_socket);
+    modbus_section_free(&settings->modbus);
+    free(settings);
+}

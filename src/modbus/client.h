@@ -1,0 +1,42 @@
+/* One Modbus connection. Its requests are answered in order, and it never makes the loop wait. */
+#pragma once
+
+#include "base/loop.h"
+#include "config/settings.h"
+#include "gateway/gateway.h"
+#include "modbus/reply.h"
+
+#include <sys/queue.h>
+
+/* Also bounds the work that one client gets in one turn of the loop. */
+#define CLIENT_BUFFER_SIZE 512
+
+/* What all clients share. */
+struct client_pool {
+    struct gateway *gateway;
+    const struct modbus_settings *settings;
+    struct replier *replier;
+    TAILQ_HEAD(, client) clients; /* the longest idle first */
+    size_t count;
+};
+
+struct client {
+    struct client_pool *pool;
+    TAILQ_ENTRY(client) entry;
+    struct watch watch;
+    union endpoint peer;
+    struct asker asker;
+    bool has_hung_up;
+    unsigned replies_unchecked; /* since the socket was last found to have room */
+    usec_t progress_at;         /* when the request at the front got there */
+    size_t start;
+    size_t end;
+    uint8_t buffer[CLIENT_BUFFER_SIZE];
+};
+
+/* Takes over the descriptor. */
+void client_open(struct client_pool *pool, int fd, const union endpoint *peer);
+void client_close(struct client *client);
+
+/* A request that has been stuck half sent or unread for long does not count. */
+bool client_has_request_open(const struct client *client, usec_t now);

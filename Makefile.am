@@ -23,6 +23,7 @@ CLEANFILES =
 include src/base/build.am
 include src/logo/build.am
 include src/pg/build.am
+include src/td/build.am
 include src/port/build.am
 include src/gateway/build.am
 include src/config/build.am

@@ -157,7 +157,9 @@ uint32_t plc_status(const struct plc *plc, enum status_field field, usec_t now)
         return pg->exception;
     case STATUS_PG:
         return pg->up;
-    default:
+    case STATUS_TD:
         return td->up;
+    default:
+        return td->downloading;
     }
 }

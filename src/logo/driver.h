@@ -34,6 +34,7 @@ struct link_report {
     uint16_t checksum;
     enum mode mode;
     usec_t mode_at;
+    bool downloading; /* a program is being loaded through the other port */
     bool has_image;
     bool image_is_live; /* the link has been up ever since it came */
     struct image image;

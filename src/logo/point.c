@@ -21,7 +21,7 @@ static const char *const key_names[KEY_COUNT] = {
 static const char *const status_names[STATUS_FIELDS] = {
     "status.link",      "status.mode", "status.model",  "status.ident",
     "status.checksum",  "status.age",  "status.images", "status.errors",
-    "status.exception", "status.pg",   "status.td",
+    "status.exception", "status.pg",   "status.td",     "status.download",
 };
 static const char *const clock_names[CLOCK_FIELDS] = {
     "clock.year",   "clock.month",   "clock.day",    "clock.hour",
@@ -185,7 +185,7 @@ enum point_shape point_shape(struct point point)
     if (point.kind == POINT_STATUS) {
         if (point.index == STATUS_IMAGES || point.index == STATUS_ERRORS)
             return SHAPE_UINT32;
-        if (point.index == STATUS_LINK || point.index == STATUS_PG || point.index == STATUS_TD)
+        if (point.index == STATUS_LINK || point.index >= STATUS_PG)
             return SHAPE_BIT;
     }
     return kinds[point.kind].shape;

@@ -36,8 +36,9 @@ enum status_field {
     STATUS_IMAGES,
     STATUS_ERRORS,
     STATUS_EXCEPTION,
-    STATUS_PG,
+    STATUS_PG, /* this and those after it are digital, as STATUS_LINK is */
     STATUS_TD,
+    STATUS_DOWNLOAD,
     STATUS_FIELDS,
 };
 

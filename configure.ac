@@ -19,6 +19,8 @@ PKG_CHECK_MODULES([MODBUS], [libmodbus >= 3.1.6])
 PKG_CHECK_MODULES([SERIALPORT], [libserialport])
 PKG_CHECK_MODULES([LIBCONFIG], [libconfig])
 PKG_CHECK_MODULES([CHECK], [check >= 0.13], [], [AC_MSG_WARN([make check needs Check])])
+dnl Only tests call dlsym(), which is in libdl before glibc 2.34.
+AC_CHECK_FUNC([dlsym], [], [AC_CHECK_LIB([dl], [dlsym], [AC_SUBST([DL_LIBS], [-ldl])])])
 
 AC_ARG_WITH([systemd],
   [AS_HELP_STRING([--without-systemd], [do not report to systemd (default: if libsystemd is found)])])

@@ -15,6 +15,7 @@ struct port;
 struct port_settings {
     const char *device; /* a path, or tcp://host:port */
     unsigned baud;      /* always 8E1 */
+    bool rs485;         /* the kernel raises RTS to send; a serial port that cannot is not opened */
 };
 
 /* They come from the loop, never from inside a port_*() call, and must not destroy the port. */

@@ -46,14 +46,19 @@ static bool open_line(struct sp_port *line, int own_fd)
            fcntl(fd, F_SETFD, FD_CLOEXEC) == 0;
 }
 
-/* DTR and RTS power the cable. They come last, because setting flow control may change them. */
-static bool configure_line(struct sp_port *line, unsigned baud)
+/*
+ * DTR and RTS power the cable, but on RS-485 a raised RTS would occupy the bus. They come last,
+ * because setting flow control may change them.
+ */
+static bool configure_line(struct sp_port *line, const struct port_settings *settings)
 {
-    return sp_set_baudrate(line, (int)baud) == SP_OK && sp_set_bits(line, DATA_BITS) == SP_OK &&
-           sp_set_parity(line, SP_PARITY_EVEN) == SP_OK &&
+    enum sp_rts rts = settings->rs485 ? SP_RTS_OFF : SP_RTS_ON;
+
+    return sp_set_baudrate(line, (int)settings->baud) == SP_OK &&
+           sp_set_bits(line, DATA_BITS) == SP_OK && sp_set_parity(line, SP_PARITY_EVEN) == SP_OK &&
            sp_set_stopbits(line, STOP_BITS) == SP_OK &&
            sp_set_flowcontrol(line, SP_FLOWCONTROL_NONE) == SP_OK &&
-           sp_set_dtr(line, SP_DTR_ON) == SP_OK && sp_set_rts(line, SP_RTS_ON) == SP_OK;
+           sp_set_dtr(line, SP_DTR_ON) == SP_OK && sp_set_rts(line, rts) == SP_OK;
 }
 
 static bool set_up_line(struct channel *channel, struct error *error)
@@ -68,7 +73,7 @@ static bool set_up_line(struct channel *channel, struct error *error)
         return error_set(error, "not listed in /sys/class/tty; use the kernel's name for it or a "
                                 "symlink to that, and make /sys readable");
     channel->state = line;
-    if (!open_line(line, channel->fd) || !configure_line(line, channel->settings->baud))
+    if (!open_line(line, channel->fd) || !configure_line(line, channel->settings))
         return error_set(error, "refuses %u baud 8E1 with DTR and RTS; try another adapter",
                          channel->settings->baud);
     return true;
@@ -103,6 +108,20 @@ static bool set_format(int fd, unsigned baud, struct error *error)
     return true;
 }
 
+/* The board's delays and termination stay. The kernel writes back what the driver has taken. */
+static bool set_rs485(int fd, struct error *error)
+{
+    const uint32_t wanted = SER_RS485_ENABLED | SER_RS485_RTS_ON_SEND;
+    struct serial_rs485 mode = {0};
+
+    ioctl(fd, TIOCGRS485, &mode);
+    mode.flags = (mode.flags | wanted) & ~(uint32_t)SER_RS485_RTS_AFTER_SEND;
+    if (ioctl(fd, TIOCSRS485, &mode) < 0 || (mode.flags & wanted) != wanted)
+        return error_set(error, "its driver has no RS-485 mode with RTS on send; turn rs485 off "
+                                "if the adapter switches direction by itself");
+    return true;
+}
+
 static bool set_up(struct channel *channel, struct error *error)
 {
     unsigned baud = channel->settings->baud;
@@ -120,6 +139,8 @@ static bool set_up(struct channel *channel, struct error *error)
      * leaves parity errors undetected. */
     if (!set_format(fd, baud, error) || !set_up_line(channel, error) ||
         !set_format(fd, baud, error))
+        return false;
+    if (channel->settings->rs485 && !set_rs485(fd, error))
         return false;
     ask_for_low_latency(fd);
     if (ioctl(fd, TIOCEXCL, NULL) < 0 || tcflush(fd, TCIOFLUSH) < 0)

@@ -100,6 +100,18 @@ static int serial_ioctl(unsigned long request, struct serial_struct *driver)
     return 0;
 }
 
+static int rs485_ioctl(unsigned long request, struct serial_rs485 *mode)
+{
+    if (adapter.lacks_rs485)
+        return refuse(ENOTTY);
+    if (request == TIOCSRS485) {
+        adapter.rs485 = *mode;
+        adapter.rs485.flags &= ~adapter.unsupported_rs485_flags;
+    }
+    *mode = adapter.rs485;
+    return 0;
+}
+
 int ioctl(int fd, unsigned long request, ...)
 {
     va_list arguments;
@@ -112,6 +124,8 @@ int ioctl(int fd, unsigned long request, ...)
         return modem_ioctl(request, argument);
     if (adapter.active && (request == TIOCGSERIAL || request == TIOCSSERIAL))
         return serial_ioctl(request, argument);
+    if (adapter.active && (request == TIOCGRS485 || request == TIOCSRS485))
+        return rs485_ioctl(request, argument);
     return (int)syscall(SYS_ioctl, fd, request, argument);
 }
 

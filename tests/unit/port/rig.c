@@ -9,6 +9,7 @@
 #define MAX_DESCRIPTORS 256
 
 struct rig rig;
+bool rig_rs485;
 
 static usec_t now = SECONDS(1);
 static char scratch_directory[] = "/tmp/logod-port-XXXXXX";
@@ -59,7 +60,8 @@ void rig_create(const char *device)
     has_loop = has_loop || loop_open();
     ck_assert(has_loop);
     rig = (struct rig){0};
-    rig.port = port_create(&(struct port_settings){.device = copy, .baud = 9600}, &events, &rig);
+    rig.port = port_create(
+        &(struct port_settings){.device = copy, .baud = 9600, .rs485 = rig_rs485}, &events, &rig);
     free(copy);
     ck_assert_int_eq(rig.opened + rig.closed, 0);
 }

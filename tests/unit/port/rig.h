@@ -33,6 +33,7 @@ struct pty {
 };
 
 extern struct rig rig;
+extern bool rig_rs485; /* for the ports created from now on */
 
 void rig_create(const char *device);
 void rig_destroy(void);

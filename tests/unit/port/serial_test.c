@@ -59,6 +59,35 @@ TEST(a_serial_port_is_set_to_8e1_and_powers_the_cable)
     ck_assert_int_eq(adapter.modem_lines, TIOCM_DTR | TIOCM_RTS);
     ck_assert_int_eq(adapter.serial_flags, ASYNC_SKIP_TEST | ASYNC_LOW_LATENCY);
     ck_assert_int_eq(fcntl(adapter.library_fd, F_GETFD), FD_CLOEXEC);
+    ck_assert_uint_eq(adapter.rs485.flags, 0);
+}
+
+TEST(in_rs485_mode_rts_is_left_to_the_kernel)
+{
+    struct pty pty = plug_in();
+
+    adapter.modem_lines = TIOCM_DTR | TIOCM_RTS; /* as opening leaves them */
+    adapter.rs485.flags = SER_RS485_RTS_AFTER_SEND | SER_RS485_TERMINATE_BUS;
+    adapter.rs485.delay_rts_before_send = 2;
+    rig_rs485 = true;
+    rig_open(pty.path);
+    assert_checked_9600_8e1(&pty);
+    ck_assert_int_eq(adapter.modem_lines, TIOCM_DTR);
+    ck_assert_uint_eq(adapter.rs485.flags,
+                      SER_RS485_ENABLED | SER_RS485_RTS_ON_SEND | SER_RS485_TERMINATE_BUS);
+    ck_assert_uint_eq(adapter.rs485.delay_rts_before_send, 2);
+}
+
+TEST_EACH(a_driver_without_rs485_mode_is_refused_with_rts_low, 2)
+{
+    struct pty pty = plug_in();
+
+    adapter.modem_lines = TIOCM_DTR | TIOCM_RTS;
+    adapter.lacks_rs485 = _i == 0;
+    adapter.unsupported_rs485_flags = SER_RS485_RTS_ON_SEND;
+    rig_rs485 = true;
+    rig_expect_failure(pty.path, "no RS-485 mode");
+    ck_assert_int_eq(adapter.modem_lines & TIOCM_RTS, 0);
 }
 
 TEST(the_last_users_flow_control_and_format_do_not_survive)

@@ -59,13 +59,13 @@ static bool open_terminal(struct connector *connector)
     return tcsetattr(connector->terminal_fd, TCSANOW, &settings) == 0;
 }
 
-static void remove_if_dangling(const char *path)
+void connector_remove_stale(const char *link)
 {
     struct stat status;
 
-    if (lstat(path, &status) == 0 && S_ISLNK(status.st_mode) && stat(path, &status) < 0 &&
+    if (link && lstat(link, &status) == 0 && S_ISLNK(status.st_mode) && stat(link, &status) < 0 &&
         errno == ENOENT)
-        unlink(path);
+        unlink(link);
 }
 
 bool connector_check(const char *link, struct error *error)
@@ -85,10 +85,6 @@ bool connector_open(struct connector *connector, const char *link, struct line *
     *connector = (struct connector){.line = line, .name = link, .terminal_fd = -1};
     if (link && text_take_prefix(&link, TCP_PREFIX))
         return open_listener(connector, link, error);
-
-    /* First, because our terminal may get the very number that a stale link points to. */
-    if (link)
-        remove_if_dangling(link);
     if (!open_terminal(connector))
         return error_set(error, "cannot make a pseudo-terminal: %s", strerror(errno));
     if (!link)

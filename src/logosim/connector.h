@@ -16,6 +16,9 @@ struct connector {
 /* Whether the text can be a link at all. */
 bool connector_check(const char *link, struct error *error);
 
+/* Removes the link if it is a symlink to nothing. It may be NULL. */
+void connector_remove_stale(const char *link);
+
 /* The link is "tcp://ADDR:PORT", a symlink to create, or NULL for a bare pseudo-terminal. */
 bool connector_open(struct connector *connector, const char *link, struct line *line,
                     struct error *error);

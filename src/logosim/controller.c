@@ -3,36 +3,63 @@
 #include "base/util.h"
 #include "logo/memory.h"
 #include "logosim/motion.h"
+#include "logosim/sample.h"
 
 #include <string.h>
 #include <time.h>
 
 #define UNIX_TIME_OF_2000 946684800
-#define CHECKSUM 0x5A17
 
 enum {
-    AT_POWER_ON_DISPLAY = 0x0552,
-    AT_OUTPUTS_IN_STOP = 0x0553,
-    AT_CHECKSUM = 0x055E,
-    AT_NAME = 0x0570,
     AT_PARTS = 0x05C0, /* from here on, FF marks what is unused */
+    AT_DOWNLOAD_END = 0x4100,
+    AT_DOWNLOAD_BEGIN = 0x4740,
 };
+
+/* The part that holds this address, or PART_COUNT. */
+static enum program_part part_at(const struct model *model, uint16_t address, size_t *index)
+{
+    enum program_part part = 0;
+
+    for (; part < PART_COUNT; part++) {
+        struct part_place place = part_place(model, part);
+
+        *index = (size_t)address - place.address;
+        if (place.address && *index < place.size)
+            break;
+    }
+    return part;
+}
+
+static uint8_t read_program(const struct controller *controller, uint16_t address)
+{
+    size_t index = 0;
+    enum program_part part = part_at(controller->model, address, &index);
+
+    if (part == PART_COUNT)
+        return controller->other_memory[address];
+    return program_part_view(&controller->program, part)[index];
+}
+
+static void write_program(struct controller *controller, uint16_t address, uint8_t value)
+{
+    size_t index = 0;
+    enum program_part part = part_at(controller->model, address, &index);
+
+    if (part == PART_OFFSETS && value != read_program(controller, address))
+        controller->program.blocks_end = 0;
+    if (part == PART_COUNT)
+        controller->other_memory[address] = value;
+    else
+        program_part(&controller->program, part)[index] = value;
+}
 
 static void clear_program(struct controller *controller)
 {
-    memset(controller->program, 0xFF, sizeof controller->program);
-    memset(controller->program, 0, AT_PARTS);
-}
-
-static void load_program(struct controller *controller)
-{
-    static const char name[] = "logosim         ";
-
-    clear_program(controller);
-    controller->program[AT_POWER_ON_DISPLAY] = 1;
-    controller->program[AT_OUTPUTS_IN_STOP] = 1;
-    put_be16(controller->program + AT_CHECKSUM, CHECKSUM);
-    memcpy(controller->program + AT_NAME, name, sizeof name - 1);
+    program_init(&controller->program, controller->model);
+    memset(controller->other_memory, 0xFF, sizeof controller->other_memory);
+    for (uint16_t address = 0; address < AT_PARTS; address++)
+        write_program(controller, address, 0);
 }
 
 static void set_clock(struct controller *controller, const struct calendar *calendar)
@@ -45,7 +72,8 @@ void controller_init(struct controller *controller, const struct model *model,
                      const struct calendar *calendar, usec_t now)
 {
     *controller = (struct controller){.model = model, .now = now, .run_from = now};
-    load_program(controller);
+    clear_program(controller);
+    sample_program(&controller->program, model);
     set_clock(controller, calendar);
     controller_advance(controller, now);
 }
@@ -59,6 +87,8 @@ void controller_advance(struct controller *controller, usec_t now)
         controller->mode = MODE_RUN;
     if (!controller->erased)
         controller->image = motion_image(controller->model, controller->now - controller->run_from);
+    controller->image.c[0] = controller->cursor_keys;
+    controller->image.f[0] = controller->function_keys;
 }
 
 void controller_start(struct controller *controller)
@@ -89,7 +119,7 @@ void controller_erase(struct controller *controller)
 
 uint16_t controller_checksum(const struct controller *controller)
 {
-    return get_be16(controller->program + AT_CHECKSUM);
+    return get_be16(controller->program.checksum);
 }
 
 struct calendar controller_clock(const struct controller *controller)
@@ -135,7 +165,7 @@ static uint8_t info_byte(const struct model *model, uint16_t address)
 bool controller_read(const struct controller *controller, struct location at, uint8_t *value)
 {
     if (is_program(controller, at))
-        *value = controller->program[at.address];
+        *value = read_program(controller, at.address);
     else if (is_system(at, MEMORY_INFO_FIRST, MEMORY_INFO_LAST))
         *value = info_byte(controller->model, at.address);
     else if (is_system(at, MEMORY_CLOCK_FIRST, MEMORY_CLOCK_LAST))
@@ -159,6 +189,10 @@ static bool write_control(struct controller *controller, uint16_t address)
         if (!calendar_is_valid(&calendar))
             return false;
         set_clock(controller, &calendar);
+    } else if (address == AT_DOWNLOAD_BEGIN) {
+        controller->download = TD_PUSH_RUNNING;
+    } else if (address == AT_DOWNLOAD_END && controller->download == TD_PUSH_RUNNING) {
+        controller->download = TD_PUSH_DONE;
     }
     return true;
 }
@@ -166,7 +200,7 @@ static bool write_control(struct controller *controller, uint16_t address)
 bool controller_write(struct controller *controller, struct location at, uint8_t value)
 {
     if (is_program(controller, at))
-        controller->program[at.address] = value;
+        write_program(controller, at.address, value);
     else if (is_system(at, MEMORY_CLOCK_FIRST, MEMORY_CLOCK_LAST))
         controller->clock_buffer[at.address - MEMORY_CLOCK_FIRST] = value;
     else

@@ -5,6 +5,8 @@
 #include "logo/calendar.h"
 #include "logo/image.h"
 #include "logo/model.h"
+#include "logo/program.h"
+#include "td/wire.h"
 
 #include <stdbool.h>
 #include <stdint.h>
@@ -27,7 +29,11 @@ struct controller {
     usec_t clock_offset; /* from now to the time since 2000 */
     int weekday_offset;  /* the weekday is kept as it was set, right or wrong */
     uint8_t clock_buffer[CALENDAR_WIRE_SIZE];
-    uint8_t program[CONTROLLER_PROGRAM_SIZE];
+    uint8_t cursor_keys; /* held down through the TD port, as in the image */
+    uint8_t function_keys;
+    enum td_push download;
+    struct program program;
+    uint8_t other_memory[CONTROLLER_PROGRAM_SIZE]; /* for addresses between the program's parts */
     bool erased;
 };
 

@@ -3,7 +3,9 @@
 #include "base/loop.h"
 #include "logosim/connector.h"
 #include "logosim/pg_side.h"
+#include "logosim/td_side.h"
 #include "pg/wire.h"
+#include "td/wire.h"
 
 #include <errno.h>
 #include <getopt.h>
@@ -17,25 +19,40 @@
 struct options {
     const struct model *model;
     const char *pg;
+    const char *td;
+};
+
+struct socket {
+    const char *name;
+    struct line line;
+    struct connector connector;
+};
+
+struct panel {
+    size_t count;
+    struct socket sockets[2];
 };
 
 static const char help[] =
-    "Usage: logosim [--model 0BA4|0BA5|0BA6] [--pg LINK]\n"
-    "Play a Siemens LOGO! on its programming port, at the speed of the real line.\n"
+    "Usage: logosim [--model 0BA4|0BA5|0BA6] [--pg LINK] [--td LINK]\n"
+    "Play a Siemens LOGO! on its serial ports, at the speed of the real line.\n"
     "\n"
     "  --model MODEL  the controller to play (default: 0BA6)\n"
-    "  --pg LINK      a symlink to create for the port's pseudo-terminal,\n"
-    "                 or tcp://ADDR:PORT to listen on (default: no symlink)\n"
+    "  --pg LINK      the programming port (without --td, it is always there)\n"
+    "  --td LINK      the text display's port, which only a 0BA6 has\n"
     "  --help         show this help\n"
-    "  --version      show the version\n";
+    "  --version      show the version\n"
+    "\n"
+    "LINK is a symlink to create for a pseudo-terminal, or tcp://ADDR:PORT to listen on.\n";
 
 static _Noreturn void exit_with_text(const char *text)
 {
     exit(fputs(text, stdout) < 0 || fflush(stdout) != 0 ? EXIT_FAILURE : EXIT_SUCCESS);
 }
 
-static _Noreturn void exit_with_usage(void)
+static _Noreturn void exit_with_usage(const struct error *error)
 {
+    log_error("%s", error->text);
     log_info("Try \"logosim --help\".");
     exit(EX_USAGE);
 }
@@ -51,6 +68,9 @@ static bool take_option(int option, struct options *options, const char *word, s
     case 'p':
         options->pg = optarg;
         return connector_check(optarg, error);
+    case 't':
+        options->td = optarg;
+        return connector_check(optarg, error);
     case 'h':
         exit_with_text(help);
     case 'V':
@@ -62,14 +82,21 @@ static bool take_option(int option, struct options *options, const char *word, s
     }
 }
 
+static bool check_options(const struct options *options, struct error *error)
+{
+    if (options->td && options->model->generation != td_model()->generation)
+        return error_set(error, "a %s has no TD port: --td needs a 0BA6", options->model->name);
+    if (options->td && options->pg && strcmp(options->td, options->pg) == 0)
+        return error_set(error, "--pg and --td cannot share %.80s", options->td);
+    return true;
+}
+
 static struct options parse_options(int argc, char *argv[])
 {
     static const struct option known[] = {
-        {"model", required_argument, NULL, 'm'},
-        {"pg", required_argument, NULL, 'p'},
-        {"help", no_argument, NULL, 'h'},
-        {"version", no_argument, NULL, 'V'},
-        {0},
+        {"model", required_argument, NULL, 'm'}, {"pg", required_argument, NULL, 'p'},
+        {"td", required_argument, NULL, 't'},    {"help", no_argument, NULL, 'h'},
+        {"version", no_argument, NULL, 'V'},     {0},
     };
     struct options options = {.model = model_by_name("0BA6")};
     struct error error;
@@ -77,11 +104,11 @@ static struct options parse_options(int argc, char *argv[])
     while (optind < argc) {
         const char *word = argv[optind];
 
-        if (!take_option(getopt_long(argc, argv, "+:", known, NULL), &options, word, &error)) {
-            log_error("%s", error.text);
-            exit_with_usage();
-        }
+        if (!take_option(getopt_long(argc, argv, "+:", known, NULL), &options, word, &error))
+            exit_with_usage(&error);
     }
+    if (!check_options(&options, &error))
+        exit_with_usage(&error);
     return options;
 }
 
@@ -110,28 +137,53 @@ static void on_signal(void *context)
     loop_stop();
 }
 
-static int simulate(const struct options *options)
+static bool open_socket(struct panel *panel, const char *name, const char *link, struct side *side,
+                        unsigned baud)
+{
+    struct socket *socket = &panel->sockets[panel->count++];
+    struct error error;
+
+    socket->name = name;
+    line_init(&socket->line, side, baud);
+    if (connector_open(&socket->connector, link, &socket->line, &error))
+        return true;
+    log_error("%s", error.text);
+    return false;
+}
+
+static bool open_panel(struct panel *panel, const struct options *options)
 {
     static struct controller controller;
     static struct pg_side pg;
-    static struct line line;
+    static struct td_side td;
     struct calendar calendar = local_time();
-    struct connector connector;
-    struct error error;
 
     controller_init(&controller, options->model, &calendar, clock_now());
     pg_side_init(&pg, &controller);
-    line_init(&line, &pg.side, PG_BAUD);
+    td_side_init(&td, &controller);
 
-    bool opened = connector_open(&connector, options->pg, &line, &error);
+    /* Before any terminal of ours can take the number that a stale link points to. */
+    connector_remove_stale(options->pg);
+    connector_remove_stale(options->td);
+    if ((options->pg || !options->td) && !open_socket(panel, "PG", options->pg, &pg.side, PG_BAUD))
+        return false;
+    return !options->td || open_socket(panel, "TD", options->td, &td.side, TD_BAUD);
+}
+
+static int simulate(const struct options *options)
+{
+    static struct panel panel;
+    bool opened = open_panel(&panel, options);
+
     if (opened) {
-        printf("%s PG port ready on %s\n", options->model->name, connector.name);
+        for (size_t i = 0; i < panel.count; i++)
+            printf("%s %s port ready on %s\n", options->model->name, panel.sockets[i].name,
+                   panel.sockets[i].connector.name);
         fflush(stdout);
         loop_run();
-    } else {
-        log_error("%s", error.text);
     }
-    connector_close(&connector);
+    for (size_t i = 0; i < panel.count; i++)
+        connector_close(&panel.sockets[i].connector);
     return opened ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 

@@ -6,7 +6,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define REPLY_MAX_SIZE 4096
+#define REPLY_MAX_SIZE 8192
 
 struct reply {
     size_t size;

@@ -90,10 +90,10 @@ static const struct exchange {
     {"0BA5", true, "05 1F 03 00 06", "06 56 32 30 32 30 32 64"},
     {"0BA4", true, "05 1F 03 00 06", "06 00*7"},
     {"0BA5", true, "05 FB 00 00 07", "06 15 03"},
-    {"0BA6", true, "05 00 00 07 08 00 10", "06 FF*16 00"},
+    {"0BA6", true, "05 00 00 07 08 00 10", "06 50 75 6D 70 00 FF FF FF 42 61 74 63 68 65 73 00 8D"},
     {"0BA6", true, "05 00 00 07 08 02 00", "06 15 03"},
     {"0BA5", true, "04 0E 20 00 02 12 34 26  05 0E 20 00 02", "06 06  06 12 34 26"},
-    {"0BA5", true, "04 0E 20 00 02 12 34 27  05 0E 20 00 02", "06 15 06  06 FF FF 00"},
+    {"0BA5", true, "04 0E 20 00 02 12 34 27  05 0E 20 00 02", "06 15 06  06 80 00 80"},
     {"0BA5", true, "04 0E 20 00 30 11*48 00", "06 06"},
     {"0BA5", true, "04 0E 20 00 31", "06 15 03"},
     {"0BA5", false, MODE STOP MODE, "06 01  06  06 42"},
@@ -229,6 +229,9 @@ TEST(it_answers_soft_comfort_as_the_recorded_0ba5_did)
     if (!stream)
         return;
     power_on("0BA5");
+    program_init(&controller.program, controller.model); /* no names, as in the recording */
+    controller.program.power_on_display[0] = 1;
+    memcpy(controller.program.outputs_in_stop, hex("01 00*4").data, 5);
     /* Left out is what depends on the program and its password. */
     replay(stream, size, "21 02 1F 02", "02 48 FF");
     replay(stream, size, "01 48 00 00", "05 06 08 00");

@@ -1,0 +1,180 @@
+#include "logosim/td_program.h"
+
+#include "base/log.h"
+#include "base/util.h"
+#include "td/wire.h"
+
+#include <string.h>
+
+#define FREE 0xFF
+#define NAME_SIZE 8
+#define TEXT_SIZE 128
+#define WIRING_END 0x0020
+#define BLOCK_ALIGNMENT 4
+#define UNPROTECTED 0x40
+
+#define RECORD_HEADER_SIZE 4
+#define RECORDS_SIZE 260 /* of one reply, as in the only known example */
+#define SPARE_SIZE 2
+
+#define WINDOW_AT 6    /* in the query */
+#define WINDOW_START 2 /* in the block */
+#define WINDOW_SIZE 40
+
+static size_t copy(uint8_t *to, const uint8_t *from, size_t size)
+{
+    memcpy(to, from, size);
+    return size;
+}
+
+/* The size without the free bytes at the end. */
+static size_t used_size(const uint8_t *bytes, size_t size)
+{
+    while (size > 0 && bytes[size - 1] == FREE)
+        size--;
+    return size;
+}
+
+static size_t round_up(size_t size, size_t unit)
+{
+    return (size + unit - 1) / unit * unit;
+}
+
+static size_t name_count(const struct program *program)
+{
+    return used_size(program->name_index, sizeof program->name_index);
+}
+
+/* A download does not say where the last block ends, so there it ends with the used memory. */
+static bool find_block(const struct program *program, unsigned number, struct block_place *place)
+{
+    if (!program_find_block(program, number, place))
+        return false;
+
+    size_t at = place->offset - PROGRAM_WIRING_SIZE;
+    if (at + place->size == sizeof program->blocks) {
+        size_t used = MAX(used_size(program->blocks + at, place->size), 1);
+
+        place->size = (uint16_t)MIN(round_up(used, BLOCK_ALIGNMENT), place->size);
+    }
+    return true;
+}
+
+/* The records fill one reply after another. Gives the size of the wanted one's, or 0. */
+static size_t put_records(const struct program *program, unsigned wanted, uint8_t *data)
+{
+    unsigned reply = 0;
+    size_t filled = 0;
+    size_t size = 0;
+    struct block_place place;
+
+    for (unsigned number = 1; number <= program->model->blocks; number++) {
+        if (!find_block(program, number, &place))
+            continue;
+        if (filled > 0 && filled + RECORD_HEADER_SIZE + place.size > RECORDS_SIZE) {
+            reply++;
+            filled = 0;
+        }
+        filled += RECORD_HEADER_SIZE + place.size;
+        if (reply != wanted)
+            continue;
+        put_be16(data + size, place.offset);
+        put_be16(data + size + 2, place.size);
+        size += RECORD_HEADER_SIZE;
+        size += copy(data + size, program->blocks + place.offset - PROGRAM_WIRING_SIZE, place.size);
+    }
+    return size;
+}
+
+static bool read_blocks(const struct program *program, uint8_t opcode, uint8_t *data, size_t *size)
+{
+    if (opcode < TD_BLOCKS_FIRST || opcode > TD_BLOCKS_LAST)
+        return false;
+
+    size_t records = put_records(program, opcode - TD_BLOCKS_FIRST, data);
+    memset(data + records, 0, SPARE_SIZE);
+    *size = records + SPARE_SIZE;
+    return records > 0 || opcode == TD_BLOCKS_FIRST;
+}
+
+bool td_program_read(const struct program *program, uint8_t opcode, uint8_t data[TD_MAX_DATA],
+                     size_t *size)
+{
+    switch (opcode) {
+    case TD_OFFSETS:
+        *size = copy(data, program->offsets, sizeof program->offsets);
+        return true;
+    case TD_NAME_INDEX:
+        data[0] = (uint8_t)name_count(program);
+        *size = 1 + copy(data + 1, program->name_index, data[0]);
+        return true;
+    case TD_NAMES:
+        *size = copy(data, program->names, NAME_SIZE * name_count(program));
+        return true;
+    case TD_WIRING:
+        put_be16(data + PROGRAM_WIRING_SIZE, WIRING_END);
+        *size = copy(data, program->wiring, PROGRAM_WIRING_SIZE) + SPARE_SIZE;
+        return true;
+    case TD_TEXT_INDEX:
+        *size = copy(data, program->text_index, sizeof program->text_index);
+        return true;
+    case TD_TEXTS:
+        *size = copy(data, program->texts,
+                     round_up(used_size(program->texts, sizeof program->texts), TEXT_SIZE));
+        return true;
+    default:
+        return read_blocks(program, opcode, data, size);
+    }
+}
+
+/* Whether the window's bytes from this one on are those in memory. */
+static bool is_unchanged(const struct program *program, size_t at, const uint8_t *window,
+                         size_t first)
+{
+    for (size_t i = first; i < WINDOW_SIZE && at + i < sizeof program->blocks; i++) {
+        if (window[i] != program->blocks[at + i])
+            return false;
+    }
+    return true;
+}
+
+/* The checksum follows as if it were a plain sum. */
+static void store(struct program *program, size_t at, const uint8_t *bytes, size_t size)
+{
+    uint16_t sum = get_le16(program->checksum);
+
+    for (size_t i = 0; i < size; i++) {
+        sum = (uint16_t)(sum + bytes[i] - program->blocks[at + i]);
+        program->blocks[at + i] = bytes[i];
+    }
+    put_le16(program->checksum, sum);
+}
+
+static bool names_a_block(const struct program *program, const uint8_t *data,
+                          struct block_place *place)
+{
+    return find_block(program, get_be16(data) - (unsigned)BLOCK_ID_BASE, place) &&
+           place->offset == get_be16(data + 2) && place->size == get_be16(data + 4);
+}
+
+bool td_program_set_parameter(struct program *program, const uint8_t *data, size_t size)
+{
+    struct block_place place;
+
+    if (size != WINDOW_AT + WINDOW_SIZE || !names_a_block(program, data, &place)) {
+        log_error("UNSAFE QUERY: set parameter fits no block in number, offset and length");
+        return false;
+    }
+
+    size_t block = place.offset - PROGRAM_WIRING_SIZE;
+    size_t own = MIN((size_t)place.size - WINDOW_START, WINDOW_SIZE);
+    if (!is_unchanged(program, block + WINDOW_START, data + WINDOW_AT, own)) {
+        log_error("UNSAFE QUERY: set parameter for B%d alters the memory after that block",
+                  get_be16(data) - BLOCK_ID_BASE);
+        return false;
+    }
+    if (!(program->blocks[block + 1] & UNPROTECTED))
+        return false;
+    store(program, block + WINDOW_START, data + WINDOW_AT, own);
+    return true;
+}

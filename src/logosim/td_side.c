@@ -1,0 +1,177 @@
+#include "logosim/td_side.h"
+
+#include "base/log.h"
+#include "base/util.h"
+#include "logosim/td_program.h"
+#include "td/wire.h"
+
+#include <string.h>
+
+#define DISPLAY_QUERY_SIZE 4
+#define DISPLAY_SIZE 104
+#define KEYS_OF_A_KIND 4
+
+_Static_assert(TD_MAX_SIZE <= REPLY_MAX_SIZE, "every telegram must fit into a reply");
+
+struct answer {
+    size_t size;
+    uint8_t data[TD_MAX_DATA];
+};
+
+static bool is_forbidden(uint8_t opcode)
+{
+    static const uint8_t unknown_data[] = {0x14, 0x5A, 0x70, 0x76, 0x77, 0x78};
+
+    return memchr(unknown_data, opcode, sizeof unknown_data) != NULL;
+}
+
+static bool press(struct controller *controller, uint8_t code)
+{
+    if (code == TD_RELEASE_CURSOR)
+        controller->cursor_keys = 0;
+    else if (code >= TD_PRESS_C1 && code < TD_PRESS_C1 + KEYS_OF_A_KIND)
+        controller->cursor_keys = (uint8_t)(1U << (code - TD_PRESS_C1));
+    else if (code >= TD_PRESS_F1 && code < TD_PRESS_F1 + KEYS_OF_A_KIND)
+        controller->function_keys |= (uint8_t)(1U << (code - TD_PRESS_F1));
+    else if (code >= TD_RELEASE_F1 && code < TD_RELEASE_F1 + KEYS_OF_A_KIND)
+        controller->function_keys &= (uint8_t)(~(1U << (code - TD_RELEASE_F1)));
+    else
+        return false;
+    return true;
+}
+
+static bool end_init(struct controller *controller)
+{
+    if (controller->download == TD_PUSH_DONE)
+        controller->download = TD_PUSH_IDLE;
+    return true;
+}
+
+/* False for what is no command, and for one that is refused. */
+static bool obey(struct controller *controller, const struct td_telegram *query)
+{
+    switch (query->opcode) {
+    case TD_INIT_DONE:
+        return query->size == 1 && query->data[0] == TD_INIT_DONE_DATA && end_init(controller);
+    case TD_STOP:
+    case TD_START:
+        if (query->size == 0)
+            (query->opcode == TD_STOP ? controller_stop : controller_start)(controller);
+        return query->size == 0;
+    case TD_KEY:
+        return query->size == 1 && press(controller, query->data[0]);
+    case TD_SET_PARAMETER:
+        return td_program_set_parameter(&controller->program, query->data, query->size);
+    default:
+        return false;
+    }
+}
+
+/* Its meaning is unknown. These are the bytes of a recorded 0BA6. */
+static size_t put_display(uint8_t *data)
+{
+    static const uint8_t opening[] = {[3] = 1, [11] = 1, [19] = 1, [36] = 0x80};
+    static const uint8_t ending[] = {0x00, 0x00, 0xFF, 0x00};
+
+    memset(data, 0xFF, DISPLAY_SIZE);
+    memcpy(data, opening, sizeof opening);
+    memcpy(data + DISPLAY_SIZE - sizeof ending, ending, sizeof ending);
+    return DISPLAY_SIZE;
+}
+
+static size_t put_diagnosis(const struct controller *controller, uint8_t *data)
+{
+    struct td_diagnosis diagnosis = {controller->mode, controller->download,
+                                     controller_checksum(controller)};
+
+    td_encode_diagnosis(&diagnosis, data);
+    return TD_DIAGNOSIS_SIZE;
+}
+
+static size_t put_clock(const struct controller *controller, uint8_t *data)
+{
+    struct calendar calendar = controller_clock(controller);
+
+    td_encode_clock(&calendar, data);
+    return TD_CLOCK_SIZE;
+}
+
+static bool tell(const struct controller *controller, const struct td_telegram *query,
+                 struct answer *answer)
+{
+    if (query->size != (query->opcode == TD_DISPLAY ? DISPLAY_QUERY_SIZE : 0))
+        return false;
+
+    switch (query->opcode) {
+    case TD_INIT:
+        memset(answer->data, 0xFF, TD_INIT_SIZE);
+        answer->size = TD_INIT_SIZE;
+        return true;
+    case TD_DIAGNOSIS:
+        answer->size = put_diagnosis(controller, answer->data);
+        return true;
+    case TD_IMAGE:
+        td_encode_image(&controller->image, answer->data);
+        answer->size = TD_IMAGE_SIZE;
+        return true;
+    case TD_CLOCK:
+        answer->size = put_clock(controller, answer->data);
+        return true;
+    case TD_DISPLAY:
+        answer->size = put_display(answer->data);
+        return true;
+    default:
+        return td_program_read(&controller->program, query->opcode, answer->data, &answer->size);
+    }
+}
+
+static void serve(struct td_side *td, const struct td_telegram *query)
+{
+    struct answer answer = {.size = 1, .data = {TD_ACK}};
+    struct td_telegram reply = {.is_reply = true, .opcode = TD_ERROR};
+
+    if (is_forbidden(query->opcode))
+        log_error("UNSAFE QUERY: nobody knows what opcode %02X does to a real 0BA6", query->opcode);
+    else if (obey(td->controller, query) || tell(td->controller, query, &answer))
+        reply = (struct td_telegram){true, query->opcode, answer.size, answer.data};
+
+    if (td->waiting.size + TD_OVERHEAD + reply.size <= sizeof td->waiting.bytes)
+        td->waiting.size += td_encode(&reply, td->waiting.bytes + td->waiting.size);
+}
+
+static void serve_all(struct td_side *td, usec_t now)
+{
+    struct td_telegram telegram;
+
+    while (td_parser_next(&td->parser, &telegram)) {
+        controller_advance(td->controller, now);
+        if (!telegram.is_reply)
+            serve(td, &telegram);
+    }
+}
+
+static void receive(struct side *side, uint8_t byte, usec_t now, struct reply *reply)
+{
+    struct td_side *td = (struct td_side *)side;
+
+    reply->size = 0;
+    td_parser_add(&td->parser, &byte, 1);
+    serve_all(td, now);
+    side->deadline = now + TD_TURNAROUND;
+}
+
+static void expire(struct side *side, usec_t now, struct reply *reply)
+{
+    struct td_side *td = (struct td_side *)side;
+
+    td_parser_pause(&td->parser);
+    serve_all(td, now);
+    *reply = td->waiting;
+    td->waiting.size = 0;
+    side->deadline = NEVER;
+}
+
+void td_side_init(struct td_side *td, struct controller *controller)
+{
+    *td = (struct td_side){.side = {NEVER, receive, expire}, .controller = controller};
+}

@@ -58,8 +58,8 @@ static void clear_program(struct controller *controller)
 {
     program_init(&controller->program, controller->model);
     memset(controller->other_memory, 0xFF, sizeof controller->other_memory);
-    for (uint16_t address = 0; address < AT_PARTS; address++)
-        write_program(controller, address, 0);
+    for (int address = 0; address < AT_PARTS; address++)
+        write_program(controller, (uint16_t)address, 0);
 }
 
 static void set_clock(struct controller *controller, const struct calendar *calendar)

@@ -6,6 +6,7 @@ import socket
 
 import pytest
 from rig.programs import run
+from rig.td_cable import TdCable, telegram
 from rig.waiting import PATIENCE, wait_until
 
 HELLO = bytes.fromhex("21")
@@ -75,9 +76,32 @@ def test_over_tcp_the_newest_connection_wins(bench):
         assert old.recv(1) == b""
 
 
+def test_with_only_a_td_link_it_has_only_that_port(bench):
+    link = bench.path("td")
+    simulator = bench.simulator_with("--td", link)
+    cable = bench.cable(link, kind=TdCable)
+    cable.tell_plc("03")
+    wait_until(lambda: cable.from_plc == telegram("03 01 00 00 00 00 5A 17", True), "a reply")
+    assert simulator.log() == [f"0BA6 TD port ready on {link}"]
+
+
+def test_a_second_port_that_fails_leaves_no_link_behind(bench):
+    link = bench.path("pg")
+    assert run("logosim", "--pg", link, "--td", bench.path("gone") / "td").returncode == 1
+    assert not link.is_symlink()
+
+
 @pytest.mark.parametrize(
     "arguments",
-    [["--model", "0BA8"], ["--pg"], ["--pg", "tcp://127.0.0.1"], ["--fast"], ["stray"]],
+    [
+        ["--model", "0BA8"],
+        ["--pg"],
+        ["--pg", "tcp://127.0.0.1"],
+        ["--fast"],
+        ["stray"],
+        ["--td", "logo", "--model", "0BA5"],
+        ["--pg", "logo", "--td", "logo"],
+    ],
     ids=" ".join,
 )
 def test_a_wrong_call_is_named_and_ends_with_64(arguments):

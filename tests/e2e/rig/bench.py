@@ -7,6 +7,7 @@ import socket
 from rig.cable import Cable
 from rig.modbus import Client
 from rig.programs import Process, config_text
+from rig.td_cable import TdCable
 
 MODELS = ["0BA4", "0BA5", "0BA6"]
 LOCAL_WRITES = {"allow_write": ["127.0.0.1"]}
@@ -43,18 +44,22 @@ class Bench(contextlib.ExitStack):
 
     def simulator(self, model="0BA6", link=None):
         link = link or self.path("logo")
-        simulator = self.start("logosim", "--model", model, "--pg", link)
+        simulator = self.simulator_with("--model", model, "--pg", link)
         simulator.link = link
+        return simulator
+
+    def simulator_with(self, *arguments):
+        simulator = self.start("logosim", *arguments)
         simulator.wait_for_log("ready")
         self.callback(self._check_program_survived, simulator)
         return simulator
 
     @staticmethod
     def _check_program_survived(simulator):
-        assert not simulator.log("ERASED")
+        assert not simulator.log("ERASED|UNSAFE")
 
-    def cable(self, simulator, plugged=True):
-        cable = Cable(self.path("tty"))
+    def cable(self, simulator, plugged=True, kind=Cable):
+        cable = kind(self.path("tty"))
         self.callback(cable.close)
         cable.connect(simulator)
         if plugged:
@@ -98,6 +103,14 @@ class Bench(contextlib.ExitStack):
         """The usual chain, with the first image already through it."""
         return Plant(self, model, modbus, settings)
 
+    def td_plant(self, pg=False, td=None, display=False, start=True, **settings):
+        """The same through the TD port, whose settings are `td`, and with `pg` through both."""
+        plant = TdPlant(self, pg, td or {}, settings)
+        plant.td.has_display = display
+        if start:
+            plant.start()
+        return plant
+
 
 class Plant:
     def __init__(self, bench, model, modbus, settings):
@@ -105,4 +118,21 @@ class Plant:
         self.cable = bench.cable(self.simulator)
         self.daemon = bench.daemon(plc(self.cable, **settings), **modbus)
         self.client = bench.client(self.daemon)
+        self.client.wait_for_images()
+
+
+class TdPlant:
+    def __init__(self, bench, has_pg, td, settings):
+        pg_link, td_link = bench.path("pg"), bench.path("td")
+        self.bench = bench
+        self.simulator = bench.simulator_with("--pg", pg_link, "--td", td_link)
+        self.td = bench.cable(td_link, kind=TdCable)
+        self.settings = {"name": "boiler", "td": {"device": str(self.td.link), **td}, **settings}
+        if has_pg:
+            self.pg = bench.cable(pg_link)
+            self.settings |= plc(self.pg)
+
+    def start(self):
+        self.daemon = self.bench.daemon(self.settings, **LOCAL_WRITES)
+        self.client = self.bench.client(self.daemon)
         self.client.wait_for_images()

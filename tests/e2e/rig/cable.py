@@ -53,8 +53,10 @@ class Cable:
             self._adapter = None
 
     def connect(self, simulator):
+        """The simulator is anything with a link, or the link itself."""
+        link = getattr(simulator, "link", simulator)
         with self._lock:
-            self._plc = os.open(simulator.link, os.O_RDWR | os.O_NOCTTY | os.O_NONBLOCK)
+            self._plc = os.open(link, os.O_RDWR | os.O_NOCTTY | os.O_NONBLOCK)
             self._descriptors.append(self._plc)
 
     def say(self, data):

@@ -10,6 +10,7 @@ COILS, DISCRETE, HOLDING, INPUT = 1, 2, 3, 4
 NOT_ALLOWED, BAD_ADDRESS, BAD_VALUE, CANNOT, NO_UNIT, NO_ANSWER = 1, 2, 3, 4, 0x0A, 0x0B
 
 LINK, MODE, MODEL, IDENT, CHECKSUM, AGE, IMAGES, ERRORS = *range(1000, 1007), 1008
+PG_LINK, TD_LINK, DOWNLOADING = 1011, 1012, 1013
 RUN, STOP = 1, 2
 RUN_COIL = 9000
 CLOCK = 1400
@@ -89,6 +90,11 @@ class Client:
 
     def write_coil(self, address, on):
         return self.write(write_coil_pdu(address, on))
+
+    def write_coils(self, address, values):
+        size = (len(values) + 7) // 8
+        packed = sum(value << i for i, value in enumerate(values)).to_bytes(size, "little")
+        return self.write(struct.pack(">BHHB", 15, address, len(values), size) + packed)
 
     def write_registers(self, address, values):
         count = len(values)

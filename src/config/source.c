@@ -18,6 +18,7 @@
 #define LOW_SURROGATE 0xDC00
 #define SURROGATE_MASK 0xFC00
 #define MOST_GROWTH 3 /* one byte of Windows-1252 can take three of UTF-8 */
+#define FOREIGN_RUN 4 /* Western words have fewer different accented letters in a row */
 
 typedef uint16_t unit_reader(const uint8_t *bytes);
 
@@ -26,6 +27,8 @@ struct decoder {
     char *end;
     unsigned line;
     bool after_return;
+    bool looks_foreign;    /* like Cyrillic, Greek or Chinese in a code page of their own */
+    unsigned guessed_line; /* the first with a string that was taken for Windows-1252 */
 };
 
 static void *read_all(int fd, size_t *size, struct mistakes *mistakes)
@@ -155,10 +158,35 @@ static bool is_utf8(const char *at, const char *end)
     return at == end;
 }
 
+/* No file names its code page. A wrong guess is harmless in a comment, but garbles a string. */
+static bool check_guess(struct decoder *decoder, const char *at, const char *end)
+{
+    bool in_string = false;
+    bool in_comment = false;
+    unsigned run = 0;
+
+    for (char before = '\0'; at < end; before = *at++) {
+        bool is_high = (uint8_t)*at >= 0x80;
+
+        in_comment |= !in_string && (*at == '#' || (before == '/' && (*at == '/' || *at == '*')));
+        in_string ^= !in_comment && *at == '"' && before != '\\';
+        run = is_high ? run + (*at != before) : 0;
+        decoder->looks_foreign |= run >= FOREIGN_RUN;
+        if (is_high && in_string && decoder->guessed_line == 0)
+            decoder->guessed_line = decoder->line;
+    }
+    if (decoder->looks_foreign && decoder->guessed_line > 0)
+        return mistake_at(decoder->mistakes, decoder->guessed_line,
+                          "this text is in an unknown code page; save the file as UTF-8");
+    return true;
+}
+
 static bool decode_line(struct decoder *decoder, const char *at, const char *end)
 {
     bool utf8 = is_utf8(at, end);
 
+    if (!utf8 && !check_guess(decoder, at, end))
+        return false;
     while (at < end) {
         uint32_t character = from_windows_1252((uint8_t)*at);
 

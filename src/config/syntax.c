@@ -185,6 +185,17 @@ static bool note_repeat(struct checker *checker, const struct level *level)
     return false;
 }
 
+/* A name on a later line is the next key, and not a value that lacks its quotes. */
+static bool check_value_follows(struct checker *checker, const struct token *key)
+{
+    const struct token *token = &checker->scanner.token;
+
+    if (at_mark(checker, ";,}") || (token->kind == TOKEN_NAME && token->line > key->line))
+        return mistake_at(checker->scanner.mistakes, key->line, "the key \"%.*s\" has no value",
+                          token_shown(key), key->text);
+    return true;
+}
+
 static bool take_key(struct checker *checker, struct level *level, bool *is_repeat)
 {
     const struct token key = checker->scanner.token;
@@ -206,7 +217,7 @@ static bool take_key(struct checker *checker, struct level *level, bool *is_repe
     if (!at_mark(checker, "=:"))
         return mistake_at(checker->scanner.mistakes, key.line, "expected = after \"%.*s\"",
                           token_shown(&key), key.text);
-    return scanner_advance(&checker->scanner);
+    return scanner_advance(&checker->scanner) && check_value_follows(checker, &key);
 }
 
 static bool take_item(struct checker *checker)

@@ -34,4 +34,5 @@ include tests/build.am
 include systemd/build.am
 include etc/build.am
 include man/build.am
+include docs/build.am
 include scripts/build.am

@@ -176,6 +176,10 @@ static enum pg_result judge_refusal(const struct pg_exchange *exchange)
     if (exchange->received == 1)
         return PG_WAITING;
 
+    /* A frame with a damaged first byte is no refusal: the controller is still in the cycle. */
+    if (exchange->awaits == AWAIT_FRAME && exchange->reply[1] == PG_FRAME)
+        return PG_GARBLED;
+
     /* A controller that lost its place refuses each of the remaining bytes as well. */
     return exchange->received == 2 || exchange->reply[2] == PG_NAK ? PG_REFUSED : PG_GARBLED;
 }
@@ -230,7 +234,8 @@ void pg_on_received(struct driver *driver, const uint8_t *bytes, size_t size)
         conclude(master, PG_GARBLED);
         return;
     }
-    if (master->exchange.awaits == AWAIT_FETCH_ACK && bytes[0] == PG_ACK) {
+    if (master->exchange.awaits == AWAIT_FETCH_ACK && master->exchange.received == 0 &&
+        bytes[0] == PG_ACK) {
         usec_t asked_at = master->exchange.started_at;
 
         expect_frame(master, master->exchange.next);

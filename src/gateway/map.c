@@ -19,10 +19,8 @@ bool table_holds_bits(enum table table)
 struct mapping mapping_make(enum table table, uint16_t address, struct point_range points)
 {
     static const enum value_type register_types[] = {
-        [SHAPE_BIT] = TYPE_INT16,
-        [SHAPE_INT16] = TYPE_INT16,
-        [SHAPE_UINT16] = TYPE_UINT16,
-        [SHAPE_UINT32] = TYPE_UINT32,
+        [SHAPE_BIT] = TYPE_INT16,   [SHAPE_INT16] = TYPE_INT16,   [SHAPE_UINT16] = TYPE_UINT16,
+        [SHAPE_INT32] = TYPE_INT32, [SHAPE_UINT32] = TYPE_UINT32,
     };
 
     return (struct mapping){

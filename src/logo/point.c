@@ -53,6 +53,8 @@ static const struct kind {
     [POINT_STATUS] = {"status.", status_names, STATUS_FIELDS, SHAPE_UINT16, PERMISSION_NONE,
                       PG | TD},
     [POINT_CLOCK] = {"clock.", clock_names, CLOCK_FIELDS, SHAPE_UINT16, PERMISSION_CLOCK, PG | TD},
+    [POINT_LIVE] = {"B", NULL, 200, SHAPE_INT16, PERMISSION_NONE, PG},
+    [POINT_PARAMETER] = {"B", NULL, 200, SHAPE_INT16, PERMISSION_PARAMETERS, TD},
     [POINT_RESERVED] = {"reserved", NULL, 0, SHAPE_UINT16, PERMISSION_NONE, PG | TD},
 };
 
@@ -136,8 +138,76 @@ static bool check_range(const char *text, enum point_kind kind, uint32_t first, 
     return true;
 }
 
+/* Reads the "B7." of a block's field. */
+static bool take_block(const char **text, uint32_t *index)
+{
+    return text_take_prefix(text, "B") && take_index(text, POINT_B, index) &&
+           text_take_prefix(text, ".");
+}
+
+static bool take_raw_word(const char **text, uint32_t *word)
+{
+    return text_take_number(text, 10, LIVE_RAW_WORDS, word) && (*word)-- > 0;
+}
+
+/* Reads what follows "raw". The end of a range may be B2.raw3, raw3 or 3. */
+static bool parse_raw_words(const char *text, struct point_range *range)
+{
+    uint32_t first = 0;
+    uint32_t block = 0;
+
+    if (!take_raw_word(&text, &first))
+        return false;
+
+    uint32_t last = first;
+    if (text_take_prefix(&text, "-")) {
+        const char *after_block = text;
+
+        if (take_block(&after_block, &block) && block == range->first.index)
+            text = after_block;
+        text_take_prefix(&text, "raw");
+        if (!take_raw_word(&text, &last))
+            return false;
+    }
+    range->first.field = (uint8_t)(LIVE_RAW + first);
+    range->count = last - first + 1;
+    return *text == '\0' && first <= last;
+}
+
+static bool parse_field(const char *text, uint32_t block, const char *field,
+                        struct point_range *range, struct error *error)
+{
+    int live = text_find(field, live_names, LIVE_RAW);
+    enum parameter_name name = parameter_name_find(field);
+
+    *range = (struct point_range){{POINT_LIVE, (uint16_t)block, (uint8_t)live}, 1};
+    if (live >= 0)
+        return true;
+    if (name < PARAMETER_POINTS) {
+        range->first = (struct point){POINT_PARAMETER, (uint16_t)block, (uint8_t)name};
+        return true;
+    }
+    if (name < PARAMETER_NAMES)
+        return error_set(error, "\"%.40s\" is no point: where a block stores %s is not known", text,
+                         parameter_name_text(name));
+    if (!text_take_prefix(&field, "raw"))
+        return error_set(error, "unknown point \"%.40s\"; did you mean \"B%u.%s\"?", text,
+                         block + 1, field_nearest(field));
+    if (!parse_raw_words(field, range))
+        return error_set(error,
+                         "unknown point \"%.40s\"; there are raw1 to raw%d, or B%u.raw1-raw3 "
+                         "as a range",
+                         text, LIVE_RAW_WORDS, block + 1);
+    return true;
+}
+
 bool point_range_parse(const char *text, struct point_range *range, struct error *error)
 {
+    const char *field = text;
+    uint32_t block = 0;
+
+    if (take_block(&field, &block))
+        return parse_field(text, block, field, range, error);
     for (enum point_kind kind = 0; kind < POINT_KINDS; kind++) {
         uint32_t first = 0;
         uint32_t last = 0;
@@ -153,7 +223,10 @@ bool point_range_parse(const char *text, struct point_range *range, struct error
 
 struct point point_range_at(struct point_range range, uint32_t offset)
 {
-    range.first.index = (uint16_t)(range.first.index + offset);
+    if (range.first.kind == POINT_LIVE)
+        range.first.field = (uint8_t)(range.first.field + offset);
+    else
+        range.first.index = (uint16_t)(range.first.index + offset);
     return range.first;
 }
 
@@ -163,6 +236,13 @@ const char *point_name(struct point point, char name[POINT_NAME_SIZE])
 
     if (kind->names)
         snprintf(name, POINT_NAME_SIZE, "%s", kind->names[point.index]);
+    else if (point.kind == POINT_PARAMETER)
+        snprintf(name, POINT_NAME_SIZE, "B%d.%s", point.index + 1,
+                 parameter_name_text(point.field));
+    else if (point.kind == POINT_LIVE && point.field < LIVE_RAW)
+        snprintf(name, POINT_NAME_SIZE, "B%d.%s", point.index + 1, live_names[point.field]);
+    else if (point.kind == POINT_LIVE)
+        snprintf(name, POINT_NAME_SIZE, "B%d.raw%d", point.index + 1, point.field - LIVE_RAW + 1);
     else if (point.kind == POINT_MEM)
         snprintf(name, POINT_NAME_SIZE, "%s0x%04X", kind->prefix, point.index);
     else
@@ -172,7 +252,7 @@ const char *point_name(struct point point, char name[POINT_NAME_SIZE])
 
 bool point_equal(struct point a, struct point b)
 {
-    return a.kind == b.kind && a.index == b.index;
+    return a.kind == b.kind && a.index == b.index && a.field == b.field;
 }
 
 bool point_is_in_image(struct point point)
@@ -180,8 +260,34 @@ bool point_is_in_image(struct point point)
     return point.kind <= POINT_AM;
 }
 
+enum unit point_unit(struct point point)
+{
+    if (point.kind == POINT_LIVE && point.field == LIVE_TA)
+        return UNIT_MS;
+
+    enum unit unit = point.kind == POINT_PARAMETER ? parameter_name_unit(point.field) : UNIT_NONE;
+    return unit == UNIT_MS || unit == UNIT_TIME_OF_DAY ? unit : UNIT_NONE;
+}
+
+static enum point_shape field_shape(struct point point)
+{
+    if (point_unit(point) != UNIT_NONE)
+        return SHAPE_UINT32;
+    if (point.kind == POINT_LIVE && point.field >= LIVE_RAW)
+        return SHAPE_UINT16;
+    if (point.field == (point.kind == POINT_LIVE ? LIVE_CNT : PARAMETER_START))
+        return SHAPE_UINT32;
+    /* These are counts in one function and signed words in others. */
+    if (point.kind == POINT_PARAMETER &&
+        (point.field == PARAMETER_ON || point.field == PARAMETER_OFF))
+        return SHAPE_INT32;
+    return SHAPE_INT16;
+}
+
 enum point_shape point_shape(struct point point)
 {
+    if (point.kind == POINT_LIVE || point.kind == POINT_PARAMETER)
+        return field_shape(point);
     if (point.kind == POINT_STATUS) {
         if (point.index == STATUS_IMAGES || point.index == STATUS_ERRORS)
             return SHAPE_UINT32;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/error.h"
+#include "logo/field.h"
 
 #include <stdbool.h>
 #include <stdint.h>
@@ -22,7 +23,9 @@ enum point_kind {
     POINT_MEM,
     POINT_STATUS,
     POINT_CLOCK,
-    POINT_RESERVED, /* pads the status block; reads 0 and cannot be named */
+    POINT_LIVE,      /* B2.Ta; its field is an enum live_field */
+    POINT_PARAMETER, /* B7.T; its field is an enum parameter_name */
+    POINT_RESERVED,  /* pads the status block; reads 0 and cannot be named */
     POINT_KINDS,
 };
 
@@ -70,6 +73,7 @@ enum point_shape {
     SHAPE_BIT,
     SHAPE_INT16,
     SHAPE_UINT16,
+    SHAPE_INT32,
     SHAPE_UINT32,
 };
 
@@ -80,9 +84,10 @@ enum point_shape {
 struct point {
     uint8_t kind;   /* enum point_kind */
     uint16_t index; /* the number less one, an address, a key, or a status or clock field */
+    uint8_t field;  /* of a block; 0 for other kinds */
 };
 
-/* Points of one kind with consecutive indexes. */
+/* Points of one kind with consecutive indexes, or consecutive raw words of one block. */
 struct point_range {
     struct point first;
     uint32_t count;
@@ -99,6 +104,10 @@ const char *point_name(struct point point, char name[POINT_NAME_SIZE]);
 bool point_equal(struct point a, struct point b);
 bool point_is_in_image(struct point point);
 enum point_shape point_shape(struct point point);
+
+/* UNIT_MS or UNIT_TIME_OF_DAY for a time. Every other point is a plain number, UNIT_NONE. */
+enum unit point_unit(struct point point);
+
 enum permission point_permission(struct point point);
 
 /* The LINK_BIT() of each link that can supply the point. */

@@ -8,7 +8,8 @@
 
 static void set(struct image *image, enum point_kind kind, unsigned number, int64_t value)
 {
-    image_set(image, (struct point){(uint8_t)kind, (uint16_t)(number - 1)}, (int16_t)value);
+    image_set(image, (struct point){.kind = (uint8_t)kind, .index = (uint16_t)(number - 1)},
+              (int16_t)value);
 }
 
 /* From 0 up to the peak and back. */

@@ -252,7 +252,7 @@ TEST_EACH(whatever_is_answered_it_sends_only_harmless_queries_and_never_spins, 8
         "55 11",
         "06 03 21 43",
         "06 03 21 99",
-        FRAME_0BA5,
+        (FRAME_0BA5),
         "06 03 1F 02 42",
         ("06 " FRAME_0BA5),
     };

@@ -1,0 +1,119 @@
+/* A connection over a socket pair, with the gateway behind it in simulated time. */
+#include "gateway/plant.h"
+#include "modbus/client.h"
+
+#include <sys/socket.h>
+#include <unistd.h>
+
+#define READ_MODE "00 01 00 00 00 06 01 04 03 E9 00 01 "
+#define MODE_IS_RUN "00 01 00 00 00 05 01 04 02 00 01 "
+#define MODE_IS_STOP "00 01 00 00 00 05 01 04 02 00 02 "
+#define WRITE_STOP "00 02 00 00 00 06 01 05 23 28 00 00 "
+
+static struct client_pool pool;
+static int fd;
+
+/* Only 127.0.0.1 may write. The address is a label: nothing is sent to it. */
+static void connect_as(const char *address)
+{
+    static struct network writers;
+    static struct modbus_settings settings = {.allow_write = {&writers, 1}};
+    union endpoint peer;
+    struct error error;
+    int fds[2];
+
+    ck_assert(loop_open());
+    ck_assert(network_parse("127.0.0.1", &writers, &error));
+    ck_assert(endpoint_parse(address, &peer, &error));
+    ck_assert_int_eq(socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0, fds), 0);
+    pool.gateway = &plant.gateway;
+    pool.settings = &settings;
+    pool.replier = replier_create();
+    TAILQ_INIT(&pool.clients);
+    client_open(&pool, fds[0], &peer);
+    fd = fds[1];
+}
+
+static void run(int milliseconds)
+{
+    for (int i = 0; i < milliseconds; i++) {
+        loop_turn(clock_now());
+        timeline_run(MSEC(1));
+    }
+}
+
+static void send_bytes(const uint8_t *bytes, size_t size)
+{
+    ck_assert_int_eq(write(fd, bytes, size), size);
+    run(1);
+}
+
+static void send_hex(const char *text)
+{
+    struct bytes bytes = hex(text);
+
+    send_bytes(bytes.data, bytes.size);
+}
+
+static void assert_replies(const char *expected)
+{
+    uint8_t bytes[256];
+    ssize_t size = read(fd, bytes, sizeof bytes);
+
+    assert_bytes(bytes, MAX(size, 0), expected);
+}
+
+TEST_EACH(replies_keep_their_order_around_a_write_wherever_the_requests_are_split, 36)
+{
+    struct bytes requests = hex(READ_MODE WRITE_STOP READ_MODE);
+
+    plant_start("0BA5");
+    connect_as("127.0.0.1:1024");
+    send_bytes(requests.data, _i);
+    send_bytes(requests.data + _i, requests.size - _i);
+    assert_replies(MODE_IS_RUN);
+    run(1000);
+    assert_replies(WRITE_STOP MODE_IS_STOP);
+}
+
+TEST(a_stranger_may_not_write_and_no_plc_has_unit_2)
+{
+    plant_start("0BA5");
+    connect_as("127.0.0.2:1024");
+    send_hex(WRITE_STOP "00 04 00 00 00 06 02 04 03 E9 00 01");
+    run(1000);
+    assert_replies("00 02 00 00 00 03 01 85 01  00 04 00 00 00 03 02 84 0A");
+    ck_assert(logo_is_running(plant.logo));
+}
+
+TEST(what_is_not_modbus_ends_the_connection_and_nothing_after_it_is_done)
+{
+    plant_start("0BA5");
+    connect_as("127.0.0.1:1024");
+    send_hex(READ_MODE "00 01 00 07 00 00 " WRITE_STOP);
+    run(1000);
+    assert_replies(MODE_IS_RUN);
+    ck_assert_uint_eq(pool.count, 0);
+    ck_assert(logo_is_running(plant.logo));
+}
+
+TEST(a_client_that_has_closed_only_its_own_half_gets_its_reply)
+{
+    plant_start("0BA5");
+    connect_as("127.0.0.1:1024");
+    send_hex(WRITE_STOP);
+    shutdown(fd, SHUT_WR);
+    run(1000);
+    assert_replies(WRITE_STOP);
+    ck_assert_uint_eq(pool.count, 0);
+}
+
+TEST(a_pipelined_write_is_not_sent_long_after_its_client_hung_up)
+{
+    plant_start_in_stop("0BA6");
+    connect_as("127.0.0.1:1024");
+    send_hex(WRITE_STOP WRITE_STOP);
+    shutdown(fd, SHUT_WR);
+    run(5000);
+    assert_replies(WRITE_STOP "00 02 00 00 00 03 01 85 0B");
+}

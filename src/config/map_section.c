@@ -11,7 +11,7 @@
 
 /* An entry as it is written. Its strings belong to the tree. */
 struct entry {
-    unsigned links;
+    const struct map_draft *draft;
     unsigned table;
     unsigned address;
     struct point_range points; /* empty until they are known */
@@ -42,6 +42,19 @@ static bool is_analog(const struct entry *entry)
     return entry->points.count > 0 && point_shape(entry->points.first) != SHAPE_BIT;
 }
 
+static void check_links(struct node node, const char *text, const struct entry *entry)
+{
+    const struct map_draft *draft = entry->draft;
+    unsigned links = point_links(entry->points.first);
+
+    if (draft->links != 0 && (draft->links & links) == 0)
+        node_note(node, "\"%.40s\" needs a %s link, which this PLC does not have", text,
+                  link_names[ffs((int)links) - 1]);
+    else if (links == LINK_BIT(LINK_TD) && draft->td_only_listens)
+        node_note(node, "\"%.40s\" needs a TD link that may send, but this one is listen_only",
+                  text);
+}
+
 static void read_point(struct node node, void *target)
 {
     struct entry *entry = target;
@@ -56,11 +69,7 @@ static void read_point(struct node node, void *target)
         return;
     }
     entry->points = points;
-
-    unsigned links = point_links(points.first);
-    if (entry->links != 0 && (entry->links & links) == 0)
-        node_note(node, "\"%.40s\" needs a %s link, which this PLC does not have", text,
-                  link_names[ffs((int)links) - 1]);
+    check_links(node, text, entry);
     if (table_holds_bits(entry->table) && is_analog(entry))
         node_note(node, "\"%.40s\" is not digital, so it needs the input or holding table", text);
 }
@@ -178,8 +187,7 @@ static void read_entry(struct node node, void *target)
     struct map_draft *draft = target;
 
     /* Should the table be wrong, this one allows everything else. */
-    struct entry entry = {
-        .links = draft->links, .table = TABLE_HOLDING, .type = TYPE_COUNT, .gain = 1};
+    struct entry entry = {.draft = draft, .table = TABLE_HOLDING, .type = TYPE_COUNT, .gain = 1};
 
     if (node_read_group(node, entry_keys, &entry))
         add_entry(node, &entry, draft);

@@ -3,6 +3,7 @@
 
 #include "base/text.h"
 #include "port/port.h"
+#include "td/wire.h"
 
 #include <limits.h>
 #include <stdlib.h>
@@ -14,6 +15,9 @@
 #define DEFAULT_STALE_MS 2000
 #define LEAST_STALE_MS 100
 #define MOST_STALE_MS 3600000
+#define LEAST_POLL_MS 50 /* the exchange itself takes 45 */
+#define MOST_POLL_MS 10000
+#define MOST_KEY_TIMEOUT_MS 86400000
 
 /* Where a PLC has the values that no other may share. */
 struct plc_lines {
@@ -37,6 +41,16 @@ struct plc_draft {
     bool default_map;
     unsigned default_map_line;
 };
+
+static bool node_milliseconds(struct node node, unsigned least, unsigned most, usec_t *time)
+{
+    unsigned milliseconds = 0;
+
+    if (!node_unsigned(node, least, most, &milliseconds))
+        return false;
+    *time = MSEC(milliseconds);
+    return true;
+}
 
 static void read_name(struct node node, void *target)
 {
@@ -144,13 +158,58 @@ static void read_pg(struct node node, void *target)
     node_read_group(node, keys, draft);
 }
 
+static void read_listen_only(struct node node, void *target)
+{
+    struct plc_draft *draft = target;
+
+    node_boolean(node, &draft->plc->links[LINK_TD].listen_only);
+}
+
+static void read_rs485(struct node node, void *target)
+{
+    struct plc_draft *draft = target;
+
+    node_boolean(node, &draft->plc->links[LINK_TD].rs485);
+}
+
+static void read_poll_interval(struct node node, void *target)
+{
+    struct plc_draft *draft = target;
+    usec_t *interval = &draft->plc->links[LINK_TD].poll_interval;
+
+    if (node_milliseconds(node, LEAST_POLL_MS, MOST_POLL_MS, interval) &&
+        *interval >= draft->plc->stale_after)
+        node_note(node, "poll_ms must be less than stale_after_ms, or values would go stale");
+}
+
+static void read_key_timeout(struct node node, void *target)
+{
+    struct plc_draft *draft = target;
+
+    node_milliseconds(node, 0, MOST_KEY_TIMEOUT_MS, &draft->plc->links[LINK_TD].key_timeout);
+}
+
+static void read_td(struct node node, void *target)
+{
+    static const struct group_key keys[] = {
+        {.name = "device", .read = read_device, .required = true},
+        {.name = "listen_only", .read = read_listen_only},
+        {.name = "rs485", .read = read_rs485},
+        {.name = "poll_ms", .read = read_poll_interval},
+        {.name = "key_timeout_ms", .read = read_key_timeout},
+        {0},
+    };
+    struct plc_draft *draft = target;
+
+    draft->link = LINK_TD;
+    node_read_group(node, keys, draft);
+}
+
 static void read_stale_after(struct node node, void *target)
 {
     struct plc_draft *draft = target;
-    unsigned milliseconds = 0;
 
-    if (node_unsigned(node, LEAST_STALE_MS, MOST_STALE_MS, &milliseconds))
-        draft->plc->stale_after = MSEC(milliseconds);
+    node_milliseconds(node, LEAST_STALE_MS, MOST_STALE_MS, &draft->plc->stale_after);
 }
 
 static void read_on_stale(struct node node, void *target)
@@ -204,6 +263,7 @@ static void read_map(struct node node, void *target)
     struct map_draft map = {
         .map = &draft->plc->map,
         .links = configured_links(draft->plc),
+        .td_only_listens = draft->plc->links[LINK_TD].listen_only,
         .point_count = &draft->list->point_count,
     };
 
@@ -213,8 +273,9 @@ static void read_map(struct node node, void *target)
 static const struct group_key plc_keys[] = {
     {.name = "name", .read = read_name, .required = true},
     {.name = "unit", .read = read_unit},
-    {.name = "pg", .read = read_pg},
     {.name = "stale_after_ms", .read = read_stale_after},
+    {.name = "pg", .read = read_pg},
+    {.name = "td", .read = read_td},
     {.name = "on_stale", .read = read_on_stale},
     {.name = "writable", .read = read_writable},
     {.name = "default_map", .read = read_default_map},
@@ -256,6 +317,7 @@ void plc_section_init(struct plc_settings *plc, uint8_t unit)
 {
     *plc = (struct plc_settings){
         .unit = unit,
+        .links[LINK_TD].poll_interval = TD_DISPLAY_PACE,
         .stale_after = MSEC(DEFAULT_STALE_MS),
         .on_stale = ON_STALE_EXCEPTION,
     };

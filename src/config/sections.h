@@ -7,7 +7,8 @@
 /* A map while it is being read. */
 struct map_draft {
     struct map *map;
-    unsigned links;      /* the LINK_BIT()s of its PLC; 0 if those are in doubt */
+    unsigned links; /* the LINK_BIT()s of its PLC; 0 if those are in doubt */
+    bool td_only_listens;
     size_t *point_count; /* of all the maps in the file */
 };
 

@@ -4,10 +4,14 @@
 #include "gateway/plc.h"
 #include "pg/master.h"
 #include "port/port.h"
+#include "td/listener.h"
+#include "td/master.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+
+#define STATUS_INTERVAL SECONDS(1)
 
 static const char *plc_name(const struct link *link)
 {
@@ -52,6 +56,41 @@ static void log_changes(struct link *link)
     }
 }
 
+static void log_releases(struct link *link)
+{
+    uint8_t keys = link_report(link)->keys_held & link_report(link)->keys_to_release;
+    char name[POINT_NAME_SIZE];
+
+    for (uint16_t key = 0; key < KEY_COUNT; key++) {
+        if (keys & ~link->logged.keys_let_go & KEY_BIT(key))
+            log_info("%s: letting go of %s", plc_name(link),
+                     point_name((struct point){.kind = POINT_KEY, .index = key}, name));
+    }
+    link->logged.keys_let_go = keys;
+}
+
+static void log_news(struct link *link)
+{
+    const struct link_report *report = link_report(link);
+    struct link_news *logged = &link->logged;
+
+    if (report->has_yielded && !logged->has_yielded)
+        log_warning("%s: another master, such as a display, is on %s, so logod is silent and only "
+                    "listens; remove it, or set listen_only = true",
+                    plc_name(link), device(link));
+    if (!report->has_yielded && logged->has_yielded && link->port_is_open)
+        log_info("%s: the other master has left %s", plc_name(link), device(link));
+    logged->has_yielded = report->has_yielded;
+    log_releases(link);
+    if (!report->up)
+        return;
+
+    if (report->downloading != logged->downloading)
+        log_info("%s: a program download has %s", plc_name(link),
+                 report->downloading ? "begun" : "ended");
+    logged->downloading = report->downloading;
+}
+
 /* Every call into the driver stands between these two. */
 static struct driver *enter(struct link *link)
 {
@@ -63,6 +102,7 @@ static void leave(struct link *link)
 {
     timer_set(&link->timer, link->driver->deadline);
     log_changes(link);
+    log_news(link);
     plc_update(link->plc);
 }
 
@@ -154,22 +194,61 @@ static void finish_command(void *context, enum outcome outcome)
     queue_finish_command(link->plc, outcome);
 }
 
+void link_apply_settings(struct link *link)
+{
+    const struct plc_settings *plc = link->plc->settings;
+
+    link->driver->settings = (struct driver_settings){
+        .poll_interval = plc->links[link->kind].poll_interval,
+        .status_interval = MIN(STATUS_INTERVAL, plc->stale_after / 2),
+        .drives_keys = plc->writable & PERMISSION_BIT(PERMISSION_KEYS),
+        .key_timeout = plc->links[link->kind].key_timeout,
+    };
+    link_prompt(link);
+}
+
+void link_wind_down(struct link *link)
+{
+    link->is_closing = true;
+    link->driver->settings.drives_keys = false;
+    link_prompt(link);
+}
+
+bool link_is_busy(const struct link *link)
+{
+    const struct link_report *report = link_report(link);
+
+    return link->plc->queue.active_link == link ||
+           (report->keys_to_release && report->up && !report->has_yielded);
+}
+
+static const struct protocol *choose_protocol(enum link_kind kind,
+                                              const struct link_settings *settings)
+{
+    if (kind == LINK_PG)
+        return &pg_protocol;
+    return settings->listen_only ? &td_listener_protocol : &td_master_protocol;
+}
+
 struct link *link_create(struct plc *plc, enum link_kind kind)
 {
     static const struct port_events events = {on_opened, on_closed, on_received, on_damaged};
     static const struct driver_host host = {send_bytes, discard_output, take_command,
                                             finish_command};
+    const struct link_settings *settings = &plc->settings->links[kind];
     struct link *link = xcalloc(1, sizeof *link);
 
     link->plc = plc;
     link->kind = kind;
-    link->protocol = &pg_protocol;
+    link->protocol = choose_protocol(kind, settings);
     link->driver = xcalloc(1, link->protocol->driver_size);
     *link->driver = (struct driver){.host = &host, .context = link, .deadline = NEVER};
     timer_init(&link->timer, on_timer, link);
 
-    struct port_settings port = {.device = device(link), .baud = link->protocol->baud};
+    struct port_settings port = {
+        .device = settings->device, .baud = link->protocol->baud, .rs485 = settings->rs485};
     link->port = port_create(&port, &events, link);
+    link_apply_settings(link);
     return link;
 }
 

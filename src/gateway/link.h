@@ -1,5 +1,4 @@
-/* A port with a protocol's driver on it, joined to the loop. It logs when the link changes state.
- */
+/* A port with a protocol's driver on it, joined to the loop. It logs its changes of state. */
 #pragma once
 
 #include "base/error.h"
@@ -7,6 +6,12 @@
 #include "logo/driver.h"
 
 struct plc;
+
+struct link_news {
+    bool has_yielded;
+    bool downloading;
+    uint8_t keys_let_go;
+};
 
 struct link {
     struct plc *plc;
@@ -16,9 +21,11 @@ struct link {
     struct port *port;
     struct timer timer;
     bool port_is_open;
+    bool is_closing;
     struct error port_problem; /* the last one logged since the link was last well */
     unsigned troubles_logged;  /* likewise, a bit for each */
     bool was_well;
+    struct link_news logged;
 };
 
 struct link *link_create(struct plc *plc, enum link_kind kind);
@@ -26,6 +33,15 @@ void link_destroy(struct link *link);
 
 /* Tells the driver that a command is waiting for it. */
 void link_prompt(struct link *link);
+
+/* Passes on those of its PLC's settings that can change while it is open. */
+void link_apply_settings(struct link *link);
+
+/* Before it is destroyed: it takes no more commands, and releases the keys. */
+void link_wind_down(struct link *link);
+
+/* Whether it has a command in hand, or keys that it still can and must release. */
+bool link_is_busy(const struct link *link);
 
 static inline const struct link_report *link_report(const struct link *link)
 {

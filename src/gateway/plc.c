@@ -10,22 +10,38 @@ struct plc *plc_create(const struct plc_settings *settings)
 {
     struct plc *plc = xcalloc(1, sizeof *plc);
 
-    plc->settings = settings;
     queue_init(plc);
+    plc_apply_settings(plc, settings);
+    return plc;
+}
+
+static void drop_link(struct plc *plc, enum link_kind kind)
+{
+    if (plc->links[kind])
+        link_destroy(plc->links[kind]);
+    plc->links[kind] = NULL;
+}
+
+void plc_apply_settings(struct plc *plc, const struct plc_settings *settings)
+{
     for (enum link_kind kind = 0; kind < LINK_KINDS; kind++) {
-        if (settings->links[kind].device)
+        if (plc->links[kind] && plc->links[kind]->is_closing)
+            drop_link(plc, kind);
+    }
+    plc->settings = settings;
+    for (enum link_kind kind = 0; kind < LINK_KINDS; kind++) {
+        if (plc->links[kind])
+            link_apply_settings(plc->links[kind]);
+        else if (settings->links[kind].device)
             plc->links[kind] = link_create(plc, kind);
     }
-    return plc;
+    plc_update(plc);
 }
 
 void plc_destroy(struct plc *plc)
 {
-    for (enum link_kind kind = 0; kind < LINK_KINDS; kind++) {
-        if (plc->links[kind])
-            link_destroy(plc->links[kind]);
-        plc->links[kind] = NULL;
-    }
+    for (enum link_kind kind = 0; kind < LINK_KINDS; kind++)
+        drop_link(plc, kind);
     queue_close(plc);
     free(plc);
 }
@@ -39,30 +55,50 @@ static const struct link_report *report_of(const struct plc *plc, enum link_kind
     return plc->links[kind] && links & LINK_BIT(kind) ? link_report(plc->links[kind]) : &nothing;
 }
 
+const struct link_report *plc_report(const struct plc *plc, enum link_kind kind)
+{
+    return report_of(plc, kind, ALL_LINKS);
+}
+
+/* The newer report says whether the program runs. If they agree on that, TD's says more. */
 static void update_mode(struct plc *plc)
 {
-    enum mode mode = MODE_UNKNOWN;
-    usec_t mode_at = INT64_MIN;
+    const struct link_report *pg = plc_report(plc, LINK_PG);
+    const struct link_report *td = plc_report(plc, LINK_TD);
+    bool pg_is_newer =
+        td->mode == MODE_UNKNOWN || (pg->mode != MODE_UNKNOWN && pg->mode_at > td->mode_at);
+    const struct link_report *newer = pg_is_newer ? pg : td;
+    bool td_agrees =
+        td->mode != MODE_UNKNOWN && mode_is_running(td->mode) == mode_is_running(newer->mode);
+    enum mode mode = td_agrees ? td->mode : newer->mode;
 
-    for (enum link_kind kind = 0; kind < LINK_KINDS; kind++) {
-        const struct link_report *report = report_of(plc, kind, ALL_LINKS);
-
-        if (report->mode != MODE_UNKNOWN && report->mode_at > mode_at) {
-            mode = report->mode;
-            mode_at = report->mode_at;
-        }
-    }
     if (mode != MODE_UNKNOWN && mode != plc->mode)
         log_info("%s: the PLC is in %s mode", plc->settings->name, mode_name(mode));
     if (mode != MODE_UNKNOWN && !mode_is_running(mode))
-        plc->stopped_at = MAX(plc->stopped_at, mode_at);
+        plc->stopped_at = MAX(plc->stopped_at, newer->mode_at);
     plc->mode = mode;
-    plc->mode_at = mode_at;
+    plc->mode_at = newer->mode_at;
+}
+
+/* TD tells it in any mode. It stays as last seen while no link does. */
+static void update_checksum(struct plc *plc)
+{
+    const struct link_report *td = plc_report(plc, LINK_TD);
+    const struct link_report *report = td->has_checksum ? td : plc_report(plc, LINK_PG);
+
+    if (!report->has_checksum)
+        return;
+    if (!plc->has_checksum || report->checksum != plc->checksum)
+        log_info("%s: the program's checksum is %s0x%04X", plc->settings->name,
+                 plc->has_checksum ? "now " : "", report->checksum);
+    plc->has_checksum = true;
+    plc->checksum = report->checksum;
 }
 
 void plc_update(struct plc *plc)
 {
     update_mode(plc);
+    update_checksum(plc);
     queue_review(plc);
 }
 
@@ -133,8 +169,8 @@ static const struct link_report *identity(const struct link_report *pg,
 
 uint32_t plc_status(const struct plc *plc, enum status_field field, usec_t now)
 {
-    const struct link_report *pg = report_of(plc, LINK_PG, ALL_LINKS);
-    const struct link_report *td = report_of(plc, LINK_TD, ALL_LINKS);
+    const struct link_report *pg = plc_report(plc, LINK_PG);
+    const struct link_report *td = plc_report(plc, LINK_TD);
 
     switch (field) {
     case STATUS_LINK:
@@ -146,7 +182,7 @@ uint32_t plc_status(const struct plc *plc, enum status_field field, usec_t now)
     case STATUS_IDENT:
         return pg->ident;
     case STATUS_CHECKSUM:
-        return td->up || !pg->model ? td->checksum : pg->checksum;
+        return plc->checksum;
     case STATUS_AGE:
         return image_age(plc, now);
     case STATUS_IMAGES:
@@ -154,7 +190,7 @@ uint32_t plc_status(const struct plc *plc, enum status_field field, usec_t now)
     case STATUS_ERRORS:
         return pg->errors + td->errors;
     case STATUS_EXCEPTION:
-        return pg->exception;
+        return td->exception_at > pg->exception_at ? td->exception : pg->exception;
     case STATUS_PG:
         return pg->up;
     case STATUS_TD:

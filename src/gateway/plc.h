@@ -12,11 +12,19 @@ struct plc {
     enum mode mode;
     usec_t mode_at;
     usec_t stopped_at; /* when it was last seen not to run; images from before that are void */
+    bool has_checksum;
+    uint16_t checksum;
 };
 
 /* The settings must outlive it. */
 struct plc *plc_create(const struct plc_settings *settings);
 void plc_destroy(struct plc *plc);
+
+/* Links that cannot stay must have been wound down. The old settings must last until it returns. */
+void plc_apply_settings(struct plc *plc, const struct plc_settings *settings);
+
+/* An empty one if there is no such link. */
+const struct link_report *plc_report(const struct plc *plc, enum link_kind kind);
 
 /* Links call this whenever their report may have changed. */
 void plc_update(struct plc *plc);

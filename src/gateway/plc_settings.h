@@ -18,6 +18,12 @@ enum on_stale {
 
 struct link_settings {
     char *device; /* NULL if the PLC has no such link */
+
+    /* For TD only. */
+    bool listen_only;
+    bool rs485;
+    usec_t poll_interval;
+    usec_t key_timeout; /* 0 for none */
 };
 
 struct plc_settings {

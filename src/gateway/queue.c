@@ -58,6 +58,7 @@ static void deliver(struct request *request)
     TAILQ_REMOVE(&request->plc->queue.ended, request, entry);
     if (asker) {
         asker->request = NULL;
+        asker->fetched_from = request->plc;
         asker->fetched = request->values;
         asker->fetched_count = fetched ? request->count : 0;
         asker->done(asker->context, request->outcome);
@@ -71,26 +72,33 @@ static bool will_run(const struct plc *plc)
     return mode_is_running(plc->mode) || clock_now() < plc->queue.start_settles_at;
 }
 
+static enum outcome check_link(const struct link *link, enum command_kind kind, bool running)
+{
+    if (!link || !(link->protocol->commands & COMMAND_BIT(kind)))
+        return OUTCOME_NO_LINK;
+    if (link_report(link)->has_yielded)
+        return OUTCOME_OTHER_MASTER;
+    if (!link_report(link)->up || link->is_closing)
+        return OUTCOME_LINK_DOWN;
+    if (running && link->protocol->commands_needing_stop & COMMAND_BIT(kind))
+        return OUTCOME_NEEDS_STOP;
+    return OUTCOME_OK;
+}
+
+/* PG comes first, being better attested, but only TD's clock tells summer time. */
 static enum outcome choose_link(const struct plc *plc, enum command_kind kind, bool running,
                                 struct link **chosen)
 {
-    enum outcome outcome = OUTCOME_NO_LINK;
+    struct link *first = plc->links[kind == COMMAND_READ_CLOCK ? LINK_TD : LINK_PG];
+    struct link *second = plc->links[kind == COMMAND_READ_CLOCK ? LINK_PG : LINK_TD];
+    enum outcome first_outcome = check_link(first, kind, running);
+    enum outcome second_outcome = check_link(second, kind, running);
 
-    for (enum link_kind i = 0; i < LINK_KINDS; i++) {
-        struct link *link = plc->links[i];
-
-        if (!link || !(link->protocol->commands & COMMAND_BIT(kind)))
-            continue;
-        if (!link_report(link)->up) {
-            outcome = OUTCOME_LINK_DOWN;
-        } else if (running && link->protocol->commands_needing_stop & COMMAND_BIT(kind)) {
-            outcome = OUTCOME_NEEDS_STOP;
-        } else {
-            *chosen = link;
-            return OUTCOME_OK;
-        }
-    }
-    return outcome;
+    *chosen = first_outcome == OUTCOME_OK ? first : second;
+    if (first_outcome == OUTCOME_OK || second_outcome == OUTCOME_NO_LINK)
+        return first_outcome;
+    return first_outcome == OUTCOME_LINK_DOWN && second_outcome != OUTCOME_OK ? first_outcome
+                                                                              : second_outcome;
 }
 
 /* Plays the rest of the request through. Gives the link for its next command. */
@@ -99,6 +107,9 @@ static enum outcome route(struct request *request, const struct plc *plc, struct
     bool running = will_run(plc);
 
     *first = NULL;
+    if (request->is_write &&
+        !write_is_permitted_whole(plc->settings, request->values, request->count))
+        return OUTCOME_NOT_PERMITTED;
     for (size_t at = request->done; at < request->count;) {
         struct command command = request_command(request, at);
         struct link *link = NULL;
@@ -252,6 +263,7 @@ struct command *queue_take_command(struct plc *plc, const struct link *link)
         return NULL;
 
     queue->active = request;
+    queue->active_link = link;
     queue->command = request_command(request, request->done);
     queue->command.start_settles_at = queue->start_settles_at;
     return &queue->command;
@@ -264,6 +276,9 @@ void queue_finish_command(struct plc *plc, enum outcome outcome)
     usec_t now = clock_now();
 
     queue->active = NULL;
+    queue->active_link = NULL;
+    if (queue->command.kind == COMMAND_SET_CLOCK)
+        queue->clock_set_at = now;
     if (queue->command.kind == COMMAND_START && outcome != OUTCOME_REFUSED)
         queue->start_settles_at = now + START_SETTLE_TIME;
     if (outcome == OUTCOME_OK)

@@ -29,6 +29,7 @@ struct asker {
     struct request *request;           /* the queue's own */
     const struct point_value *fetched; /* for the first read_points() inside done() */
     size_t fetched_count;
+    const struct plc *fetched_from;
 };
 
 TAILQ_HEAD(request_list, request);
@@ -37,7 +38,9 @@ struct queue {
     struct request_list waiting;
     struct request_list ended;
     struct request *active; /* a link has its command */
+    const struct link *active_link;
     struct command command;
+    usec_t clock_set_at;
     usec_t start_settles_at;
     struct timer timer;
 };

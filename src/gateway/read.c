@@ -23,6 +23,9 @@ static enum outcome choose_image(struct reading *reading, unsigned links, enum o
     const struct link_report *report = NULL;
     enum outcome outcome = plc_fresh_image(reading->plc, links, reading->now, &report);
 
+    /* A link that the PLC lacks is a mistake to be seen, not an outage to be bridged. */
+    if (outcome == OUTCOME_NO_LINK)
+        return outcome;
     if (outcome != OUTCOME_OK && on_stale == ON_STALE_ZERO)
         return OUTCOME_OK;
     if (outcome != OUTCOME_OK && on_stale == ON_STALE_HOLD) {
@@ -44,6 +47,34 @@ static enum outcome read_run(const struct reading *reading, struct point_value *
     return reading->now - plc->mode_at > plc->settings->stale_after ? OUTCOME_STALE : OUTCOME_OK;
 }
 
+static enum outcome read_key(const struct plc *plc, struct point_value *value)
+{
+    const struct link *td = plc->links[LINK_TD];
+
+    if (!td || !(td->protocol->commands & COMMAND_BIT(COMMAND_KEY)))
+        return OUTCOME_NO_LINK;
+    if (link_report(td)->has_yielded)
+        return OUTCOME_OTHER_MASTER;
+    value->value = get_bit(&link_report(td)->keys_held, value->point.index);
+    return plc_check_links(plc, LINK_BIT(LINK_TD));
+}
+
+/* TD polls the clock, or overhears it. Otherwise it has to be fetched. */
+static enum outcome read_clock(const struct reading *reading, struct point_value *value)
+{
+    const struct plc *plc = reading->plc;
+    const struct link_report *td = plc_report(plc, LINK_TD);
+
+    if (td->has_clock && td->clock_at > plc->queue.clock_set_at &&
+        reading->now - td->clock_at <= plc->settings->stale_after) {
+        value->value = td->clock.fields[value->point.index];
+        return OUTCOME_OK;
+    }
+
+    bool only_listens = plc->settings->links[LINK_TD].listen_only && !plc->links[LINK_PG];
+    return only_listens ? OUTCOME_STALE : OUTCOME_PENDING;
+}
+
 /* Gives OUTCOME_PENDING for a value that has to be fetched. */
 static enum outcome read_known(const struct reading *reading, struct point_value *value)
 {
@@ -62,7 +93,9 @@ static enum outcome read_known(const struct reading *reading, struct point_value
     case POINT_RUN:
         return read_run(reading, value);
     case POINT_KEY:
-        return plc_check_links(reading->plc, point_links(value->point));
+        return read_key(reading->plc, value);
+    case POINT_CLOCK:
+        return read_clock(reading, value);
     default:
         return OUTCOME_PENDING;
     }
@@ -85,7 +118,7 @@ enum outcome read_points(struct plc *plc, struct point_value *values, size_t cou
     struct reading reading = {.plc = plc, .now = clock_now()};
     struct point_value wanted[REQUEST_MAX_VALUES];
     size_t wanted_count = 0;
-    size_t fetched_count = asker->fetched_count;
+    size_t fetched_count = asker->fetched_from == plc ? asker->fetched_count : 0;
     bool complete = true;
     unsigned links = image_links(values, count);
     enum outcome outcome = links ? choose_image(&reading, links, on_stale) : OUTCOME_OK;

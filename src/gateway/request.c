@@ -33,6 +33,7 @@ struct command request_command(struct request *request, size_t at)
         break;
     case POINT_KEY:
         command.kind = COMMAND_KEY;
+        command.count = run_of_one_kind(request, at);
         break;
     case POINT_CLOCK:
         command.kind = request->is_write ? COMMAND_SET_CLOCK : COMMAND_READ_CLOCK;

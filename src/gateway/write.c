@@ -16,18 +16,23 @@ bool write_is_permitted(const struct plc_settings *settings, struct point point)
     return settings->writable & PERMISSION_BIT(point_permission(point));
 }
 
+bool write_is_permitted_whole(const struct plc_settings *settings, const struct point_value *values,
+                              size_t count)
+{
+    while (count > 0 && write_is_permitted(settings, values[count - 1].point))
+        count--;
+    return count == 0;
+}
+
 static enum outcome check_writable(const struct plc *plc, const struct point_value *values,
                                    size_t count)
 {
-    enum outcome outcome = OUTCOME_OK;
-
     for (size_t i = 0; i < count; i++) {
         if (point_permission(values[i].point) == PERMISSION_NONE)
             return OUTCOME_READ_ONLY;
-        if (!write_is_permitted(plc->settings, values[i].point))
-            outcome = OUTCOME_NOT_PERMITTED;
     }
-    return outcome;
+    return write_is_permitted_whole(plc->settings, values, count) ? OUTCOME_OK
+                                                                  : OUTCOME_NOT_PERMITTED;
 }
 
 static enum outcome check_clock_is_whole(const struct plc *plc, const struct point_value *values,
@@ -68,10 +73,24 @@ static enum outcome check_values(const struct plc *plc, const struct point_value
     return count > REQUEST_MAX_VALUES ? OUTCOME_MALFORMED : OUTCOME_OK;
 }
 
+static enum outcome check_cursor_keys(const struct plc *plc, const struct point_value *values,
+                                      size_t count)
+{
+    unsigned down = 0;
+
+    (void)plc;
+    for (size_t i = 0; i < count; i++) {
+        if (values[i].point.kind == POINT_KEY && values[i].value)
+            down |= KEY_BIT(values[i].point.index) & CURSOR_KEYS;
+    }
+    return down & (down - 1) ? OUTCOME_TWO_CURSOR_KEYS : OUTCOME_OK;
+}
+
 enum outcome write_points(struct plc *plc, const struct point_value *values, size_t count,
                           struct asker *asker)
 {
-    static write_check *const checks[] = {check_writable, check_clock_is_whole, check_values};
+    static write_check *const checks[] = {check_writable, check_clock_is_whole, check_values,
+                                          check_cursor_keys};
     enum outcome outcome = OUTCOME_OK;
 
     for (size_t i = 0; i < LENGTH(checks) && outcome == OUTCOME_OK; i++)

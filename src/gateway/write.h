@@ -11,6 +11,8 @@ enum outcome write_points(struct plc *plc, const struct point_value *values, siz
                           struct asker *asker);
 
 bool write_is_permitted(const struct plc_settings *settings, struct point point);
+bool write_is_permitted_whole(const struct plc_settings *settings, const struct point_value *values,
+                              size_t count);
 
 /* For writes that are turned away before they reach the gate. plc is NULL if there is none. */
 void write_log(const struct plc *plc, const char *who, const char *what, enum outcome outcome);

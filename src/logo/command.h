@@ -12,6 +12,9 @@
 #define START_SETTLE_TIME SECONDS(2)
 
 #define COMMAND_BIT(kind) (1U << (kind))
+#define KEY_BIT(key) (1U << (key))
+#define CURSOR_KEYS (KEY_BIT(KEY_F1) - 1)
+#define ALL_KEYS (KEY_BIT(KEY_COUNT) - 1)
 
 enum command_kind {
     COMMAND_START,

@@ -19,10 +19,20 @@ void report_image(struct link_report *report, const struct image *image, usec_t 
     report->images++;
 }
 
+void report_exception(struct link_report *report, uint8_t code, usec_t at)
+{
+    report->exception = code;
+    report->exception_at = at;
+}
+
 void report_down(struct link_report *report, enum trouble trouble)
 {
     report->up = false;
     report->trouble = trouble;
     report->mode = MODE_UNKNOWN;
+    report->has_checksum = false;
+    report->downloading = false;
     report->image_is_live = false;
+    report->has_clock = false;
+    report->program = NULL;
 }

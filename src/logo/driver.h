@@ -9,6 +9,7 @@
 #include "logo/image.h"
 #include "logo/model.h"
 #include "logo/outcome.h"
+#include "logo/program.h"
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -29,19 +30,42 @@ enum trouble {
 struct link_report {
     bool up;
     enum trouble trouble;
+    bool has_yielded;          /* to another master, and only listens */
     const struct model *model; /* NULL until it is known */
     uint8_t ident;
+    bool has_checksum;
     uint16_t checksum;
     enum mode mode;
     usec_t mode_at;
     bool downloading; /* a program is being loaded through the other port */
+
     bool has_image;
     bool image_is_live; /* the link has been up ever since it came */
     struct image image;
     usec_t image_at;
+
+    bool has_clock;
+    struct calendar clock;
+    usec_t clock_at;
+
+    const struct program *program; /* the one with this checksum, or NULL */
+    usec_t program_at;             /* of its blocks, whose parameters can change */
+
+    uint8_t keys_held; /* both are KEY_BIT()s */
+    uint8_t keys_to_release;
+
     uint32_t images;
     uint32_t errors;
     uint8_t exception;
+    usec_t exception_at;
+};
+
+/* The host may change these at any time, and then prompts the driver. */
+struct driver_settings {
+    usec_t poll_interval;   /* for the image, where the protocol leaves the pace to us */
+    usec_t status_interval; /* likewise for the mode and the clock */
+    bool drives_keys;       /* withdrawing this releases them */
+    usec_t key_timeout;     /* 0 for none */
 };
 
 /* A driver's way out. None of these calls back into the driver. */
@@ -60,6 +84,7 @@ struct driver {
     void *context;
     usec_t now;
     usec_t deadline; /* for expired(), or NEVER */
+    struct driver_settings settings;
     struct link_report report;
 };
 
@@ -76,10 +101,11 @@ struct protocol {
     void (*damaged)(struct driver *driver);
     void (*expired)(struct driver *driver);
 
-    /* A command is waiting. */
+    /* A command is waiting, or the settings have changed. */
     void (*prompt)(struct driver *driver);
 };
 
 void report_mode(struct link_report *report, enum mode mode, usec_t at);
 void report_image(struct link_report *report, const struct image *image, usec_t at);
+void report_exception(struct link_report *report, uint8_t code, usec_t at);
 void report_down(struct link_report *report, enum trouble trouble);

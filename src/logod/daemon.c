@@ -45,15 +45,17 @@ static int serve(const struct settings *settings)
         log_error("%s", error.text);
         return EXIT_FAILURE;
     }
-    gateway_start(&gateway, settings->plcs, settings->plc_count);
+    gateway_switch(&gateway, settings->plcs, settings->plc_count);
     notify_ready();
 
     loop_run();
 
     log_info("stopping");
     notify_stopping();
+    gateway_prepare(&gateway, NULL, 0, on_stop_signal, NULL);
+    loop_run();
     modbus_server_destroy(modbus);
-    gateway_stop(&gateway);
+    gateway_switch(&gateway, NULL, 0);
     return EXIT_SUCCESS;
 }
 

@@ -51,7 +51,7 @@ void pg_recover(struct pg_master *master, enum pg_result result)
 
     report->errors++;
     if (result == PG_REFUSED) {
-        report->exception = master->exchange.reply[1];
+        report_exception(report, master->exchange.reply[1], master->driver.now);
         master->maybe_stuck = true;
     }
     pg_job_after_fault(master, result);
@@ -107,6 +107,7 @@ static void accept_frame(struct pg_master *master)
         exchange->started_at + PG_FRAME_DELAY + (usec_t)(1 + exchange->received) * PG_BYTE_TIME;
 
     pg_frame_decode(report->model, exchange->reply, &frame);
+    report->has_checksum = true;
     report->checksum = frame.checksum;
     report_image(report, &frame.image, MIN(due, master->driver.now));
     report_mode(report, report->mode, exchange->started_at);
@@ -181,7 +182,6 @@ static void on_ident(struct pg_master *master, enum pg_result result)
         lose_link(master, TROUBLE_NONE);
         report->ident = pg_answer(master);
         report->model = model_by_ident(report->ident);
-        report->checksum = 0;
     }
     if (report->model) {
         pg_ask_mode(master);

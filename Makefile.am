@@ -5,7 +5,7 @@ WARNINGS = -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wstrict-prototypes \
 	-Wundef -Wvla
 
 AM_CPPFLAGS = -include config.h -I$(srcdir)/src -DSYSCONFDIR='"$(sysconfdir)"' \
-	$(MODBUS_CFLAGS) $(SERIALPORT_CFLAGS) $(LIBCONFIG_CFLAGS) $(SYSTEMD_CFLAGS)
+	$(MODBUS_CFLAGS) $(SERIALPORT_CFLAGS) $(LIBCONFIG_CFLAGS) $(JANSSON_CFLAGS) $(SYSTEMD_CFLAGS)
 AM_CFLAGS = -std=c11 $(WARNINGS) $(WERROR)
 ARFLAGS = cr
 
@@ -13,7 +13,7 @@ ARFLAGS = cr
 # file, such as the clock or the port, by defining the same functions.
 noinst_LIBRARIES = libcore.a
 libcore_a_SOURCES =
-CORE_LIBS = libcore.a $(MODBUS_LIBS) $(SERIALPORT_LIBS) $(LIBCONFIG_LIBS)
+CORE_LIBS = libcore.a $(MODBUS_LIBS) $(SERIALPORT_LIBS) $(LIBCONFIG_LIBS) $(JANSSON_LIBS)
 
 bin_PROGRAMS =
 sbin_PROGRAMS =
@@ -22,6 +22,8 @@ CLEANFILES =
 
 include src/base/build.am
 include src/logo/build.am
+include src/listing/build.am
+include src/backup/build.am
 include src/pg/build.am
 include src/td/build.am
 include src/port/build.am

@@ -18,6 +18,7 @@ AC_SEARCH_LIBS([getaddrinfo_a], [anl])
 PKG_CHECK_MODULES([MODBUS], [libmodbus >= 3.1.6])
 PKG_CHECK_MODULES([SERIALPORT], [libserialport])
 PKG_CHECK_MODULES([LIBCONFIG], [libconfig])
+PKG_CHECK_MODULES([JANSSON], [jansson])
 PKG_CHECK_MODULES([CHECK], [check >= 0.13], [], [AC_MSG_WARN([make check needs Check])])
 dnl Only tests call dlsym(), which is in libdl before glibc 2.34.
 AC_CHECK_FUNC([dlsym], [], [AC_CHECK_LIB([dl], [dlsym], [AC_SUBST([DL_LIBS], [-ldl])])])

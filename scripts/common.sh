@@ -6,7 +6,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd -P)
 # pymodbus cannot import its client without serial-asyncio, which Debian only recommends.
 declare -A packages_for=(
     [build]="autoconf automake gcc libc6-dev make pkgconf
-             libconfig-dev libmodbus-dev libserialport-dev"
+             libconfig-dev libjansson-dev libmodbus-dev libserialport-dev"
     [demo]="mbpoll"
     [test]="check libsystemd-dev mbpoll
             python3-pymodbus python3-pytest python3-pytest-xdist python3-serial-asyncio"

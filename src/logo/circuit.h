@@ -83,6 +83,13 @@ void circuit_init(struct circuit *circuit, const struct model *model);
 /* Needs the offsets and the blocks; other parts that were not read are left out. */
 bool circuit_decode(struct circuit *circuit, const struct program *program, struct error *error);
 
+/*
+ * Fills every part that the model has. Parameters with no known place are left out, a reference
+ * is stored as its block's wire id, and the checksum, unless decoded, is a plain sum. Those are
+ * our own choices: the result is for a simulator, never for a real controller.
+ */
+bool circuit_encode(const struct circuit *circuit, struct program *program, struct error *error);
+
 /* Whether every block that an input or a reference names is there. */
 bool circuit_check_links(const struct circuit *circuit, struct error *error);
 

@@ -4,6 +4,7 @@
 #include "logo/circuit.h"
 
 /* A row of wiring is 80 00, eight inputs, FF FF. */
+#define ROW_MARK 0x8000
 #define ROW_SIZE 20
 #define ROW_INPUTS 8
 #define ROW_INPUTS_AT 2

@@ -11,6 +11,7 @@ from bench.figure import Figure
 # Each takes the seconds that one of its runs lasts.
 MEASUREMENTS: dict[str, Callable[[float], Iterator[Figure]]] = {
     "frame-period": one_plc.frame_period,
+    "td-period": one_plc.td_period,
     "footprint": one_plc.footprint,
 }
 

@@ -5,10 +5,11 @@ from time import monotonic, sleep
 
 from bench.client import BenchError, Client
 from bench.figure import Figure
-from bench.rig import running_gateway
+from bench.rig import Plc, running_gateway
 
 # The controller's 103 ms pause plus the wire time of an acknowledgement and a frame.
 FRAME_LIMIT_MS = {"0BA5": 184, "0BA6": 196}
+DISPLAY_PERIOD_MS = 155
 READ_INTERVAL_SECONDS = 0.1
 
 
@@ -19,24 +20,37 @@ def read_steadily(client: Client, seconds: float) -> None:
         sleep(READ_INTERVAL_SECONDS)
 
 
+def image_period(plc: Plc, seconds: float) -> tuple[float, int]:
+    """The mean in milliseconds, and over how many images."""
+    with running_gateway(plc) as gateway:
+        first = gateway.client.progress()
+        read_steadily(gateway.client, seconds)
+        last = gateway.client.progress()
+        images = last.images - first.images
+        if images == 0 or last.errors != first.errors:
+            raise BenchError(f"{images} images and {last.errors - first.errors} link errors")
+    return (last.last_image_at - first.last_image_at) * 1000 / images, images
+
+
 def frame_period(seconds: float) -> Iterator[Figure]:
     for model, limit_ms in FRAME_LIMIT_MS.items():
-        with running_gateway(model) as gateway:
-            first = gateway.client.progress()
-            read_steadily(gateway.client, seconds)
-            last = gateway.client.progress()
-            frames = last.images - first.images
-            if frames == 0 or last.errors != first.errors:
-                raise BenchError(f"{frames} frames and {last.errors - first.errors} link errors")
-
-        period_ms = (last.last_image_at - first.last_image_at) * 1000 / frames
+        period_ms, frames = image_period(Plc(model), seconds)
         detail = f"{period_ms:.1f} ms against {limit_ms} ms, {frames} frames"
         yield Figure(f"{model} frame period / limit", period_ms / limit_ms, "", 1.03, detail)
 
 
+def td_period(seconds: float) -> Iterator[Figure]:
+    for pace, settings, at_most in ("default", "", 1.03), ("fastest", "poll_ms = 50;", 0.5):
+        period_ms, images = image_period(Plc("0BA6", "td", settings), seconds)
+        detail = f"{period_ms:.1f} ms against {DISPLAY_PERIOD_MS} ms, {images} images"
+        yield Figure(
+            f"TD {pace} period / display", period_ms / DISPLAY_PERIOD_MS, "", at_most, detail
+        )
+
+
 def footprint(seconds: float) -> Iterator[Figure]:
     for model in FRAME_LIMIT_MS:
-        with running_gateway(model) as gateway:
+        with running_gateway(Plc(model)) as gateway:
             started, cpu_before = monotonic(), gateway.cpu_seconds()
             read_steadily(gateway.client, seconds)
             cpu, elapsed = gateway.cpu_seconds() - cpu_before, monotonic() - started

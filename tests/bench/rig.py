@@ -3,7 +3,7 @@
 import re
 import socket
 import subprocess
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,6 +15,13 @@ from bench.client import BenchError, Client
 LOOPBACK = "127.0.0.1"
 PATIENCE_SECONDS = 15
 WARM_UP_IMAGES = 3
+
+
+@dataclass(frozen=True)
+class Plc:
+    model: str
+    link: str = "pg"
+    link_settings: str = ""
 
 
 @dataclass(frozen=True)
@@ -44,8 +51,11 @@ def free_port() -> int:
         return int(server.getsockname()[1])
 
 
-def write_config(folder: Path, port: int, devices: Sequence[Path]) -> Path:
-    plcs = ", ".join(f'{{ name = "{d.name}"; pg = {{ device = "{d}"; }}; }}' for d in devices)
+def write_config(folder: Path, port: int, devices: Mapping[Path, Plc]) -> Path:
+    plcs = ", ".join(
+        f'{{ name = "{path.name}"; {plc.link} = {{ device = "{path}"; {plc.link_settings} }}; }}'
+        for path, plc in devices.items()
+    )
     path = folder / "logod.conf"
     path.write_text(
         f'modbus = {{ listen = [ "{LOOPBACK}:{port}" ]; }};\n'
@@ -62,11 +72,11 @@ def start(stack: ExitStack, log: Path, *command: str | Path) -> int:
     return child.pid
 
 
-def start_gateway(stack: ExitStack, log: Path, models: Sequence[str]) -> Gateway:
-    units = range(1, len(models) + 1)
-    devices = [log.parent / f"plc{unit}" for unit in units]
-    for model, device in zip(models, devices):
-        start(stack, log, "logosim", "--model", model, "--pg", device)
+def start_gateway(stack: ExitStack, log: Path, plcs: Sequence[Plc]) -> Gateway:
+    units = range(1, len(plcs) + 1)
+    devices = {log.parent / f"plc{unit}": plc for unit, plc in zip(units, plcs)}
+    for device, plc in devices.items():
+        start(stack, log, "logosim", "--model", plc.model, f"--{plc.link}", device)
     wait_until(lambda: all(device.exists() for device in devices), "logosim")
 
     port = free_port()
@@ -80,12 +90,12 @@ def start_gateway(stack: ExitStack, log: Path, models: Sequence[str]) -> Gateway
 
 
 @contextmanager
-def running_gateway(*models: str) -> Iterator[Gateway]:
-    """One PLC for each model, on units from 1 up, each already in its cycle."""
+def running_gateway(*plcs: Plc) -> Iterator[Gateway]:
+    """The PLCs are on units from 1 up, each already in its cycle."""
     with TemporaryDirectory() as folder, ExitStack() as stack:
         log = Path(folder) / "log"
         log.touch()
         try:
-            yield start_gateway(stack, log, models)
+            yield start_gateway(stack, log, plcs)
         except (BenchError, OSError) as error:
             raise BenchError(f"{error}\n{log.read_text()}") from error

@@ -6,17 +6,51 @@
 #include <poll.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 /* Below PIPE_BUF, so that a writable pipe takes a line whole. */
 #define LINE_SIZE 1024
 
+#define COMPLAINT_INTERVAL SECONDS(60)
+
 static enum log_level threshold = LEVEL_INFO;
+static bool is_journal;
 static unsigned long lines_lost;
 
 void log_set_level(enum log_level most_verbose)
 {
     threshold = most_verbose;
+}
+
+/* The variable is inherited, so it counts only if it names the stream that we really have. */
+void log_detect_journal(void)
+{
+    const char *journal = getenv("JOURNAL_STREAM");
+    struct stat stream;
+    char ours[48];
+
+    if (!journal || fstat(STDERR_FILENO, &stream) < 0)
+        return;
+    snprintf(ours, sizeof ours, "%ju:%ju", (uintmax_t)stream.st_dev, (uintmax_t)stream.st_ino);
+    is_journal = strcmp(journal, ours) == 0;
+}
+
+bool log_goes_to_journal(void)
+{
+    return is_journal;
+}
+
+enum log_level log_complaint_level(usec_t *next_complaint)
+{
+    usec_t now = clock_now();
+
+    if (now < *next_complaint)
+        return LEVEL_DEBUG;
+    *next_complaint = now + COMPLAINT_INTERVAL;
+    return LEVEL_WARNING;
 }
 
 static const char *prefix(enum log_level level)
@@ -31,7 +65,8 @@ static bool write_without_waiting(enum log_level level, const char *text)
 {
     struct pollfd output = {.fd = STDERR_FILENO, .events = POLLOUT};
     char line[LINE_SIZE + 16];
-    int size = snprintf(line, sizeof line, "%s%s\n", prefix(level), text);
+    int size = is_journal ? snprintf(line, sizeof line, "<%d>%s\n", (int)level, text)
+                          : snprintf(line, sizeof line, "%s%s\n", prefix(level), text);
 
     return poll(&output, 1, 0) == 1 && write(STDERR_FILENO, line, (size_t)size) == size;
 }

@@ -1,7 +1,10 @@
 /* Lines on standard error. They never carry control characters, and never wait for the reader. */
 #pragma once
 
+#include "base/clock.h"
 #include "base/util.h"
+
+#include <stdbool.h>
 
 /* The values are syslog's. */
 enum log_level {
@@ -18,5 +21,12 @@ enum log_level {
 
 /* The default is LEVEL_INFO. */
 void log_set_level(enum log_level most_verbose);
+
+/* If standard error is systemd's journal, lines carry their level in the way that it reads. */
+void log_detect_journal(void);
+bool log_goes_to_journal(void);
+
+/* For what anyone can cause in a loop: a warning once a minute, else LEVEL_DEBUG. Starts at 0. */
+enum log_level log_complaint_level(usec_t *next_complaint);
 
 void log_line(enum log_level level, const char *format, ...) PRINTF_LIKE(2, 3);

@@ -9,7 +9,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#define V4_MAPPED_PREFIX_BITS 96
+#define V4_MAPPED_AT 12
 
 static bool copy_host(char host[HOST_SIZE], const char *start, const char *end)
 {
@@ -96,6 +96,34 @@ socklen_t endpoint_size(const union endpoint *endpoint)
     return endpoint->any.sa_family == AF_INET6 ? sizeof endpoint->v6 : sizeof endpoint->v4;
 }
 
+static in_port_t port_of(const union endpoint *endpoint)
+{
+    return endpoint->any.sa_family == AF_INET6 ? endpoint->v6.sin6_port : endpoint->v4.sin_port;
+}
+
+static bool is_wildcard(const union endpoint *endpoint)
+{
+    if (endpoint->any.sa_family == AF_INET6)
+        return IN6_IS_ADDR_UNSPECIFIED(&endpoint->v6.sin6_addr);
+    return endpoint->v4.sin_addr.s_addr == htonl(INADDR_ANY);
+}
+
+bool endpoints_overlap(const union endpoint *a, const union endpoint *b)
+{
+    return a->any.sa_family == b->any.sa_family && port_of(a) == port_of(b) &&
+           (is_wildcard(a) || is_wildcard(b) || endpoint_equal(a, b));
+}
+
+void endpoint_unmap(union endpoint *endpoint)
+{
+    if (endpoint->any.sa_family != AF_INET6 || !IN6_IS_ADDR_V4MAPPED(&endpoint->v6.sin6_addr))
+        return;
+
+    struct sockaddr_in v4 = {.sin_family = AF_INET, .sin_port = endpoint->v6.sin6_port};
+    memcpy(&v4.sin_addr, &endpoint->v6.sin6_addr.s6_addr[V4_MAPPED_AT], sizeof v4.sin_addr);
+    endpoint->v4 = v4;
+}
+
 static const char *listen_advice(int cause)
 {
     switch (cause) {
@@ -110,22 +138,30 @@ static const char *listen_advice(int cause)
     }
 }
 
-static bool bind_and_listen(int fd, const union endpoint *endpoint)
+void net_share_port(int fd, bool share)
+{
+    const int value = share;
+
+    setsockopt(fd, SOL_SOCKET, SO_REUSEPORT, &value, sizeof value);
+}
+
+static bool bind_and_listen(int fd, const union endpoint *endpoint, bool shared)
 {
     const int on = 1;
 
+    net_share_port(fd, shared);
     setsockopt(fd, SOL_SOCKET, SO_REUSEADDR, &on, sizeof on);
     if (endpoint->any.sa_family == AF_INET6)
         setsockopt(fd, IPPROTO_IPV6, IPV6_V6ONLY, &on, sizeof on);
     return bind(fd, &endpoint->any, endpoint_size(endpoint)) == 0 && listen(fd, SOMAXCONN) == 0;
 }
 
-int endpoint_listen(const union endpoint *endpoint, struct error *error)
+static int open_listening(const union endpoint *endpoint, bool shared, struct error *error)
 {
     int fd = socket(endpoint->any.sa_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
     char text[ENDPOINT_TEXT_SIZE];
 
-    if (fd >= 0 && bind_and_listen(fd, endpoint))
+    if (fd >= 0 && bind_and_listen(fd, endpoint, shared))
         return fd;
 
     int cause = errno;
@@ -134,6 +170,16 @@ int endpoint_listen(const union endpoint *endpoint, struct error *error)
     if (fd >= 0)
         close(fd);
     return -1;
+}
+
+int endpoint_listen(const union endpoint *endpoint, struct error *error)
+{
+    return open_listening(endpoint, false, error);
+}
+
+int endpoint_listen_shared(const union endpoint *endpoint, struct error *error)
+{
+    return open_listening(endpoint, true, error);
 }
 
 bool network_parse(const char *text, struct network *network, struct error *error)
@@ -167,16 +213,11 @@ static bool network_contains(const struct network *network, sa_family_t family,
 
 bool network_list_contains(const struct network_list *list, const union endpoint *peer)
 {
-    sa_family_t family = peer->any.sa_family;
-    const uint8_t *address = endpoint_address(peer);
+    union endpoint plain = *peer;
 
-    /* This is how IPv4 peers appear on a dual-stack socket. */
-    if (family == AF_INET6 && IN6_IS_ADDR_V4MAPPED(&peer->v6.sin6_addr)) {
-        family = AF_INET;
-        address += V4_MAPPED_PREFIX_BITS / 8;
-    }
+    endpoint_unmap(&plain);
     for (size_t i = 0; i < list->count; i++) {
-        if (network_contains(&list->networks[i], family, address))
+        if (network_contains(&list->networks[i], plain.any.sa_family, endpoint_address(&plain)))
             return true;
     }
     return false;

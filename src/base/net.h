@@ -38,8 +38,18 @@ const char *endpoint_format(const union endpoint *endpoint, char text[ENDPOINT_T
 bool endpoint_equal(const union endpoint *a, const union endpoint *b);
 socklen_t endpoint_size(const union endpoint *endpoint);
 
+/* Whether listening on one takes the other's place, as with 0.0.0.0:502 and 127.0.0.1:502. */
+bool endpoints_overlap(const union endpoint *a, const union endpoint *b);
+
+/* Gives an IPv4 peer of a dual-stack socket its own form back. Leaves any other as it is. */
+void endpoint_unmap(union endpoint *endpoint);
+
 /* A non-blocking listening socket, or -1. An IPv6 one leaves IPv4 to a listener of its own. */
 int endpoint_listen(const union endpoint *endpoint, struct error *error);
+
+/* The same, beside overlapping sockets of this user for as long as they all share their port. */
+int endpoint_listen_shared(const union endpoint *endpoint, struct error *error);
+void net_share_port(int fd, bool share);
 
 /* "192.0.2.0/24", "fd00::/8", or a single address. */
 bool network_parse(const char *text, struct network *network, struct error *error);

@@ -2,9 +2,10 @@
 
 #include "base/log.h"
 #include "base/loop.h"
-#include "gateway/gateway.h"
+#include "logod/front_ends.h"
 #include "logod/notify.h"
-#include "modbus/server.h"
+#include "logod/reload.h"
+#include "logod/status.h"
 
 #include <errno.h>
 #include <signal.h>
@@ -21,7 +22,7 @@ static void on_stop_signal(void *context)
 static void on_hangup(void *context)
 {
     (void)context;
-    log_warning("SIGHUP is ignored; restart logod to apply a changed configuration");
+    reload_ask(NULL);
 }
 
 /* The usual soft limit of 1024 is there for select(), which nothing here uses. */
@@ -35,43 +36,58 @@ static void raise_descriptor_limit(void)
     }
 }
 
-static int serve(const struct settings *settings)
+static bool open_loop(struct error *error)
 {
-    struct gateway gateway = {0};
-    struct error error;
-    struct modbus_server *modbus = modbus_server_create(&gateway, &settings->modbus, &error);
+    if (loop_open() && loop_catch_signal(SIGTERM, on_stop_signal, NULL) &&
+        loop_catch_signal(SIGINT, on_stop_signal, NULL) &&
+        loop_catch_signal(SIGHUP, on_hangup, NULL))
+        return true;
+    return error_set(error, "cannot set up the poll loop: %s", strerror(errno));
+}
 
-    if (!modbus) {
-        log_error("%s", error.text);
-        return EXIT_FAILURE;
-    }
-    gateway_switch(&gateway, settings->plcs, settings->plc_count);
+static void serve(const struct host *host)
+{
+    status_start(host);
     notify_ready();
-
     loop_run();
 
     log_info("stopping");
+    status_stop();
     notify_stopping();
-    gateway_prepare(&gateway, NULL, 0, on_stop_signal, NULL);
-    loop_run();
-    modbus_server_destroy(modbus);
-    gateway_switch(&gateway, NULL, 0);
-    return EXIT_SUCCESS;
+    reload_stop();
+    gateway_prepare(host->gateway, NULL, 0, on_stop_signal, NULL);
+    loop_run(); /* which a second signal ends at once */
 }
 
-int daemon_run(const struct settings *settings)
+int daemon_run(struct settings *settings, const char *file)
 {
-    if (!loop_open() || !loop_catch_signal(SIGTERM, on_stop_signal, NULL) ||
-        !loop_catch_signal(SIGINT, on_stop_signal, NULL) ||
-        !loop_catch_signal(SIGHUP, on_hangup, NULL)) {
-        log_error("cannot set up the poll loop: %s", strerror(errno));
-        return EXIT_FAILURE;
-    }
+    struct gateway gateway = {0};
+    struct traffic traffic = {0};
+    struct host host = {
+        .gateway = &gateway,
+        .traffic = &traffic,
+        .file = file,
+        .started_at = clock_now(),
+        .reload = reload_ask,
+        .cancel_reload = reload_cancel,
+    };
+    struct error error;
+
     raise_descriptor_limit();
+    host.inherited_count = notify_take_sockets(&host.first_inherited);
     log_info("%s is starting with %zu PLC%s", PACKAGE_STRING, settings->plc_count,
              settings->plc_count == 1 ? "" : "s");
 
-    int status = serve(settings);
+    reload_open(&host, settings);
+    bool started = open_loop(&error) && front_ends_open(&host, &error) && reload_start(&error);
+    if (started)
+        serve(&host);
+    else
+        log_error("%s", error.text);
+
+    front_ends_close();
+    gateway_switch(&gateway, NULL, 0);
+    reload_close();
     loop_close();
-    return status;
+    return started ? EXIT_SUCCESS : EXIT_FAILURE;
 }

@@ -3,5 +3,5 @@
 
 #include "config/settings.h"
 
-/* Returns the exit status. */
-int daemon_run(const struct settings *settings);
+/* Takes over the settings, which came from the file unless it is NULL. Returns the exit status. */
+int daemon_run(struct settings *settings, const char *file);

@@ -106,13 +106,18 @@ static bool parse_options(int argc, char **argv, struct options *options, struct
         return error_set(error, "give either -c or --device");
     if (options->listen && !options->device)
         return error_set(error, "--listen goes with --device; a file has modbus.listen");
+    if (!options->file && !options->device)
+        options->file = DEFAULT_FILE;
     return true;
 }
 
 static void print_mistake(void *context, const char *message)
 {
     (void)context;
-    fprintf(stderr, "%s\n", message);
+    if (log_goes_to_journal())
+        log_error("%s", message);
+    else
+        fprintf(stderr, "%s\n", message);
 }
 
 static int finish_output(void)
@@ -123,11 +128,8 @@ static int finish_output(void)
     return EXIT_FAILURE;
 }
 
-static int act(enum action action, const struct settings *settings)
+static int print(enum action action, const struct settings *settings)
 {
-    if (action == ACTION_RUN)
-        return daemon_run(settings);
-
     if (action == ACTION_CHECK)
         printf("The configuration is valid: %zu PLC%s.\n", settings->plc_count,
                settings->plc_count == 1 ? "" : "s");
@@ -143,6 +145,7 @@ int main(int argc, char **argv)
     struct options options = {0};
     struct error error = {""};
 
+    log_detect_journal();
     if (!parse_options(argc, argv, &options, &error)) {
         if (*error.text)
             log_error("%s", error.text);
@@ -155,13 +158,14 @@ int main(int argc, char **argv)
     }
 
     struct settings *settings =
-        options.device
-            ? settings_for_device(options.device, options.listen, print_mistake, NULL)
-            : settings_load(options.file ? options.file : DEFAULT_FILE, print_mistake, NULL);
+        options.device ? settings_for_device(options.device, options.listen, print_mistake, NULL)
+                       : settings_load(options.file, print_mistake, NULL);
     if (!settings)
         return options.device ? EX_USAGE : EX_CONFIG;
+    if (options.action == ACTION_RUN)
+        return daemon_run(settings, options.file);
 
-    int status = act(options.action, settings);
+    int status = print(options.action, settings);
     settings_free(settings);
     return status;
 }

@@ -2,7 +2,8 @@
 
 #include "base/timer.h"
 
-#include <stddef.h>
+#include <inttypes.h>
+#include <stdio.h>
 
 #ifdef HAVE_SYSTEMD
 #include <systemd/sd-daemon.h>
@@ -47,12 +48,43 @@ static void feed_watchdog(void *context)
 void notify_ready(void)
 {
     notify("READY=1");
-    timer_init(&watchdog, feed_watchdog, NULL);
+    if (!watchdog.handler)
+        timer_init(&watchdog, feed_watchdog, NULL);
     feed_watchdog(NULL);
+}
+
+/* Type=notify-reload, from systemd 253 on, wants the time. */
+void notify_reloading(void)
+{
+    char state[64];
+
+    snprintf(state, sizeof state, "RELOADING=1\nMONOTONIC_USEC=%" PRId64, clock_now());
+    notify(state);
 }
 
 void notify_stopping(void)
 {
     timer_set(&watchdog, NEVER);
     notify("STOPPING=1");
+}
+
+void notify_status(const char *text)
+{
+    char state[1024];
+
+    snprintf(state, sizeof state, "STATUS=%s", text);
+    notify(state);
+}
+
+int notify_take_sockets(int *first)
+{
+#ifdef HAVE_SYSTEMD
+    int count = sd_listen_fds(1);
+
+    *first = SD_LISTEN_FDS_START;
+    return count > 0 ? count : 0;
+#else
+    *first = -1;
+    return 0;
+#endif
 }

@@ -47,7 +47,8 @@ static enum outcome execute_write(struct client *client, struct plc *plc, const 
     enum outcome outcome = plc ? adu->verdict : OUTCOME_NO_UNIT;
 
     if (outcome == OUTCOME_OK &&
-        !network_list_contains(&client->pool->settings->allow_write, &client->peer))
+        !network_list_contains(&client->pool->host->settings->modbus.allow_write,
+                               &client->traffic.peer))
         outcome = OUTCOME_CLIENT_DENIED;
     if (outcome != OUTCOME_OK) {
         registers_log_write(plc, adu->span, &client->asker, outcome);
@@ -59,8 +60,8 @@ static enum outcome execute_write(struct client *client, struct plc *plc, const 
 
 static enum outcome execute(struct client *client, const struct adu *adu)
 {
-    const struct client_pool *pool = client->pool;
-    struct plc *plc = pool->gateway->by_unit[adu->unit];
+    const struct host *host = client->pool->host;
+    struct plc *plc = host->gateway->by_unit[adu->unit];
 
     if (adu->is_write)
         return execute_write(client, plc, adu);
@@ -68,16 +69,43 @@ static enum outcome execute(struct client *client, const struct adu *adu)
         return OUTCOME_NO_UNIT;
     if (adu->verdict != OUTCOME_OK)
         return adu->verdict;
-    return registers_read(plc, adu->span, pool->settings->gaps_are_errors, words, &client->asker);
+    return registers_read(plc, adu->span, host->settings->modbus.gaps_are_errors, words,
+                          &client->asker);
+}
+
+static void count_exception(struct client *client, const struct adu *adu, enum outcome outcome)
+{
+    struct traffic *total = client->pool->host->traffic;
+
+    total->exceptions[outcome_exception(outcome)]++;
+    client->traffic.exceptions++;
+    total->last_exception = client->traffic.last_exception = (struct traffic_exception){
+        .outcome = outcome,
+        .at = clock_now(),
+        .peer = client->traffic.peer,
+        .unit = adu->unit,
+        .function = adu->bytes[ADU_FUNCTION_AT],
+        .address = adu->span.address,
+    };
+    if (!adu->is_write)
+        log_debug("modbus: %s: unit %u, function %u, address %u: %s", client->asker.name, adu->unit,
+                  adu->bytes[ADU_FUNCTION_AT], adu->span.address, outcome_text(outcome));
+}
+
+static void count(struct client *client, const struct adu *adu, enum outcome outcome)
+{
+    client->pool->host->traffic->requests[adu->bytes[ADU_FUNCTION_AT]]++;
+    client->traffic.requests++;
+    client->traffic.asked_at = client->asker.asked_at;
+    if (outcome != OUTCOME_OK)
+        count_exception(client, adu, outcome);
 }
 
 static enum halt answer(struct client *client, const struct adu *adu, enum outcome outcome)
 {
     if (outcome == OUTCOME_PENDING)
         return HALT_FOR_PLC;
-    if (outcome != OUTCOME_OK && !adu->is_write)
-        log_debug("modbus: %s: unit %u, function %u, address %u: %s", client->asker.name, adu->unit,
-                  adu->bytes[ADU_FUNCTION_AT], adu->span.address, outcome_text(outcome));
+    count(client, adu, outcome);
     if (!replier_send(client->pool->replier, client->watch.fd, adu, outcome, words))
         return HALT_FOR_GOOD;
 
@@ -200,8 +228,16 @@ static void on_event(void *context, uint32_t events)
     }
 }
 
+void client_pool_init(struct client_pool *pool, const struct host *host, struct replier *replier)
+{
+    *pool = (struct client_pool){.host = host, .replier = replier};
+    TAILQ_INIT(&pool->clients);
+    TAILQ_INIT(&host->traffic->clients);
+}
+
 void client_open(struct client_pool *pool, int fd, const union endpoint *peer)
 {
+    struct traffic *total = pool->host->traffic;
     struct client *client = xcalloc(1, sizeof *client);
 
     if (!watch_start(&client->watch, fd, EPOLLIN, on_event, client)) {
@@ -215,23 +251,29 @@ void client_open(struct client_pool *pool, int fd, const union endpoint *peer)
     set_option(fd, IPPROTO_TCP, TCP_KEEPIDLE, KEEPALIVE_SECONDS);
 
     client->pool = pool;
-    client->peer = *peer;
+    client->traffic.peer = *peer;
+    client->traffic.connected_at = clock_now();
     client->asker.done = on_plc_done;
     client->asker.context = client;
     endpoint_format(peer, client->asker.name);
     TAILQ_INSERT_TAIL(&pool->clients, client, entry);
-    pool->count++;
+    TAILQ_INSERT_TAIL(&total->clients, &client->traffic, entry);
+    total->client_count++;
+    total->accepted++;
     log_debug("modbus: %s connected", client->asker.name);
 }
 
 void client_close(struct client *client)
 {
+    struct traffic *total = client->pool->host->traffic;
+
     log_debug("modbus: %s disconnected", client->asker.name);
     asker_leave(&client->asker);
     watch_stop(&client->watch);
     close(client->watch.fd);
     TAILQ_REMOVE(&client->pool->clients, client, entry);
-    client->pool->count--;
+    TAILQ_REMOVE(&total->clients, &client->traffic, entry);
+    total->client_count--;
     free(client);
 }
 

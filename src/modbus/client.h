@@ -3,7 +3,7 @@
 
 #include "base/loop.h"
 #include "config/settings.h"
-#include "gateway/gateway.h"
+#include "gateway/front_end.h"
 #include "modbus/reply.h"
 
 #include <sys/queue.h>
@@ -13,18 +13,16 @@
 
 /* What all clients share. */
 struct client_pool {
-    struct gateway *gateway;
-    const struct modbus_settings *settings;
+    const struct host *host;
     struct replier *replier;
     TAILQ_HEAD(, client) clients; /* the longest idle first */
-    size_t count;
 };
 
 struct client {
     struct client_pool *pool;
     TAILQ_ENTRY(client) entry;
     struct watch watch;
-    union endpoint peer;
+    struct traffic_client traffic;
     struct asker asker;
     bool has_hung_up;
     unsigned replies_unchecked; /* since the socket was last found to have room */
@@ -33,6 +31,8 @@ struct client {
     size_t end;
     uint8_t buffer[CLIENT_BUFFER_SIZE];
 };
+
+void client_pool_init(struct client_pool *pool, const struct host *host, struct replier *replier);
 
 /* Takes over the descriptor. */
 void client_open(struct client_pool *pool, int fd, const union endpoint *peer);

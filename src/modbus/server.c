@@ -9,141 +9,93 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-#define ACCEPTS_PER_TURN 16
-#define ACCEPT_PAUSE MSEC(100)
-#define COMPLAINT_INTERVAL SECONDS(60)
-
 /* Kept from the clients, so that a crowd of them cannot stop a serial port from reopening. */
 #define DESCRIPTORS_RESERVED 16
 #define DESCRIPTORS_PER_PLC 2
 
-struct listener {
-    struct modbus_server *server;
-    struct watch watch;
-    struct timer pause;
-};
-
-struct modbus_server {
+struct server {
     struct client_pool pool;
-    struct listener *listeners;
-    size_t listener_count;
+    struct listener_set listeners;
     usec_t next_stranger_complaint;
     usec_t next_crowd_complaint;
 };
 
-/* Anyone can connect in a loop, and that must not flood the log. */
-static enum log_level complaint_level(usec_t *next_complaint)
+static size_t client_limit(const struct server *server)
 {
-    usec_t now = clock_now();
-
-    if (now < *next_complaint)
-        return LEVEL_DEBUG;
-    *next_complaint = now + COMPLAINT_INTERVAL;
-    return LEVEL_WARNING;
-}
-
-static size_t client_limit(const struct modbus_server *server)
-{
-    rlim_t reserved = DESCRIPTORS_RESERVED + server->listener_count +
-                      DESCRIPTORS_PER_PLC * server->pool.gateway->count;
+    const struct host *host = server->pool.host;
+    rlim_t reserved =
+        DESCRIPTORS_RESERVED + server->listeners.count + DESCRIPTORS_PER_PLC * host->gateway->count;
     struct rlimit limit = {RLIM_INFINITY, RLIM_INFINITY};
 
     getrlimit(RLIMIT_NOFILE, &limit);
     rlim_t spare = limit.rlim_cur > reserved ? limit.rlim_cur - reserved : 1;
-    return (size_t)MIN(spare, server->pool.settings->max_clients);
+    return (size_t)MIN(spare, host->settings->modbus.max_clients);
 }
 
-static bool make_room(struct modbus_server *server)
+static bool may_read(const struct server *server, const union endpoint *peer)
 {
-    struct client *client;
+    return network_list_contains(&server->pool.host->settings->modbus.allow_read, peer);
+}
+
+static void evict(struct client *client)
+{
+    client->pool->host->traffic->evicted++;
+    client_close(client);
+}
+
+/* Closes the longest idle clients until so many more fit. One with a request open stays. */
+static bool make_room(struct server *server, size_t more)
+{
+    const struct traffic *traffic = server->pool.host->traffic;
+    size_t limit = client_limit(server);
     usec_t now = clock_now();
 
-    log_line(complaint_level(&server->next_crowd_complaint),
-             "modbus: all %zu connections are taken, so idle clients make room; raise max_clients "
-             "and the limit on open files if they are all wanted",
-             server->pool.count);
-    TAILQ_FOREACH (client, &server->pool.clients, entry) {
-        if (!client_has_request_open(client, now)) {
-            client_close(client);
-            return true;
-        }
+    if (traffic->client_count + more > limit)
+        log_line(log_complaint_level(&server->next_crowd_complaint),
+                 "modbus: all %zu connections are taken, so idle clients make room; raise "
+                 "max_clients and the limit on open files if they are all wanted",
+                 limit);
+    for (struct client *client = TAILQ_FIRST(&server->pool.clients), *next;
+         client && traffic->client_count + more > limit; client = next) {
+        next = TAILQ_NEXT(client, entry);
+        if (!client_has_request_open(client, now))
+            evict(client);
     }
-    return false;
+    return traffic->client_count + more <= limit;
 }
 
-static void admit(struct modbus_server *server, int fd, const union endpoint *peer)
+static void admit(void *context, int fd, const union endpoint *peer)
 {
+    struct server *server = context;
+    struct traffic *traffic = server->pool.host->traffic;
     char name[ENDPOINT_TEXT_SIZE];
 
-    if (!network_list_contains(&server->pool.settings->allow_read, peer)) {
-        log_line(complaint_level(&server->next_stranger_complaint),
+    if (!may_read(server, peer)) {
+        log_line(log_complaint_level(&server->next_stranger_complaint),
                  "modbus: turned away %s, which is not in allow_read", endpoint_format(peer, name));
+        traffic->refused_strangers++;
         close(fd);
-    } else if (server->pool.count < client_limit(server) || make_room(server)) {
+    } else if (make_room(server, 1)) {
         client_open(&server->pool, fd, peer);
     } else {
+        traffic->refused_full++;
         close(fd);
     }
 }
 
-static void on_pause_over(void *context)
+static void server_close(void *self)
 {
-    struct listener *listener = context;
+    struct server *server = self;
 
-    watch_change(&listener->watch, EPOLLIN);
+    while (!TAILQ_EMPTY(&server->pool.clients))
+        client_close(TAILQ_FIRST(&server->pool.clients));
+    server->pool.host->traffic->listeners = NULL;
+    listener_set_close(&server->listeners);
+    replier_destroy(server->pool.replier);
+    free(server);
 }
 
-/* The connection stays in the backlog, where it would wake the loop without end. */
-static void pause_accepting(struct listener *listener)
-{
-    log_line(complaint_level(&listener->server->next_crowd_complaint),
-             "modbus: cannot accept a connection: %s", strerror(errno));
-    watch_change(&listener->watch, 0);
-    timer_set(&listener->pause, clock_now() + ACCEPT_PAUSE);
-}
-
-static void on_connection(void *context, uint32_t events)
-{
-    struct listener *listener = context;
-
-    (void)events;
-    for (int i = 0; i < ACCEPTS_PER_TURN; i++) {
-        union endpoint peer = {0};
-        socklen_t size = sizeof peer;
-        int fd = accept4(listener->watch.fd, &peer.any, &size, SOCK_NONBLOCK | SOCK_CLOEXEC);
-
-        if (fd < 0) {
-            if (errno != EAGAIN && errno != ECONNABORTED && errno != EINTR)
-                pause_accepting(listener);
-            return;
-        }
-        admit(listener->server, fd, &peer);
-    }
-}
-
-static bool add_listener(struct modbus_server *server, const union endpoint *endpoint,
-                         struct error *error)
-{
-    struct listener *listener = &server->listeners[server->listener_count];
-    char name[ENDPOINT_TEXT_SIZE];
-    int fd = endpoint_listen(endpoint, error);
-
-    if (fd < 0)
-        return false;
-    if (!watch_start(&listener->watch, fd, EPOLLIN, on_connection, listener)) {
-        close(fd);
-        return error_set(error, "cannot watch a socket: %s", strerror(errno));
-    }
-    listener->server = server;
-    timer_init(&listener->pause, on_pause_over, listener);
-    server->listener_count++;
-    log_info("modbus: listening on %s", endpoint_format(endpoint, name));
-    return true;
-}
-
-struct modbus_server *modbus_server_create(struct gateway *gateway,
-                                           const struct modbus_settings *settings,
-                                           struct error *error)
+static void *server_open(const struct host *host, struct error *error)
 {
     struct replier *replier = replier_create();
 
@@ -152,30 +104,53 @@ struct modbus_server *modbus_server_create(struct gateway *gateway,
         return NULL;
     }
 
-    struct modbus_server *server = xcalloc(1, sizeof *server);
-    server->pool =
-        (struct client_pool){.gateway = gateway, .settings = settings, .replier = replier};
-    TAILQ_INIT(&server->pool.clients);
-    server->listeners = xcalloc(settings->listen_count, sizeof *server->listeners);
-    for (size_t i = 0; i < settings->listen_count; i++) {
-        if (!add_listener(server, &settings->listen[i], error)) {
-            modbus_server_destroy(server);
+    struct server *server = xcalloc(1, sizeof *server);
+    client_pool_init(&server->pool, host, replier);
+    listener_set_init(&server->listeners, (struct acceptor){"modbus", admit, server});
+    host->traffic->listeners = &server->listeners;
+    for (int i = 0; i < host->inherited_count; i++) {
+        if (!listener_set_adopt(&server->listeners, host->first_inherited + i, error)) {
+            server_close(server);
             return NULL;
         }
     }
     return server;
 }
 
-void modbus_server_destroy(struct modbus_server *server)
+static bool server_bind(void *self, const struct settings *next, struct error *error)
 {
-    while (!TAILQ_EMPTY(&server->pool.clients))
-        client_close(TAILQ_FIRST(&server->pool.clients));
-    for (size_t i = 0; i < server->listener_count; i++) {
-        timer_set(&server->listeners[i].pause, NEVER);
-        watch_stop(&server->listeners[i].watch);
-        close(server->listeners[i].watch.fd);
-    }
-    replier_destroy(server->pool.replier);
-    free(server->listeners);
-    free(server);
+    struct server *server = self;
+
+    return listener_set_bind(&server->listeners, next->modbus.listen, next->modbus.listen_count,
+                             error);
 }
+
+static void server_revert(void *self)
+{
+    struct server *server = self;
+
+    listener_set_revert(&server->listeners);
+}
+
+static void server_apply(void *self)
+{
+    struct server *server = self;
+
+    for (struct client *client = TAILQ_FIRST(&server->pool.clients), *next; client; client = next) {
+        next = TAILQ_NEXT(client, entry);
+        if (!may_read(server, &client->traffic.peer)) {
+            log_info("modbus: closing %s, which is no longer in allow_read", client->asker.name);
+            evict(client);
+        }
+    }
+    listener_set_apply(&server->listeners);
+    make_room(server, 0);
+}
+
+const struct front_end modbus_front_end = {
+    .open = server_open,
+    .bind = server_bind,
+    .revert = server_revert,
+    .apply = server_apply,
+    .close = server_close,
+};

@@ -11,13 +11,16 @@
 #define WRITE_STOP "00 02 00 00 00 06 01 05 23 28 00 00 "
 
 static struct client_pool pool;
+static struct traffic traffic;
 static int fd;
 
 /* Only 127.0.0.1 may write. The address is a label: nothing is sent to it. */
 static void connect_as(const char *address)
 {
     static struct network writers;
-    static struct modbus_settings settings = {.allow_write = {&writers, 1}};
+    static struct settings settings = {.modbus.allow_write = {&writers, 1}};
+    static struct host host = {
+        .gateway = &plant.gateway, .traffic = &traffic, .settings = &settings};
     union endpoint peer;
     struct error error;
     int fds[2];
@@ -26,10 +29,7 @@ static void connect_as(const char *address)
     ck_assert(network_parse("127.0.0.1", &writers, &error));
     ck_assert(endpoint_parse(address, &peer, &error));
     ck_assert_int_eq(socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0, fds), 0);
-    pool.gateway = &plant.gateway;
-    pool.settings = &settings;
-    pool.replier = replier_create();
-    TAILQ_INIT(&pool.clients);
+    client_pool_init(&pool, &host, replier_create());
     client_open(&pool, fds[0], &peer);
     fd = fds[1];
 }
@@ -86,6 +86,27 @@ TEST(a_stranger_may_not_write_and_no_plc_has_unit_2)
     ck_assert(logo_is_running(plant.logo));
 }
 
+TEST(requests_and_exceptions_are_counted_and_the_last_outlasts_its_client)
+{
+    plant_start("0BA5");
+    connect_as("127.0.0.2:1024");
+    send_hex(READ_MODE WRITE_STOP READ_MODE);
+
+    const struct traffic_client *client = TAILQ_FIRST(&traffic.clients);
+    ck_assert_uint_eq(client->requests, 3);
+    ck_assert_uint_eq(client->exceptions, 1);
+    ck_assert_int_eq(client->last_exception.outcome, OUTCOME_CLIENT_DENIED);
+
+    close(fd);
+    run(1);
+    ck_assert(TAILQ_EMPTY(&traffic.clients));
+    ck_assert_uint_eq(traffic.requests[4], 2);
+    ck_assert_uint_eq(traffic.requests[5], 1);
+    ck_assert_uint_eq(traffic.exceptions[1], 1);
+    ck_assert_uint_eq(traffic.last_exception.function, 5);
+    ck_assert_uint_eq(traffic.last_exception.address, 9000);
+}
+
 TEST(what_is_not_modbus_ends_the_connection_and_nothing_after_it_is_done)
 {
     plant_start("0BA5");
@@ -93,7 +114,7 @@ TEST(what_is_not_modbus_ends_the_connection_and_nothing_after_it_is_done)
     send_hex(READ_MODE "00 01 00 07 00 00 " WRITE_STOP);
     run(1000);
     assert_replies(MODE_IS_RUN);
-    ck_assert_uint_eq(pool.count, 0);
+    ck_assert_uint_eq(traffic.client_count, 0);
     ck_assert(logo_is_running(plant.logo));
 }
 
@@ -105,7 +126,7 @@ TEST(a_client_that_has_closed_only_its_own_half_gets_its_reply)
     shutdown(fd, SHUT_WR);
     run(1000);
     assert_replies(WRITE_STOP);
-    ck_assert_uint_eq(pool.count, 0);
+    ck_assert_uint_eq(traffic.client_count, 0);
 }
 
 TEST(a_pipelined_write_is_not_sent_long_after_its_client_hung_up)

@@ -1,0 +1,56 @@
+#include "logod/front_ends.h"
+
+#include "modbus/server.h"
+
+static const struct front_end *const front_ends[] = {
+    &modbus_front_end,
+};
+
+static void *selves[LENGTH(front_ends)];
+
+bool front_ends_open(const struct host *host, struct error *error)
+{
+    for (size_t i = 0; i < LENGTH(front_ends); i++) {
+        selves[i] = front_ends[i]->open(host, error);
+        if (!selves[i])
+            return false;
+    }
+    return true;
+}
+
+void front_ends_close(void)
+{
+    for (size_t i = LENGTH(front_ends); i-- > 0;) {
+        if (selves[i])
+            front_ends[i]->close(selves[i]);
+        selves[i] = NULL;
+    }
+}
+
+static void revert_first(size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        front_ends[i]->revert(selves[i]);
+}
+
+bool front_ends_bind(const struct settings *next, struct error *error)
+{
+    for (size_t i = 0; i < LENGTH(front_ends); i++) {
+        if (!front_ends[i]->bind(selves[i], next, error)) {
+            revert_first(i);
+            return false;
+        }
+    }
+    return true;
+}
+
+void front_ends_revert(void)
+{
+    revert_first(LENGTH(front_ends));
+}
+
+void front_ends_apply(void)
+{
+    for (size_t i = 0; i < LENGTH(front_ends); i++)
+        front_ends[i]->apply(selves[i]);
+}

@@ -1,0 +1,13 @@
+/* All front ends, taken through the steps of gateway/front_end.h together. */
+#pragma once
+
+#include "gateway/front_end.h"
+
+/* Close them even if this fails. */
+bool front_ends_open(const struct host *host, struct error *error);
+void front_ends_close(void);
+
+/* If one fails, none has changed. */
+bool front_ends_bind(const struct settings *next, struct error *error);
+void front_ends_revert(void);
+void front_ends_apply(void);

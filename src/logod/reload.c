@@ -1,0 +1,166 @@
+#include "logod/reload.h"
+
+#include "base/log.h"
+#include "logod/front_ends.h"
+#include "logod/notify.h"
+
+static struct host *host;
+static struct settings *present;
+static struct settings *next; /* NULL unless links are winding down for it */
+
+static TAILQ_HEAD(, reload_request) requests = TAILQ_HEAD_INITIALIZER(requests); /* oldest first */
+static struct timer timer;
+static bool is_wanted;
+static bool is_stopping;
+static bool has_failed;
+
+static void report(void *context, const char *message)
+{
+    const struct reload_request *request;
+
+    (void)context;
+    log_error("%s", message);
+    TAILQ_FOREACH (request, &requests, entry) {
+        if (request->state == RELOAD_RUNNING)
+            request->report(request->context, message);
+    }
+}
+
+static void finish(enum reload_result result)
+{
+    struct reload_request *request;
+
+    has_failed = result != RELOAD_DONE;
+    if (has_failed)
+        log_warning("the reload failed, and the settings stay as they were");
+    else
+        log_info("reloaded %s: %zu PLC%s", host->file, present->plc_count,
+                 present->plc_count == 1 ? "" : "s");
+    if (!is_stopping)
+        notify_ready();
+
+    while ((request = TAILQ_FIRST(&requests)) && request->state == RELOAD_RUNNING) {
+        reload_cancel(request);
+        request->done(request->context, result);
+    }
+    if (is_wanted)
+        timer_set(&timer, 0);
+}
+
+static void fail(const char *reason)
+{
+    report(NULL, reason);
+    finish(RELOAD_FAILED);
+}
+
+/* The host changes first: the gateway ends requests, and what follows them is judged anew. */
+static void put_in_force(const struct settings *settings)
+{
+    host->settings = settings;
+    gateway_switch(host->gateway, settings->plcs, settings->plc_count);
+    front_ends_apply();
+}
+
+static void on_prepared(void *context)
+{
+    (void)context;
+    put_in_force(next);
+    settings_free(present);
+    present = next;
+    next = NULL;
+    finish(RELOAD_DONE);
+}
+
+static void load(void)
+{
+    struct settings *settings = settings_load(host->file, report, NULL);
+    struct error error;
+
+    if (!settings) {
+        finish(RELOAD_BAD_FILE);
+    } else if (!front_ends_bind(settings, &error)) {
+        settings_free(settings);
+        fail(error.text);
+    } else {
+        next = settings;
+        gateway_prepare(host->gateway, next->plcs, next->plc_count, on_prepared, NULL);
+    }
+}
+
+/* One reload serves all who have asked so far. */
+static void begin(void *context)
+{
+    struct reload_request *request;
+
+    (void)context;
+    if (next)
+        return;
+    is_wanted = false;
+    TAILQ_FOREACH (request, &requests, entry)
+        request->state = RELOAD_RUNNING;
+
+    if (is_stopping) {
+        fail("logod is stopping");
+    } else if (!host->file) {
+        fail("there is no file to reload: logod was started with --device");
+    } else {
+        notify_reloading();
+        load();
+    }
+}
+
+void reload_ask(struct reload_request *request)
+{
+    if (request) {
+        reload_cancel(request);
+        request->state = RELOAD_WAITING;
+        TAILQ_INSERT_TAIL(&requests, request, entry);
+    }
+    is_wanted = true;
+    timer_set(&timer, 0);
+}
+
+void reload_cancel(struct reload_request *request)
+{
+    if (request->state != RELOAD_IDLE)
+        TAILQ_REMOVE(&requests, request, entry);
+    request->state = RELOAD_IDLE;
+}
+
+void reload_stop(void)
+{
+    is_stopping = true;
+    if (next) {
+        front_ends_revert();
+        settings_free(next);
+        next = NULL;
+        fail("logod is stopping");
+    }
+}
+
+bool reload_has_failed(void)
+{
+    return has_failed;
+}
+
+void reload_open(struct host *daemon, struct settings *first)
+{
+    host = daemon;
+    present = first;
+    timer_init(&timer, begin, NULL);
+}
+
+bool reload_start(struct error *error)
+{
+    if (!front_ends_bind(present, error))
+        return false;
+    put_in_force(present);
+    return true;
+}
+
+void reload_close(void)
+{
+    timer_set(&timer, NEVER);
+    settings_free(present);
+    present = NULL;
+}

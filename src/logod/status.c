@@ -1,0 +1,107 @@
+#include "logod/status.h"
+
+#include "base/text.h"
+#include "logod/notify.h"
+#include "logod/reload.h"
+
+#include <stdarg.h>
+#include <string.h>
+
+#define CHECK_INTERVAL SECONDS(1)
+#define PLCS_NAMED 4
+
+struct line {
+    char text[512];
+};
+
+static const struct host *host;
+static struct timer timer;
+static struct line shown;
+
+PRINTF_LIKE(2, 3) static void append(struct line *line, const char *format, ...)
+{
+    size_t length = strlen(line->text);
+    va_list arguments;
+
+    va_start(arguments, format);
+    vsnprintf(line->text + length, sizeof line->text - length, format, arguments);
+    va_end(arguments);
+}
+
+static unsigned links_down(const struct plc *plc)
+{
+    unsigned links = 0;
+
+    for (enum link_kind kind = 0; kind < LINK_KINDS; kind++) {
+        if (plc_check_links(plc, LINK_BIT(kind)) == OUTCOME_LINK_DOWN)
+            links |= LINK_BIT(kind);
+    }
+    return links;
+}
+
+static bool is_well(const struct plc *plc)
+{
+    return mode_is_running(plc->mode) && !links_down(plc);
+}
+
+static void describe_plc(struct line *line, const struct plc *plc)
+{
+    append(line, "%s: ", plc->settings->name);
+    if (!plc_status(plc, STATUS_LINK, clock_now()))
+        append(line, "link down; ");
+    else if (links_down(plc))
+        append(line, "%s, %s link down; ", mode_name(plc->mode),
+               links_down(plc) == LINK_BIT(LINK_PG) ? "PG" : "TD");
+    else
+        append(line, "%s; ", mode_name(plc->mode));
+}
+
+/* Of many PLCs, only the first few that need attention are named. */
+static void describe_plcs(struct line *line, const struct gateway *gateway)
+{
+    bool are_few = gateway->count <= PLCS_NAMED;
+    size_t well = 0;
+    size_t named = 0;
+
+    for (size_t i = 0; i < gateway->count; i++)
+        well += is_well(gateway->plcs[i]);
+    if (!are_few)
+        append(line, "%zu of %zu PLCs up and running; ", well, gateway->count);
+    for (size_t i = 0; i < gateway->count && named < PLCS_NAMED; i++) {
+        if (are_few || !is_well(gateway->plcs[i])) {
+            describe_plc(line, gateway->plcs[i]);
+            named++;
+        }
+    }
+}
+
+static void update(void *context)
+{
+    size_t clients = host->traffic->client_count;
+    struct line line = {""};
+
+    (void)context;
+    if (reload_has_failed())
+        append(&line, "The last reload failed; ");
+    describe_plcs(&line, host->gateway);
+    append(&line, "%zu Modbus client%s", clients, clients == 1 ? "" : "s");
+    text_make_printable(line.text);
+
+    if (strcmp(line.text, shown.text) != 0)
+        notify_status(line.text);
+    shown = line;
+    timer_set(&timer, clock_now() + CHECK_INTERVAL);
+}
+
+void status_start(const struct host *daemon)
+{
+    host = daemon;
+    timer_init(&timer, update, NULL);
+    update(NULL);
+}
+
+void status_stop(void)
+{
+    timer_set(&timer, NEVER);
+    notify_status("");
+}

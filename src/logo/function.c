@@ -108,7 +108,7 @@ bool parameter_load(const struct parameter *parameter, const uint8_t *bytes, int
     switch (parameter->storage) {
     case STORED_BYTE:
         *value = (*bytes & parameter->mask) / lowest_bit(parameter->mask) + parameter->bias;
-        return *value >= 0;
+        return parameter_allows(parameter, *value);
     case STORED_SIGN:
         *value = *bytes == '-';
         return true;

@@ -1,0 +1,163 @@
+#include "base/text.h"
+#include "listing/listing.h"
+#include "logo/samples.h"
+#include "unit.h"
+
+#include <stdlib.h>
+
+static void write_json(const struct listing *listing, FILE *out)
+{
+    json_t *json = listing_json(listing);
+
+    ck_assert_ptr_nonnull(json);
+    json_dumpf(json, out, JSON_COMPACT);
+    json_decref(json);
+}
+
+static char *listed(const struct circuit *circuit, void (*write)(const struct listing *, FILE *))
+{
+    static char *text;
+    size_t size = 0;
+
+    free(text);
+    FILE *out = open_memstream(&text, &size);
+    write(&(struct listing){.circuit = circuit}, out);
+    fclose(out);
+    return text;
+}
+
+TEST(the_captured_program_lists_as_its_author_describes_it)
+{
+    const struct program *program = sample_from_capture();
+
+    if (!program)
+        return;
+
+    const char *text = listed(sample_decode(program), listing_write_text);
+    ck_assert_str_eq(text, "Program of a 0BA5, checksum 0x6D0A\n"
+                           "\nBlocks\n"
+                           "  B8    and  I1  I2\n"
+                           "  B130  or   I2  I1\n"
+                           "\nOutputs and flags\n"
+                           "  Q1    B8\n"
+                           "  Q2    B130\n");
+}
+
+static const char *const guide_lines[] = {
+    "  B1    Display  and               B5  B7  B11  B20\n",
+    "  B5             not               I1\n",
+    "  B6             weekly-timer      On1=20:30  Off1=21:00  On2=--:--  Off2=--:--  On3=--:--\n"
+    "                                   Off3=--:--  Days1=MTWTFSS  Days2=-------  Days3=-------  pulse=no\n",
+    "  B7             on-delay          Trg=B6  T=0s\n",
+    "  B9             on-delay          Trg=B6  T=15m5s\n",
+    "  B18            not               B15\n  B20            or                B22  B21\n",
+    "  B21            analog-threshold  Ax=AI2  On=100  Off=200  gain=0.30  offset=0  decimals=0\n",
+    "  B23            unknown-0x7E      stored=7E 00 00 00\n",
+    "  Q1    B1\n  Q2    B2\n  Q3    C3\n  Q4    C4\n",
+    "Message text 0\n  | C1▲ on\n\nMessage text 1\n  | C2▼ on\n",
+};
+
+TEST_EACH(the_guides_program_lists_as_far_as_the_guide_prints_it, LENGTH(guide_lines))
+{
+    const char *text = listed(sample_decode(sample_from_guide()), listing_write_text);
+
+    assert_contains(text, guide_lines[_i]);
+}
+
+static const char *const block_lines[][2] = {
+    {"22 80 01 40 02 00 1F CD 00*4", "off-delay  Trg=!I2  R=I3  T=55h59m  retentive  protected\n"},
+    {"25 00 FD 00 FF FF 00 00", "latching-relay  S=hi\n"},
+    {"2B 40 FF*6 3F 42 0F 00 BC 6C 06 00 00*8", "counter  On=999999  Off=421052\n"},
+    {"21 60 00 00 0A 80 00 00", "Trg=I1  T=(a block)  stored=21 60 00 00 0A 80 00 00\n"},
+    {"21 44 00 00 0A 80 00 00", "T=?  stored=21 44"},
+    {"21 40 70 00 FF FF 00 00", "Trg=0x0070  T=?  stored="},
+    {"39 40 FD 00 92 00 C8 00 66 00 00*10", "En=hi  Ax=AM1  D1=?  D2=?  gain=?"},
+    {"2E 40 01 03 04 04 00 00", "OnDay=?"},
+    {"7E 00*69", " 00 00 ...\n"},
+    {"", "No blocks\n\nNot read: block names\n\nNot read: message texts\n"},
+};
+
+TEST_EACH(what_is_not_understood_is_shown_raw, LENGTH(block_lines))
+{
+    const char *text =
+        listed(sample_decode(sample_program("0BA5", block_lines[_i][0])), listing_write_text);
+
+    assert_contains(text, block_lines[_i][1]);
+}
+
+TEST(an_older_message_text_names_its_live_values)
+{
+    struct program *program = sample_program("0BA5", "");
+
+    sample_put(program->texts + 64, "03 04 20*4 00*10 02 04 0B 2B 00 00 4C 65 6E 3A 20 20 00*4 "
+                                    "01 00*15 01 00 80 50 72 69 20 81 4E 78 74 20 20 20 00 00");
+    program->parts |= PART_BIT(PART_TEXTS);
+
+    const char *text = listed(sample_decode(program), listing_write_text);
+    assert_contains(
+        text, "Message text 1\n  | [the time]\n  | Len: [a value of B2]\n  |\n  | ▲Pri ▼Nxt\n");
+}
+
+TEST(json_has_numbers_for_scripts_and_null_for_what_was_not_read)
+{
+    struct program *program = sample_program("0BA6", "22 C0 01 40 FF FF 7A 80 00*4|7E 00");
+
+    sample_put(program->wiring + 2, "0A 80");
+
+    const char *text = listed(sample_decode(program), write_json);
+    ck_assert_str_eq(
+        text,
+        "{\"model\":\"0BA6\",\"title\":null,\"checksum\":null,\"blocks\":["
+        "{\"block\":\"B1\",\"name\":null,\"function\":\"off-delay\",\"code\":34,\"retentive\":true,"
+        "\"protected\":false,\"inputs\":{\"Trg\":{\"from\":\"I2\",\"negated\":true},\"R\":null},"
+        "\"parameters\":{\"T\":{\"kind\":\"value\",\"value\":122000,\"text\":\"2m2s\"}},"
+        "\"stored\":\"22 C0 01 40 FF FF 7A 80 00 00 00 00\"},"
+        "{\"block\":\"B2\",\"name\":null,\"function\":null,\"code\":126,\"retentive\":false,"
+        "\"protected\":false,\"inputs\":{},\"parameters\":{},\"stored\":\"7E 00\"}],"
+        "\"terminals\":{\"Q1\":{\"from\":\"B1\",\"negated\":false}},\"messages\":null}");
+}
+
+TEST(a_graph_has_its_wires_and_keeps_names_as_text)
+{
+    struct circuit *circuit = sample_decode(sample_from_guide());
+
+    strcpy(circuit->blocks[6].name, "\"\\N&lt;\x1B");
+    circuit->blocks[6].inputs[0].negated = true;
+
+    const char *text = listed(circuit, listing_write_dot);
+    assert_contains(text,
+                    "\"B7\" [shape=box, label=\"B7 \\\"\\\\N&amp;lt;?\\non-delay\\nT=0s\"];\n");
+    assert_contains(text, "\"B6\" -> \"B7\" [label=\"Trg\", arrowhead=odot];\n");
+    assert_contains(text, "\"C3\" -> \"Q3\"");
+}
+
+static void assert_printable(char *text)
+{
+    for (char *end = strchr(text, '\n'); end; end = strchr(end, '\n'))
+        *end = ' ';
+    ck_assert(text_is_printable(text));
+}
+
+TEST(damaged_programs_are_refused_or_listed_without_control_bytes)
+{
+    static struct circuit circuit;
+    static struct program encoded;
+    uint64_t seed = 7;
+    int decoded = 0;
+
+    for (int round = 0; round < 1000; round++) {
+        struct error error = {""};
+
+        if (!circuit_decode(&circuit, sample_damaged(&seed), &error)) {
+            ck_assert_str_ne(error.text, "");
+            continue;
+        }
+        decoded++;
+        assert_printable(listed(&circuit, listing_write_text));
+        assert_printable(listed(&circuit, listing_write_dot));
+        assert_printable(listed(&circuit, write_json));
+        if (circuit_encode(&circuit, &encoded, &error))
+            sample_decode(&encoded);
+    }
+    ck_assert(decoded > 100 && decoded < 900);
+}

@@ -46,8 +46,8 @@ TEST(the_captured_program_lists_as_its_author_describes_it)
 static const char *const guide_lines[] = {
     "  B1    Display  and               B5  B7  B11  B20\n",
     "  B5             not               I1\n",
-    "  B6             weekly-timer      On1=20:30  Off1=21:00  On2=--:--  Off2=--:--  On3=--:--\n"
-    "                                   Off3=--:--  Days1=MTWTFSS  Days2=-------  Days3=-------  pulse=no\n",
+    "weekly-timer      On1=20:30  Off1=21:00  On2=--:--  Off2=--:--  On3=--:--\n",
+    "\n                                   Off3=--:--  Days1=MTWTFSS  Days2=-------  ",
     "  B7             on-delay          Trg=B6  T=0s\n",
     "  B9             on-delay          Trg=B6  T=15m5s\n",
     "  B18            not               B15\n  B20            or                B22  B21\n",

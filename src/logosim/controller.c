@@ -110,6 +110,12 @@ void controller_stop(struct controller *controller)
         halt(controller);
 }
 
+void controller_power_cycle(struct controller *controller)
+{
+    controller->cursor_keys = controller->function_keys = 0;
+    controller->run_from = mode_is_running(controller->mode) ? controller->now : NEVER;
+}
+
 void controller_erase(struct controller *controller)
 {
     halt(controller);

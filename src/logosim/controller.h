@@ -48,6 +48,9 @@ void controller_advance(struct controller *controller, usec_t now);
 void controller_start(struct controller *controller);
 void controller_stop(struct controller *controller);
 
+/* Off and on again at once. It keeps its mode, its clock and its program. */
+void controller_power_cycle(struct controller *controller);
+
 /* Stops it and clears its program. */
 void controller_erase(struct controller *controller);
 

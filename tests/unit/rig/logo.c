@@ -2,6 +2,7 @@
 
 #include "base/util.h"
 #include "logosim/pg_side.h"
+#include "logosim/td_side.h"
 #include "unit.h"
 
 #include <stdlib.h>
@@ -9,7 +10,9 @@
 struct logo {
     struct controller controller;
     struct pg_side pg;
+    struct td_side td;
     struct cable pg_cable;
+    struct cable td_cable;
 };
 
 struct logo *logo_create(const char *model, const char *pg_device)
@@ -19,6 +22,7 @@ struct logo *logo_create(const char *model, const char *pg_device)
 
     controller_init(&logo->controller, model_by_name(model), &leap_day, clock_now());
     pg_side_init(&logo->pg, &logo->controller);
+    td_side_init(&logo->td, &logo->controller);
     cable_init(&logo->pg_cable, pg_device, &logo->pg.side);
     return logo;
 }
@@ -26,12 +30,26 @@ struct logo *logo_create(const char *model, const char *pg_device)
 void logo_destroy(struct logo *logo)
 {
     cable_close(&logo->pg_cable);
+    if (logo->td_cable.device)
+        cable_close(&logo->td_cable);
     free(logo);
 }
 
 struct cable *logo_pg_cable(struct logo *logo)
 {
     return &logo->pg_cable;
+}
+
+struct cable *logo_add_td_cable(struct logo *logo, const char *td_device)
+{
+    cable_init(&logo->td_cable, td_device, &logo->td.side);
+    return &logo->td_cable;
+}
+
+struct cable *logo_td_cable(struct logo *logo)
+{
+    ck_assert_ptr_nonnull(logo->td_cable.device);
+    return &logo->td_cable;
 }
 
 static struct controller *present(struct logo *logo)
@@ -45,9 +63,36 @@ bool logo_is_running(struct logo *logo)
     return mode_is_running(present(logo)->mode);
 }
 
+void logo_press_start(struct logo *logo)
+{
+    controller_start(present(logo));
+}
+
 void logo_press_stop(struct logo *logo)
 {
     controller_stop(present(logo));
+}
+
+void logo_power_cycle(struct logo *logo)
+{
+    controller_power_cycle(present(logo));
+    pg_side_init(&logo->pg, &logo->controller);
+    td_side_init(&logo->td, &logo->controller);
+}
+
+struct image logo_image(struct logo *logo)
+{
+    return present(logo)->image;
+}
+
+struct calendar logo_clock(struct logo *logo)
+{
+    return controller_clock(present(logo));
+}
+
+const struct program *logo_program(struct logo *logo)
+{
+    return &present(logo)->program;
 }
 
 uint8_t logo_peek(struct logo *logo, uint16_t program_address)

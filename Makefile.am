@@ -32,6 +32,7 @@ include src/config/build.am
 include src/modbus/build.am
 include src/logod/build.am
 include src/logosim/build.am
+include src/engine/build.am
 include tests/build.am
 include systemd/build.am
 include etc/build.am

@@ -1,6 +1,8 @@
 /* The "map" list of a PLC. */
 #include "config/sections.h"
 
+#include "logo/live.h"
+
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -42,6 +44,21 @@ static bool is_analog(const struct entry *entry)
     return entry->points.count > 0 && point_shape(entry->points.first) != SHAPE_BIT;
 }
 
+static void check_is_watched(struct node node, const char *text, const struct entry *entry)
+{
+    struct point last = point_range_at(entry->points, entry->points.count - 1);
+    const struct watched_block *block = plc_settings_watched(entry->draft->plc, last);
+
+    if (!block)
+        node_note(node, "\"%.40s\" is a live value, so B%d must be listed under blocks", text,
+                  last.index + 1);
+    else if (!live_has(block->function, block->size, last))
+        node_note(node,
+                  "the record of B%d has no \"%.40s\"; its %u bytes are B%d.raw1 to B%d.raw%d",
+                  last.index + 1, text, block->size, last.index + 1, last.index + 1,
+                  (block->size + 1) / 2);
+}
+
 static void check_links(struct node node, const char *text, const struct entry *entry)
 {
     const struct map_draft *draft = entry->draft;
@@ -50,9 +67,11 @@ static void check_links(struct node node, const char *text, const struct entry *
     if (draft->links != 0 && (draft->links & links) == 0)
         node_note(node, "\"%.40s\" needs a %s link, which this PLC does not have", text,
                   link_names[ffs((int)links) - 1]);
-    else if (links == LINK_BIT(LINK_TD) && draft->td_only_listens)
+    else if (links == LINK_BIT(LINK_TD) && draft->plc->links[LINK_TD].listen_only)
         node_note(node, "\"%.40s\" needs a TD link that may send, but this one is listen_only",
                   text);
+    else if (entry->points.first.kind == POINT_LIVE && !draft->blocks_in_doubt)
+        check_is_watched(node, text, entry);
 }
 
 static void read_point(struct node node, void *target)
@@ -178,7 +197,7 @@ static void add_entry(struct node node, const struct entry *entry, struct map_dr
         *draft->point_count += entry->points.count;
         mapping.name = entry->name ? xstrdup(entry->name) : NULL;
         mapping.units = entry->units ? xstrdup(entry->units) : NULL;
-        map_add(draft->map, &mapping);
+        map_add(&draft->plc->map, &mapping);
     }
 }
 

@@ -38,6 +38,7 @@ struct plc_draft {
     struct plc_lines *lines;
     enum link_kind link; /* the one being read */
     bool unit_is_given;
+    bool blocks_in_doubt;
     bool default_map;
     unsigned default_map_line;
 };
@@ -257,13 +258,43 @@ static unsigned configured_links(const struct plc_settings *plc)
     return links;
 }
 
+static void read_charset(struct node node, void *target)
+{
+    struct plc_draft *draft = target;
+    const char *name = node_string(node);
+    struct error error;
+
+    if (name && !charset_by_name(name, &draft->plc->charset, &error))
+        node_note(node, "%s", error.text);
+}
+
+static void read_program_checksum(struct node node, void *target)
+{
+    struct plc_draft *draft = target;
+    unsigned checksum = 0;
+
+    draft->plc->has_program_checksum = node_unsigned(node, 0, UINT16_MAX, &checksum);
+    draft->plc->program_checksum = (uint16_t)checksum;
+}
+
+static void read_blocks(struct node node, void *target)
+{
+    struct plc_draft *draft = target;
+    size_t mistakes = node.mistakes->count;
+
+    blocks_section_read(node, draft->plc);
+    draft->blocks_in_doubt = node.mistakes->count > mistakes;
+    if (draft->plc->watch_list.count > 0 && configured_links(draft->plc) == LINK_BIT(LINK_TD))
+        node_note(node, "blocks are watched over a PG link, which this PLC does not have");
+}
+
 static void read_map(struct node node, void *target)
 {
     struct plc_draft *draft = target;
     struct map_draft map = {
-        .map = &draft->plc->map,
         .links = configured_links(draft->plc),
-        .td_only_listens = draft->plc->links[LINK_TD].listen_only,
+        .plc = draft->plc,
+        .blocks_in_doubt = draft->blocks_in_doubt,
         .point_count = &draft->list->point_count,
     };
 
@@ -278,8 +309,12 @@ static const struct group_key plc_keys[] = {
     {.name = "td", .read = read_td},
     {.name = "on_stale", .read = read_on_stale},
     {.name = "writable", .read = read_writable},
+    {.name = "charset", .read = read_charset},
+    {.name = "program_checksum", .read = read_program_checksum},
+    {.name = "blocks", .read = read_blocks},
     {.name = "default_map", .read = read_default_map},
-    {.name = "map", .read = read_map}, /* after the links, which decide what it may hold */
+    {.name = "map",
+     .read = read_map}, /* after the links and blocks, which decide what it may hold */
     {0},
 };
 
@@ -334,6 +369,8 @@ void plc_section_read_all(struct node node, struct settings *settings)
 void plc_section_free(struct plc_settings *plc)
 {
     free(plc->name);
+    free(plc->blocks);
+    free(plc->restore_marker);
     for (size_t link = 0; link < LINK_KINDS; link++)
         free(plc->links[link].device);
     map_free(&plc->map);

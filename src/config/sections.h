@@ -6,9 +6,9 @@
 
 /* A map while it is being read. */
 struct map_draft {
-    struct map *map;
+    struct plc_settings *plc;
     unsigned links; /* the LINK_BIT()s of its PLC; 0 if those are in doubt */
-    bool td_only_listens;
+    bool blocks_in_doubt;
     size_t *point_count; /* of all the maps in the file */
 };
 
@@ -19,6 +19,8 @@ void modbus_section_free(struct modbus_settings *modbus);
 void plc_section_init(struct plc_settings *plc, uint8_t unit);
 void plc_section_read_all(struct node node, struct settings *settings);
 void plc_section_free(struct plc_settings *plc);
+
+void blocks_section_read(struct node node, struct plc_settings *plc);
 
 void map_section_read(struct node node, struct map_draft *draft);
 

@@ -5,6 +5,8 @@
 #include "config/syntax.h"
 #include "port/port.h"
 
+#include <limits.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/un.h>
@@ -65,11 +67,32 @@ static struct settings *create_defaults(void)
     return settings;
 }
 
+/* In the service's state directory, or else beside the control socket. */
+static char *restore_marker(const struct settings *settings, const char *name)
+{
+    const char *state = getenv("STATE_DIRECTORY");
+    const char *directory = state ? state : settings->control_socket;
+    const char *end = state ? strchrnul(state, ':') : strrchr(directory, '/');
+    char path[PATH_MAX];
+
+    int size = snprintf(path, sizeof path, "%.*s/", end ? (int)(end - directory) : 1,
+                        end ? directory : ".");
+    if (size + NAME_MAX >= PATH_MAX)
+        return NULL;
+    snprintf(path + size, NAME_MAX, "unfinished-restore-%s", name);
+    for (char *slash = path + size; (slash = strchr(slash, '/'));)
+        *slash = '_';
+    return xstrdup(path);
+}
+
 static struct settings *conclude(struct settings *settings, const struct mistakes *mistakes,
                                  const char *path, mistake_handler *report, void *context)
 {
-    if (mistakes->count == 0)
+    if (mistakes->count == 0) {
+        for (size_t i = 0; i < settings->plc_count; i++)
+            settings->plcs[i].restore_marker = restore_marker(settings, settings->plcs[i].name);
         return settings;
+    }
     mistakes_report(mistakes, path, report, context);
     settings_free(settings);
     return NULL;
@@ -100,7 +123,8 @@ struct settings *settings_load(const char *path, mistake_handler *report, void *
     struct settings *settings = bytes ? settings_parse(path, bytes, size, report, context) : NULL;
 
     free(bytes);
-    return conclude(settings, &mistakes, path, report, context);
+    mistakes_report(&mistakes, path, report, context);
+    return settings;
 }
 
 struct settings *settings_for_device(const char *device, const char *listen,

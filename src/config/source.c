@@ -18,7 +18,8 @@
 #define LOW_SURROGATE 0xDC00
 #define SURROGATE_MASK 0xFC00
 #define MOST_GROWTH 3 /* one byte of Windows-1252 can take three of UTF-8 */
-#define FOREIGN_RUN 4 /* Western words have fewer different accented letters in a row */
+#define FOREIGN_RUN 4 /* Western words have fewer different rare letters in a row */
+#define COMMON_IN_THE_WEST "\xC4\xD6\xDC\xDF\xE4\xE9\xF6\xFC\xB0\xB2\xB3\xB5" /* ÄÖÜßäéöü°²³µ */
 
 typedef uint16_t unit_reader(const uint8_t *bytes);
 
@@ -170,7 +171,7 @@ static bool check_guess(struct decoder *decoder, const char *at, const char *end
 
         in_comment |= !in_string && (*at == '#' || (before == '/' && (*at == '/' || *at == '*')));
         in_string ^= !in_comment && *at == '"' && before != '\\';
-        run = is_high ? run + (*at != before) : 0;
+        run = is_high ? run + (*at != before && !strchr(COMMON_IN_THE_WEST, *at)) : 0;
         decoder->looks_foreign |= run >= FOREIGN_RUN;
         if (is_high && in_string && decoder->guessed_line == 0)
             decoder->guessed_line = decoder->line;

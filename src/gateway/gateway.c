@@ -3,6 +3,7 @@
 #include <string.h>
 
 #define WIND_DOWN_TIME SECONDS(3)
+#define RESTORE_TIME SECONDS(20) /* cutting one off would leave half a program */
 #define WIND_DOWN_CHECK MSEC(10)
 
 static bool can_stay(const struct link *link, const struct plc_settings *next)
@@ -29,11 +30,14 @@ static const struct plc_settings *claim_settings(struct gateway *gateway, struct
     return NULL;
 }
 
-static bool is_winding_down(const struct gateway *gateway)
+static bool is_winding_down(const struct gateway *gateway, usec_t waited)
 {
     for (size_t i = 0; i < gateway->count; i++) {
-        for (enum link_kind kind = 0; kind < LINK_KINDS; kind++) {
-            const struct link *link = gateway->plcs[i]->links[kind];
+        const struct plc *plc = gateway->plcs[i];
+        usec_t patience = plc->restore_lock.is_held ? RESTORE_TIME : WIND_DOWN_TIME;
+
+        for (enum link_kind kind = 0; kind < LINK_KINDS && waited < patience; kind++) {
+            const struct link *link = plc->links[kind];
 
             if (link && link->is_closing && link_is_busy(link))
                 return true;
@@ -47,7 +51,7 @@ static void on_check(void *context)
     struct gateway *gateway = context;
     usec_t now = clock_now();
 
-    if (is_winding_down(gateway) && now - gateway->prepared_at < WIND_DOWN_TIME)
+    if (is_winding_down(gateway, now - gateway->prepared_at))
         timer_set(&gateway->timer, now + WIND_DOWN_CHECK);
     else
         gateway->ready(gateway->context);

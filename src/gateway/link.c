@@ -106,12 +106,18 @@ static void leave(struct link *link)
     plc_update(link->plc);
 }
 
+static void trace(const struct link *link, enum trace_kind kind, const uint8_t *bytes, size_t size)
+{
+    trace_publish(link->plc, (struct trace_event){kind, link->kind, .bytes = bytes, .size = size});
+}
+
 static void on_opened(void *context)
 {
     struct link *link = context;
 
     log_debug("%s: opened %s", plc_name(link), device(link));
     link->port_is_open = true;
+    trace(link, TRACE_OPENED, NULL, 0);
     link->protocol->opened(enter(link));
     leave(link);
 }
@@ -128,6 +134,7 @@ static void on_closed(void *context, const char *why)
         return;
 
     link->port_is_open = false;
+    trace(link, TRACE_CLOSED, NULL, 0);
     link->driver->report.errors++;
     link->protocol->closed(enter(link));
     leave(link);
@@ -137,6 +144,7 @@ static void on_received(void *context, const uint8_t *bytes, size_t size)
 {
     struct link *link = context;
 
+    trace(link, TRACE_RECEIVED, bytes, size);
     link->protocol->received(enter(link), bytes, size);
     leave(link);
 }
@@ -146,6 +154,7 @@ static void on_damaged(void *context)
     struct link *link = context;
 
     log_debug("%s: parity or framing error on %s", plc_name(link), device(link));
+    trace(link, TRACE_DAMAGED, NULL, 0);
     link->protocol->damaged(enter(link));
     leave(link);
 }
@@ -169,6 +178,7 @@ static void send_bytes(void *context, const uint8_t *bytes, size_t size)
     const struct link *link = context;
 
     port_send(link->port, bytes, size);
+    trace(link, TRACE_SENT, bytes, size);
 }
 
 static void discard_output(void *context)
@@ -194,6 +204,13 @@ static void finish_command(void *context, enum outcome outcome)
     queue_finish_command(link->plc, outcome);
 }
 
+static enum outcome check_command(void *context)
+{
+    const struct link *link = context;
+
+    return queue_check_command(link->plc, link);
+}
+
 void link_apply_settings(struct link *link)
 {
     const struct plc_settings *plc = link->plc->settings;
@@ -203,6 +220,8 @@ void link_apply_settings(struct link *link)
         .status_interval = MIN(STATUS_INTERVAL, plc->stale_after / 2),
         .drives_keys = plc->writable & PERMISSION_BIT(PERMISSION_KEYS),
         .key_timeout = plc->links[link->kind].key_timeout,
+        .follows_parameters = plc_settings_map_kind(plc, POINT_PARAMETER),
+        .watch_list = plc->watch_list,
     };
     link_prompt(link);
 }
@@ -234,7 +253,7 @@ struct link *link_create(struct plc *plc, enum link_kind kind)
 {
     static const struct port_events events = {on_opened, on_closed, on_received, on_damaged};
     static const struct driver_host host = {send_bytes, discard_output, take_command,
-                                            finish_command};
+                                            finish_command, check_command};
     const struct link_settings *settings = &plc->settings->links[kind];
     struct link *link = xcalloc(1, sizeof *link);
 

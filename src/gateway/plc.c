@@ -1,6 +1,7 @@
 #include "gateway/plc.h"
 
 #include "base/log.h"
+#include "gateway/blocks.h"
 
 #include <stdlib.h>
 
@@ -28,7 +29,12 @@ void plc_apply_settings(struct plc *plc, const struct plc_settings *settings)
         if (plc->links[kind] && plc->links[kind]->is_closing)
             drop_link(plc, kind);
     }
+
+    const struct plc_settings *old = plc->settings;
     plc->settings = settings;
+    if (!old || !old->has_program_checksum || old->program_checksum != settings->program_checksum)
+        plc->blocks.checksum = settings->program_checksum;
+    restore_lock_reload(plc, old);
     for (enum link_kind kind = 0; kind < LINK_KINDS; kind++) {
         if (plc->links[kind])
             link_apply_settings(plc->links[kind]);
@@ -43,6 +49,8 @@ void plc_destroy(struct plc *plc)
     for (enum link_kind kind = 0; kind < LINK_KINDS; kind++)
         drop_link(plc, kind);
     queue_close(plc);
+    trace_publish(plc, (struct trace_event){.kind = TRACE_ENDED});
+    free(plc->transfer);
     free(plc);
 }
 
@@ -80,12 +88,17 @@ static void update_mode(struct plc *plc)
     plc->mode_at = newer->mode_at;
 }
 
-/* TD tells it in any mode. It stays as last seen while no link does. */
+/* TD tells it in any mode. While no link does, it stays as last seen on this model. */
 static void update_checksum(struct plc *plc)
 {
     const struct link_report *td = plc_report(plc, LINK_TD);
     const struct link_report *report = td->has_checksum ? td : plc_report(plc, LINK_PG);
 
+    if (plc_report(plc, LINK_PG)->ident != plc->ident && !td->has_checksum) {
+        plc->has_checksum = false;
+        plc->checksum = 0;
+    }
+    plc->ident = plc_report(plc, LINK_PG)->ident;
     if (!report->has_checksum)
         return;
     if (!plc->has_checksum || report->checksum != plc->checksum)
@@ -99,7 +112,9 @@ void plc_update(struct plc *plc)
 {
     update_mode(plc);
     update_checksum(plc);
+    blocks_review(plc);
     queue_review(plc);
+    nameplate_review(plc);
 }
 
 enum outcome plc_check_links(const struct plc *plc, unsigned links)

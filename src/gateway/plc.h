@@ -2,8 +2,11 @@
 #pragma once
 
 #include "gateway/link.h"
+#include "gateway/nameplate.h"
 #include "gateway/plc_settings.h"
 #include "gateway/queue.h"
+#include "gateway/restore_lock.h"
+#include "gateway/trace.h"
 
 struct plc {
     const struct plc_settings *settings;
@@ -12,8 +15,17 @@ struct plc {
     enum mode mode;
     usec_t mode_at;
     usec_t stopped_at; /* when it was last seen not to run; images from before that are void */
+    uint8_t ident;
     bool has_checksum;
     uint16_t checksum;
+    struct {
+        uint16_t checksum;    /* program_checksum, or what a write of ours has made of it */
+        enum outcome verdict; /* why block points are refused, or OUTCOME_OK */
+    } blocks;
+    struct nameplate nameplate;
+    struct restore_lock restore_lock;
+    struct transfer *transfer; /* NULL until the first */
+    struct tracer_list tracers;
 };
 
 /* The settings must outlive it. */

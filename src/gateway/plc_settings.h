@@ -3,7 +3,9 @@
 
 #include "base/clock.h"
 #include "gateway/map.h"
-#include "logo/point.h"
+#include "logo/charset.h"
+#include "logo/driver.h"
+#include "logo/function.h"
 
 #include <stdint.h>
 
@@ -26,12 +28,31 @@ struct link_settings {
     usec_t key_timeout; /* 0 for none */
 };
 
+struct watched_block {
+    uint8_t index; /* the number less one */
+    uint8_t at;    /* of its record among the others */
+    uint8_t size;
+    const struct function *function; /* NULL if only the size is known */
+};
+
 struct plc_settings {
     char *name;
     uint8_t unit;
     struct link_settings links[LINK_KINDS];
     usec_t stale_after;
     enum on_stale on_stale;
-    unsigned writable; /* PERMISSION_BIT()s */
-    struct map map;    /* finished */
+    unsigned writable;             /* PERMISSION_BIT()s */
+    struct map map;                /* finished */
+    const struct charset *charset; /* of its names and message texts */
+    bool has_program_checksum;
+    uint16_t program_checksum;
+    struct watch_list watch_list;
+    struct watched_block *blocks; /* in the order of the watch list */
+    char *restore_marker;         /* the path of restore_lock.h's file, or NULL */
 };
+
+/* The entry for the point's block, or NULL. */
+const struct watched_block *plc_settings_watched(const struct plc_settings *settings,
+                                                 struct point point);
+
+bool plc_settings_map_kind(const struct plc_settings *settings, enum point_kind kind);

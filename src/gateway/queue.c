@@ -1,7 +1,7 @@
 #include "gateway/queue.h"
 
-#include "gateway/plc.h"
-#include "gateway/request.h"
+#include "gateway/blocks.h"
+#include "gateway/route.h"
 #include "gateway/write.h"
 
 #include <string.h>
@@ -11,6 +11,8 @@
 
 /* Few clients wait longer, and a write must not be sent after its client has given up. */
 #define PATIENCE SECONDS(3)
+
+#define LONGEST_READING SECONDS(30)
 
 /* No client times out this soon: one that hangs up sooner never meant to wait for the reply. */
 #define SHORTEST_CLIENT_TIMEOUT MSEC(500)
@@ -44,7 +46,9 @@ static void end(struct request *request, enum outcome outcome)
     request->outcome = outcome;
     TAILQ_REMOVE(&queue->waiting, request, entry);
     TAILQ_INSERT_TAIL(&queue->ended, request, entry);
-    if (request->is_write)
+    if (request->is_write && request->transfer)
+        write_log(request->plc, request->asker_name, "restore", outcome);
+    else if (request->is_write)
         write_log_values(request->plc, request->asker_name, request->values, request->count,
                          request->done, outcome);
     wake(queue);
@@ -53,9 +57,11 @@ static void end(struct request *request, enum outcome outcome)
 static void deliver(struct request *request)
 {
     struct asker *asker = request->asker;
-    bool fetched = !request->is_write && request->outcome == OUTCOME_OK;
+    bool fetched = !request->is_write && request->outcome == OUTCOME_OK && !request->transfer;
 
     TAILQ_REMOVE(&request->plc->queue.ended, request, entry);
+    if (request->transfer)
+        request->plc->queue.has_transfer = false;
     if (asker) {
         asker->request = NULL;
         asker->fetched_from = request->plc;
@@ -64,66 +70,6 @@ static void deliver(struct request *request)
         asker->done(asker->context, request->outcome);
     }
     request->plc = NULL;
-}
-
-/* STOP, memory and clock must not be fooled by a PLC that reads STOP while it is starting. */
-static bool will_run(const struct plc *plc)
-{
-    return mode_is_running(plc->mode) || clock_now() < plc->queue.start_settles_at;
-}
-
-static enum outcome check_link(const struct link *link, enum command_kind kind, bool running)
-{
-    if (!link || !(link->protocol->commands & COMMAND_BIT(kind)))
-        return OUTCOME_NO_LINK;
-    if (link_report(link)->has_yielded)
-        return OUTCOME_OTHER_MASTER;
-    if (!link_report(link)->up || link->is_closing)
-        return OUTCOME_LINK_DOWN;
-    if (running && link->protocol->commands_needing_stop & COMMAND_BIT(kind))
-        return OUTCOME_NEEDS_STOP;
-    return OUTCOME_OK;
-}
-
-/* PG comes first, being better attested, but only TD's clock tells summer time. */
-static enum outcome choose_link(const struct plc *plc, enum command_kind kind, bool running,
-                                struct link **chosen)
-{
-    struct link *first = plc->links[kind == COMMAND_READ_CLOCK ? LINK_TD : LINK_PG];
-    struct link *second = plc->links[kind == COMMAND_READ_CLOCK ? LINK_PG : LINK_TD];
-    enum outcome first_outcome = check_link(first, kind, running);
-    enum outcome second_outcome = check_link(second, kind, running);
-
-    *chosen = first_outcome == OUTCOME_OK ? first : second;
-    if (first_outcome == OUTCOME_OK || second_outcome == OUTCOME_NO_LINK)
-        return first_outcome;
-    return first_outcome == OUTCOME_LINK_DOWN && second_outcome != OUTCOME_OK ? first_outcome
-                                                                              : second_outcome;
-}
-
-/* Plays the rest of the request through. Gives the link for its next command. */
-static enum outcome route(struct request *request, const struct plc *plc, struct link **first)
-{
-    bool running = will_run(plc);
-
-    *first = NULL;
-    if (request->is_write &&
-        !write_is_permitted_whole(plc->settings, request->values, request->count))
-        return OUTCOME_NOT_PERMITTED;
-    for (size_t at = request->done; at < request->count;) {
-        struct command command = request_command(request, at);
-        struct link *link = NULL;
-        enum outcome outcome = choose_link(plc, command.kind, running, &link);
-
-        if (outcome != OUTCOME_OK)
-            return outcome;
-        if (command.kind == COMMAND_START || command.kind == COMMAND_STOP)
-            running = command.kind == COMMAND_START;
-        if (!*first)
-            *first = link;
-        at += command.count;
-    }
-    return OUTCOME_OK;
 }
 
 /* Ends the requests that can no longer be done, and returns the one to do next. */
@@ -141,7 +87,7 @@ static struct request *sift(struct plc *plc, struct link **next_link)
             continue;
 
         enum outcome outcome =
-            now >= request->expires_at ? OUTCOME_EXPIRED : route(request, plc, &link);
+            now >= request->expires_at ? OUTCOME_EXPIRED : route_request(plc, request, &link);
         if (outcome != OUTCOME_OK) {
             end(request, outcome);
         } else if (!next || (request->is_write && !next->is_write)) {
@@ -196,32 +142,53 @@ void queue_close(struct plc *plc)
     timer_set(&plc->queue.timer, NEVER);
 }
 
-enum outcome queue_submit(struct plc *plc, bool is_write, const struct point_value *values,
-                          size_t count, struct asker *asker)
+static enum outcome enqueue(struct plc *plc, struct request *request, struct asker *asker)
 {
-    struct request *request = allocate(&plc->queue, is_write);
     struct link *link = NULL;
 
-    if (!request)
-        return OUTCOME_BUSY;
-
-    request->is_write = is_write;
-    request->count = count;
     request->done = 0;
-    memcpy(request->values, values, count * sizeof *values);
-
-    enum outcome outcome = route(request, plc, &link);
+    enum outcome outcome = route_request(plc, request, &link);
     if (outcome != OUTCOME_OK)
         return outcome;
 
     request->plc = plc;
     request->asker = asker;
+    request->asked_at = asker->asked_at;
     request->expires_at = asker->asked_at + PATIENCE;
+    request->abandoned_at = NEVER;
     memcpy(request->asker_name, asker->name, sizeof asker->name);
     asker->request = request;
+    plc->queue.has_transfer |= request->transfer != NULL;
     TAILQ_INSERT_TAIL(&plc->queue.waiting, request, entry);
     wake(&plc->queue);
     return OUTCOME_PENDING;
+}
+
+enum outcome queue_submit(struct plc *plc, bool is_write, const struct point_value *values,
+                          size_t count, struct asker *asker)
+{
+    struct request *request = allocate(&plc->queue, is_write);
+
+    if (!request)
+        return OUTCOME_BUSY;
+    request->is_write = is_write;
+    request->transfer = NULL;
+    request->count = count;
+    memcpy(request->values, values, count * sizeof *values);
+    return enqueue(plc, request, asker);
+}
+
+enum outcome queue_submit_transfer(struct plc *plc, struct asker *asker)
+{
+    bool is_write = plc->transfer->kind == COMMAND_RESTORE;
+    struct request *request = allocate(&plc->queue, is_write);
+
+    if (!request)
+        return OUTCOME_BUSY;
+    request->is_write = is_write;
+    request->transfer = plc->transfer;
+    request->count = 1;
+    return enqueue(plc, request, asker);
 }
 
 void asker_hang_up(struct asker *asker)
@@ -229,7 +196,8 @@ void asker_hang_up(struct asker *asker)
     struct request *request = asker->request;
 
     if (request && request->done == 0) {
-        request->expires_at = MIN(request->expires_at, asker->asked_at + SHORTEST_CLIENT_TIMEOUT);
+        request->abandoned_at = request->asked_at + SHORTEST_CLIENT_TIMEOUT;
+        request->expires_at = MIN(request->expires_at, request->abandoned_at);
         wake(&request->plc->queue);
     }
 }
@@ -265,27 +233,72 @@ struct command *queue_take_command(struct plc *plc, const struct link *link)
     queue->active = request;
     queue->active_link = link;
     queue->command = request_command(request, request->done);
+    queue->command.asked_at = request->asked_at;
     queue->command.start_settles_at = queue->start_settles_at;
+    if (queue->command.kind == COMMAND_RESTORE) {
+        queue->was_locked = plc->restore_lock.is_held;
+        restore_lock_take(plc);
+    }
     return &queue->command;
+}
+
+enum outcome queue_check_command(const struct plc *plc, const struct link *link)
+{
+    const struct request *request = plc->queue.active;
+
+    if (clock_now() >= request->abandoned_at || link->is_closing)
+        return OUTCOME_EXPIRED;
+    if (plc->queue.command.kind != COMMAND_SET_PARAMETERS)
+        return OUTCOME_OK;
+    if (!write_is_permitted_whole(plc->settings, request->values, request->count))
+        return OUTCOME_NOT_PERMITTED;
+    return blocks_accept_checksum(plc, link_report(link)->checksum) ? OUTCOME_OK
+                                                                    : OUTCOME_OTHER_PROGRAM;
+}
+
+/* What a command leaves behind, even one that failed. */
+static void note_effects(struct plc *plc, const struct command *command, enum outcome outcome)
+{
+    struct queue *queue = &plc->queue;
+
+    if (command->kind == COMMAND_START && outcome != OUTCOME_REFUSED)
+        queue->start_settles_at = clock_now() + START_SETTLE_TIME;
+    if (command->kind == COMMAND_SET_CLOCK)
+        queue->clock_set_at = clock_now();
+    if (command->kind == COMMAND_SET_PARAMETERS && command->has_written)
+        blocks_adopt_checksum(plc);
+    if (command->kind != COMMAND_RESTORE)
+        return;
+    if (outcome == OUTCOME_OK || (!command->transfer->has_written && !queue->was_locked))
+        restore_lock_lift(plc);
+    else
+        restore_lock_explain(plc);
+}
+
+/* Other requests get their turn while the link works on what this one needs. */
+static void put_back(struct queue *queue, struct request *request)
+{
+    TAILQ_REMOVE(&queue->waiting, request, entry);
+    TAILQ_INSERT_TAIL(&queue->waiting, request, entry);
+    request->expires_at = MIN(request->asked_at + LONGEST_READING, request->abandoned_at);
 }
 
 void queue_finish_command(struct plc *plc, enum outcome outcome)
 {
     struct queue *queue = &plc->queue;
     struct request *request = queue->active;
-    usec_t now = clock_now();
 
     queue->active = NULL;
     queue->active_link = NULL;
-    if (queue->command.kind == COMMAND_SET_CLOCK)
-        queue->clock_set_at = now;
-    if (queue->command.kind == COMMAND_START && outcome != OUTCOME_REFUSED)
-        queue->start_settles_at = now + START_SETTLE_TIME;
-    if (outcome == OUTCOME_OK)
+    note_effects(plc, &queue->command, outcome);
+    if (outcome == OUTCOME_OK) {
         request_complete_command(request, &queue->command);
-
-    request->expires_at = now + PATIENCE;
-    if (outcome != OUTCOME_OK || request->done == request->count)
+        request->expires_at = clock_now() + PATIENCE;
+        request->abandoned_at = NEVER;
+    }
+    if (outcome == OUTCOME_PENDING)
+        put_back(queue, request);
+    else if (outcome != OUTCOME_OK || request->done == request->count)
         end(request, outcome);
     wake(queue);
 }

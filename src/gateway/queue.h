@@ -40,6 +40,8 @@ struct queue {
     struct request *active; /* a link has its command */
     const struct link *active_link;
     struct command command;
+    bool has_transfer; /* from its submission until it is delivered */
+    bool was_locked;   /* before the restore in hand */
     usec_t clock_set_at;
     usec_t start_settles_at;
     struct timer timer;
@@ -57,6 +59,9 @@ void queue_close(struct plc *plc);
 enum outcome queue_submit(struct plc *plc, bool is_write, const struct point_value *values,
                           size_t count, struct asker *asker);
 
+/* The same for plc->transfer. */
+enum outcome queue_submit_transfer(struct plc *plc, struct asker *asker);
+
 /* The asker has hung up. Unless it did so at once, it has given up, and nothing more is begun. */
 void asker_hang_up(struct asker *asker);
 
@@ -71,4 +76,5 @@ static inline bool asker_is_waiting(const struct asker *asker)
 /* For the PLC and its links. */
 void queue_review(struct plc *plc);
 struct command *queue_take_command(struct plc *plc, const struct link *link);
+enum outcome queue_check_command(const struct plc *plc, const struct link *link);
 void queue_finish_command(struct plc *plc, enum outcome outcome);

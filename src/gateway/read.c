@@ -1,10 +1,17 @@
 #include "gateway/read.h"
 
+#include "gateway/blocks.h"
+
 struct reading {
     const struct plc *plc;
     usec_t now;
-    const struct image *image; /* NULL to blank it */
+    const struct link_report *frame; /* NULL to blank the image */
 };
+
+static bool is_in_frame(struct point point)
+{
+    return point_is_in_image(point) || point.kind == POINT_LIVE;
+}
 
 /* The links that can supply all image points among the values, or 0 if there are no such points. */
 static unsigned image_links(const struct point_value *values, size_t count)
@@ -12,7 +19,7 @@ static unsigned image_links(const struct point_value *values, size_t count)
     unsigned links = 0;
 
     for (size_t i = 0; i < count; i++) {
-        if (point_is_in_image(values[i].point))
+        if (is_in_frame(values[i].point))
             links = (links ? links : ~0U) & point_links(values[i].point);
     }
     return links;
@@ -32,9 +39,19 @@ static enum outcome choose_image(struct reading *reading, unsigned links, enum o
         report = plc_newest_image(reading->plc, links);
         outcome = report ? OUTCOME_OK : OUTCOME_STALE;
     }
-    if (report)
-        reading->image = &report->image;
+    reading->frame = report;
     return outcome;
+}
+
+static enum outcome read_frame(const struct reading *reading, struct point_value *value)
+{
+    if (!reading->frame)
+        value->value = VALUE_BLANK;
+    else if (value->point.kind == POINT_B || value->point.kind == POINT_LIVE)
+        return blocks_read_frame(reading->plc, reading->frame, value);
+    else
+        value->value = image_get(&reading->frame->image, value->point);
+    return OUTCOME_OK;
 }
 
 static enum outcome read_run(const struct reading *reading, struct point_value *value)
@@ -78,10 +95,8 @@ static enum outcome read_clock(const struct reading *reading, struct point_value
 /* Gives OUTCOME_PENDING for a value that has to be fetched. */
 static enum outcome read_known(const struct reading *reading, struct point_value *value)
 {
-    if (point_is_in_image(value->point)) {
-        value->value = reading->image ? image_get(reading->image, value->point) : VALUE_BLANK;
-        return OUTCOME_OK;
-    }
+    if (is_in_frame(value->point))
+        return read_frame(reading, value);
 
     value->value = 0;
     switch (value->point.kind) {
@@ -94,6 +109,8 @@ static enum outcome read_known(const struct reading *reading, struct point_value
         return read_run(reading, value);
     case POINT_KEY:
         return read_key(reading->plc, value);
+    case POINT_PARAMETER:
+        return blocks_read_parameter(reading->plc, reading->now, value);
     case POINT_CLOCK:
         return read_clock(reading, value);
     default:

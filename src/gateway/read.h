@@ -7,8 +7,9 @@
 #define VALUE_BLANK INT64_MIN
 
 /*
- * Fills in the values, with all of the image from one frame. Memory and the PG clock have to be
- * fetched: that gives OUTCOME_PENDING, and the same call from asker->done() then gives the values.
+ * Fills in the values, with all of the image from one frame. Memory, the PG clock and old
+ * parameters have to be fetched: that gives OUTCOME_PENDING, and the same call from asker->done()
+ * then gives the values.
  */
 enum outcome read_points(struct plc *plc, struct point_value *values, size_t count,
                          enum on_stale on_stale, struct asker *asker);

@@ -25,24 +25,29 @@ static size_t run_of_one_kind(const struct request *request, size_t at)
 
 struct command request_command(struct request *request, size_t at)
 {
-    struct command command = {.values = &request->values[at], .count = 1};
+    struct command command = {.values = &request->values[at],
+                              .count = run_of_one_kind(request, at)};
+
+    if (request->transfer)
+        return (struct command){request->transfer->kind, .count = 1, .transfer = request->transfer};
 
     switch (command.values->point.kind) {
     case POINT_RUN:
         command.kind = command.values->value ? COMMAND_START : COMMAND_STOP;
+        command.count = 1;
         break;
     case POINT_KEY:
         command.kind = COMMAND_KEY;
-        command.count = run_of_one_kind(request, at);
+        break;
+    case POINT_PARAMETER:
+        command.kind = request->is_write ? COMMAND_SET_PARAMETERS : COMMAND_READ_PARAMETERS;
         break;
     case POINT_CLOCK:
         command.kind = request->is_write ? COMMAND_SET_CLOCK : COMMAND_READ_CLOCK;
-        command.count = run_of_one_kind(request, at);
         command.calendar = calendar_from_values(request->values, request->count);
         break;
     default:
         command.kind = request->is_write ? COMMAND_WRITE_MEMORY : COMMAND_READ_MEMORY;
-        command.count = run_of_one_kind(request, at);
         break;
     }
     return command;

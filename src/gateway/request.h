@@ -9,7 +9,10 @@ struct request {
     char asker_name[ASKER_NAME_SIZE];
     bool is_write;
     enum outcome outcome;
-    usec_t expires_at; /* no command of it is begun after this */
+    usec_t asked_at;
+    usec_t expires_at;         /* no command of it is begun after this */
+    usec_t abandoned_at;       /* from then its asker has given up, or NEVER */
+    struct transfer *transfer; /* if set, it stands in the place of one value */
     TAILQ_ENTRY(request) entry;
     size_t count;
     size_t done;

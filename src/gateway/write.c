@@ -1,6 +1,7 @@
 #include "gateway/write.h"
 
 #include "base/log.h"
+#include "gateway/blocks.h"
 #include "gateway/request.h"
 
 #include <inttypes.h>
@@ -62,7 +63,8 @@ static enum outcome check_values(const struct plc *plc, const struct point_value
 
     (void)plc;
     for (size_t i = 0; i < count; i++) {
-        if (values[i].value < 0 || values[i].value > highest_value(values[i].point))
+        if (values[i].point.kind != POINT_PARAMETER &&
+            (values[i].value < 0 || values[i].value > highest_value(values[i].point)))
             return OUTCOME_OUT_OF_RANGE;
         sets_clock |= values[i].point.kind == POINT_CLOCK;
     }
@@ -90,7 +92,7 @@ enum outcome write_points(struct plc *plc, const struct point_value *values, siz
                           struct asker *asker)
 {
     static write_check *const checks[] = {check_writable, check_clock_is_whole, check_values,
-                                          check_cursor_keys};
+                                          check_cursor_keys, blocks_check_write};
     enum outcome outcome = OUTCOME_OK;
 
     for (size_t i = 0; i < LENGTH(checks) && outcome == OUTCOME_OK; i++)

@@ -4,6 +4,7 @@
 #include "base/clock.h"
 #include "logo/calendar.h"
 #include "logo/point.h"
+#include "logo/program.h"
 
 #include <stddef.h>
 #include <stdint.h>
@@ -24,6 +25,11 @@ enum command_kind {
     COMMAND_READ_MEMORY,
     COMMAND_WRITE_MEMORY,
     COMMAND_KEY,
+    COMMAND_READ_PARAMETERS,
+    COMMAND_SET_PARAMETERS,
+    COMMAND_READ_PROGRAM,
+    COMMAND_BACK_UP,
+    COMMAND_RESTORE,
 };
 
 struct point_value {
@@ -31,10 +37,22 @@ struct point_value {
     int64_t value;
 };
 
+/* A whole program on its way out of a controller, or into it. */
+struct transfer {
+    enum command_kind kind;
+    struct program program;
+    size_t done;  /* of total bytes; a restore moves each twice, to verify it */
+    size_t total; /* 0 while unknown, as it stays over TD */
+    bool has_written;
+};
+
 struct command {
     enum command_kind kind;
     struct point_value *values; /* to write, or to fill in */
     size_t count;
-    struct calendar calendar; /* for the clock, in their place */
-    usec_t start_settles_at;  /* until then an earlier START may still take effect */
+    struct calendar calendar;  /* for the clock, in their place */
+    struct transfer *transfer; /* likewise for a program */
+    bool has_written;          /* parameters, which the controller may have taken */
+    usec_t asked_at;
+    usec_t start_settles_at; /* until then an earlier START may still take effect */
 };

@@ -44,6 +44,10 @@ struct link_report {
     struct image image;
     usec_t image_at;
 
+    bool has_records; /* the image came with these, for the present watch list */
+    uint8_t records_size;
+    uint8_t records[LIVE_RECORD_MAX];
+
     bool has_clock;
     struct calendar clock;
     usec_t clock_at;
@@ -60,12 +64,21 @@ struct link_report {
     usec_t exception_at;
 };
 
+/* The blocks whose live records each frame is to carry. */
+struct watch_list {
+    uint8_t count;
+    uint8_t records_size;
+    uint8_t ids[PROGRAM_MAX_BLOCKS];
+};
+
 /* The host may change these at any time, and then prompts the driver. */
 struct driver_settings {
-    usec_t poll_interval;   /* for the image, where the protocol leaves the pace to us */
-    usec_t status_interval; /* likewise for the mode and the clock */
-    bool drives_keys;       /* withdrawing this releases them */
-    usec_t key_timeout;     /* 0 for none */
+    usec_t poll_interval;    /* for the image, where the protocol leaves the pace to us */
+    usec_t status_interval;  /* likewise for the mode and the clock */
+    bool drives_keys;        /* withdrawing this releases them */
+    usec_t key_timeout;      /* 0 for none */
+    bool follows_parameters; /* by reading the blocks again and again */
+    struct watch_list watch_list;
 };
 
 /* A driver's way out. None of these calls back into the driver. */
@@ -75,7 +88,12 @@ struct driver_host {
 
     /* The next command or NULL. Each one taken is finished, in bounded time, before the next. */
     struct command *(*take_command)(void *context);
+
+    /* OUTCOME_PENDING hands a read back, to be taken again while the driver works towards it. */
     void (*finish_command)(void *context, enum outcome outcome);
+
+    /* For a command that takes long: OUTCOME_OK if it is still wanted and permitted. */
+    enum outcome (*check_command)(void *context);
 };
 
 /* The first member of each protocol's own state. The host sets `now` before every call. */

@@ -2,6 +2,8 @@
 
 #include "base/util.h"
 
+#include <string.h>
+
 static const struct area {
     uint8_t start; /* digital: bytes into the image; analog: words into analog[] */
     uint8_t count;
@@ -45,10 +47,17 @@ void image_set(struct image *image, struct point point, int16_t value)
     *byte = (uint8_t)(value ? *byte | mask : *byte & ~mask);
 }
 
+bool image_is_blank(const struct image *image)
+{
+    const uint8_t *bytes = (const uint8_t *)image;
+
+    return bytes[0] == 0 && memcmp(bytes, bytes + 1, sizeof *image - 1) == 0;
+}
+
 static void keep_bits(uint8_t *bytes, size_t size, size_t count)
 {
     for (size_t i = count / 8; i < size; i++)
-        bytes[i] &= i == count / 8 ? (uint8_t)((1U << (count % 8)) - 1) : 0;
+        bytes[i] &= (uint8_t)(i == count / 8 ? (1U << (count % 8)) - 1 : 0);
 }
 
 void image_trim(struct image *image, const struct model *model)

@@ -25,5 +25,7 @@ struct image {
 int16_t image_get(const struct image *image, struct point point);
 void image_set(struct image *image, struct point point, int16_t value);
 
+bool image_is_blank(const struct image *image);
+
 /* Clears the bits that the model lacks: on the wire they can be noise. */
 void image_trim(struct image *image, const struct model *model);

@@ -1,7 +1,7 @@
 #include "logo/mode_change.h"
 
 #define STOP_ATTEMPTS 3
-#define STOP_LAG MSEC(500) /* that the mode is given to follow */
+#define STOP_LAG MSEC(1200) /* the mode may follow a STOP as slowly as it does a START */
 
 /* START is sent once at most. If its reply is lost, the mode shows whether it arrived. */
 static enum outcome judge_start(const struct mode_change *change, enum mode mode, usec_t mode_at,
@@ -24,10 +24,8 @@ static enum outcome judge_stop(const struct mode_change *change, const struct co
         return mode_at >= command->start_settles_at ? OUTCOME_OK : OUTCOME_PENDING;
     if (change->refused)
         return OUTCOME_REFUSED;
-    if (change->times_sent > 0 && mode_at < change->sent_at + STOP_LAG)
-        return OUTCOME_PENDING;
     *send = change->times_sent < STOP_ATTEMPTS;
-    return *send ? OUTCOME_PENDING : OUTCOME_DID_NOT_TAKE;
+    return *send || mode_at < change->sent_at + STOP_LAG ? OUTCOME_PENDING : OUTCOME_DID_NOT_TAKE;
 }
 
 enum outcome mode_change_judge(const struct mode_change *change, const struct command *command,

@@ -34,6 +34,8 @@ static const struct {
     [OUTCOME_PROGRAMMING] = {0x04, "the PLC is being programmed"},
     [OUTCOME_WRONG_MODEL] = {0x04, "this cannot be done on this model"},
     [OUTCOME_RESTORING] = {0x04, "a restore is under way, or the last one did not verify"},
+    [OUTCOME_TRANSFER] = {0x04, "a program is being transferred"},
+    [OUTCOME_NOT_WATCHED] = {0x04, "the block is not listed under blocks in the configuration"},
     [OUTCOME_BUSY] = {0x06, "too many requests are waiting for the PLC"},
     [OUTCOME_NO_UNIT] = {0x0A, "no PLC has this unit"},
     [OUTCOME_LINK_DOWN] = {0x0B, "the link is down"},

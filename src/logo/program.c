@@ -49,6 +49,11 @@ unsigned parts_over_pg(const struct model *model)
     return reachable;
 }
 
+bool program_can_be_loaded(const struct program *program, const struct model *model)
+{
+    return program->model == model && model->generation < 6;
+}
+
 uint8_t *program_part(struct program *program, enum program_part part)
 {
     return (uint8_t *)program + parts[part].member;

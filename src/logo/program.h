@@ -71,6 +71,9 @@ struct part_place part_place(const struct model *model, enum program_part part);
 /* The PART_BIT()s that PG can reach on this model. */
 unsigned parts_over_pg(const struct model *model);
 
+/* How a 0BA6 is loaded is unknown. */
+bool program_can_be_loaded(const struct program *program, const struct model *model);
+
 uint8_t *program_part(struct program *program, enum program_part part);
 const uint8_t *program_part_view(const struct program *program, enum program_part part);
 

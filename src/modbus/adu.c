@@ -20,12 +20,12 @@ enum form {
     WRITE_MANY,
 };
 
-static const struct function {
+static const struct modbus_function {
     uint8_t code;
     enum form form;
     enum table table;
     uint16_t most;
-} functions[] = {
+} modbus_functions[] = {
     {MODBUS_FC_READ_COILS, READ, TABLE_COIL, MODBUS_MAX_READ_BITS},
     {MODBUS_FC_READ_DISCRETE_INPUTS, READ, TABLE_DISCRETE, MODBUS_MAX_READ_BITS},
     {MODBUS_FC_READ_HOLDING_REGISTERS, READ, TABLE_HOLDING, MODBUS_MAX_READ_REGISTERS},
@@ -36,11 +36,11 @@ static const struct function {
     {MODBUS_FC_WRITE_MULTIPLE_REGISTERS, WRITE_MANY, TABLE_HOLDING, MODBUS_MAX_WRITE_REGISTERS},
 };
 
-static const struct function *find_function(uint8_t code)
+static const struct modbus_function *find_function(uint8_t code)
 {
-    for (size_t i = 0; i < LENGTH(functions); i++) {
-        if (functions[i].code == code)
-            return &functions[i];
+    for (size_t i = 0; i < LENGTH(modbus_functions); i++) {
+        if (modbus_functions[i].code == code)
+            return &modbus_functions[i];
     }
     return NULL;
 }
@@ -57,7 +57,7 @@ static bool has_right_size(const struct adu *adu, enum form form)
 
 static enum outcome validate(struct adu *adu)
 {
-    const struct function *function = find_function(adu->bytes[ADU_FUNCTION_AT]);
+    const struct modbus_function *function = find_function(adu->bytes[ADU_FUNCTION_AT]);
 
     if (!function)
         return OUTCOME_BAD_FUNCTION;

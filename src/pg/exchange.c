@@ -91,17 +91,44 @@ void pg_ask_write_byte(struct pg_master *master, uint16_t address, uint8_t value
     ask(master, query, size, 0, next);
 }
 
+void pg_announce_block(struct pg_master *master, enum pg_code command, pg_step *next)
+{
+    ask(master, (const uint8_t[]){(uint8_t)command}, 1, 0, next);
+}
+
+void pg_ask_block_read(struct pg_master *master, uint16_t address, size_t size, pg_step *next)
+{
+    uint8_t head[PG_MAX_ADDRESS_SIZE + 2];
+
+    send_bytes(master, head, pg_put_block_head(head, master->driver.report.model, address, size));
+    master->exchange.awaits = AWAIT_BLOCK;
+    expect(master, size + 1, next);
+}
+
+void pg_ask_block_write(struct pg_master *master, uint16_t address, const uint8_t *data,
+                        size_t size, pg_step *next)
+{
+    uint8_t query[PG_MAX_ADDRESS_SIZE + 2 + PG_MAX_WRITE + 1];
+    size_t at = pg_put_block_head(query, master->driver.report.model, address, size);
+
+    memcpy(query + at, data, size);
+    query[at + size] = pg_block_xor(data, size);
+    ask(master, query, at + size + 1, 0, next);
+}
+
 static void expect_frame(struct pg_master *master, pg_step *next)
 {
     master->exchange.awaits = AWAIT_FRAME;
-    expect(master, pg_frame_size(master->driver.report.model, 0), next);
+    expect(master, pg_frame_size(master->driver.report.model, master->watched.records_size), next);
 }
 
-void pg_ask_first_frame(struct pg_master *master, pg_step *next)
+void pg_ask_first_frame(struct pg_master *master, const struct watch_list *list, pg_step *next)
 {
-    const uint8_t query[] = {PG_CONTROL, PG_FETCH, PG_FETCH, 0, PG_END};
+    uint8_t query[5 + sizeof list->ids] = {PG_CONTROL, PG_FETCH, PG_FETCH, list->count};
 
-    send_bytes(master, query, sizeof query);
+    memcpy(query + 4, list->ids, list->count);
+    query[4 + list->count] = PG_END;
+    send_bytes(master, query, 5U + list->count);
     expect_frame(master, next);
     master->exchange.awaits = AWAIT_FETCH_ACK;
 }
@@ -184,10 +211,23 @@ static enum pg_result judge_refusal(const struct pg_exchange *exchange)
     return exchange->received == 2 || exchange->reply[2] == PG_NAK ? PG_REFUSED : PG_GARBLED;
 }
 
+/* A refusal looks like the start of a block, so only the silence after it gives it away. */
+static enum pg_result judge_block(const struct pg_exchange *exchange)
+{
+    if (exchange->received < exchange->reply_size)
+        return PG_WAITING;
+    return exchange->received == exchange->reply_size &&
+                   pg_block_xor(exchange->reply, exchange->received) == 0
+               ? PG_ANSWERED
+               : PG_GARBLED;
+}
+
 static enum pg_result judge(const struct pg_master *master)
 {
     const struct pg_exchange *exchange = &master->exchange;
 
+    if (exchange->awaits == AWAIT_BLOCK)
+        return judge_block(exchange);
     if (exchange->reply[0] == PG_NAK)
         return judge_refusal(exchange);
     if (exchange->awaits == AWAIT_FRAME)
@@ -269,5 +309,8 @@ void pg_on_expired(struct driver *driver)
 
     /* The query may be stuck in a buffer, and must not arrive after we have given up on it. */
     driver->host->discard_output(driver->context);
-    conclude(master, exchange->received == 0 ? PG_SILENT : PG_GARBLED);
+    if (exchange->received == 2 && exchange->reply[0] == PG_NAK)
+        conclude(master, PG_REFUSED);
+    else
+        conclude(master, exchange->received == 0 ? PG_SILENT : PG_GARBLED);
 }

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "logo/driver.h"
+#include "logo/mode_change.h"
 #include "pg/frame.h"
 #include "pg/wire.h"
 
@@ -14,6 +15,7 @@
 /* Long enough for a frame that is already on its way to show itself. */
 #define PG_SHORT_SILENCE (PG_FRAME_DELAY + MSEC(47))
 
+#define PG_MAX_READ 256 /* bytes in a block; the buffer for frames holds them */
 #define PG_MAX_ECHO (2 + PG_MAX_ADDRESS_SIZE)
 
 enum pg_result {
@@ -31,6 +33,7 @@ struct pg_exchange {
     enum {
         AWAIT_NOTHING,
         AWAIT_REPLY,
+        AWAIT_BLOCK,
         AWAIT_FETCH_ACK,
         AWAIT_FRAME,
         AWAIT_SILENCE,
@@ -50,9 +53,11 @@ struct pg_exchange {
 /* The progress of the command in hand. */
 struct pg_job {
     struct command *command; /* NULL if there is none */
-    size_t done;             /* bytes moved, or times that START or STOP was sent */
-    usec_t sent_at;
-    enum pg_result last_result; /* of START or STOP */
+    struct mode_change mode_change;
+    size_t done; /* bytes moved; of a program, within the part */
+    enum program_part part;
+    bool is_verifying;
+    void (*after_password_check)(struct pg_master *master);
     uint8_t clock[CALENDAR_WIRE_SIZE];
 };
 
@@ -60,8 +65,11 @@ struct pg_master {
     struct driver driver;
     struct pg_exchange exchange;
     struct pg_job job;
-    bool maybe_stuck; /* a 0BA6 refuses everything from an exception until PG_RESTART */
-    bool idle;        /* between two questions for the mode */
+    bool maybe_stuck;          /* a 0BA6 refuses everything from an exception until PG_RESTART */
+    bool idle;                 /* between two questions for the mode */
+    struct watch_list watched; /* as the settings had it when the cycle began */
+    unsigned failed_fetches;   /* with that list, in a row */
+    usec_t watch_again_at;     /* NEVER unless the cycle runs without it */
     unsigned failed_frames;
     usec_t last_good_at;
     usec_t mode_asked_at;
@@ -74,10 +82,16 @@ void pg_ask_control(struct pg_master *master, enum pg_function function, pg_step
 void pg_ask_read_byte(struct pg_master *master, const struct model *model, uint16_t address,
                       pg_step *next);
 void pg_ask_write_byte(struct pg_master *master, uint16_t address, uint8_t value, pg_step *next);
-void pg_ask_first_frame(struct pg_master *master, pg_step *next);
+void pg_ask_first_frame(struct pg_master *master, const struct watch_list *list, pg_step *next);
 void pg_ask_next_frame(struct pg_master *master, pg_step *next);
 void pg_send_ack(struct pg_master *master);
 void pg_send_end_of_cycle(struct pg_master *master);
+
+/* A block's address and data may follow only once its command has been acknowledged. */
+void pg_announce_block(struct pg_master *master, enum pg_code command, pg_step *next);
+void pg_ask_block_read(struct pg_master *master, uint16_t address, size_t size, pg_step *next);
+void pg_ask_block_write(struct pg_master *master, uint16_t address, const uint8_t *data,
+                        size_t size, pg_step *next);
 
 /* The last byte of the reply, which is the value that was asked for. */
 uint8_t pg_answer(const struct pg_master *master);
@@ -95,12 +109,28 @@ void pg_ask_mode(struct pg_master *master);
 void pg_ask_mode_after_silence(struct pg_master *master, enum pg_result result);
 void pg_recover(struct pg_master *master, enum pg_result result);
 
-/* jobs.c: these two follow a good exchange, and return whether a command has started another. */
-bool pg_job_after_mode(struct pg_master *master);
-bool pg_job_after_frame(struct pg_master *master);
+/* watch.c: which blocks a cycle watches. */
+const struct watch_list *pg_watch_begin(struct pg_master *master);
+void pg_watch_note_fetch(struct pg_master *master, enum pg_result result);
+void pg_watch_report(struct pg_master *master, const struct pg_frame *frame);
+bool pg_watch_has_changed(const struct pg_master *master);
+bool pg_watch_is_outdated(const struct pg_master *master);
+
+/* jobs.c. The first follows a good exchange, and returns whether a command has started another. */
+bool pg_job_advance(struct pg_master *master, bool is_in_cycle);
 void pg_job_after_fault(struct pg_master *master, enum pg_result result);
 void pg_job_after_link_lost(struct pg_master *master);
 void pg_job_finish(struct pg_master *master, enum outcome outcome);
 
-/* memory_jobs.c: the clock and memory commands. They need STOP. */
+/* For commands in STOP. The first goes back to the routine; the second does so on a fault. */
+void pg_job_end(struct pg_master *master, enum outcome outcome);
+bool pg_job_succeeded(struct pg_master *master, enum pg_result result);
+
+/* Goes on only if the program has no password. That is read afresh every time. */
+void pg_job_check_password(struct pg_master *master, void (*go_on)(struct pg_master *master));
+
+/* memory_jobs.c: the clock and memory commands. */
 void pg_memory_job_start(struct pg_master *master);
+
+/* transfer.c */
+void pg_transfer_start(struct pg_master *master);

@@ -1,7 +1,6 @@
-/* Takes commands in hand, and sees START and STOP through. Both are settled by the mode. */
+/* Takes commands in hand, and sees START and STOP through. */
+#include "logo/memory.h"
 #include "pg/internal.h"
-
-#define STOP_ATTEMPTS 3
 
 void pg_job_finish(struct pg_master *master, enum outcome outcome)
 {
@@ -17,6 +16,42 @@ static bool take_job(struct pg_master *master)
     return master->job.command != NULL;
 }
 
+void pg_job_end(struct pg_master *master, enum outcome outcome)
+{
+    pg_job_finish(master, outcome);
+    pg_ask_mode(master);
+}
+
+bool pg_job_succeeded(struct pg_master *master, enum pg_result result)
+{
+    if (result != PG_ANSWERED) {
+        pg_job_finish(master, result == PG_REFUSED ? OUTCOME_REFUSED : OUTCOME_UNCONFIRMED);
+        pg_recover(master, result);
+        return false;
+    }
+
+    /* Memory answers only in STOP, and a transfer takes longer than a mode stays fresh. */
+    report_mode(&master->driver.report, MODE_STOP, master->exchange.started_at);
+    master->last_good_at = master->driver.now;
+    return true;
+}
+
+static void on_password_flag(struct pg_master *master, enum pg_result result)
+{
+    if (!pg_job_succeeded(master, result))
+        return;
+    if (pg_answer(master) == 0)
+        master->job.after_password_check(master);
+    else
+        pg_job_end(master, OUTCOME_PASSWORD);
+}
+
+void pg_job_check_password(struct pg_master *master, void (*go_on)(struct pg_master *master))
+{
+    master->job.after_password_check = go_on;
+    pg_ask_read_byte(master, master->driver.report.model, MEMORY_PASSWORD_FLAG, on_password_flag);
+}
+
 static bool is_running(const struct pg_master *master)
 {
     return mode_is_running(master->driver.report.mode);
@@ -24,7 +59,7 @@ static bool is_running(const struct pg_master *master)
 
 static void on_start_sent(struct pg_master *master, enum pg_result result)
 {
-    master->job.last_result = result;
+    master->job.mode_change.acknowledged = result == PG_ANSWERED;
     if (result == PG_REFUSED)
         pg_job_finish(master, OUTCOME_REFUSED);
 
@@ -35,79 +70,59 @@ static void on_start_sent(struct pg_master *master, enum pg_result result)
         pg_recover(master, result);
 }
 
-/* START is sent once at most. If its reply is lost, the mode shows whether it arrived. */
-static bool advance_start(struct pg_master *master)
-{
-    struct pg_job *job = &master->job;
-
-    if (is_running(master) || job->last_result == PG_ANSWERED) {
-        pg_job_finish(master, OUTCOME_OK);
-    } else if (job->done == 0) {
-        job->done++;
-        job->sent_at = master->driver.now;
-        pg_ask_control(master, PG_START, on_start_sent);
-        return true;
-    } else if (master->mode_asked_at > job->sent_at + START_SETTLE_TIME) {
-        pg_job_finish(master, OUTCOME_UNCONFIRMED);
-    }
-    return false;
-}
-
 static void on_stop_sent(struct pg_master *master, enum pg_result result)
 {
     /* A stopped 0BA6 does not answer, and a refusal means nothing from one that was stopped. */
-    master->job.last_result = is_running(master) ? result : PG_ANSWERED;
+    master->job.mode_change.refused = result == PG_REFUSED && is_running(master);
     if (result == PG_ANSWERED || (result == PG_SILENT && !is_running(master)))
         pg_await_silence(master, PG_SHORT_SILENCE, pg_ask_mode_after_silence);
     else
         pg_recover(master, result);
 }
 
-static void send_stop(struct pg_master *master)
+static bool advance_mode_change(struct pg_master *master, bool is_in_cycle)
 {
-    master->job.done++;
-    pg_ask_control(master, PG_STOP, on_stop_sent);
+    struct pg_job *job = &master->job;
+    const struct link_report *report = &master->driver.report;
+    bool is_start = job->command->kind == COMMAND_START;
+    bool send = false;
+    enum outcome outcome =
+        mode_change_judge(&job->mode_change, job->command, report->mode, report->mode_at, &send);
+
+    if (outcome != OUTCOME_PENDING)
+        pg_job_finish(master, outcome);
+    if (!send)
+        return false;
+
+    /* The recorded way to stop from the cycle is straight after acknowledging a frame. */
+    if (is_in_cycle)
+        pg_send_ack(master);
+    mode_change_sent(&job->mode_change, master->driver.now);
+    pg_ask_control(master, is_start ? PG_START : PG_STOP, is_start ? on_start_sent : on_stop_sent);
+    return true;
 }
 
-/* A controller that is still starting reads STOP and may ignore one, so that is waited out. */
-static bool advance_stop(struct pg_master *master)
-{
-    const struct pg_job *job = &master->job;
-
-    if (job->done > 0 && !is_running(master)) {
-        if (master->mode_asked_at >= job->command->start_settles_at)
-            pg_job_finish(master, OUTCOME_OK);
-    } else if (job->last_result == PG_REFUSED) {
-        pg_job_finish(master, OUTCOME_REFUSED);
-    } else if (job->done == STOP_ATTEMPTS) {
-        pg_job_finish(master, OUTCOME_DID_NOT_TAKE);
-    } else {
-        send_stop(master);
-        return true;
-    }
-    return false;
-}
-
-static bool advance(struct pg_master *master)
+static bool advance(struct pg_master *master, bool is_in_cycle)
 {
     const struct command *command = master->job.command;
 
-    if (command->kind == COMMAND_START)
-        return advance_start(master);
-    if (command->kind == COMMAND_STOP)
-        return advance_stop(master);
+    if (command->kind == COMMAND_START || command->kind == COMMAND_STOP)
+        return advance_mode_change(master, is_in_cycle);
     if (is_running(master) || master->driver.now < command->start_settles_at) {
         pg_job_finish(master, OUTCOME_NEEDS_STOP);
         return false;
     }
-    pg_memory_job_start(master);
+    if (command->transfer)
+        pg_transfer_start(master);
+    else
+        pg_memory_job_start(master);
     return true;
 }
 
-bool pg_job_after_mode(struct pg_master *master)
+bool pg_job_advance(struct pg_master *master, bool is_in_cycle)
 {
     while (take_job(master)) {
-        if (advance(master))
+        if (advance(master, is_in_cycle))
             return true;
         if (master->job.command)
             break;
@@ -115,33 +130,15 @@ bool pg_job_after_mode(struct pg_master *master)
     return false;
 }
 
-bool pg_job_after_frame(struct pg_master *master)
-{
-    while (take_job(master)) {
-        /* The recorded way to stop from the cycle is straight after acknowledging a frame. */
-        if (master->job.command->kind == COMMAND_STOP)
-            pg_send_ack(master);
-        if (advance(master))
-            return true;
-    }
-    return false;
-}
-
 void pg_job_after_fault(struct pg_master *master, enum pg_result result)
 {
-    struct pg_job *job = &master->job;
-
-    if (job->command && job->command->kind == COMMAND_START && result != PG_SILENT)
-        job->last_result = PG_GARBLED;
+    if (result != PG_SILENT)
+        master->job.mode_change.acknowledged = false;
 }
 
 void pg_job_after_link_lost(struct pg_master *master)
 {
-    const struct pg_job *job = &master->job;
-
-    if (!job->command)
-        return;
-
-    bool acknowledged = job->command->kind == COMMAND_START && job->last_result == PG_ANSWERED;
-    pg_job_finish(master, acknowledged ? OUTCOME_OK : OUTCOME_UNCONFIRMED);
+    if (master->job.command)
+        pg_job_finish(master,
+                      master->job.mode_change.acknowledged ? OUTCOME_OK : OUTCOME_UNCONFIRMED);
 }

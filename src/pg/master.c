@@ -110,6 +110,7 @@ static void accept_frame(struct pg_master *master)
     report->has_checksum = true;
     report->checksum = frame.checksum;
     report_image(report, &frame.image, MIN(due, master->driver.now));
+    pg_watch_report(master, &frame);
     report_mode(report, report->mode, exchange->started_at);
     master->failed_frames = 0;
     master->last_good_at = master->driver.now;
@@ -130,14 +131,20 @@ static void on_frame(struct pg_master *master, enum pg_result result)
     }
 
     accept_frame(master);
-    if (pg_job_after_frame(master))
+    if (pg_job_advance(master, true))
         return;
-    if (mode_needs_recheck(master)) {
+    if (mode_needs_recheck(master) || pg_watch_is_outdated(master)) {
         pg_send_end_of_cycle(master);
         pg_await_silence(master, PG_SHORT_SILENCE, pg_ask_mode_after_silence);
     } else {
         pg_ask_next_frame(master, on_frame);
     }
+}
+
+static void on_first_frame(struct pg_master *master, enum pg_result result)
+{
+    pg_watch_note_fetch(master, result);
+    on_frame(master, result);
 }
 
 static void on_mode(struct pg_master *master, enum pg_result result)
@@ -151,10 +158,12 @@ static void on_mode(struct pg_master *master, enum pg_result result)
 
     report_mode(&master->driver.report, mode, master->mode_asked_at);
     master->last_good_at = master->driver.now;
-    if (pg_job_after_mode(master))
+    if (pg_job_advance(master, false))
         return;
-    if (mode_is_running(mode)) {
-        pg_ask_first_frame(master, on_frame);
+    if (master->job.command) {
+        pg_await_silence(master, PG_SHORT_SILENCE, pg_ask_mode_after_silence);
+    } else if (mode_is_running(mode)) {
+        pg_ask_first_frame(master, pg_watch_begin(master), on_first_frame);
     } else {
         master->failed_frames = 0;
         master->idle = true;
@@ -273,13 +282,16 @@ static void on_prompt(struct driver *driver)
     struct pg_master *master = (struct pg_master *)driver;
     bool heard_noise = master->exchange.line_busy_at > master->exchange.started_at;
 
+    driver->report.has_records &= !pg_watch_has_changed(master);
     if (master->idle && !heard_noise)
         pg_ask_mode_after_silence(master, PG_SILENT);
 }
 
 #define MEMORY_COMMANDS                                                                            \
     (COMMAND_BIT(COMMAND_READ_CLOCK) | COMMAND_BIT(COMMAND_SET_CLOCK) |                            \
-     COMMAND_BIT(COMMAND_READ_MEMORY) | COMMAND_BIT(COMMAND_WRITE_MEMORY))
+     COMMAND_BIT(COMMAND_READ_MEMORY) | COMMAND_BIT(COMMAND_WRITE_MEMORY) |                        \
+     COMMAND_BIT(COMMAND_READ_PROGRAM) | COMMAND_BIT(COMMAND_BACK_UP) |                            \
+     COMMAND_BIT(COMMAND_RESTORE))
 
 const struct protocol pg_protocol = {
     .baud = PG_BAUD,

@@ -2,24 +2,6 @@
 #include "logo/memory.h"
 #include "pg/internal.h"
 
-static void end(struct pg_master *master, enum outcome outcome)
-{
-    pg_job_finish(master, outcome);
-    pg_ask_mode(master);
-}
-
-/* Ends the job unless the exchange went well. */
-static bool succeeded(struct pg_master *master, enum pg_result result)
-{
-    if (result == PG_ANSWERED) {
-        master->last_good_at = master->driver.now;
-        return true;
-    }
-    pg_job_finish(master, result == PG_REFUSED ? OUTCOME_REFUSED : OUTCOME_UNCONFIRMED);
-    pg_recover(master, result);
-    return false;
-}
-
 static void read_byte(struct pg_master *master, uint16_t address, pg_step *next)
 {
     pg_ask_read_byte(master, master->driver.report.model, address, next);
@@ -50,7 +32,7 @@ static void on_clock_byte_read(struct pg_master *master, enum pg_result result)
 {
     struct pg_job *job = &master->job;
 
-    if (!succeeded(master, result))
+    if (!pg_job_succeeded(master, result))
         return;
 
     job->clock[job->done++] = pg_answer(master);
@@ -59,20 +41,20 @@ static void on_clock_byte_read(struct pg_master *master, enum pg_result result)
     } else {
         struct calendar found = calendar_decode(job->clock);
 
-        end(master, judge_clock(job->command, &found));
+        pg_job_end(master, judge_clock(job->command, &found));
     }
 }
 
 static void on_clock_loaded(struct pg_master *master, enum pg_result result)
 {
     master->job.done = 0;
-    if (succeeded(master, result))
+    if (pg_job_succeeded(master, result))
         read_byte(master, clock_address(&master->job), on_clock_byte_read);
 }
 
 static void load_clock(struct pg_master *master, enum pg_result result)
 {
-    if (succeeded(master, result))
+    if (pg_job_succeeded(master, result))
         pg_ask_write_byte(master, MEMORY_CLOCK_LOAD, 0, on_clock_loaded);
 }
 
@@ -82,18 +64,18 @@ static void on_clock_byte_checked(struct pg_master *master, enum pg_result resul
 {
     struct pg_job *job = &master->job;
 
-    if (!succeeded(master, result))
+    if (!pg_job_succeeded(master, result))
         return;
     if (pg_answer(master) == job->clock[job->done++])
         write_clock(master);
     else
-        end(master, OUTCOME_DID_NOT_TAKE);
+        pg_job_end(master, OUTCOME_DID_NOT_TAKE);
 }
 
 /* Checked one by one, so that the clock is never set from a buffer with a wrong byte in it. */
 static void on_clock_byte_written(struct pg_master *master, enum pg_result result)
 {
-    if (succeeded(master, result))
+    if (pg_job_succeeded(master, result))
         read_byte(master, clock_address(&master->job), on_clock_byte_checked);
 }
 
@@ -116,12 +98,12 @@ static void move_next_byte(struct pg_master *master);
 
 static void on_byte_read(struct pg_master *master, enum pg_result result)
 {
-    if (!succeeded(master, result))
+    if (!pg_job_succeeded(master, result))
         return;
 
     struct point_value *value = current_value(master);
     if (master->job.command->kind == COMMAND_WRITE_MEMORY && pg_answer(master) != value->value) {
-        end(master, OUTCOME_DID_NOT_TAKE);
+        pg_job_end(master, OUTCOME_DID_NOT_TAKE);
         return;
     }
     value->value = pg_answer(master);
@@ -131,7 +113,7 @@ static void on_byte_read(struct pg_master *master, enum pg_result result)
 
 static void on_byte_written(struct pg_master *master, enum pg_result result)
 {
-    if (succeeded(master, result))
+    if (pg_job_succeeded(master, result))
         read_byte(master, current_value(master)->point.index, on_byte_read);
 }
 
@@ -140,7 +122,7 @@ static void move_next_byte(struct pg_master *master)
     const struct command *command = master->job.command;
 
     if (master->job.done == command->count) {
-        end(master, OUTCOME_OK);
+        pg_job_end(master, OUTCOME_OK);
         return;
     }
 
@@ -149,16 +131,6 @@ static void move_next_byte(struct pg_master *master)
         pg_ask_write_byte(master, value->point.index, (uint8_t)value->value, on_byte_written);
     else
         read_byte(master, value->point.index, on_byte_read);
-}
-
-static void on_password_flag(struct pg_master *master, enum pg_result result)
-{
-    if (!succeeded(master, result))
-        return;
-    if (pg_answer(master) == 0)
-        move_next_byte(master);
-    else
-        end(master, OUTCOME_PASSWORD);
 }
 
 void pg_memory_job_start(struct pg_master *master)
@@ -171,6 +143,6 @@ void pg_memory_job_start(struct pg_master *master)
         calendar_encode(&job->command->calendar, job->clock);
         write_clock(master);
     } else {
-        read_byte(master, MEMORY_PASSWORD_FLAG, on_password_flag);
+        pg_job_check_password(master, move_next_byte);
     }
 }

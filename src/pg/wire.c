@@ -13,6 +13,23 @@ size_t pg_put_address(uint8_t *bytes, const struct model *model, uint16_t addres
     return model->address_size;
 }
 
+size_t pg_put_block_head(uint8_t *bytes, const struct model *model, uint16_t address, size_t count)
+{
+    put_be16(bytes, 0);
+    put_be16(bytes + model->address_size - 2, address);
+    put_be16(bytes + model->address_size, (uint16_t)count);
+    return model->address_size + 2U;
+}
+
+uint8_t pg_block_xor(const uint8_t *data, size_t size)
+{
+    uint8_t sum = 0;
+
+    for (size_t i = 0; i < size; i++)
+        sum ^= data[i];
+    return sum;
+}
+
 enum mode pg_decode_mode(uint8_t byte)
 {
     switch (byte) {

@@ -12,6 +12,7 @@
 #define PG_REPLY_TIME MSEC(600)     /* a reply starts, and a frame is acknowledged, within this */
 #define PG_FRAME_DELAY MSEC(103)    /* from asking for a frame to its first byte */
 #define PG_MAX_ADDRESS_SIZE 4
+#define PG_MAX_WRITE 48 /* bytes in a block */
 
 /*
  * There is no name for command 0x20 because it erases the program of a 0BA6. Operands can hold
@@ -59,6 +60,11 @@ enum pg_exception {
 
 /* Writes the address as this model takes it, and returns its size. */
 size_t pg_put_address(uint8_t *bytes, const struct model *model, uint16_t address);
+
+/* The address and count of a block, which is always in program memory. Returns their size. */
+size_t pg_put_block_head(uint8_t *bytes, const struct model *model, uint16_t address, size_t count);
+
+uint8_t pg_block_xor(const uint8_t *data, size_t size);
 
 /* MODE_UNKNOWN for a byte that is no mode. */
 enum mode pg_decode_mode(uint8_t byte);

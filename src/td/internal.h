@@ -10,6 +10,9 @@
 #include "td/parts.h"
 #include "td/wire.h"
 
+/* Between two readings of the blocks. An edit at the keypad shows after this and at most two. */
+#define TD_REFRESH_PAUSE SECONDS(3)
+
 #define TD_ALL_BLOCKS PROGRAM_UNUSED
 #define TD_BLOCK_PARTS (PART_BIT(PART_OFFSETS) | PART_BIT(PART_BLOCKS))
 
@@ -48,12 +51,14 @@ struct td_exchange {
 struct td_reading {
     bool is_active;
     enum outcome outcome; /* once it is not */
+    unsigned parts;
     unsigned parts_left;
     uint16_t blocks_until; /* the blocks from this offset on are taken to be as they were */
     uint8_t blocks_opcode;
     unsigned failures; /* of the present query */
     uint16_t checksum;
     usec_t started_at;
+    usec_t ended_at;   /* or, until it has, when it last asked */
     usec_t content_at; /* when the oldest of the draft's blocks was read */
     usec_t closing_at; /* from then it waits for a diagnosis; NEVER before */
     struct td_draft draft;
@@ -67,6 +72,8 @@ struct td_job {
     struct mode_change mode_change;
     uint8_t keys_up;
     uint8_t keys_down;
+    size_t done;          /* of its values */
+    enum outcome failure; /* of a parameter telegram */
 };
 
 struct td_keys {
@@ -149,6 +156,13 @@ td_task td_keys_release, td_key_job_advance;
 void td_keys_after_start_up(struct td_master *master);
 void td_keys_review(struct td_master *master);
 usec_t td_keys_due(struct td_master *master);
+
+/* program_jobs.c */
+td_task td_refresh_program;
+enum outcome td_serve_program(struct td_master *master);
+
+/* parameter_job.c */
+td_task td_parameter_job_advance;
 
 /* jobs.c */
 td_task td_job_advance;

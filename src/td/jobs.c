@@ -68,10 +68,19 @@ static bool advance(struct td_master *master)
     if (kind == COMMAND_READ_CLOCK)
         return td_ask(master, TD_CLOCK, on_clock);
     if (td_is_being_programmed(master)) {
-        td_job_finish(master, OUTCOME_PROGRAMMING);
+        /* Whatever checksum comes of that is not of our making. */
+        bool has_written = master->job.command->has_written;
+
+        master->job.command->has_written = false;
+        td_job_finish(master, has_written ? OUTCOME_UNCONFIRMED : OUTCOME_PROGRAMMING);
         return false;
     }
-    return td_key_job_advance(master);
+    if (kind == COMMAND_KEY)
+        return td_key_job_advance(master);
+    if (kind == COMMAND_SET_PARAMETERS)
+        return td_parameter_job_advance(master);
+    td_job_finish(master, td_serve_program(master));
+    return false;
 }
 
 static bool take_job(struct td_master *master)
@@ -87,13 +96,8 @@ static bool take_job(struct td_master *master)
     return master->job.command != NULL;
 }
 
+/* The host prompts again if more commands are waiting. */
 bool td_job_advance(struct td_master *master)
 {
-    while (take_job(master)) {
-        if (advance(master))
-            return true;
-        if (master->job.command)
-            break;
-    }
-    return false;
+    return take_job(master) && advance(master);
 }

@@ -1,14 +1,18 @@
 #include "td/line.h"
 
+#include "base/util.h"
 #include "td/wire.h"
 
 /* Longer than a USB adapter holds bytes back, shorter than a display waits between queries. */
 #define PAUSE_TIME MSEC(30)
 
+#define DIAGNOSIS_OVERDUE MSEC(1500)
+
 void td_line_open(struct td_line *line, td_hearer *hear)
 {
     line->hear = hear;
     line->pause_due = NEVER;
+    line->blank_since = NEVER;
     td_parser_clear(&line->parser);
 }
 
@@ -54,8 +58,27 @@ void td_line_flush(struct td_line *line)
     td_parser_clear(&line->parser);
 }
 
-static bool report_diagnosis(struct link_report *report, const uint8_t *data, usec_t at)
+/*
+ * A controller that was stopped at its keypad may answer with zeros. So an image that turns blank
+ * waits for the next diagnosis, unless that is overdue.
+ */
+static void report_or_hold_image(struct td_line *line, const uint8_t *data, usec_t at)
 {
+    struct link_report *report = &line->driver.report;
+    struct image image = td_decode_image(data);
+    bool turns_blank = image_is_blank(&image) && !image_is_blank(&report->image);
+
+    line->blank_since = turns_blank ? MIN(line->blank_since, at) : NEVER;
+    if (!turns_blank || at - line->blank_since > DIAGNOSIS_OVERDUE) {
+        report_image(report, &image, at);
+        line->blank_since = NEVER;
+    }
+}
+
+static bool report_diagnosis(struct td_line *line, const uint8_t *data, usec_t at)
+{
+    static const struct image blank;
+    struct link_report *report = &line->driver.report;
     struct td_diagnosis diagnosis = td_decode_diagnosis(data);
 
     if (diagnosis.mode == MODE_UNKNOWN)
@@ -64,6 +87,9 @@ static bool report_diagnosis(struct link_report *report, const uint8_t *data, us
     report->has_checksum = true;
     report->checksum = diagnosis.checksum;
     report->downloading = diagnosis.push == TD_PUSH_RUNNING;
+    if (mode_is_running(diagnosis.mode) && at >= line->blank_since)
+        report_image(report, &blank, line->blank_since);
+    line->blank_since = NEVER;
     return true;
 }
 
@@ -82,13 +108,11 @@ bool td_line_report(struct td_line *line, const struct td_telegram *reply, usec_
 
     report->model = td_model();
     if (reply->opcode == TD_DIAGNOSIS && reply->size == TD_DIAGNOSIS_SIZE)
-        return report_diagnosis(report, reply->data, at);
+        return report_diagnosis(line, reply->data, at);
     if (reply->opcode == TD_CLOCK && reply->size == TD_CLOCK_SIZE)
         return report_clock(report, reply->data, at);
     if (reply->opcode != TD_IMAGE || reply->size != TD_IMAGE_SIZE)
         return false;
-
-    struct image image = td_decode_image(reply->data);
-    report_image(report, &image, at);
+    report_or_hold_image(line, reply->data, at);
     return true;
 }

@@ -11,8 +11,9 @@ struct td_line {
     struct driver driver;
     td_hearer *hear;
     struct td_parser parser;
-    usec_t held_since; /* no byte in the parser came before this */
-    usec_t pause_due;  /* when the line counts as paused, or NEVER */
+    usec_t held_since;  /* no byte in the parser came before this */
+    usec_t pause_due;   /* when the line counts as paused, or NEVER */
+    usec_t blank_since; /* of an image that waits for a diagnosis, or NEVER */
 };
 
 void td_line_open(struct td_line *line, td_hearer *hear);

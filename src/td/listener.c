@@ -49,7 +49,8 @@ void td_listener_hear(struct td_listener *listener, const struct td_telegram *te
     report->errors += has_lost_telegram(listener);
     if (telegram->opcode == TD_ERROR)
         report_exception(report, TD_ERROR, line->held_since);
-    td_line_report(line, telegram, line->held_since);
+    if (!td_line_report(line, telegram, line->held_since))
+        report->errors += telegram->opcode == TD_IMAGE || telegram->opcode == TD_DIAGNOSIS;
     report->up = true;
     report->trouble = TROUBLE_NONE;
     td_listener_begin(listener);

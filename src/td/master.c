@@ -16,7 +16,7 @@
 /* The most urgent first. */
 static td_task *const tasks[] = {
     td_init,        td_probe,    td_poll_diagnosis, td_poll_image_in_turn, td_keys_release,
-    td_job_advance, td_start_up, td_poll_clock,     td_poll_image,
+    td_job_advance, td_start_up, td_poll_clock,     td_refresh_program,    td_poll_image,
 };
 
 static void drop_everything(struct td_master *master, enum td_phase phase)
@@ -80,7 +80,8 @@ static void on_telegram(struct td_line *line, const struct td_telegram *telegram
 /* A time that has passed belongs to a task that is waiting for something else. */
 static usec_t next_due(struct td_master *master)
 {
-    const usec_t times[] = {master->image_due, master->clock_due, td_keys_due(master)};
+    const usec_t times[] = {master->image_due, master->clock_due, master->refresh_due,
+                            td_keys_due(master)};
     usec_t now = td_driver(master)->now;
     usec_t due = master->diagnosis_due;
 
@@ -177,7 +178,9 @@ const struct protocol td_master_protocol = {
     .baud = TD_BAUD,
     .driver_size = sizeof(struct td_master),
     .commands = COMMAND_BIT(COMMAND_START) | COMMAND_BIT(COMMAND_STOP) |
-                COMMAND_BIT(COMMAND_READ_CLOCK) | COMMAND_BIT(COMMAND_KEY),
+                COMMAND_BIT(COMMAND_READ_CLOCK) | COMMAND_BIT(COMMAND_KEY) |
+                COMMAND_BIT(COMMAND_READ_PARAMETERS) | COMMAND_BIT(COMMAND_SET_PARAMETERS) |
+                COMMAND_BIT(COMMAND_READ_PROGRAM),
     .advice =
         {
             [TROUBLE_SILENT] = "nothing answers on this line; check that the LOGO! has power, "

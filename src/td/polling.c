@@ -104,6 +104,8 @@ static void on_image(struct td_master *master, enum td_result result)
         return;
     if (accept_reply(master, result)) {
         master->failed_images = 0;
+        if (master->listener.line.blank_since != NEVER)
+            master->diagnosis_due = 0;
         return;
     }
 

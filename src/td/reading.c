@@ -18,7 +18,7 @@ void td_reading_resume(struct td_master *master, unsigned parts, uint16_t blocks
 
     reading->is_active = true;
     reading->outcome = OUTCOME_OK;
-    reading->parts_left = parts;
+    reading->parts = reading->parts_left = parts;
     reading->blocks_until = blocks_until;
     reading->blocks_opcode = TD_BLOCKS_FIRST;
     reading->failures = 0;
@@ -175,6 +175,7 @@ bool td_reading_advance(struct td_master *master)
         close_reading(master);
     if (!reading->is_active)
         return false;
+    reading->ended_at = td_driver(master)->now;
     if (reading->parts_left == 0)
         return td_ask_diagnosis(master);
 

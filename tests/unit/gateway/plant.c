@@ -36,7 +36,7 @@ void plant_create(const char *model)
     ck_assert(map_finish(&plant.settings.map, &overlap));
     plant.logo = logo_create(model, "pg");
     plant.cable = logo_pg_cable(plant.logo);
-    gateway_start(&plant.gateway, &plant.settings, 1);
+    gateway_switch(&plant.gateway, &plant.settings, 1);
 }
 
 void plant_start(const char *model)

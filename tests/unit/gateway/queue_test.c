@@ -124,7 +124,7 @@ TEST(stopping_the_gateway_ends_every_request_and_leaves_no_timer)
     begin_run(0, 0);
     begin_run(1, 1);
     timeline_run(MSEC(100));
-    gateway_stop(&plant.gateway);
+    gateway_switch(&plant.gateway, NULL, 0);
     logo_destroy(plant.logo);
     ck_assert_int_eq(outcome_exception(calls[0].outcome), 0x0B);
     ck_assert_int_eq(outcome_exception(calls[1].outcome), 0x0B);

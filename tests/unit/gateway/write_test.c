@@ -46,6 +46,7 @@ TEST_EACH(a_write_is_checked_whole_before_anything_is_sent, LENGTH(refusals))
     plant_map(TABLE_HOLDING, MEMORY_AT - 1, "run");
     plant.settings.writable &= ~refusals[_i].withheld;
     plant_start_in_stop("0BA5");
+    timeline_run(SECONDS(3)); /* for the firmware and the program's name */
     plant.cable->to_plc.tamper = allow_only_questions_for_the_mode;
     ck_assert_int_eq(plant_write(refusals[_i].span, refusals[_i].words), refusals[_i].exception);
     timeline_run(SECONDS(5));

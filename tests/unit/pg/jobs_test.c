@@ -90,6 +90,7 @@ TEST(an_acknowledged_stop_fails_if_the_controller_runs_on)
         exchange(i ? STOP : "06 " STOP, "06");
         exchange(MODE, RUNNING);
     }
+    peer_repeat_mode(RUNNING);
     assert_outcome(OUTCOME_DID_NOT_TAKE);
     expect(FETCH);
 }

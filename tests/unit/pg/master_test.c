@@ -203,7 +203,7 @@ TEST(a_swapped_controller_voids_the_image_and_the_checksum)
     peer_enter_cycle();
     exchange("02 1F 02", "06 03 1F 02 40");
     ck_assert(!peer.report->image_is_live);
-    ck_assert_uint_eq(peer.report->checksum, 0);
+    ck_assert(!peer.report->has_checksum);
     ck_assert_int_eq(peer.report->model->generation, 4);
 }
 

@@ -1,0 +1,9 @@
+/* Which link can do what is asked, as things stand. */
+#pragma once
+
+#include "gateway/request.h"
+
+/* Plays the rest of the request through, and gives the link for its next command. */
+enum outcome route_request(const struct plc *plc, struct request *request, struct link **first);
+
+enum outcome route_check(const struct plc *plc, enum command_kind kind);

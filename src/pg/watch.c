@@ -1,0 +1,63 @@
+/*
+ * Which blocks a cycle watches. How a controller takes a block that its program lacks is unknown,
+ * so a list that it will not serve is left out for a while, and the image carries on.
+ */
+#include "pg/internal.h"
+
+#include <string.h>
+
+#define FETCH_ATTEMPTS 2
+#define RETRY_TIME SECONDS(60)
+
+bool pg_watch_has_changed(const struct pg_master *master)
+{
+    return memcmp(&master->watched, &master->driver.settings.watch_list, sizeof master->watched) !=
+           0;
+}
+
+bool pg_watch_is_outdated(const struct pg_master *master)
+{
+    return pg_watch_has_changed(master) || master->driver.now >= master->watch_again_at;
+}
+
+static bool model_has_all(const struct model *model, const struct watch_list *list)
+{
+    for (size_t i = 0; i < list->count; i++) {
+        if (list->ids[i] > model->blocks + BLOCK_ID_BASE)
+            return false;
+    }
+    return true;
+}
+
+const struct watch_list *pg_watch_begin(struct pg_master *master)
+{
+    static const struct watch_list none;
+
+    if (pg_watch_is_outdated(master)) {
+        master->watched = master->driver.settings.watch_list;
+        master->failed_fetches = 0;
+        master->watch_again_at = NEVER;
+    }
+    if (master->watch_again_at != NEVER ||
+        !model_has_all(master->driver.report.model, &master->watched))
+        return &none;
+    return &master->watched;
+}
+
+void pg_watch_note_fetch(struct pg_master *master, enum pg_result result)
+{
+    if (master->watch_again_at != NEVER || master->watched.count == 0 || result == PG_GARBLED)
+        return;
+    master->failed_fetches = result == PG_ANSWERED ? 0 : master->failed_fetches + 1;
+    if (master->failed_fetches == FETCH_ATTEMPTS)
+        master->watch_again_at = master->driver.now + RETRY_TIME;
+}
+
+void pg_watch_report(struct pg_master *master, const struct pg_frame *frame)
+{
+    struct link_report *report = &master->driver.report;
+
+    report->has_records = !pg_watch_has_changed(master);
+    report->records_size = frame->extra_size;
+    memcpy(report->records, frame->extra, frame->extra_size);
+}

@@ -9,10 +9,11 @@ declare -A packages_for=(
              libconfig-dev libjansson-dev libmodbus-dev libserialport-dev"
     [demo]="mbpoll"
     [test]="check libsystemd-dev mbpoll
-            python3-pymodbus python3-pytest python3-pytest-xdist python3-serial-asyncio"
+            python3-pymodbus python3-pytest python3-pytest-xdist python3-serial-asyncio systemd"
     [lint]="black check clang-format clang-tidy flake8 libsystemd-dev mandoc mypy shellcheck"
     [bench]="libsystemd-dev python3"
-    [ci]="git systemd"
+    [package]="build-essential debhelper dpkg-dev libsystemd-dev"
+    [ci]="git lintian systemd"
 )
 
 say() {

@@ -2,20 +2,12 @@
 
 import os
 import re
-import subprocess
 
 import pytest
-from rig.programs import BUILD, run
+from rig.machine import make
+from rig.programs import run
 
 EDITED = "# Years of work\n"
-
-
-def make(target, root):
-    # The options and job slots of a make that runs the tests are not meant for this one.
-    environment = {k: v for k, v in os.environ.items() if not re.match("MAKE|MFLAGS", k)}
-    subprocess.run(
-        ["make", "-s", "-C", BUILD, target, f"DESTDIR={root}"], env=environment, check=True
-    )
 
 
 @pytest.fixture

@@ -21,15 +21,6 @@
 #define STUCK_AFTER SECONDS(5)
 #define KEEPALIVE_SECONDS 60
 
-/* What a client's requests have come to rest on. */
-enum halt {
-    HALT_NONE,
-    HALT_FOR_INPUT,
-    HALT_FOR_ROOM,
-    HALT_FOR_PLC,
-    HALT_FOR_GOOD,
-};
-
 static uint16_t words[SPAN_MAX_POINTS];
 
 static void set_option(int fd, int level, int name, int value)
@@ -40,6 +31,17 @@ static void set_option(int fd, int level, int name, int value)
 static enum adu_state front_request(const struct client *client, struct adu *adu)
 {
     return adu_parse(client->buffer + client->start, client->end - client->start, adu);
+}
+
+/* If this process was held up, the request is older than its reading suggests. */
+static void backdate_by_kernel(struct client *client)
+{
+    struct tcp_info info;
+    socklen_t size = sizeof info;
+
+    if (getsockopt(client->watch.fd, IPPROTO_TCP, TCP_INFO, &info, &size) == 0)
+        client->asker.asked_at =
+            MIN(client->asker.asked_at, clock_now() - MSEC(info.tcpi_last_data_recv));
 }
 
 static enum outcome execute_write(struct client *client, struct plc *plc, const struct adu *adu)
@@ -54,6 +56,7 @@ static enum outcome execute_write(struct client *client, struct plc *plc, const 
         registers_log_write(plc, adu->span, &client->asker, outcome);
         return outcome;
     }
+    backdate_by_kernel(client);
     adu_write_values(adu, words);
     return registers_write(plc, adu->span, words, &client->asker);
 }
@@ -165,20 +168,24 @@ static enum halt serve_all(struct client *client)
 /* Serves what can be served, and waits for whatever holds up the rest. May free the client. */
 static void proceed(struct client *client, enum halt halt)
 {
+    /* What arrives while it is held up stays in the socket, and only its time is noted. */
+    uint32_t first_input = client->unread_since == NEVER ? EPOLLIN : 0;
+
     if (halt == HALT_NONE)
         halt = serve_all(client);
 
+    client->halt = halt;
     if (halt == HALT_FOR_INPUT) {
         watch_change(&client->watch, EPOLLIN);
     } else if (halt == HALT_FOR_ROOM) {
-        watch_change(&client->watch, EPOLLOUT);
+        watch_change(&client->watch, EPOLLOUT | first_input);
     } else if (halt == HALT_FOR_GOOD) {
         client_close(client);
     } else if (client->has_hung_up) {
         asker_hang_up(&client->asker);
         watch_change(&client->watch, 0);
     } else {
-        watch_change(&client->watch, EPOLLRDHUP);
+        watch_change(&client->watch, EPOLLRDHUP | first_input);
     }
 }
 
@@ -207,7 +214,9 @@ static enum halt receive(struct client *client)
         return size < 0 && (errno == EAGAIN || errno == EINTR) ? HALT_FOR_INPUT : HALT_FOR_GOOD;
 
     client->end += (size_t)size;
-    client->asker.asked_at = clock_now();
+    client->asker.asked_at = MIN(clock_now(), client->unread_since);
+    if (client->end < sizeof client->buffer)
+        client->unread_since = NEVER;
     if (kept == 0)
         client->progress_at = client->asker.asked_at;
     return HALT_NONE;
@@ -219,12 +228,15 @@ static void on_event(void *context, uint32_t events)
 
     if (events & (EPOLLERR | EPOLLHUP)) {
         client_close(client);
-    } else if (asker_is_waiting(&client->asker)) {
+    } else if (client->halt == HALT_FOR_INPUT) {
+        proceed(client, receive(client));
+    } else {
+        if (events & EPOLLIN)
+            client->unread_since = MIN(client->unread_since, clock_now());
+
         /* It may have closed only its own half, and still be listening. */
         client->has_hung_up |= (events & EPOLLRDHUP) != 0;
-        proceed(client, HALT_FOR_PLC);
-    } else {
-        proceed(client, client->watch.events == EPOLLIN ? receive(client) : HALT_NONE);
+        proceed(client, client->halt == HALT_FOR_PLC ? HALT_FOR_PLC : HALT_NONE);
     }
 }
 
@@ -251,6 +263,8 @@ void client_open(struct client_pool *pool, int fd, const union endpoint *peer)
     set_option(fd, IPPROTO_TCP, TCP_KEEPIDLE, KEEPALIVE_SECONDS);
 
     client->pool = pool;
+    client->halt = HALT_FOR_INPUT;
+    client->unread_since = NEVER;
     client->traffic.peer = *peer;
     client->traffic.connected_at = clock_now();
     client->asker.done = on_plc_done;

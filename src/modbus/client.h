@@ -11,6 +11,15 @@
 /* Also bounds the work that one client gets in one turn of the loop. */
 #define CLIENT_BUFFER_SIZE 512
 
+/* What a client's requests have come to rest on. */
+enum halt {
+    HALT_NONE,
+    HALT_FOR_INPUT,
+    HALT_FOR_ROOM,
+    HALT_FOR_PLC,
+    HALT_FOR_GOOD,
+};
+
 /* What all clients share. */
 struct client_pool {
     const struct host *host;
@@ -24,7 +33,9 @@ struct client {
     struct watch watch;
     struct traffic_client traffic;
     struct asker asker;
+    enum halt halt;
     bool has_hung_up;
+    usec_t unread_since;        /* of input that came during a halt, or NEVER */
     unsigned replies_unchecked; /* since the socket was last found to have room */
     usec_t progress_at;         /* when the request at the front got there */
     size_t start;

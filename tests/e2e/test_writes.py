@@ -1,6 +1,7 @@
 """Who may write what, and that nothing else reaches the PLC."""
 
 import re
+import signal
 
 import pytest
 from rig.cable import START_QUERY, STOP_QUERY
@@ -107,3 +108,22 @@ def test_each_write_is_logged_with_its_peer_and_outcome(bench):
     plant.cable.muted = True
     unanswered = logged_stop("127.0.0.1", NO_ANSWER)
     assert len({refused, confirmed, unanswered}) == 3
+
+
+def test_a_write_that_its_client_gave_up_while_the_daemon_was_held_up_is_not_sent(bench):
+    plant = bench.plant(writable=["run"])
+    client = bench.client(plant.daemon)
+    client.status(MODE)
+    client.socket.settimeout(1)
+
+    plant.daemon.child.send_signal(signal.SIGSTOP)
+    try:
+        with pytest.raises(TimeoutError):
+            client.write_coil(RUN_COIL, False)
+        client.close()
+    finally:
+        plant.daemon.child.send_signal(signal.SIGCONT)
+
+    plant.daemon.wait_for_log("run = 0: failed")
+    plant.client.wait_for_images(3)
+    assert STOP_QUERY not in plant.cable.from_daemon

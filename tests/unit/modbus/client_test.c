@@ -9,6 +9,7 @@
 #define MODE_IS_RUN "00 01 00 00 00 05 01 04 02 00 01 "
 #define MODE_IS_STOP "00 01 00 00 00 05 01 04 02 00 02 "
 #define WRITE_STOP "00 02 00 00 00 06 01 05 23 28 00 00 "
+#define WRITE_START "00 03 00 00 00 06 01 05 23 28 FF 00 "
 
 static struct client_pool pool;
 static struct traffic traffic;
@@ -137,4 +138,16 @@ TEST(a_pipelined_write_is_not_sent_long_after_its_client_hung_up)
     shutdown(fd, SHUT_WR);
     run(5000);
     assert_replies(WRITE_STOP "00 02 00 00 00 03 01 85 0B");
+}
+
+TEST_EACH(a_write_that_waited_in_the_socket_gets_no_new_patience, 2)
+{
+    plant_start_in_stop("0BA6");
+    connect_as("127.0.0.1:1024");
+    send_hex(_i ? WRITE_STOP WRITE_STOP WRITE_STOP WRITE_STOP WRITE_STOP : WRITE_STOP);
+    send_hex(WRITE_START);
+    if (!_i)
+        shutdown(fd, SHUT_WR);
+    run(8000);
+    ck_assert(!logo_is_running(plant.logo));
 }

@@ -39,3 +39,4 @@ include etc/build.am
 include man/build.am
 include docs/build.am
 include scripts/build.am
+include debian/build.am

@@ -12,8 +12,8 @@ declare -A packages_for=(
             python3-pymodbus python3-pytest python3-pytest-xdist python3-serial-asyncio systemd"
     [lint]="black check clang-format clang-tidy flake8 libsystemd-dev mandoc mypy shellcheck"
     [bench]="libsystemd-dev python3"
-    [package]="build-essential debhelper dpkg-dev libsystemd-dev"
-    [ci]="git lintian systemd"
+    [package]="build-essential debhelper dpkg-dev libsystemd-dev systemd"
+    [ci]="git iproute2 lintian systemd"
 )
 
 say() {
@@ -90,4 +90,13 @@ configure_build() {
 # run_make [ARGUMENT...]: in the directory that configure_build chose.
 run_make() {
     make -C "$build" -j "$(nproc)" --no-print-directory -s V=1 "$@"
+}
+
+# make_tarball: sets $tarball to what "make dist" gives.
+make_tarball() {
+    configure_build dist
+    rm -f "$build"/logod-*.tar.gz
+    quietly run_make dist
+    # shellcheck disable=SC2034 # it is for the caller
+    tarball=$(echo "$build"/logod-*.tar.gz)
 }

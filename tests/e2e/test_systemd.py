@@ -1,5 +1,6 @@
 """What a service manager hears."""
 
+import signal
 import socket
 import time
 
@@ -21,19 +22,53 @@ def notifications(manager):
         yield from manager.recv(4096).decode().splitlines()
 
 
-def test_it_is_ready_once_it_listens_and_feeds_the_watchdog_even_without_a_plc(bench):
-    path, port = str(bench.path("notify")), bench.port()
-    config = bench.config(plc(bench.path("absent")), port=port)
+def start_managed(bench, *plcs):
+    """`heard` is what the daemon tells its manager."""
+    path = str(bench.path("notify"))
+    manager = socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM)
+    manager.bind(path)
+    manager.settimeout(PATIENCE)
+    daemon = bench.daemon(*plcs, environment={"NOTIFY_SOCKET": path, "WATCHDOG_USEC": "400000"})
+    daemon.heard = notifications(manager)
+    bench.enter_context(manager)  # closed first, since a full queue would hold up the exit
+    return daemon
 
-    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as manager:
-        manager.bind(path)
-        manager.settimeout(PATIENCE)
-        daemon = bench.start(
-            "logod", "-c", config, environment={"NOTIFY_SOCKET": path, "WATCHDOG_USEC": "400000"}
-        )
-        heard = notifications(manager)
 
-        assert "READY=1" in heard
-        assert bench.client(daemon, port).status(LINK) == 0
-        for _ in range(3):
-            assert "WATCHDOG=1" in heard
+@pytest.fixture
+def daemon(bench):
+    return start_managed(bench, plc(bench.path("absent")))
+
+
+def next_news(daemon):
+    return next(line for line in daemon.heard if not line.startswith(("WATCHDOG=", "MONOTONIC_")))
+
+
+def test_it_is_ready_once_it_listens_and_feeds_the_watchdog_even_without_a_plc(bench, daemon):
+    assert "READY=1" in daemon.heard
+    assert bench.client(daemon).status(LINK) == 0
+    for _ in range(3):
+        assert "WATCHDOG=1" in daemon.heard
+
+
+def test_the_status_is_sent_only_when_it_changes(bench, daemon):
+    assert next_news(daemon) == "STATUS=boiler: link down; 0 Modbus clients"
+    assert next_news(daemon) == "READY=1"
+    assert [next(daemon.heard) for _ in range(20)] == 20 * ["WATCHDOG=1"]
+    bench.client(daemon)
+    assert next_news(daemon) == "STATUS=boiler: link down; 1 Modbus client"
+
+
+def test_a_reload_and_the_exit_are_announced(daemon):
+    assert "READY=1" in daemon.heard
+    daemon.child.send_signal(signal.SIGHUP)
+    assert [next_news(daemon), next_news(daemon)] == ["RELOADING=1", "READY=1"]
+    daemon.child.terminate()
+    assert "STOPPING=1" in daemon.heard
+
+
+def test_of_many_plcs_the_status_names_only_those_that_need_attention(bench):
+    absent = [plc(bench.path("absent"), name=f"p{number}") for number in range(2, 7)]
+    assert (
+        "STATUS=1 of 6 PLCs up and running; p2: link down; p3: link down; p4: link down; "
+        "p5: link down; 0 Modbus clients"
+    ) in start_managed(bench, plc(bench.simulator()), *absent).heard

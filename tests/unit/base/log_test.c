@@ -4,6 +4,8 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
+#include <stdlib.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 static int reader;
@@ -39,6 +41,21 @@ TEST(lines_name_their_level_and_debug_lines_need_asking_for)
     log_set_level(LEVEL_DEBUG);
     log_debug("e");
     ck_assert_str_eq(logged(), "error: a 1\nwarning: b\nc\ne\n");
+}
+
+TEST_EACH(the_journal_gets_levels_only_if_it_is_the_stream_that_we_have, 2)
+{
+    struct stat stream;
+    char name[48];
+
+    capture_log();
+    ck_assert_int_eq(fstat(STDERR_FILENO, &stream), 0);
+    snprintf(name, sizeof name, "%ju:%ju", (uintmax_t)stream.st_dev, (uintmax_t)stream.st_ino + _i);
+    setenv("JOURNAL_STREAM", name, 1);
+    log_detect_journal();
+    log_error("a");
+    log_info("<0>b");
+    ck_assert_str_eq(logged(), _i == 0 ? "<3>a\n<6><0>b\n" : "error: a\n<0>b\n");
 }
 
 TEST(text_cannot_forge_a_line_or_steer_the_terminal)

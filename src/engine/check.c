@@ -123,7 +123,7 @@ static bool check_terminal(const struct circuit *circuit, size_t terminal, struc
 
     terminal_name(terminal, name);
     if (terminal >= TERMINAL_SPARE && source.kind != SOURCE_OPEN)
-        return error_set(error, "%s is wired, and which terminal that is is not known", name);
+        return error_set(error, "%s is wired, but which terminal it stands for is unknown", name);
     return check_wire(circuit, source, terminal >= TERMINAL_X ? EITHER : wanted, name, error);
 }
 

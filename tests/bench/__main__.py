@@ -4,7 +4,7 @@ import argparse
 import sys
 from collections.abc import Callable, Iterator
 
-from bench import one_plc
+from bench import engine, one_plc
 from bench.client import BenchError
 from bench.figure import Figure
 
@@ -13,6 +13,7 @@ MEASUREMENTS: dict[str, Callable[[float], Iterator[Figure]]] = {
     "frame-period": one_plc.frame_period,
     "td-period": one_plc.td_period,
     "footprint": one_plc.footprint,
+    "scan": engine.scan,
 }
 
 

@@ -29,6 +29,7 @@ include src/td/build.am
 include src/port/build.am
 include src/gateway/build.am
 include src/config/build.am
+include src/view/build.am
 include src/modbus/build.am
 include src/logod/build.am
 include src/logosim/build.am

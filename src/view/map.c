@@ -1,0 +1,42 @@
+#include "view/map.h"
+
+#include "gateway/write.h"
+
+static json_t *view_cell(const struct plc_settings *settings, const struct cell *cell)
+{
+    const struct mapping *mapping = cell->mapping;
+    const char *order = mapping->low_word_first ? "little" : "big";
+    bool is_writable = cell_is_writable(cell) && write_is_permitted(settings, cell->point);
+    char point[POINT_NAME_SIZE];
+    json_t *row = json_object();
+
+    json_object_set_new(row, "table", json_string(table_names[mapping->table]));
+    json_object_set_new(row, "address", json_integer(cell->address));
+    json_object_set_new(row, "number", json_integer(cell->address + 1));
+    json_object_set_new(row, "type", json_string(value_type_names[mapping->type]));
+    json_object_set_new(row, "bit", view_integer(mapping->type == TYPE_BITS, cell->bit));
+    json_object_set_new(row, "word_order",
+                        view_text(value_type_width(mapping->type) == 2 ? order : NULL));
+    json_object_set_new(row, "access", json_string(is_writable ? "rw" : "r"));
+    json_object_set_new(row, "point", json_string(point_name(cell->point, point)));
+    json_object_set_new(row, "name", view_text(mapping->name));
+    json_object_set_new(row, "units", view_text(mapping->units));
+    json_object_set_new(row, "gain", view_number(mapping->gain));
+    json_object_set_new(row, "offset", view_number(mapping->offset));
+    return row;
+}
+
+json_t *view_map(const struct plc_settings *settings)
+{
+    const struct map *map = &settings->map;
+    json_t *rows = json_array();
+
+    for (enum table table = 0; table < TABLE_COUNT; table++) {
+        for (const struct cell *cell = map->cells[table]; cell < map_end(map, table); cell++) {
+            if (cell->point.kind != POINT_RESERVED)
+                json_array_append_new(rows, view_cell(settings, cell));
+        }
+    }
+    return json_pack("{so si so}", "name", view_text(settings->name), "unit", settings->unit, "map",
+                     rows);
+}

@@ -11,7 +11,7 @@ declare -A packages_for=(
     [test]="check libsystemd-dev mbpoll
             python3-pymodbus python3-pytest python3-pytest-xdist python3-serial-asyncio systemd"
     [lint]="black check clang-format clang-tidy flake8 libsystemd-dev mandoc mypy shellcheck"
-    [bench]="libsystemd-dev python3"
+    [bench]="libsystemd-dev python3-pymodbus python3-serial-asyncio"
     [package]="build-essential debhelper dpkg-dev libsystemd-dev systemd"
     [ci]="git iproute2 lintian systemd"
 )

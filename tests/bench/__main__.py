@@ -4,7 +4,7 @@ import argparse
 import sys
 from collections.abc import Callable, Iterator
 
-from bench import engine, one_plc
+from bench import engine, latency, many_plcs, one_plc, peers
 from bench.client import BenchError
 from bench.figure import Figure
 
@@ -13,6 +13,13 @@ MEASUREMENTS: dict[str, Callable[[float], Iterator[Figure]]] = {
     "frame-period": one_plc.frame_period,
     "td-period": one_plc.td_period,
     "footprint": one_plc.footprint,
+    "loaded-period": many_plcs.loaded_period,
+    "frame-to-value": latency.frame_to_value,
+    "throughput": peers.throughput,
+    "disturbed": latency.disturbed_p99,
+    "footprint-32": many_plcs.footprint_of_32,
+    "growth": many_plcs.growth,
+    "large-map": many_plcs.large_map,
     "scan": engine.scan,
 }
 

@@ -7,7 +7,7 @@ from time import monotonic
 
 READ_INPUT_REGISTERS = 4
 REPLY_HEADER_SIZE = 9
-STATUS_AGE = 1005
+STATUS_LINK, STATUS_AGE = 1000, 1005
 IMAGE, IMAGE_SIZE = 1200, 23
 
 
@@ -20,6 +20,12 @@ class Progress:
     images: int
     errors: int
     last_image_at: float
+
+    def period_ms_since(self, first: "Progress") -> float:
+        images, errors = self.images - first.images, self.errors - first.errors
+        if images == 0 or errors > 0:
+            raise BenchError(f"{images} images and {errors} link errors")
+        return (self.last_image_at - first.last_image_at) * 1000 / images
 
 
 class Client:
@@ -44,6 +50,9 @@ class Client:
 
     def image(self, unit: int = 1) -> bytes:
         return self.read(unit, IMAGE, IMAGE_SIZE)
+
+    def is_linked(self, unit: int) -> bool:
+        return any(self.read(unit, STATUS_LINK, 1))
 
     def progress(self, unit: int = 1) -> Progress:
         age_ms, images, errors = struct.unpack(">HII", self.read(unit, STATUS_AGE, 5))

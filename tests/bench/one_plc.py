@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from time import monotonic, sleep
 
-from bench.client import BenchError, Client
+from bench.client import Client
 from bench.figure import Figure
 from bench.rig import Plc, running_gateway
 
@@ -26,10 +26,7 @@ def image_period(plc: Plc, seconds: float) -> tuple[float, int]:
         first = gateway.client.progress()
         read_steadily(gateway.client, seconds)
         last = gateway.client.progress()
-        images = last.images - first.images
-        if images == 0 or last.errors != first.errors:
-            raise BenchError(f"{images} images and {last.errors - first.errors} link errors")
-    return (last.last_image_at - first.last_image_at) * 1000 / images, images
+    return last.period_ms_since(first), last.images - first.images
 
 
 def frame_period(seconds: float) -> Iterator[Figure]:
@@ -54,11 +51,8 @@ def footprint(seconds: float) -> Iterator[Figure]:
             started, cpu_before = monotonic(), gateway.cpu_seconds()
             read_steadily(gateway.client, seconds)
             cpu, elapsed = gateway.cpu_seconds() - cpu_before, monotonic() - started
-            memory = gateway.memory_kib()
+            private, dirty = gateway.private_mib(), gateway.memory_kib()["Private_Dirty"]
 
-        # Clean pages count too: those of libraries that nothing else uses are there for logod.
-        dirty, clean = memory["Private_Dirty"] + memory["Swap"], memory["Private_Clean"]
-        detail = f"{dirty} KiB dirty, {clean} KiB clean"
-        yield Figure(f"{model} private memory", (dirty + clean) / 1024, "MiB", 2, detail)
+        yield Figure(f"{model} private memory", private, "MiB", 2, f"{dirty} KiB of it dirty")
         detail = f"{cpu * 1000:.1f} ms in {elapsed:.1f} s"
         yield Figure(f"{model} share of a core", 100 * cpu / elapsed, "%", 0.5, detail)

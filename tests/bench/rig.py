@@ -1,11 +1,13 @@
 """A logod with simulated controllers, and what the kernel says that it costs."""
 
+import os
 import re
+import signal
 import socket
 import subprocess
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import monotonic, sleep
@@ -22,20 +24,42 @@ class Plc:
     model: str
     link: str = "pg"
     link_settings: str = ""
+    settings: str = ""
 
 
 @dataclass(frozen=True)
 class Gateway:
     pid: int
+    port: int
     client: Client
+    start_cpu_seconds: float  # until it listened
+    simulator_pids: Sequence[int] = ()
 
     def cpu_seconds(self) -> float:
-        threads = Path(f"/proc/{self.pid}/task").glob("*/schedstat")
-        return sum(int(thread.read_text().split()[0]) for thread in threads) / 1e9
+        return cpu_seconds(self.pid)
 
     def memory_kib(self) -> dict[str, int]:
         rollup = Path(f"/proc/{self.pid}/smaps_rollup").read_text()
         return {name: int(size) for name, size in re.findall(r"(\w+): +(\d+) kB", rollup)}
+
+    def private_mib(self) -> float:
+        """Clean pages count too: those of libraries that nothing else uses are there for logod."""
+        memory = self.memory_kib()
+        return (memory["Private_Dirty"] + memory["Swap"] + memory["Private_Clean"]) / 1024
+
+    @contextmanager
+    def frozen_plc(self, unit: int) -> Iterator[None]:
+        os.kill(self.simulator_pids[unit - 1], signal.SIGSTOP)
+        try:
+            wait_until(lambda: not self.client.is_linked(unit), "the link to go down")
+            yield
+        finally:
+            os.kill(self.simulator_pids[unit - 1], signal.SIGCONT)
+
+
+def cpu_seconds(pid: int) -> float:
+    threads = Path(f"/proc/{pid}/task").glob("*/schedstat")
+    return sum(int(thread.read_text().split()[0]) for thread in threads) / 1e9
 
 
 def wait_until(condition: Callable[[], bool], what: str) -> None:
@@ -53,12 +77,14 @@ def free_port() -> int:
 
 def write_config(folder: Path, port: int, devices: Mapping[Path, Plc]) -> Path:
     plcs = ", ".join(
-        f'{{ name = "{path.name}"; {plc.link} = {{ device = "{path}"; {plc.link_settings} }}; }}'
-        for path, plc in devices.items()
+        f'{{ name = "plc{unit}"; {plc.settings}'
+        f' {plc.link} = {{ device = "{path}"; {plc.link_settings} }}; }}'
+        for unit, (path, plc) in enumerate(devices.items(), 1)
     )
     path = folder / "logod.conf"
     path.write_text(
-        f'modbus = {{ listen = [ "{LOOPBACK}:{port}" ]; }};\n'
+        f'modbus = {{ listen = [ "{LOOPBACK}:{port}" ]; max_clients = 2000;'
+        f' allow_write = [ "{LOOPBACK}" ]; }};\n'
         f'control = {{ socket = "{folder}/control"; }};\n'
         f"plcs = ( {plcs} );\n"
     )
@@ -67,26 +93,37 @@ def write_config(folder: Path, port: int, devices: Mapping[Path, Plc]) -> Path:
 
 def start(stack: ExitStack, log: Path, *command: str | Path) -> int:
     with log.open("ab") as output:
-        child = stack.enter_context(subprocess.Popen(command, stdout=output, stderr=output))
+        child = stack.enter_context(
+            subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=output, stderr=output)
+        )
     stack.callback(child.terminate)
     return child.pid
 
 
-def start_gateway(stack: ExitStack, log: Path, plcs: Sequence[Plc]) -> Gateway:
-    units = range(1, len(plcs) + 1)
-    devices = {log.parent / f"plc{unit}": plc for unit, plc in zip(units, plcs)}
-    for device, plc in devices.items():
-        start(stack, log, "logosim", "--model", plc.model, f"--{plc.link}", device)
-    wait_until(lambda: all(device.exists() for device in devices), "logosim")
-
+def start_daemon(stack: ExitStack, log: Path, devices: Mapping[Path, Plc]) -> Gateway:
     port = free_port()
     pid = start(stack, log, "logod", "-c", write_config(log.parent, port, devices))
     connection = stack.enter_context(socket.socket())
     wait_until(lambda: connection.connect_ex((LOOPBACK, port)) == 0, "logod to listen")
     connection.settimeout(PATIENCE_SECONDS)
     client = Client(connection)
-    wait_until(lambda: all(client.progress(u).images >= WARM_UP_IMAGES for u in units), "images")
-    return Gateway(pid, client)
+    client.is_linked(1)
+    return Gateway(pid, port, client, cpu_seconds(pid))
+
+
+def start_gateway(stack: ExitStack, log: Path, plcs: Sequence[Plc]) -> Gateway:
+    units = range(1, len(plcs) + 1)
+    devices = {log.parent / f"plc{unit}": plc for unit, plc in zip(units, plcs)}
+    simulators = [
+        start(stack, log, "logosim", "--model", plc.model, f"--{plc.link}", device)
+        for device, plc in devices.items()
+    ]
+    wait_until(lambda: all(device.exists() for device in devices), "logosim")
+
+    gateway = start_daemon(stack, log, devices)
+    progress = gateway.client.progress
+    wait_until(lambda: all(progress(unit).images >= WARM_UP_IMAGES for unit in units), "images")
+    return replace(gateway, simulator_pids=simulators)
 
 
 @contextmanager

@@ -23,12 +23,22 @@
 struct plc_lines {
     unsigned name;
     unsigned unit; /* of the entry, if the unit is the default */
-    unsigned devices[LINK_KINDS];
+};
+
+/* Two names can lead to one device. */
+struct device_mark {
+    const char *name;
+    unsigned line;
+    bool exists;
+    dev_t filesystem;
+    ino_t inode;
 };
 
 struct plc_list {
     struct settings *settings;
     struct plc_lines lines[PLC_MAX_UNIT];
+    struct device_mark devices[PLC_MAX_UNIT * LINK_KINDS];
+    size_t device_count;
     size_t point_count;
 };
 
@@ -99,29 +109,28 @@ static void check_unit_is_free(const struct plc_draft *draft, struct mistakes *m
     }
 }
 
-static bool is_same_device(const char *a, const char *b)
+static bool is_same_device(const struct device_mark *a, const struct device_mark *b)
 {
-    const char *rest = a;
-    struct stat a_node;
-    struct stat b_node;
+    const char *rest = a->name;
 
     if (text_take_prefix(&rest, "tcp://"))
-        return strcasecmp(a, b) == 0;
-    if (stat(a, &a_node) != 0 || stat(b, &b_node) != 0)
-        return strcmp(a, b) == 0;
-    return a_node.st_dev == b_node.st_dev && a_node.st_ino == b_node.st_ino;
+        return strcasecmp(a->name, b->name) == 0;
+    if (!a->exists || !b->exists)
+        return strcmp(a->name, b->name) == 0;
+    return a->filesystem == b->filesystem && a->inode == b->inode;
 }
 
-/* The line that names the device, or 0. */
-static unsigned find_device(const struct plc_list *list, const char *device)
+/* Gives the line that has named the device before, or 0. */
+static unsigned claim_device(struct plc_list *list, const char *name, unsigned line)
 {
-    for (size_t i = 0; i < list->settings->plc_count; i++) {
-        for (size_t link = 0; link < LINK_KINDS; link++) {
-            const char *other = list->settings->plcs[i].links[link].device;
+    struct stat status = {0};
+    bool exists = stat(name, &status) == 0;
+    struct device_mark *mark = &list->devices[list->device_count++];
 
-            if (other && is_same_device(device, other))
-                return list->lines[i].devices[link];
-        }
+    *mark = (struct device_mark){name, line, exists, status.st_dev, status.st_ino};
+    for (const struct device_mark *other = list->devices; other < mark; other++) {
+        if (is_same_device(mark, other))
+            return other->line;
     }
     return 0;
 }
@@ -139,12 +148,11 @@ static void read_device(struct node node, void *target)
         return;
     }
 
-    unsigned other_line = find_device(draft->list, device);
+    unsigned other_line = claim_device(draft->list, device, node_line(node));
     if (other_line > 0)
         node_note(node, "duplicate device: \"%.200s\" is the same as the one on line %u", device,
                   other_line);
     draft->plc->links[draft->link].device = xstrdup(device);
-    draft->lines->devices[draft->link] = node_line(node);
 }
 
 static void read_pg(struct node node, void *target)

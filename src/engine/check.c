@@ -97,9 +97,7 @@ static bool check_block(const struct circuit *circuit, unsigned number, struct e
         if (!check_argument(circuit, number, &function->parameters[i], &block->arguments[i], error))
             return false;
     }
-    return block_is_understood(block) ||
-           error_set(error, "B%u (%s) cannot be run: its stored form is not understood", number,
-                     function->name);
+    return true;
 }
 
 static bool check_function(const struct block *block, unsigned number,

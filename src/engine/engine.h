@@ -62,7 +62,10 @@ usec_t engine_quiet_time(const struct engine *engine);
 
 const struct image *engine_image(const struct engine *engine);
 
-/* The block keeps its state. Refuses a value out of range, and a parameter fed by a block. */
+/*
+ * The block keeps its state. Refuses a value out of range, and a parameter fed by a block. Like a
+ * softkey or an acknowledgement, it counts from the last scan: call engine_run() first.
+ */
 bool engine_set_parameter(struct engine *engine, unsigned block, enum parameter_name name,
                           int32_t value, struct error *error);
 

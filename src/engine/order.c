@@ -31,7 +31,7 @@ static bool awaits_value(const struct block *block, size_t index, const bool *pl
     return false;
 }
 
-/* Parameters may form a loop. One of its blocks then goes first, on the last cycle's values. */
+/* Parameters may form a loop. The first block that waits only for one then takes its last value. */
 static size_t next_block(const struct circuit *circuit, const bool *placed)
 {
     size_t fallback = NONE;

@@ -1,4 +1,5 @@
 #include "engine/rig.h"
+#include "logo/samples.h"
 
 static void assert_refused(const struct circuit *circuit, unsigned block, const char *text)
 {
@@ -99,4 +100,31 @@ TEST_EACH(a_stored_block_whose_parameters_are_not_understood_is_refused, LENGTH(
     ck_assert(circuit_encode(circuit, &program, &error));
     ck_assert(circuit_decode(circuit, &program, &error));
     assert_refused(circuit, 2, unstorable[_i][1]);
+}
+
+TEST(a_damaged_program_is_refused_or_runs)
+{
+    static struct circuit circuit;
+    uint64_t seed = 1;
+    int outcomes[2] = {0};
+
+    for (int i = 0; i < 3000; i++) {
+        struct culprit culprit;
+        struct error error;
+
+        if (!circuit_decode(&circuit, sample_damaged(&seed), &error))
+            continue;
+        /* The sample's stand-ins have no function, which would have every one refused. */
+        block_init(&circuit.blocks[21], &functions[FUNCTION_OR]);
+        block_init(&circuit.blocks[22], &functions[FUNCTION_OR]);
+
+        bool runs = engine_check(&circuit, &culprit, &error);
+        outcomes[runs]++;
+        if (runs) {
+            load_circuit(&circuit);
+            play("I1=1 I2=1 +1000 I3^ power AI1=500 +1000");
+        }
+    }
+    ck_assert_int_gt(outcomes[false], 0);
+    ck_assert_int_gt(outcomes[true], 0);
 }

@@ -125,8 +125,8 @@ TEST(two_yearly_timers_and_an_or_give_the_manuals_sample)
 #define LONDON "B1 astronomical-clock longitude=-460 latitude=185426"
 #define TROMSO "B1 astronomical-clock longitude=68240 latitude=250740 zone=1 sunrise-offset=30"
 
-/* Almanacs give 04:43 and 21:21 for London's longest day, 08:04 and 15:53 for its shortest. */
-TEST(astronomical_clock_is_within_two_minutes_of_the_almanac)
+/* PyEphem gives 04:43 and 21:22 for London's longest day, 08:04 and 15:54 for its shortest. */
+TEST(astronomical_clock_is_within_two_minutes_of_an_ephemeris)
 {
     load(LONDON);
     play("@2024-12-21T08:02 B1?0 +240000 B1?1 >2024-12-21T15:51 B1?1 +240000 B1?0");

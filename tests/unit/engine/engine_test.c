@@ -118,22 +118,19 @@ TEST_EACH(every_known_record_fits, FUNCTION_COUNT)
 
 TEST(the_recorded_program_gives_the_recorded_frames)
 {
-    static struct circuit circuit;
     const struct program *program = sample_from_capture();
-    struct error error;
     size_t size = 0;
     int frames = 0;
 
     if (!program)
         return;
-    ck_assert(circuit_decode(&circuit, program, &error));
-    load_circuit(&circuit);
+    load_circuit(sample_decode(program));
 
     const uint8_t *at = capture_stream("pg-0ba5.pcap", &size);
     for (const uint8_t *end = at + size; (at = memmem(at, end - at, "\x55\x11\x11", 3)); at += 70) {
         struct pg_frame frame;
 
-        pg_frame_decode(circuit.model, at, &frame);
+        pg_frame_decode(program->model, at, &frame);
         memcpy(rig.inputs.image.i, frame.image.i, sizeof frame.image.i);
         memcpy(rig.inputs.image.analog, frame.image.analog, 8 * sizeof(int16_t));
         play("+200");

@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from rig.bench import LOCAL_WRITES, plc
+from rig.cable import STOP_QUERY
 from rig.modbus import (
     AI3,
     AI3_VALUE,
@@ -20,6 +21,8 @@ from rig.modbus import (
     RUN_COIL,
     TD_LINK,
     Client,
+    frame,
+    write_coil_pdu,
 )
 from rig.waiting import wait_until
 
@@ -173,6 +176,19 @@ def test_plcs_come_swap_units_and_go(bench, boiler):
 
     # Another daemon can have the port that was given up.
     Site(bench, boiler)
+
+
+@pytest.mark.parametrize("stays", [True, False])
+def test_a_write_under_way_is_confirmed_whether_its_link_stays_or_goes(bench, stays):
+    cable, port = bench.cable(bench.simulator()), bench.port()
+    boiler = plc(cable, writable=["run"])
+    site = Site(bench, boiler, **LOCAL_WRITES)
+    successor = boiler | {"name": "kettle"} if stays else plc(bench.path("absent"))
+
+    site.client.send(frame(write_coil_pdu(RUN_COIL, False)))
+    wait_until(lambda: STOP_QUERY in cable.from_daemon, "STOP to be sent")
+    assert site.reload(successor, listen=[f"127.0.0.1:{port}"])
+    assert site.client.receive()[2] == write_coil_pdu(RUN_COIL, False)
 
 
 def test_new_allow_lists_apply_to_open_connections(bench, boiler):

@@ -38,6 +38,10 @@ mknod -m 666 dev/ptmx c 5 2
 
 pivot_root . host
 umount --lazy /host
+if [ -w /usr ] || [ -w /proc/sys/kernel/core_pattern ]; then
+    echo "boot.sh: the host's /usr or /proc/sys is still writable" >&2
+    exit 1
+fi
 systemd-sysusers /etc/sysusers.d/*.conf
 
 # The kernel's modules, clock and log belong to no namespace.

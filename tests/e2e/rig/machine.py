@@ -123,7 +123,7 @@ class Machine(contextlib.ExitStack):
         self.callback(self._unshare.kill)
 
     def _is_up(self):
-        """Nothing enters the namespaces before systemd runs, when the host's root is out of them."""
+        """Nothing enters the namespaces until systemd runs, and so the host's root is gone."""
         assert self._unshare.poll() is None, "the machine has ended"
         pid = self._unshare.pid
         self.pid = Path(f"/proc/{pid}/task/{pid}/children").read_text().strip()

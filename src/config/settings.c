@@ -103,7 +103,7 @@ struct settings *settings_parse(const char *path, const void *bytes, size_t size
 {
     struct mistakes mistakes = {0};
     struct settings *settings = create_defaults();
-    char *text = source_decode(bytes, size, &mistakes);
+    char *text = source_from_bytes(bytes, size, &mistakes);
     config_t config;
 
     config_init(&config);

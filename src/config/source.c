@@ -218,7 +218,7 @@ static bool decode_bytes(struct decoder *decoder, const void *bytes, size_t size
     return good;
 }
 
-char *source_decode(const void *bytes, size_t size, struct mistakes *mistakes)
+char *source_from_bytes(const void *bytes, size_t size, struct mistakes *mistakes)
 {
     if (size > SOURCE_MAX_SIZE) {
         mistakes_add(mistakes, 0, "the file is larger than the limit of %d MiB", SOURCE_MAX_MIB);

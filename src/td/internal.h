@@ -102,6 +102,7 @@ struct td_master {
     struct td_keys keys;
     enum td_phase phase;
     bool needs_restart;
+    bool hurries_init_done; /* the last init was answered, but no diagnosis after it */
     uint8_t push;
     unsigned start_attempts;
     unsigned failed_images;

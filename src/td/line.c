@@ -59,14 +59,15 @@ void td_line_flush(struct td_line *line)
 }
 
 /*
- * A controller that was stopped at its keypad may answer with zeros. So an image that turns blank
- * waits for the next diagnosis, unless that is overdue.
+ * A controller that was stopped at its keypad may answer with zeros. So an image that turns blank,
+ * or is blank when the link comes up, waits for the next diagnosis, unless that is overdue.
  */
 static void report_or_hold_image(struct td_line *line, const uint8_t *data, usec_t at)
 {
     struct link_report *report = &line->driver.report;
     struct image image = td_decode_image(data);
-    bool turns_blank = image_is_blank(&image) && !image_is_blank(&report->image);
+    bool was_blank = report->image_is_live && image_is_blank(&report->image);
+    bool turns_blank = image_is_blank(&image) && !was_blank;
 
     line->blank_since = turns_blank ? MIN(line->blank_since, at) : NEVER;
     if (!turns_blank || at - line->blank_since > DIAGNOSIS_OVERDUE) {

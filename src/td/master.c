@@ -39,6 +39,7 @@ static void drop_everything(struct td_master *master, enum td_phase phase)
 
 void td_lose_link(struct td_master *master, enum trouble trouble)
 {
+    master->hurries_init_done = master->phase == PHASE_INITIATED;
     report_down(&td_driver(master)->report, trouble);
     drop_everything(master, PHASE_INIT);
 }

@@ -127,6 +127,9 @@ static bool read_back(struct td_master *master)
         if (has_read || job->stage++ == STAGE_WRITING + READ_BACK_ATTEMPTS) {
             if (!has_read)
                 td_driver(master)->report.program = NULL;
+
+            /* If the blocks no longer fit their table, the checksum is another program's. */
+            job->command->has_written &= master->reading.outcome != OUTCOME_BAD_PROGRAM;
             td_job_finish(master, verify(master));
             return false;
         }

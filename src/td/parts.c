@@ -48,12 +48,15 @@ static bool take_record(struct td_draft *draft, uint16_t offset, const uint8_t *
     unsigned number = block_at(program, offset);
     struct block_place place;
 
+    if (number == 0 || offset == PROGRAM_UNUSED)
+        return false;
     if (is_last_block(program, offset))
         program->blocks_end = (uint16_t)(offset + size);
-    if (!program_find_block(program, number, &place) || place.size != size)
+    draft->has_record[number - 1] =
+        program_find_block(program, number, &place) && place.size == size;
+    if (!draft->has_record[number - 1])
         return false;
     memcpy(program->blocks + offset - PROGRAM_WIRING_SIZE, block, size);
-    draft->has_record[number - 1] = true;
     return true;
 }
 

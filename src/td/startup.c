@@ -27,6 +27,18 @@ static void on_init(struct td_master *master, enum td_result result)
         master->free_at = driver->now + REFUSAL_PAUSE;
 }
 
+static bool send_init_done(struct td_master *master, td_step *next)
+{
+    return td_order(master, TD_INIT_DONE, (const uint8_t[]){TD_INIT_DONE_DATA}, 1, next);
+}
+
+/* A controller may withhold its diagnosis until init done. The start-up then follows in full. */
+static void on_hurried_init_done(struct td_master *master, enum td_result result)
+{
+    (void)result;
+    master->hurries_init_done = false;
+}
+
 bool td_init(struct td_master *master)
 {
     bool is_probing =
@@ -37,6 +49,8 @@ bool td_init(struct td_master *master)
         master->reading.is_active = false;
         enter(master, PHASE_INIT);
     }
+    if (master->phase == PHASE_INITIATED && master->hurries_init_done)
+        return send_init_done(master, on_hurried_init_done);
     return master->phase == PHASE_INIT && !is_probing && td_ask(master, TD_INIT, on_init);
 }
 
@@ -64,6 +78,5 @@ bool td_start_up(struct td_master *master)
         enter(master, PHASE_READING);
         td_reading_begin(master, TD_QUICK_PARTS, TD_ALL_BLOCKS);
     }
-    return td_reading_advance(master) ||
-           td_order(master, TD_INIT_DONE, (const uint8_t[]){TD_INIT_DONE_DATA}, 1, on_init_done);
+    return td_reading_advance(master) || send_init_done(master, on_init_done);
 }

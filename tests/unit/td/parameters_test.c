@@ -1,0 +1,207 @@
+#include "bench.h"
+#include "config/rig.h"
+
+#include <stdlib.h>
+
+#define PINNED "program_checksum = 0x7BC4;"
+#define ON_DELAY "21 40 00 00 7A 80 00 00"
+
+static uint8_t *block(unsigned number)
+{
+    return bench.program.blocks + program_offset(&bench.program, number) - 200;
+}
+
+/* The data of the last parameter telegram. */
+static void assert_sent(const char *data)
+{
+    struct bytes telegram = hex(bench.last[0x21]);
+
+    assert_bytes(telegram.data + 15, telegram.size - 17, data);
+}
+
+TEST_EACH(changing_the_weekly_timer_sends_the_telegram_of_the_guide, 2)
+{
+    bench.echoes = _i;
+    bench.program = *sample_from_guide();
+    sample_put(block(6) + 2, "68 01");
+    bench_start(TD WRITABLE);
+    assert_reads("B6.On1", 6 * 60);
+    assert_gives(set("B6.On1=1230"), OUTCOME_OK);
+    ck_assert_str_eq(bench.last[0x21],
+                     canonical_hex("68 00 37 00 37 68 80 7F 06 06 01 01 00 2F 21 "
+                                   "00 0F 00 FC 00 14 CE 04 EC 04 FF FF FF FF FF FF "
+                                   "FF FF 7F 00 00 00 00 00 21 40 0F 80 00 80 00 00 "
+                                   "21 40 0F 80 2C 81 00 00 21 40 0F 80 89 83 BE 16"));
+    ck_assert_str_eq(bench.story, "30, 41, 21, 41");
+    assert_reads("B6.On1", 1230);
+}
+
+static const char *const endings[] = {"00 00", "", "00*6", "FF FF 00 00",
+                                      "00 E0 00 04 03 00 00 00"};
+
+TEST_EACH(the_window_is_filled_with_ff_past_the_last_block_whatever_follows_it, LENGTH(endings))
+{
+    bench.program = *sample_program("0BA6", ON_DELAY "|" ON_DELAY);
+    bench.after_records = endings[_i];
+    bench_start(TD WRITABLE);
+    ck_assert_uint_eq(plc_report(bench.plc, LINK_TD)->program->blocks_end, 216);
+    assert_gives(set("B2.T=5000"), OUTCOME_OK);
+    assert_sent("00 0B 00 D0 00 08  00 00 05 80 00 00  FF*34");
+}
+
+TEST_EACH(several_blocks_in_one_write_do_not_undo_each_other, 2)
+{
+    bench.checksum_step = 1;
+    bench_start(TD WRITABLE PINNED);
+    assert_gives(set(_i ? "B7.T=1000 B8.T=2000" : "B8.T=2000 B7.T=1000"), OUTCOME_OK);
+    assert_bytes(block(7), 16, "21 40 0F 80 01 80 00 00  21 40 0F 80 02 80 00 00");
+    ck_assert_uint_eq(bench.counts[0x21], 2);
+}
+
+static const struct {
+    uint8_t flags;
+    const char *write;
+    enum outcome outcome;
+} refusals[] = {
+    {0x00, "B7.T=1000 B8.T=2000", OUTCOME_PROTECTED},
+    {0x60, "B7.T=1000 B8.T=2000", OUTCOME_REFERENCED},
+    {0x44, "B7.T=1000 B8.T=2000", OUTCOME_REFERENCED},
+    {0x40, "B7.T=1000 B8.T=100001", OUTCOME_OUT_OF_RANGE},
+    {0x40, "B7.T=1000 B19.T=2000", OUTCOME_NO_PARAMETER},
+    {0x40, "B7.T=1000 B6.T=2000", OUTCOME_NO_PARAMETER},
+};
+
+TEST_EACH(a_write_is_checked_whole_against_the_program_as_it_is_now, LENGTH(refusals))
+{
+    bench_start(TD WRITABLE);
+    block(8)[1] = refusals[_i].flags;
+    assert_gives(set(refusals[_i].write), refusals[_i].outcome);
+    ck_assert_uint_eq(bench.counts[0x21], 0);
+}
+
+static const enum outcome outcomes[] = {
+    [SERVES] = OUTCOME_OK,      [REFUSES] = OUTCOME_REFUSED,       [IGNORES] = OUTCOME_UNCONFIRMED,
+    [LOSES_REPLY] = OUTCOME_OK, [PRETENDS] = OUTCOME_DID_NOT_TAKE,
+};
+
+TEST_EACH(a_parameter_is_sent_once_and_confirmed_only_by_reading_it_back, LENGTH(outcomes))
+{
+    bench_start(TD WRITABLE);
+    bench.manners[0x21] = _i;
+    assert_gives(set("B8.T=2000"), outcomes[_i]);
+    assert_reads("B8.T", outcomes[_i] == OUTCOME_OK ? 2000 : 300000);
+    timeline_run(SECONDS(10));
+    ck_assert_uint_eq(bench.counts[0x21], 1);
+}
+
+TEST(without_a_read_back_neither_the_old_value_nor_the_new_is_claimed)
+{
+    bench_start(TD WRITABLE);
+    set_begin("B8.T=2000");
+    bench_run_until_query(0x21);
+    bench.manners[0x41] = IGNORES;
+    assert_gives(bench_await(bench.outcome), OUTCOME_UNCONFIRMED);
+    assert_gives(get("B8.T"), OUTCOME_STALE);
+}
+
+TEST(a_write_is_not_sent_once_its_client_has_given_up)
+{
+    bench_start(TD WRITABLE);
+    bench.delays[0x30] = MSEC(400);
+    set_begin("B8.T=2000");
+    bench_run_until_query(0x41);
+    asker_leave(&bench.asker);
+    timeline_run(SECONDS(10));
+    ck_assert_str_eq(bench.story, "30, 41");
+}
+
+TEST(a_program_that_has_moved_without_a_sign_is_written_where_it_now_is)
+{
+    bench.program = *sample_program("0BA6", "-|" ON_DELAY);
+    bench_start(TD WRITABLE);
+    bench.program = *sample_program("0BA6", "03 00 00 00|" ON_DELAY "|21 40 01 00 CA 40 00 00");
+    assert_gives(set("B2.T=5000"), OUTCOME_OK);
+    assert_sent("00 0B 00 CC 00 08  00 00 05 80 00 00  21 40 01 00 CA 40 00 00  FF*26");
+}
+
+TEST(a_program_that_changes_during_the_reading_is_not_written_to)
+{
+    bench_start(TD WRITABLE);
+    set_begin("B8.T=2000");
+    bench_run_until_query(0x41);
+    bench.checksum++;
+    assert_gives(bench_await(bench.outcome), OUTCOME_PROGRAMMING);
+    ck_assert_uint_eq(bench.counts[0x21], 0);
+}
+
+static void load_200_blocks(void)
+{
+    char *blocks = repeated("", "31 40 00 00 7A 80 0F 80 01 80 00*6|", 200, "");
+
+    bench.program = *sample_program("0BA6", blocks);
+    free(blocks);
+}
+
+TEST(the_image_stays_fresh_while_the_last_of_200_blocks_is_written)
+{
+    load_200_blocks();
+    bench_start(TD WRITABLE "stale_after_ms = 600;");
+    set_begin("B200.T=5000");
+    for (usec_t end = clock_now() + SECONDS(15); bench.outcome == OUTCOME_PENDING;) {
+        ck_assert(timeline_step(end));
+        ck_assert_uint_lt(plc_status(bench.plc, STATUS_AGE, clock_now()), 600);
+    }
+    assert_gives(bench.outcome, OUTCOME_OK);
+    assert_sent("00 D1 0D 38 00 10  00 00 05 80 0F 80 01 80 00*6  FF*26");
+}
+
+TEST_EACH(an_edit_at_the_keypad_shows_within_15_seconds, 8)
+{
+    load_200_blocks();
+    bench_start(_i % 2 ? TD FOLLOWING : TD);
+    timeline_run(SECONDS(_i));
+    sample_put(block(7) + 4, "CA 40");
+    timeline_run(SECONDS(15));
+
+    usec_t asked_at = clock_now();
+    assert_reads("B7.T", 2020);
+    ck_assert_int_eq(clock_now() == asked_at, _i % 2);
+}
+
+TEST(the_parameters_of_another_program_are_neither_read_nor_written)
+{
+    bench.checksum = 0x1234;
+    bench_start(TD WRITABLE PINNED);
+    assert_gives(get("B8.T"), OUTCOME_OTHER_PROGRAM);
+    assert_gives(set("B8.T=2000"), OUTCOME_OTHER_PROGRAM);
+    assert_reads("AI1", 507);
+}
+
+TEST(the_checksum_after_our_own_write_is_accepted_across_a_reload_but_no_later_one)
+{
+    static struct plc_settings settings;
+
+    bench.checksum_step = 0x0100;
+    bench_start(TD WRITABLE PINNED);
+    assert_gives(set("B8.T=2000"), OUTCOME_OK);
+    assert_gives(set("B8.T=3000"), OUTCOME_OK);
+    settings = *bench.plc->settings;
+    bench_reload(&settings);
+    assert_reads("B8.T", 3000);
+    assert_reads("status.checksum", 0x7DC4);
+
+    bench.checksum++;
+    timeline_run(SECONDS(2));
+    assert_gives(get("B8.T"), OUTCOME_OTHER_PROGRAM);
+}
+
+TEST(the_checksum_of_a_program_that_took_the_place_of_ours_is_not_accepted)
+{
+    bench_start(TD WRITABLE PINNED);
+    set_begin("B8.T=2000");
+    bench_run_until_query(0x21);
+    bench.program = *sample_program("0BA6", ON_DELAY);
+    bench.checksum = 0x1234;
+    assert_gives(bench_await(bench.outcome), OUTCOME_UNCONFIRMED);
+    assert_gives(get("B1.T"), OUTCOME_OTHER_PROGRAM);
+}

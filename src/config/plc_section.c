@@ -211,6 +211,7 @@ static void read_td(struct node node, void *target)
     struct plc_draft *draft = target;
 
     draft->link = LINK_TD;
+    draft->plc->links[LINK_TD].poll_interval = MIN(TD_DISPLAY_PACE, draft->plc->stale_after / 2);
     node_read_group(node, keys, draft);
 }
 

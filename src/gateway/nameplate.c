@@ -73,3 +73,17 @@ void nameplate_review(struct plc *plc)
     else if (pg->mode_at >= nameplate->due && !asker_is_waiting(&nameplate->asker) && ask(plc))
         nameplate->due = NEVER;
 }
+
+void nameplate_note_write(struct plc *plc, const struct command *command)
+{
+    const struct model *model = plc_report(plc, LINK_PG)->model;
+
+    for (size_t i = 0; i < command->count && model; i++) {
+        int at = command->values[i].point.index - part_place(model, PART_TITLE).address;
+
+        if (at >= 0 && at < PROGRAM_TITLE_SIZE) {
+            plc->nameplate.has_title = false;
+            plc->nameplate.due = 0;
+        }
+    }
+}

@@ -16,3 +16,6 @@ struct nameplate {
 
 /* For the PLC, whenever what its links know may have changed. */
 void nameplate_review(struct plc *plc);
+
+/* After a write to memory, which may have renamed the program. */
+void nameplate_note_write(struct plc *plc, const struct command *command);

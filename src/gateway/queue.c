@@ -265,6 +265,8 @@ static void note_effects(struct plc *plc, const struct command *command, enum ou
         queue->start_settles_at = clock_now() + START_SETTLE_TIME;
     if (command->kind == COMMAND_SET_CLOCK)
         queue->clock_set_at = clock_now();
+    if (command->kind == COMMAND_WRITE_MEMORY)
+        nameplate_note_write(plc, command);
     if (command->kind == COMMAND_SET_PARAMETERS && command->has_written)
         blocks_adopt_checksum(plc);
     if (command->kind != COMMAND_RESTORE)

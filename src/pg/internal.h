@@ -111,7 +111,7 @@ void pg_recover(struct pg_master *master, enum pg_result result);
 
 /* watch.c: which blocks a cycle watches. */
 const struct watch_list *pg_watch_begin(struct pg_master *master);
-void pg_watch_note_fetch(struct pg_master *master, enum pg_result result);
+void pg_watch_note_failed_fetch(struct pg_master *master);
 void pg_watch_report(struct pg_master *master, const struct pg_frame *frame);
 bool pg_watch_has_changed(const struct pg_master *master);
 bool pg_watch_is_outdated(const struct pg_master *master);

@@ -143,7 +143,8 @@ static void on_frame(struct pg_master *master, enum pg_result result)
 
 static void on_first_frame(struct pg_master *master, enum pg_result result)
 {
-    pg_watch_note_fetch(master, result);
+    if (result != PG_ANSWERED)
+        pg_watch_note_failed_fetch(master);
     on_frame(master, result);
 }
 

@@ -148,6 +148,14 @@ static void on_load_closed(struct pg_master *master, enum pg_result result)
         pg_job_check_password(master, unlock);
 }
 
+/* No frame tells the checksum in STOP, and a restore has just changed it. */
+static void end_well(struct pg_master *master)
+{
+    master->driver.report.has_checksum = true;
+    master->driver.report.checksum = get_be16(transfer_of(master)->program.checksum);
+    pg_job_end(master, OUTCOME_OK);
+}
+
 static void move_next(struct pg_master *master)
 {
     struct pg_job *job = &master->job;
@@ -168,7 +176,7 @@ static void move_next(struct pg_master *master)
     else if (is_writing(master))
         pg_ask_write_byte(master, MEMORY_CLOSE_LOAD, 0, on_load_closed);
     else
-        pg_job_end(master, OUTCOME_OK);
+        end_well(master);
 }
 
 void pg_transfer_start(struct pg_master *master)

@@ -7,7 +7,10 @@
 #include <string.h>
 
 #define FETCH_ATTEMPTS 2
-#define RETRY_TIME SECONDS(60)
+
+/* Short at first, as it may have been noise; longer then, as each try interrupts the image. */
+#define FIRST_PAUSE SECONDS(2)
+#define MOST_DOUBLINGS 5U
 
 bool pg_watch_has_changed(const struct pg_master *master)
 {
@@ -33,9 +36,10 @@ const struct watch_list *pg_watch_begin(struct pg_master *master)
 {
     static const struct watch_list none;
 
+    if (pg_watch_has_changed(master))
+        master->failed_fetches = 0;
     if (pg_watch_is_outdated(master)) {
         master->watched = master->driver.settings.watch_list;
-        master->failed_fetches = 0;
         master->watch_again_at = NEVER;
     }
     if (master->watch_again_at != NEVER ||
@@ -44,19 +48,22 @@ const struct watch_list *pg_watch_begin(struct pg_master *master)
     return &master->watched;
 }
 
-void pg_watch_note_fetch(struct pg_master *master, enum pg_result result)
+void pg_watch_note_failed_fetch(struct pg_master *master)
 {
-    if (master->watch_again_at != NEVER || master->watched.count == 0 || result == PG_GARBLED)
+    if (master->watch_again_at != NEVER || master->watched.count == 0 ||
+        ++master->failed_fetches < FETCH_ATTEMPTS)
         return;
-    master->failed_fetches = result == PG_ANSWERED ? 0 : master->failed_fetches + 1;
-    if (master->failed_fetches == FETCH_ATTEMPTS)
-        master->watch_again_at = master->driver.now + RETRY_TIME;
+
+    unsigned doublings = MIN(master->failed_fetches - FETCH_ATTEMPTS, MOST_DOUBLINGS);
+    master->watch_again_at = master->driver.now + FIRST_PAUSE * (1U << doublings);
 }
 
 void pg_watch_report(struct pg_master *master, const struct pg_frame *frame)
 {
     struct link_report *report = &master->driver.report;
 
+    if (master->watch_again_at == NEVER)
+        master->failed_fetches = 0;
     report->has_records = !pg_watch_has_changed(master);
     report->records_size = frame->extra_size;
     memcpy(report->records, frame->extra, frame->extra_size);

@@ -33,6 +33,11 @@ static void on_finish(void *context, enum outcome outcome)
     peer.outcome = outcome;
 }
 
+static enum outcome on_check(void *context)
+{
+    return peer.is_given_up ? OUTCOME_EXPIRED : OUTCOME_OK;
+}
+
 void peer_open(void)
 {
     static const struct driver_host host = {
@@ -40,6 +45,7 @@ void peer_open(void)
         .discard_output = on_discard,
         .take_command = on_take,
         .finish_command = on_finish,
+        .check_command = on_check,
     };
     static struct pg_master master;
 

@@ -35,6 +35,7 @@ extern struct peer {
     unsigned discards;
     struct command command;
     bool command_waits;
+    bool is_given_up;
     enum outcome outcome; /* OUTCOME_PENDING until the command is finished */
 } peer;
 

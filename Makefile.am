@@ -31,7 +31,9 @@ include src/gateway/build.am
 include src/config/build.am
 include src/view/build.am
 include src/modbus/build.am
+include src/control/build.am
 include src/logod/build.am
+include src/logoctl/build.am
 include src/logosim/build.am
 include src/engine/build.am
 include tests/build.am

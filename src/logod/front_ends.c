@@ -1,9 +1,11 @@
 #include "logod/front_ends.h"
 
+#include "control/server.h"
 #include "modbus/server.h"
 
 static const struct front_end *const front_ends[] = {
     &modbus_front_end,
+    &control_front_end,
 };
 
 static void *selves[LENGTH(front_ends)];

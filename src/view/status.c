@@ -4,6 +4,7 @@
 #include "view/clients.h"
 
 #include <math.h>
+#include <string.h>
 
 static const char *link_state(const struct link *link)
 {
@@ -88,6 +89,23 @@ static const char *model_name(const struct plc *plc)
     return model ? model->name : NULL;
 }
 
+/* It is padded with spaces or zeros, and FF where it has never been set. */
+static json_t *view_title(const struct plc *plc)
+{
+    const uint8_t *stored = plc->nameplate.title;
+    char title[PROGRAM_TITLE_SIZE + 1] = "";
+    char utf8[CHARSET_UTF8_SIZE(PROGRAM_TITLE_SIZE)];
+    size_t length = 0;
+
+    while (length < PROGRAM_TITLE_SIZE && stored[length] != 0 && stored[length] != 0xFF)
+        length++;
+    while (length > 0 && stored[length - 1] == ' ')
+        length--;
+    if (plc->nameplate.has_title)
+        memcpy(title, stored, length);
+    return view_text(charset_decode(plc->settings->charset, title, utf8, sizeof utf8));
+}
+
 static const char *fresh_mode_name(const struct plc *plc, usec_t now)
 {
     bool is_fresh = plc->mode != MODE_UNKNOWN && now - plc->mode_at <= plc->settings->stale_after;
@@ -105,11 +123,12 @@ json_t *view_plc(const struct plc *plc, const struct meter *meter)
     json_object_set_new(object, "name", view_text(plc->settings->name));
     json_object_set_new(object, "unit", json_integer(plc->settings->unit));
     json_object_set_new(object, "model", view_text(model_name(plc)));
-    json_object_set_new(object, "firmware", json_null());
-    json_object_set_new(object, "program", json_null());
+    json_object_set_new(object, "firmware", view_text(plc->nameplate.firmware));
+    json_object_set_new(object, "program", view_title(plc));
     json_object_set_new(object, "checksum", view_integer(plc->has_checksum, plc->checksum));
     json_object_set_new(object, "mode", view_text(fresh_mode_name(plc, now)));
     json_object_set_new(object, "download", json_boolean(plc_status(plc, STATUS_DOWNLOAD, now)));
+    json_object_set_new(object, "locked", json_boolean(plc->restore_lock.is_held));
     json_object_set_new(object, "problem",
                         view_problem(plc_fresh_image(plc, all_links, now, &image)));
     json_object_set_new(object, "links", view_links(plc, meter, now));

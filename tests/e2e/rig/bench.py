@@ -37,6 +37,8 @@ class Bench(contextlib.ExitStack):
         return holder.getsockname()[1]
 
     def start(self, program, *arguments, environment=None):
+        # No daemon of a test may take the machine's own control socket.
+        environment = {"LOGOD_SOCKET": str(self.path("default"))} | (environment or {})
         process = Process(self.path(f"{program}-log"), program, *arguments, environment=environment)
         self.callback(lambda: print(f"--- {program}", *process.log(), sep="\n"))
         self.callback(process.stop)

@@ -1,0 +1,63 @@
+/* One run of logoctl: what was asked for, its connection to the daemon, and why it failed. */
+#pragma once
+
+#include "base/clock.h"
+#include "base/util.h"
+
+#include <jansson.h>
+#include <stdbool.h>
+
+struct call {
+    const char *socket;
+    const char *plc; /* this and the next two may be NULL */
+    const char *pcap;
+    const char *charset;
+    bool json;
+    bool dot;
+    bool yes;
+    const char **operands; /* those after the command */
+    size_t count;
+
+    usec_t patience; /* with a daemon that says nothing, or NEVER */
+    int fd;          /* -1 until the first request */
+    char *input;
+    size_t input_size;
+    json_t *problem; /* as docs/json.md has it */
+};
+
+void call_close(struct call *call);
+
+/* Sets the problem, and returns NULL for a command to pass on. */
+json_t *call_fail(struct call *call, const char *code, const char *format, ...) PRINTF_LIKE(3, 4);
+
+/* Adds a sentence to the problem's text, and returns NULL too. */
+json_t *call_explain(struct call *call, const char *format, ...) PRINTF_LIKE(2, 3);
+
+/* The result, or NULL with the problem set. */
+json_t *call_ask(struct call *call, const char *command, const char *const *arguments,
+                 size_t count);
+
+/* The same in steps, for a command that has events. A receiver owns what it gets. */
+bool call_send(struct call *call, const char *command, const char *const *arguments, size_t count);
+
+enum reception {
+    RECEIVED_RESULT,
+    RECEIVED_EVENT,
+    RECEIVED_NOTHING, /* in that time */
+    RECEIVED_PROBLEM,
+};
+
+enum reception call_receive(struct call *call, usec_t wait, json_t **content);
+
+/* Waits for the result, and shows the events before it to see(), unless that is NULL. */
+json_t *call_await(struct call *call, void (*see)(void *context, const json_t *event),
+                   void *context);
+
+/* From now on SIGINT and SIGTERM do not end the program, but the waiting for a result. */
+void call_catch_interrupts(void);
+bool call_is_interrupted(void);
+
+/* A member of an object. One that is null or missing gives the fallback, or 0. */
+const char *member_text(const json_t *object, const char *key, const char *fallback);
+long long member_integer(const json_t *object, const char *key);
+bool member_is_known(const json_t *object, const char *key);

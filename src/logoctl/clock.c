@@ -1,0 +1,120 @@
+/* clock: reads and sets a PLC's, which has no seconds and no time zone. */
+#include "base/text.h"
+#include "logo/calendar.h"
+#include "logoctl/commands.h"
+
+#include <string.h>
+#include <time.h>
+
+/* From the clock's points, in their order. After a write only those that were set are there. */
+static json_t *view_clock(const json_t *answer)
+{
+    static const char *const weekdays[] = {"Sunday",   "Monday", "Tuesday", "Wednesday",
+                                           "Thursday", "Friday", "Saturday"};
+    const json_t *points = json_object_get(answer, "points");
+    struct calendar clock = {.fields[CLOCK_SUMMER] = CLOCK_SUMMER_UNKNOWN};
+    uint16_t *fields = clock.fields;
+
+    for (size_t i = 0; i < MIN(json_array_size(points), CLOCK_FIELDS); i++)
+        fields[i] = (uint16_t)member_integer(json_array_get(points, i), "raw");
+    if (json_array_size(points) == CLOCK_SET_FIELDS)
+        fields[CLOCK_WEEKDAY] = calendar_weekday(&clock);
+
+    json_t *time = json_sprintf("%04u-%02u-%02uT%02u:%02u", fields[CLOCK_YEAR], fields[CLOCK_MONTH],
+                                fields[CLOCK_DAY], fields[CLOCK_HOUR], fields[CLOCK_MINUTE]);
+    return json_pack(
+        "{ss so ss? so}", "plc", member_text(answer, "plc", ""), "time", time, "weekday",
+        fields[CLOCK_WEEKDAY] < LENGTH(weekdays) ? weekdays[fields[CLOCK_WEEKDAY]] : NULL, "summer",
+        fields[CLOCK_SUMMER] > 1 ? json_null() : json_boolean(fields[CLOCK_SUMMER]));
+}
+
+/* Takes over the answer, which may be NULL. */
+static json_t *conclude(struct call *call, json_t *answer)
+{
+    const json_t *first = json_array_get(json_object_get(answer, "points"), 0);
+    json_t *result = NULL;
+
+    if (member_is_known(first, "problem"))
+        call->problem = json_incref(json_object_get(first, "problem"));
+    else if (answer)
+        result = view_clock(answer);
+    json_decref(answer);
+    return result;
+}
+
+static json_t *set_clock(struct call *call, const struct calendar *clock)
+{
+    static const char *const names[CLOCK_SET_FIELDS] = {"clock.year", "clock.month", "clock.day",
+                                                        "clock.hour", "clock.minute"};
+    const char *arguments[2 * CLOCK_SET_FIELDS];
+    char numbers[CLOCK_SET_FIELDS][sizeof "65535"];
+
+    for (size_t i = 0; i < CLOCK_SET_FIELDS; i++) {
+        snprintf(numbers[i], sizeof numbers[i], "%u", clock->fields[i]);
+        arguments[2 * i] = names[i];
+        arguments[2 * i + 1] = numbers[i];
+    }
+    return conclude(call, call_ask(call, "set", arguments, LENGTH(arguments)));
+}
+
+static bool parse_time(const char *text, struct calendar *clock)
+{
+    static const char *const separators[CLOCK_SET_FIELDS] = {"-", "-", "Tt ", ":", ""};
+
+    for (size_t i = 0; i < CLOCK_SET_FIELDS; i++) {
+        uint32_t number = 0;
+
+        if (!text_take_number(&text, 10, UINT16_MAX, &number))
+            return false;
+        clock->fields[i] = (uint16_t)number;
+        if (*separators[i] && (!*text || !strchr(separators[i], *text++)))
+            return false;
+    }
+    return *text == '\0' && calendar_is_valid(clock);
+}
+
+static json_t *set_given_time(struct call *call)
+{
+    struct calendar clock = {0};
+    char text[64];
+
+    snprintf(text, sizeof text, "%s%s%s", call->operands[1], call->count > 2 ? " " : "",
+             call->count > 2 ? call->operands[2] : "");
+    if (!parse_time(text, &clock))
+        return call_fail(call, "usage",
+                         "\"%s\" is no time from 2000 to 2099; write it as 2026-03-29T14:05", text);
+    return set_clock(call, &clock);
+}
+
+static json_t *set_nearest_minute(struct call *call)
+{
+    time_t soon = time(NULL) + 30;
+    struct tm now;
+
+    tzset();
+    localtime_r(&soon, &now);
+    return set_clock(call, &(struct calendar){{(uint16_t)(now.tm_year + 1900),
+                                               (uint16_t)(now.tm_mon + 1), (uint16_t)now.tm_mday,
+                                               (uint16_t)now.tm_hour, (uint16_t)now.tm_min}});
+}
+
+json_t *clock_run(struct call *call)
+{
+    if (call->count == 0)
+        return conclude(call, call_ask(call, "get", (const char *[]){"clock.year-summer"}, 1));
+    if (call->count == 1 && strcasecmp(call->operands[0], "sync") == 0)
+        return set_nearest_minute(call);
+    if (call->count > 1 && strcasecmp(call->operands[0], "set") == 0)
+        return set_given_time(call);
+    return call_fail(call, "usage", "usage: logoctl clock [set TIME | sync]");
+}
+
+void clock_print(FILE *out, const json_t *result)
+{
+    const char *time = member_text(result, "time", "T");
+    int date = (int)strcspn(time, "T");
+
+    fprintf(out, "%.*s %s, %s%s\n", date, time, time + date + 1,
+            member_text(result, "weekday", "weekday unknown"),
+            json_is_true(json_object_get(result, "summer")) ? ", summer time" : "");
+}

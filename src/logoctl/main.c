@@ -1,0 +1,235 @@
+/* logoctl's command line. */
+#include "base/text.h"
+#include "control/request.h"
+#include "logoctl/commands.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <getopt.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sysexits.h>
+
+/* Longer than any request takes the daemon without a word of progress. */
+#define PATIENCE SECONDS(30)
+#define MANY CONTROL_MAX_ARGUMENTS
+
+static const struct command {
+    const char *name;
+    const char *operands;
+    const char *summary;
+    size_t fewest;
+    size_t most;
+    const char *options; /* those of its own, by the letters in `known` */
+    command_runner *run;
+    result_printer *print;
+    result_judge *judge;
+} commands[] = {
+    {"status", "", "PLCs, links and Modbus clients; fails if a link is down", 0, 0, "", status_run,
+     status_print, status_is_well},
+    {"watch", "[POINT...]", "live values", 0, MANY, "", watch_run, NULL, NULL},
+    {"get", "POINT...", "read points: I1, Q1-Q4, B7.T, or a configured name", 1, MANY, "", get_run,
+     points_print, points_are_known},
+    {"set", "POINT VALUE", "write a point; times may be 30s or 2m30s", 2, MANY, "", set_run,
+     points_print, NULL},
+    {"run", "", "start the program", 0, 0, "", start_run, mode_print, NULL},
+    {"stop", "", "stop the program", 0, 0, "", stop_run, mode_print, NULL},
+    {"key", "KEY [press|release]", "tap, hold or let go of C1-C4 or F1-F4", 1, 2, "", key_run,
+     key_print, NULL},
+    {"clock", "[set TIME | sync]", "read or set the clock; TIME is 2026-03-29T14:05", 0, 3, "",
+     clock_run, clock_print, NULL},
+    {"map", "", "every point with its Modbus address", 0, 0, "", map_run, map_print, NULL},
+    {"trace", "[pg|td] [--pcap FILE]", "serial traffic, timed and decoded", 0, 1, "P", trace_run,
+     NULL, NULL},
+    {"reload", "", "apply the changed configuration file", 0, 0, "", reload_run, reload_print,
+     NULL},
+    {"program", "[FILE] [--dot]", "list the PLC's program or a backup's; takes --charset", 0, 1,
+     "dc", program_run, NULL, NULL},
+    {"backup", "FILE", "save the program of a stopped PLC", 1, 1, "", backup_run, backup_print,
+     NULL},
+    {"restore", "FILE --yes", "load a backup into a stopped 0BA4 or 0BA5", 1, 1, "y", restore_run,
+     restore_print, NULL},
+    {"probe", "DEVICE", "find out what is on a port, without the daemon", 1, 1, "", probe_run,
+     probe_print, NULL},
+};
+
+static const struct option known[] = {
+    {"socket", required_argument, NULL, 's'}, {"plc", required_argument, NULL, 'p'},
+    {"json", no_argument, NULL, 'j'},         {"help", no_argument, NULL, 'h'},
+    {"version", no_argument, NULL, 'V'},      {"pcap", required_argument, NULL, 'P'},
+    {"dot", no_argument, NULL, 'd'},          {"charset", required_argument, NULL, 'c'},
+    {"yes", no_argument, NULL, 'y'},          {0},
+};
+
+#define COMMON_OPTIONS "spjhV"
+
+/* The argument of each option that was given, or "", by its letter. */
+typedef const char *option_values[UINT8_MAX + 1];
+
+static void print_help(void)
+{
+    struct grid grid = {.layout = "<<", .indent = 2};
+
+    puts("Usage: logoctl [--socket PATH] [--plc NAME] [--json] COMMAND\n"
+         "Inspects and operates the LOGO! controllers of a running logod.\n");
+    for (size_t i = 0; i < LENGTH(commands); i++) {
+        grid_add(&grid, TONE_PLAIN, "%s %s", commands[i].name, commands[i].operands);
+        grid_add(&grid, TONE_PLAIN, "%s", commands[i].summary);
+    }
+    grid_print(&grid, stdout);
+    puts("\n"
+         "  --socket PATH  the daemon's (default: $LOGOD_SOCKET or " CONTROL_DEFAULT_SOCKET ")\n"
+         "  --plc NAME     which PLC, if there are several\n"
+         "  --json         print JSON\n"
+         "  -h, --help     show this text\n"
+         "  --version      show the version");
+}
+
+/* Values such as -5 and --:-- are no options. */
+static bool is_option(const char *word)
+{
+    return word[0] == '-' && isalpha((unsigned char)word[word[1] == '-' ? 2 : 1]);
+}
+
+/* Options may stand anywhere, up to a "--". */
+static bool split_words(int argc, char **argv, option_values values, struct call *call)
+{
+    bool takes_options = true;
+
+    call->operands = xcalloc((size_t)argc, sizeof *call->operands);
+    opterr = 0;
+    while (optind < argc) {
+        const char *word = argv[optind];
+
+        if (takes_options && is_option(word)) {
+            int letter = getopt_long(argc, argv, "+:h", known, NULL);
+
+            if (letter == '?' || letter == ':')
+                return call_fail(call, "usage", "%s %s", word,
+                                 letter == '?' ? "is no option" : "needs a value");
+            values[letter] = optarg ? optarg : "";
+            continue;
+        }
+        if (takes_options && strcmp(word, "--") == 0)
+            takes_options = false;
+        else
+            call->operands[call->count++] = word;
+        optind++;
+    }
+    return true;
+}
+
+static const struct command *take_command(struct call *call)
+{
+    const char *names[LENGTH(commands)];
+    const char *name = call->operands[0];
+
+    for (size_t i = 0; i < LENGTH(commands); i++)
+        names[i] = commands[i].name;
+
+    int index = name ? text_find(name, names, LENGTH(names)) : -1;
+    if (index >= 0) {
+        memmove(call->operands, call->operands + 1, call->count-- * sizeof *call->operands);
+        return &commands[index];
+    }
+    if (name)
+        call_fail(call, "usage", "unknown command \"%.40s\"; did you mean \"%s\"?", name,
+                  text_nearest(name, names, LENGTH(names)));
+    else
+        call_fail(call, "usage", "give a command, such as status");
+    return NULL;
+}
+
+static json_t *run(struct call *call, const struct command *command, const option_values values)
+{
+    for (const struct option *option = known; option->name; option++) {
+        if (values[option->val] && !strchr(COMMON_OPTIONS, option->val) &&
+            !strchr(command->options, option->val))
+            return call_fail(call, "usage", "--%s does not go with %s", option->name,
+                             command->name);
+    }
+    if (call->count < command->fewest || call->count > command->most)
+        return call_fail(call, "usage", "usage: logoctl %s %s", command->name, command->operands);
+
+    call->socket = values['s'] ? values['s'] : control_default_socket();
+    call->plc = values['p'];
+    call->pcap = values['P'];
+    call->charset = values['c'];
+    call->dot = values['d'];
+    call->yes = values['y'];
+    return command->run(call);
+}
+
+static int report_problem(const struct call *call)
+{
+    static const struct {
+        const char *code;
+        int status;
+        const char *hint;
+    } kinds[] = {
+        {"usage", EX_USAGE, "Try \"logoctl --help\"."},
+        {"configuration", EX_CONFIG, NULL},
+        {"disconnected", EXIT_FAILURE, "\"logoctl status\" says what to check."},
+        {"stale", EXIT_FAILURE, "\"logoctl status\" says what to check."},
+        {"running", EXIT_FAILURE, "If the plant can do without its program, \"logoctl stop\" it."},
+        {"no_link", EXIT_FAILURE, "logoctl(1) says which link each command needs."},
+        {"unconfirmed", EXIT_FAILURE, "Look at the PLC's state before you try again."},
+    };
+
+    if (call->json) {
+        json_t *wrapped = json_pack("{sO}", "error", call->problem);
+
+        output_json(wrapped, true);
+        json_decref(wrapped);
+    }
+    output_remark("logoctl: %s", member_text(call->problem, "text", "failed"));
+    for (size_t i = 0; i < LENGTH(kinds); i++) {
+        if (strcmp(kinds[i].code, member_text(call->problem, "code", "")) != 0)
+            continue;
+        if (kinds[i].hint)
+            output_remark("%s", kinds[i].hint);
+        return kinds[i].status;
+    }
+    return EXIT_FAILURE;
+}
+
+static int act(struct call *call, const option_values values)
+{
+    const struct command *command = take_command(call);
+    json_t *result = command ? run(call, command, values) : NULL;
+
+    if (!result)
+        return report_problem(call);
+    if (!json_is_null(result) && call->json)
+        output_json(result, false);
+    else if (!json_is_null(result))
+        command->print(stdout, result);
+
+    bool is_well = !command->judge || command->judge(result);
+    json_decref(result);
+    return is_well ? EXIT_SUCCESS : EXIT_FAILURE;
+}
+
+int main(int argc, char **argv)
+{
+    struct call call = {.fd = -1, .patience = PATIENCE};
+    option_values values = {0};
+    bool is_split = split_words(argc, argv, values, &call);
+    int status = EXIT_SUCCESS;
+
+    call.json = values['j'];
+    if (!is_split)
+        status = report_problem(&call);
+    else if (values['h'])
+        print_help();
+    else if (values['V'])
+        puts(PACKAGE_STRING);
+    else
+        status = act(&call, values);
+    call_close(&call);
+
+    if (fflush(stdout) == 0 && !ferror(stdout))
+        return status;
+    output_remark("logoctl: cannot write the output: %s", strerror(errno));
+    return EXIT_FAILURE;
+}

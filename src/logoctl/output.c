@@ -1,0 +1,140 @@
+#include "logoctl/output.h"
+
+#include "base/text.h"
+#include "view/values.h"
+
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#define TEXT_SIZE 4096
+#define GAP 2
+
+struct grid_cell {
+    char *text;
+    enum tone tone;
+};
+
+bool output_is_terminal(FILE *stream)
+{
+    const char *terminal = getenv("TERM");
+
+    return terminal && strcmp(terminal, "dumb") != 0 && isatty(fileno(stream));
+}
+
+static bool has_colour(void)
+{
+    const char *refusal = getenv("NO_COLOR");
+
+    return !(refusal && *refusal) && output_is_terminal(stdout);
+}
+
+/* For the body of a function with a printf-like format. */
+#define FORMAT_PRINTABLE(text, format)                                                             \
+    do {                                                                                           \
+        va_list arguments;                                                                         \
+        va_start(arguments, format);                                                               \
+        vsnprintf(text, sizeof(text), format, arguments);                                          \
+        va_end(arguments);                                                                         \
+        text_make_printable(text);                                                                 \
+    } while (0)
+
+void output_text(FILE *out, enum tone tone, const char *format, ...)
+{
+    static const char *const renditions[] = {
+        [TONE_HEADING] = "1", [TONE_GOOD] = "32", [TONE_NOTABLE] = "33", [TONE_BAD] = "31"};
+    char text[TEXT_SIZE];
+
+    FORMAT_PRINTABLE(text, format);
+    if (tone != TONE_PLAIN && has_colour())
+        fprintf(out, "\033[%sm%s\033[m", renditions[tone], text);
+    else
+        fputs(text, out);
+}
+
+void output_remark(const char *format, ...)
+{
+    char text[TEXT_SIZE];
+
+    FORMAT_PRINTABLE(text, format);
+    fflush(stdout);
+    fprintf(stderr, "%s\n", text);
+}
+
+void output_json(const json_t *value, bool on_one_line)
+{
+    json_dumpf(value, stdout, VIEW_DUMP_FLAGS | (on_one_line ? JSON_COMPACT : JSON_INDENT(2)));
+    putchar('\n');
+}
+
+struct duration_text output_duration(long long ms)
+{
+    struct duration_text duration;
+    long long minutes = ms / 60000;
+
+    if (ms < 1000)
+        snprintf(duration.text, sizeof duration.text, "%lld ms", ms);
+    else if (minutes < 2)
+        snprintf(duration.text, sizeof duration.text, "%.1f s", (double)ms / 1000);
+    else if (minutes < 120)
+        snprintf(duration.text, sizeof duration.text, "%lld min", minutes);
+    else if (minutes / 60 < 48)
+        snprintf(duration.text, sizeof duration.text, "%lld h", minutes / 60);
+    else
+        snprintf(duration.text, sizeof duration.text, "%lld d", minutes / 60 / 24);
+    return duration;
+}
+
+void grid_add(struct grid *grid, enum tone tone, const char *format, ...)
+{
+    char text[TEXT_SIZE];
+
+    FORMAT_PRINTABLE(text, format);
+    if ((grid->count & (grid->count - 1)) == 0)
+        grid->cells = xreallocarray(grid->cells, 2 * grid->count + 1, sizeof *grid->cells);
+    grid->cells[grid->count++] = (struct grid_cell){xstrdup(text), tone};
+}
+
+void grid_add_headings(struct grid *grid, const char *const *headings)
+{
+    for (size_t i = 0; grid->layout[i]; i++)
+        grid_add(grid, TONE_HEADING, "%s", headings[i]);
+}
+
+/* Spaces are owed until text follows them, so that no line ends in any. */
+static void print_row(const struct grid *grid, const struct grid_cell *cells, const int *widths,
+                      FILE *out)
+{
+    int owed = grid->indent;
+
+    for (size_t i = 0; grid->layout[i]; i++) {
+        int padding = widths[i] - (int)text_width(cells[i].text);
+        int before = grid->layout[i] == '>' ? padding : 0;
+
+        if (*cells[i].text) {
+            fprintf(out, "%*s", owed + before, "");
+            output_text(out, cells[i].tone, "%s", cells[i].text);
+            owed = -before;
+        }
+        owed += widths[i] > 0 ? padding + GAP : 0;
+    }
+    fputc('\n', out);
+}
+
+void grid_print(struct grid *grid, FILE *out)
+{
+    size_t columns = strlen(grid->layout);
+    int *widths = xcalloc(columns, sizeof *widths);
+
+    for (size_t i = 0; i < grid->count; i++)
+        widths[i % columns] = MAX(widths[i % columns], (int)text_width(grid->cells[i].text));
+    for (size_t i = 0; i + columns <= grid->count; i += columns)
+        print_row(grid, &grid->cells[i], widths, out);
+    for (size_t i = 0; i < grid->count; i++)
+        free(grid->cells[i].text);
+    free(grid->cells);
+    free(widths);
+    grid->cells = NULL;
+    grid->count = 0;
+}

@@ -1,0 +1,48 @@
+/* Standard output: aligned columns, colour on a terminal, and JSON. */
+#pragma once
+
+#include "base/util.h"
+
+#include <jansson.h>
+#include <stdbool.h>
+#include <stdio.h>
+
+enum tone {
+    TONE_PLAIN,
+    TONE_HEADING,
+    TONE_GOOD,
+    TONE_NOTABLE,
+    TONE_BAD,
+};
+
+/* Whether the stream is a terminal that understands escape sequences. */
+bool output_is_terminal(FILE *stream);
+
+/* Text for standard output, even if it goes through a buffer first. Control bytes become '?'. */
+void output_text(FILE *out, enum tone tone, const char *format, ...) PRINTF_LIKE(3, 4);
+
+/* A line on standard error. */
+void output_remark(const char *format, ...) PRINTF_LIKE(1, 2);
+
+void output_json(const json_t *value, bool on_one_line);
+
+/* 120 ms, 4.2 s, 17 min, 3 h, 12 d. */
+struct duration_text {
+    char text[32];
+};
+
+struct duration_text output_duration(long long ms);
+
+/* Cells are added row by row. Only the layout needs to be set. */
+struct grid {
+    const char *layout; /* a '<' or '>' for each column */
+    int indent;
+    struct grid_cell *cells;
+    size_t count;
+};
+
+void grid_add(struct grid *grid, enum tone tone, const char *format, ...) PRINTF_LIKE(3, 4);
+void grid_add_headings(struct grid *grid, const char *const *headings);
+
+/* Leaves the grid empty. Columns with nothing in them are left out. */
+void grid_print(struct grid *grid, FILE *out);

@@ -1,0 +1,201 @@
+/* status: is it the cable, the PLC or the SCADA? */
+#include "logoctl/commands.h"
+
+#include <string.h>
+
+json_t *status_run(struct call *call)
+{
+    call->patience = SECONDS(10);
+    return call_ask(call, "status", NULL, 0);
+}
+
+static bool link_is_well(const json_t *link)
+{
+    return strcmp(member_text(link, "state", ""), "up") == 0;
+}
+
+bool status_is_well(const json_t *result)
+{
+    const json_t *plc;
+    const json_t *link;
+    size_t i;
+    size_t j;
+
+    json_array_foreach (json_object_get(result, "plcs"), i, plc) {
+        json_array_foreach (json_object_get(plc, "links"), j, link) {
+            if (!link_is_well(link))
+                return false;
+        }
+        if (json_is_true(json_object_get(plc, "locked")))
+            return false;
+    }
+    return true;
+}
+
+void status_print_heading(FILE *out, const json_t *plc)
+{
+    const char *mode = member_text(plc, "mode", NULL);
+    enum tone tone = member_is_known(plc, "problem") ? TONE_NOTABLE : TONE_GOOD;
+
+    output_text(out, TONE_HEADING, "%s", member_text(plc, "name", ""));
+    fprintf(out, ", unit %lld: ", member_integer(plc, "unit"));
+    output_text(out, mode ? tone : TONE_BAD, "%s", mode ? mode : "mode unknown");
+    if (member_is_known(plc, "model"))
+        output_text(out, TONE_PLAIN, ", LOGO! %s", member_text(plc, "model", ""));
+}
+
+static void print_note(FILE *out, enum tone tone, const char *label, const char *text)
+{
+    fprintf(out, "  %s: ", label);
+    output_text(out, tone, "%s", text);
+    fputc('\n', out);
+}
+
+static void print_identity(FILE *out, const json_t *plc)
+{
+    status_print_heading(out, plc);
+    if (member_is_known(plc, "firmware"))
+        output_text(out, TONE_PLAIN, ", firmware %s", member_text(plc, "firmware", ""));
+    if (member_is_known(plc, "program"))
+        output_text(out, TONE_PLAIN, ", program \"%s\"", member_text(plc, "program", ""));
+    if (member_is_known(plc, "checksum"))
+        fprintf(out, ", checksum 0x%04llX", member_integer(plc, "checksum"));
+    fputc('\n', out);
+}
+
+static void add_age(struct grid *grid, const json_t *object, const char *key)
+{
+    grid_add(grid, TONE_PLAIN, "%s",
+             member_is_known(object, key) ? output_duration(member_integer(object, key)).text
+                                          : "-");
+}
+
+static void add_link(struct grid *grid, const json_t *link)
+{
+    bool is_master = strcmp(member_text(link, "role", ""), "master") == 0;
+
+    grid_add(grid, TONE_PLAIN, "%s", member_text(link, "kind", ""));
+    grid_add(grid, link_is_well(link) ? TONE_GOOD : TONE_BAD, "%s%s",
+             member_text(link, "state", ""), is_master ? "" : ", listening");
+    add_age(grid, link, "age_ms");
+    if (member_is_known(link, "rate"))
+        grid_add(grid, TONE_PLAIN, "%.1f", json_number_value(json_object_get(link, "rate")));
+    else
+        grid_add(grid, TONE_PLAIN, "-");
+    grid_add(grid, TONE_PLAIN, "%lld", member_integer(link, "errors"));
+    grid_add(grid, TONE_PLAIN, "%s", member_text(link, "device", ""));
+}
+
+/* Of a link or of a Modbus client. */
+static void print_exception(FILE *out, const char *whose, const json_t *exception)
+{
+    if (!json_is_object(exception))
+        return;
+    output_text(out, TONE_PLAIN, "  %s: last exception %02llX, %s ago", whose,
+                member_integer(exception, "code"),
+                output_duration(member_integer(exception, "age_ms")).text);
+    if (member_is_known(exception, "function"))
+        fprintf(out, " (unit %lld, function %lld, address %lld)", member_integer(exception, "unit"),
+                member_integer(exception, "function"), member_integer(exception, "address"));
+    output_text(out, TONE_PLAIN, ": %s", member_text(exception, "text", ""));
+    fputc('\n', out);
+}
+
+static void print_plc(FILE *out, const json_t *plc)
+{
+    static const char *const headings[] = {"link", "state", "age", "images/s", "errors", "device"};
+    struct grid grid = {.layout = "<<>>><", .indent = 2};
+    const json_t *links = json_object_get(plc, "links");
+    const json_t *link;
+    size_t i;
+
+    print_identity(out, plc);
+    grid_add_headings(&grid, headings);
+    json_array_foreach (links, i, link)
+        add_link(&grid, link);
+    grid_print(&grid, out);
+    json_array_foreach (links, i, link) {
+        if (member_is_known(link, "advice"))
+            print_note(out, TONE_BAD, member_text(link, "kind", ""),
+                       member_text(link, "advice", ""));
+        print_exception(out, member_text(link, "kind", ""), json_object_get(link, "exception"));
+    }
+    if (member_is_known(plc, "problem"))
+        print_note(out, TONE_NOTABLE, "no values",
+                   member_text(json_object_get(plc, "problem"), "text", ""));
+    if (json_is_true(json_object_get(plc, "download")))
+        print_note(out, TONE_NOTABLE, "download", "other software is loading a program");
+    if (json_is_true(json_object_get(plc, "locked")))
+        print_note(out, TONE_BAD, "locked",
+                   "a restore is under way or did not verify, so no write is taken");
+    fputc('\n', out);
+}
+
+static void print_clients(FILE *out, const json_t *clients)
+{
+    static const char *const headings[] = {"client", "connected", "idle", "requests", "exceptions"};
+    struct grid grid = {.layout = "<>>>>", .indent = 2};
+    const json_t *client;
+    size_t i;
+
+    grid_add_headings(&grid, headings);
+    json_array_foreach (clients, i, client) {
+        grid_add(&grid, TONE_PLAIN, "%s", member_text(client, "address", ""));
+        add_age(&grid, client, "connected_ms");
+        add_age(&grid, client, "idle_ms");
+        grid_add(&grid, TONE_PLAIN, "%lld", member_integer(client, "requests"));
+        grid_add(&grid, TONE_PLAIN, "%lld", member_integer(client, "exceptions"));
+    }
+    grid_print(&grid, out);
+    json_array_foreach (clients, i, client)
+        print_exception(out, member_text(client, "address", ""),
+                        json_object_get(client, "exception"));
+}
+
+static bool is_connected(const json_t *clients, const char *address)
+{
+    const json_t *client;
+    size_t i;
+
+    json_array_foreach (clients, i, client) {
+        if (strcmp(member_text(client, "address", ""), address) == 0)
+            return true;
+    }
+    return false;
+}
+
+static void print_refusals(FILE *out, long long count, const char *reason)
+{
+    if (count > 0)
+        fprintf(out, "  connections refused by %s: %lld\n", reason, count);
+}
+
+static void print_modbus(FILE *out, const json_t *modbus)
+{
+    const json_t *clients = json_object_get(modbus, "clients");
+    const json_t *last = json_object_get(modbus, "exception");
+    const json_t *address;
+    size_t i;
+
+    output_text(out, TONE_HEADING, "Modbus");
+    json_array_foreach (json_object_get(modbus, "listen"), i, address)
+        output_text(out, TONE_PLAIN, "%s %s", i ? "," : " on", json_string_value(address));
+    fprintf(out, ": clients %zu, requests %lld, exceptions %lld\n", json_array_size(clients),
+            member_integer(modbus, "requests"), member_integer(modbus, "exceptions"));
+    if (json_array_size(clients) > 0)
+        print_clients(out, clients);
+    if (!is_connected(clients, member_text(last, "client", "")))
+        print_exception(out, member_text(last, "client", ""), last);
+    print_refusals(out, member_integer(modbus, "refused_strangers"), "allow_read");
+    print_refusals(out, member_integer(modbus, "refused_full"), "max_clients");
+}
+
+void status_print(FILE *out, const json_t *result)
+{
+    const json_t *plc;
+    size_t i;
+
+    json_array_foreach (json_object_get(result, "plcs"), i, plc)
+        print_plc(out, plc);
+    print_modbus(out, json_object_get(result, "modbus"));
+}

@@ -1,0 +1,202 @@
+/* watch: a live table on a terminal; elsewhere, a line for each change. */
+#include "logoctl/commands.h"
+
+#include <poll.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <time.h>
+#include <unistd.h>
+
+#define PERIOD_MS 200
+#define LAMPS_IN_A_ROW 16
+#define NUMBERS_IN_A_ROW 8
+
+#define HOME "\033[H"
+#define CLEAR_LINE_END "\033[K"
+#define CLEAR_BELOW "\033[J"
+#define WRAP_OFF "\033[?7l"
+#define WRAP_ON "\033[?7h"
+
+static const char *local_time(char text[32])
+{
+    time_t now = time(NULL);
+    struct tm parts;
+
+    strftime(text, 32, "%F %T", localtime_r(&now, &parts));
+    return text;
+}
+
+static const char *name_at(const json_t *points, size_t index)
+{
+    return member_text(json_array_get(points, index), "point", "");
+}
+
+static int prefix_length(const char *name)
+{
+    return (int)strcspn(name, "0123456789");
+}
+
+static size_t row_length(const json_t *points, size_t first, size_t end)
+{
+    const char *name = name_at(points, first);
+    bool is_digital = json_is_true(json_object_get(json_array_get(points, first), "digital"));
+    size_t most = MIN(end - first, is_digital ? LAMPS_IN_A_ROW : NUMBERS_IN_A_ROW);
+    size_t length = 1;
+
+    while (length < most && prefix_length(name_at(points, first + length)) == prefix_length(name) &&
+           strncmp(name_at(points, first + length), name, (size_t)prefix_length(name)) == 0)
+        length++;
+    return length;
+}
+
+/* A lamp shows its number while it is on, so that it can be read without colour. */
+static void print_terminal(FILE *out, const json_t *point)
+{
+    const char *name = member_text(point, "point", "");
+    bool is_digital = json_is_true(json_object_get(point, "digital"));
+
+    if (member_is_known(point, "problem"))
+        output_text(out, TONE_BAD, "%*s", is_digital ? 4 : 8, "?");
+    else if (!is_digital)
+        output_text(out, TONE_PLAIN, "%8s", member_text(point, "text", ""));
+    else if (member_integer(point, "raw"))
+        output_text(out, TONE_GOOD, "%4s", name + prefix_length(name));
+    else
+        fputs("   .", out);
+}
+
+static void print_terminals(FILE *out, const json_t *points, size_t end)
+{
+    for (size_t first = 0, length; first < end; first += length) {
+        length = row_length(points, first, end);
+
+        const char *last = name_at(points, first + length - 1);
+        char label[32];
+        snprintf(label, sizeof label, "%s-%s", name_at(points, first), last + prefix_length(last));
+        output_text(out, TONE_HEADING, "%-7s", label);
+        for (size_t i = first; i < first + length; i++)
+            print_terminal(out, json_array_get(points, i));
+        fputc('\n', out);
+    }
+    fputs(end > 0 ? "\n" : "", out);
+}
+
+/* The overview starts with the terminals, and AM6 is the last of them. */
+static size_t count_terminals(const json_t *points)
+{
+    for (size_t i = 0; i < json_array_size(points); i++) {
+        if (strcmp(name_at(points, i), "AM6") == 0)
+            return i + 1;
+    }
+    return 0;
+}
+
+static void print_page(FILE *out, const json_t *plc, const json_t *points, size_t terminals)
+{
+    struct grid grid = {.layout = POINT_LAYOUT};
+    char now[32];
+
+    status_print_heading(out, plc);
+    fprintf(out, "   %s   Ctrl-C ends\n", local_time(now));
+    if (member_is_known(plc, "problem"))
+        output_text(out, TONE_BAD, "No values: %s.",
+                    member_text(json_object_get(plc, "problem"), "text", ""));
+    fputc('\n', out);
+    print_terminals(out, points, terminals);
+    for (size_t i = terminals; i < json_array_size(points); i++)
+        points_add_row(&grid, json_array_get(points, i));
+    grid_print(&grid, out);
+}
+
+/* Overwrites the last page without a flicker, and leaves the terminal's modes as they were. */
+static void show_page(const char *page)
+{
+    struct winsize window = {0};
+    int rows = ioctl(STDOUT_FILENO, TIOCGWINSZ, &window) == 0 && window.ws_row ? window.ws_row : 24;
+
+    fputs(HOME WRAP_OFF, stdout);
+    for (; *page && rows > 1; rows--) {
+        int length = (int)strcspn(page, "\n");
+
+        printf("%.*s" CLEAR_LINE_END "\n", length, page);
+        page += length + 1;
+    }
+    fputs(CLEAR_BELOW, stdout);
+    fputs(*page ? "(more: enlarge the window, or name the points)" WRAP_ON : WRAP_ON, stdout);
+}
+
+static bool draw(struct call *call, const json_t *result)
+{
+    const json_t *points = json_object_get(result, "points");
+    const char *given = call->plc;
+    char *page = NULL;
+    size_t size = 0;
+
+    call->plc = member_text(result, "plc", NULL);
+    json_t *status = call_ask(call, "status", NULL, 0);
+    call->plc = given;
+    if (!status)
+        return false;
+
+    FILE *out = open_memstream(&page, &size);
+    if (out) {
+        print_page(out, json_array_get(json_object_get(status, "plcs"), 0), points,
+                   call->count == 0 ? count_terminals(points) : 0);
+        fclose(out);
+        show_page(page);
+    }
+    free(page);
+    json_decref(status);
+    return true;
+}
+
+static void print_changes(const json_t *result, const json_t *before)
+{
+    struct grid grid = {.layout = "<" POINT_LAYOUT};
+    const json_t *point;
+    char now[32];
+    size_t i;
+
+    json_array_foreach (json_object_get(result, "points"), i, point) {
+        if (!json_equal(point, json_array_get(json_object_get(before, "points"), i))) {
+            grid_add(&grid, TONE_PLAIN, "%s", local_time(now));
+            points_add_row(&grid, point);
+        }
+    }
+    grid_print(&grid, stdout);
+}
+
+static bool show(struct call *call, const json_t *result, const json_t *before, bool is_screen)
+{
+    if (is_screen)
+        return draw(call, result);
+    if (!call->json)
+        print_changes(result, before);
+    else if (!json_equal(result, before))
+        output_json(result, true);
+    return true;
+}
+
+json_t *watch_run(struct call *call)
+{
+    bool is_screen = !call->json && output_is_terminal(stdout);
+    json_t *before = NULL;
+    json_t *result = NULL;
+
+    /* Values must not stay on the screen for long when the daemon is held up. */
+    if (is_screen)
+        call->patience = SECONDS(5);
+    call_catch_interrupts();
+    while ((result = get_run(call)) && show(call, result, before, is_screen) &&
+           fflush(stdout) == 0) {
+        json_decref(before);
+        before = result;
+        poll(NULL, 0, PERIOD_MS);
+    }
+    if (is_screen && before)
+        fputs(call_is_interrupted() ? "\r" CLEAR_BELOW : HOME CLEAR_BELOW, stdout);
+    json_decref(before);
+    json_decref(result);
+    return call->problem && !call_is_interrupted() ? NULL : json_null();
+}

@@ -36,10 +36,13 @@ include src/logod/build.am
 include src/logoctl/build.am
 include src/logosim/build.am
 include src/engine/build.am
+include src/circuit/build.am
+include src/scenario/build.am
 include tests/build.am
 include systemd/build.am
 include etc/build.am
 include man/build.am
 include docs/build.am
+include examples/build.am
 include scripts/build.am
 include debian/build.am

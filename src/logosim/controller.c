@@ -1,137 +1,168 @@
 #include "logosim/controller.h"
 
-#include "base/util.h"
-#include "logo/memory.h"
-#include "logosim/motion.h"
-#include "logosim/sample.h"
-
 #include <string.h>
 #include <time.h>
 
 #define UNIX_TIME_OF_2000 946684800
 
-enum {
-    AT_PARTS = 0x05C0, /* from here on, FF marks what is unused */
-    AT_DOWNLOAD_END = 0x4100,
-    AT_DOWNLOAD_BEGIN = 0x4740,
-};
-
-/* The part that holds this address, or PART_COUNT. */
-static enum program_part part_at(const struct model *model, uint16_t address, size_t *index)
+/* The next controller_scan() runs a cycle, however recent the last one is. */
+static void disturb(struct controller *controller)
 {
-    enum program_part part = 0;
-
-    for (; part < PART_COUNT; part++) {
-        struct part_place place = part_place(model, part);
-
-        *index = (size_t)address - place.address;
-        if (place.address && *index < place.size)
-            break;
-    }
-    return part;
+    controller->scan_due = 0;
 }
 
-static uint8_t read_program(const struct controller *controller, uint16_t address)
-{
-    size_t index = 0;
-    enum program_part part = part_at(controller->model, address, &index);
-
-    if (part == PART_COUNT)
-        return controller->other_memory[address];
-    return program_part_view(&controller->program, part)[index];
-}
-
-static void write_program(struct controller *controller, uint16_t address, uint8_t value)
-{
-    size_t index = 0;
-    enum program_part part = part_at(controller->model, address, &index);
-
-    if (part == PART_OFFSETS && value != read_program(controller, address))
-        controller->program.blocks_end = 0;
-    if (part == PART_COUNT)
-        controller->other_memory[address] = value;
-    else
-        program_part(&controller->program, part)[index] = value;
-}
-
-static void clear_program(struct controller *controller)
-{
-    program_init(&controller->program, controller->model);
-    memset(controller->other_memory, 0xFF, sizeof controller->other_memory);
-    for (int address = 0; address < AT_PARTS; address++)
-        write_program(controller, (uint16_t)address, 0);
-}
-
-static void set_clock(struct controller *controller, const struct calendar *calendar)
-{
-    controller->clock_offset = SECONDS(60) * calendar_minutes(calendar) - controller->now;
-    controller->weekday_offset = calendar->fields[CLOCK_WEEKDAY] + 7 - calendar_weekday(calendar);
-}
-
-void controller_init(struct controller *controller, const struct model *model,
+void controller_init(struct controller *controller, const struct design *design,
                      const struct calendar *calendar, usec_t now)
 {
-    *controller = (struct controller){.model = model, .now = now, .run_from = now};
-    clear_program(controller);
-    sample_program(&controller->program, model);
-    set_clock(controller, calendar);
-    controller_advance(controller, now);
+    struct error error;
+
+    *controller = (struct controller){
+        .model = design->circuit.model,
+        .mode = MODE_RUN,
+        .powered = true,
+        .now = now,
+        .speed = 1,
+        .start_at = NEVER,
+        .engine = engine_create(&design->circuit, (uint64_t)now, &error),
+        .charset = design->charset,
+    };
+    controller_fill_memory(controller, design);
+    controller_set_clock(controller, calendar);
+    engine_start(controller->engine);
+}
+
+void controller_close(struct controller *controller)
+{
+    engine_destroy(controller->engine);
+    controller->engine = NULL;
+}
+
+void controller_scan(struct controller *controller)
+{
+    if (controller->plant_time < controller->scan_due)
+        return;
+
+    struct engine_inputs inputs = {.image = controller->inputs,
+                                   .now = controller->plant_time,
+                                   .clock = controller->plant_time + controller->clock_offset};
+    controller->image =
+        controller->powered ? *engine_run(controller->engine, &inputs) : (struct image){0};
+    controller->scan_due = controller->plant_time + ENGINE_CYCLE;
+}
+
+usec_t controller_real_time(const struct controller *controller, usec_t plant_time)
+{
+    if (plant_time == NEVER)
+        return NEVER;
+
+    usec_t ahead = MAX(plant_time - controller->plant_time, 0);
+    return controller->now + (ahead + controller->speed - 1) / controller->speed;
+}
+
+static void pass_time(struct controller *controller, usec_t until)
+{
+    if (until <= controller->now)
+        return;
+    controller->plant_time += (until - controller->now) * controller->speed;
+    controller->now = until;
+}
+
+static void begin_run(struct controller *controller)
+{
+    controller->start_at = NEVER;
+    if (!controller_load(controller))
+        return;
+    controller->mode = MODE_RUN;
+    engine_start(controller->engine);
+    disturb(controller);
+}
+
+/* Lets the next thing happen that is due by then. */
+static bool step(struct controller *controller, usec_t now)
+{
+    struct surroundings *world = controller->surroundings;
+
+    if (controller->speed > 1)
+        controller->now = MAX(controller->now, now - CONTROLLER_MOST_LAG);
+
+    usec_t world_due = controller_real_time(controller, world ? world->due : NEVER);
+    usec_t due = MIN(world_due, controller->start_at);
+    if (due > MAX(now, controller->now))
+        return false;
+    pass_time(controller, due);
+    if (world && due == world_due)
+        world->act(world);
+    else
+        begin_run(controller);
+    controller_scan(controller);
+    return true;
 }
 
 void controller_advance(struct controller *controller, usec_t now)
 {
-    controller->now = MAX(controller->now, now);
-    if (controller->now < controller->run_from)
+    while (step(controller, now))
+        continue;
+    pass_time(controller, now);
+    controller_scan(controller);
+}
+
+void controller_set_input(struct controller *controller, struct point point, int16_t value)
+{
+    if (image_get(&controller->inputs, point) == value)
         return;
-    if (!mode_is_running(controller->mode))
-        controller->mode = MODE_RUN;
-    if (!controller->erased)
-        controller->image = motion_image(controller->model, controller->now - controller->run_from);
-    controller->image.c[0] = controller->cursor_keys;
-    controller->image.f[0] = controller->function_keys;
+    image_set(&controller->inputs, point, value);
+    disturb(controller);
 }
 
-void controller_start(struct controller *controller)
+bool controller_start(struct controller *controller)
 {
-    if (controller->run_from == NEVER)
-        controller->run_from = controller->now + CONTROLLER_START_DELAY;
-}
-
-static void halt(struct controller *controller)
-{
-    controller->mode = MODE_STOP;
-    controller->run_from = NEVER;
-    controller->image = (struct image){0};
+    if (mode_is_running(controller->mode) || controller->start_at != NEVER)
+        return true;
+    if (!controller->powered || !controller_load(controller))
+        return false;
+    controller->start_at = controller->now + CONTROLLER_START_DELAY;
+    return true;
 }
 
 void controller_stop(struct controller *controller)
 {
-    if (mode_is_running(controller->mode))
-        halt(controller);
+    if (!controller->powered || !mode_is_running(controller->mode))
+        return;
+    controller_scan(controller);
+    controller->mode = MODE_STOP;
+    engine_stop(controller->engine);
+    disturb(controller);
+    controller_scan(controller);
 }
 
-void controller_power_cycle(struct controller *controller)
+void controller_power(struct controller *controller, bool on)
 {
-    controller->cursor_keys = controller->function_keys = 0;
-    controller->run_from = mode_is_running(controller->mode) ? controller->now : NEVER;
+    if (on == controller->powered)
+        return;
+    controller_scan(controller);
+    engine_power_cycle(controller->engine);
+    if (on && mode_is_running(controller->mode))
+        engine_start(controller->engine);
+    else
+        engine_stop(controller->engine);
+    controller->powered = on;
+    controller->outages += !on;
+    controller->start_at = NEVER;
+    controller->inputs.c[0] = controller->inputs.f[0] = 0;
+    disturb(controller);
 }
 
-void controller_erase(struct controller *controller)
+bool controller_is_reachable(const struct controller *controller, enum link_kind port)
 {
-    halt(controller);
-    clear_program(controller);
-    controller->erased = true;
-}
+    const struct faults *faults = &controller->faults[port];
 
-uint16_t controller_checksum(const struct controller *controller)
-{
-    return get_be16(controller->program.checksum);
+    return controller->powered && !faults->silent && !faults->unplugged;
 }
 
 struct calendar controller_clock(const struct controller *controller)
 {
-    time_t seconds =
-        (time_t)(UNIX_TIME_OF_2000 + (controller->now + controller->clock_offset) / SECONDS(1));
+    time_t seconds = (time_t)(UNIX_TIME_OF_2000 +
+                              (controller->plant_time + controller->clock_offset) / SECONDS(1));
     struct tm time;
 
     gmtime_r(&seconds, &time);
@@ -145,72 +176,9 @@ struct calendar controller_clock(const struct controller *controller)
     }};
 }
 
-static bool is_program(const struct controller *controller, struct location at)
+void controller_set_clock(struct controller *controller, const struct calendar *calendar)
 {
-    unsigned end = controller->model->generation == 6 ? CONTROLLER_PROGRAM_SIZE : MEMORY_INFO_FIRST;
-
-    return !at.system && at.address < end;
-}
-
-static bool is_system(struct location at, uint16_t first, uint16_t last)
-{
-    return at.system && at.address >= first && at.address <= last;
-}
-
-static uint8_t info_byte(const struct model *model, uint16_t address)
-{
-    static const char firmware[] = "V20202";
-
-    if (address == MEMORY_IDENT)
-        return model->ident;
-    if (address >= MEMORY_FIRMWARE && model->generation > 4)
-        return (uint8_t)firmware[address - MEMORY_FIRMWARE];
-    return address == MEMORY_INFO_FIRST ? 0x04 : 0; /* as a real 0BA5 has it */
-}
-
-bool controller_read(const struct controller *controller, struct location at, uint8_t *value)
-{
-    if (is_program(controller, at))
-        *value = read_program(controller, at.address);
-    else if (is_system(at, MEMORY_INFO_FIRST, MEMORY_INFO_LAST))
-        *value = info_byte(controller->model, at.address);
-    else if (is_system(at, MEMORY_CLOCK_FIRST, MEMORY_CLOCK_LAST))
-        *value = controller->clock_buffer[at.address - MEMORY_CLOCK_FIRST];
-    else if (is_system(at, MEMORY_PASSWORD_FLAG, MEMORY_PASSWORD_FLAG))
-        *value = 0;
-    else
-        return false;
-    return true;
-}
-
-static bool write_control(struct controller *controller, uint16_t address)
-{
-    if (address == MEMORY_CLOCK_LOAD) {
-        struct calendar calendar = controller_clock(controller);
-
-        calendar_encode(&calendar, controller->clock_buffer);
-    } else if (address == MEMORY_CLOCK_STORE) {
-        struct calendar calendar = calendar_decode(controller->clock_buffer);
-
-        if (!calendar_is_valid(&calendar))
-            return false;
-        set_clock(controller, &calendar);
-    } else if (address == AT_DOWNLOAD_BEGIN) {
-        controller->download = TD_PUSH_RUNNING;
-    } else if (address == AT_DOWNLOAD_END && controller->download == TD_PUSH_RUNNING) {
-        controller->download = TD_PUSH_DONE;
-    }
-    return true;
-}
-
-bool controller_write(struct controller *controller, struct location at, uint8_t value)
-{
-    if (is_program(controller, at))
-        write_program(controller, at.address, value);
-    else if (is_system(at, MEMORY_CLOCK_FIRST, MEMORY_CLOCK_LAST))
-        controller->clock_buffer[at.address - MEMORY_CLOCK_FIRST] = value;
-    else
-        return is_system(at, MEMORY_CONTROL_FIRST, MEMORY_CONTROL_LAST) &&
-               write_control(controller, at.address);
-    return true;
+    controller->clock_offset = SECONDS(60) * calendar_minutes(calendar) - controller->plant_time;
+    controller->weekday_offset = calendar->fields[CLOCK_WEEKDAY] + 7 - calendar_weekday(calendar);
+    disturb(controller);
 }

@@ -1,116 +1,35 @@
 /* logosim: a virtual LOGO! for trying and commissioning without hardware. */
 #include "base/log.h"
-#include "base/loop.h"
-#include "logosim/connector.h"
-#include "logosim/pg_side.h"
-#include "logosim/td_side.h"
-#include "pg/wire.h"
-#include "td/wire.h"
+#include "config/source.h"
+#include "logosim/console.h"
+#include "logosim/panel.h"
+#include "scenario/scenario.h"
 
 #include <errno.h>
-#include <getopt.h>
+#include <fcntl.h>
 #include <signal.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sysexits.h>
 #include <time.h>
+#include <unistd.h>
 
-struct options {
-    const struct model *model;
-    const char *pg;
-    const char *td;
+/* The longest that the plant is left to fall behind, at real speed and when faster. */
+#define IDLE_TICK SECONDS(10)
+#define FAST_TICK (CONTROLLER_MOST_LAG / 5)
+
+/* The build makes them from the files in examples/. */
+extern const unsigned char tank_circuit[];
+extern const unsigned char tank_scenario[];
+
+struct simulator {
+    struct controller controller;
+    struct scenario scenario;
+    struct panel panel;
+    struct console console;
+    struct timer tick;
+    int status;
 };
-
-struct socket {
-    const char *name;
-    struct line line;
-    struct connector connector;
-};
-
-struct panel {
-    size_t count;
-    struct socket sockets[2];
-};
-
-static const char help[] =
-    "Usage: logosim [--model 0BA4|0BA5|0BA6] [--pg LINK] [--td LINK]\n"
-    "Play a Siemens LOGO! on its serial ports, at the speed of the real line.\n"
-    "\n"
-    "  --model MODEL  the controller to play (default: 0BA6)\n"
-    "  --pg LINK      the programming port (without --td, it is always there)\n"
-    "  --td LINK      the text display's port, which only a 0BA6 has\n"
-    "  --help         show this help\n"
-    "  --version      show the version\n"
-    "\n"
-    "LINK is a symlink to create for a pseudo-terminal, or tcp://ADDR:PORT to listen on.\n";
-
-static _Noreturn void exit_with_text(const char *text)
-{
-    exit(fputs(text, stdout) < 0 || fflush(stdout) != 0 ? EXIT_FAILURE : EXIT_SUCCESS);
-}
-
-static _Noreturn void exit_with_usage(const struct error *error)
-{
-    log_error("%s", error->text);
-    log_info("Try \"logosim --help\".");
-    exit(EX_USAGE);
-}
-
-static bool take_option(int option, struct options *options, const char *word, struct error *error)
-{
-    switch (option) {
-    case 'm':
-        options->model = model_by_name(optarg);
-        if (!options->model)
-            return error_set(error, "unknown model \"%.80s\": choose 0BA4, 0BA5 or 0BA6", optarg);
-        return true;
-    case 'p':
-        options->pg = optarg;
-        return connector_check(optarg, error);
-    case 't':
-        options->td = optarg;
-        return connector_check(optarg, error);
-    case 'h':
-        exit_with_text(help);
-    case 'V':
-        exit_with_text("logosim " PACKAGE_VERSION "\n");
-    case ':':
-        return error_set(error, "%.80s needs a value", word);
-    default:
-        return error_set(error, "unknown argument \"%.80s\"", word);
-    }
-}
-
-static bool check_options(const struct options *options, struct error *error)
-{
-    if (options->td && options->model->generation != td_model()->generation)
-        return error_set(error, "a %s has no TD port: --td needs a 0BA6", options->model->name);
-    if (options->td && options->pg && strcmp(options->td, options->pg) == 0)
-        return error_set(error, "--pg and --td cannot share %.80s", options->td);
-    return true;
-}
-
-static struct options parse_options(int argc, char *argv[])
-{
-    static const struct option known[] = {
-        {"model", required_argument, NULL, 'm'}, {"pg", required_argument, NULL, 'p'},
-        {"td", required_argument, NULL, 't'},    {"help", no_argument, NULL, 'h'},
-        {"version", no_argument, NULL, 'V'},     {0},
-    };
-    struct options options = {.model = model_by_name("0BA6")};
-    struct error error;
-
-    while (optind < argc) {
-        const char *word = argv[optind];
-
-        if (!take_option(getopt_long(argc, argv, "+:", known, NULL), &options, word, &error))
-            exit_with_usage(&error);
-    }
-    if (!check_options(&options, &error))
-        exit_with_usage(&error);
-    return options;
-}
 
 static struct calendar local_time(void)
 {
@@ -137,68 +56,132 @@ static void on_signal(void *context)
     loop_stop();
 }
 
-static bool open_socket(struct panel *panel, const char *name, const char *link, struct side *side,
-                        unsigned baud)
+static void log_mistake(void *context, const char *message)
 {
-    struct socket *socket = &panel->sockets[panel->count++];
+    (void)context;
+    log_error("%s", message);
+}
+
+static struct design *read_design(const struct options *options, struct mistakes *mistakes)
+{
+    const struct model *model = options->model ? options->model : model_by_name("0BA6");
+    size_t size = strlen((const char *)tank_circuit);
+
+    if (!options->program)
+        return design_parse(tank_circuit, size, model, mistakes);
+
+    void *bytes = source_read(options->program, &size, mistakes);
+    struct design *design = bytes ? design_parse(bytes, size, model, mistakes) : NULL;
+    free(bytes);
+    return design;
+}
+
+static bool power_on(struct controller *controller, const struct options *options)
+{
+    const char *name = options->program ? options->program : "the built-in circuit";
+    struct calendar calendar = local_time();
+    struct mistakes mistakes = {0};
+    struct design *design = read_design(options, &mistakes);
     struct error error;
 
-    socket->name = name;
-    line_init(&socket->line, side, baud);
-    if (connector_open(&socket->connector, link, &socket->line, &error))
-        return true;
-    log_error("%s", error.text);
-    return false;
+    if (design && !options_suit(options, design->circuit.model, &error))
+        mistakes_add(&mistakes, 0, "%s", error.text);
+    else if (design)
+        controller_init(controller, design, &calendar, clock_now());
+    if (design && !design->has_stored_form)
+        log_warning("%s: the circuit runs, but has no stored form, so its ports refuse to read it "
+                    "out or to change its parameters: %s",
+                    name, design->why_not.text);
+    mistakes_report(&mistakes, name, log_mistake, NULL);
+    free(design);
+    return mistakes.count == 0;
 }
 
-static bool open_panel(struct panel *panel, const struct options *options)
+static bool load_scenario(struct scenario *scenario, const struct options *options)
 {
-    static struct controller controller;
-    static struct pg_side pg;
-    static struct td_side td;
-    struct calendar calendar = local_time();
+    struct mistakes mistakes = {0};
+    size_t size = strlen((const char *)tank_scenario);
 
-    controller_init(&controller, options->model, &calendar, clock_now());
-    pg_side_init(&pg, &controller);
-    td_side_init(&td, &controller);
+    if (!options->program)
+        scenario_add(scenario, TRACK_FILE, tank_scenario, size, &mistakes);
 
-    /* Before any terminal of ours can take the number that a stale link points to. */
-    connector_remove_stale(options->pg);
-    connector_remove_stale(options->td);
-    if ((options->pg || !options->td) && !open_socket(panel, "PG", options->pg, &pg.side, PG_BAUD))
-        return false;
-    return !options->td || open_socket(panel, "TD", options->td, &td.side, TD_BAUD);
+    void *bytes = options->scenario ? source_read(options->scenario, &size, &mistakes) : NULL;
+    if (bytes)
+        scenario_add(scenario, TRACK_FILE, bytes, size, &mistakes);
+    free(bytes);
+    mistakes_report(&mistakes, options->scenario, log_mistake, NULL);
+    return mistakes.count == 0;
 }
 
-static int simulate(const struct options *options)
+/* A master's query advances the controller too. This is for what must happen without one. */
+static void tick(void *context)
 {
-    static struct panel panel;
-    bool opened = open_panel(&panel, options);
+    struct simulator *simulator = context;
+    struct controller *controller = &simulator->controller;
 
-    if (opened) {
-        for (size_t i = 0; i < panel.count; i++)
-            printf("%s %s port ready on %s\n", options->model->name, panel.sockets[i].name,
-                   panel.sockets[i].connector.name);
-        fflush(stdout);
-        loop_run();
+    controller_advance(controller, clock_now());
+    if (!panel_update(&simulator->panel)) {
+        simulator->status = EXIT_FAILURE;
+        loop_stop();
     }
-    for (size_t i = 0; i < panel.count; i++)
-        connector_close(&panel.sockets[i].connector);
-    return opened ? EXIT_SUCCESS : EXIT_FAILURE;
+
+    usec_t line_due = controller_real_time(controller, scenario_next_line(&simulator->scenario));
+    usec_t latest = clock_now() + (controller->speed > 1 ? FAST_TICK : IDLE_TICK);
+    timer_set(&simulator->tick, MIN(MAX(line_due, clock_now() + MSEC(1)), latest));
+}
+
+static void on_line(void *context, const char *line, size_t size, unsigned number)
+{
+    struct simulator *simulator = context;
+    struct mistakes mistakes = {0};
+
+    controller_advance(&simulator->controller, clock_now());
+    if (scenario_add(&simulator->scenario, TRACK_TYPED, line, size, &mistakes))
+        tick(simulator);
+    else
+        log_error("standard input:%u: %s", number, mistakes.kept[0].text);
+}
+
+static void simulate(struct simulator *simulator, const struct options *options)
+{
+    panel_init(&simulator->panel, &simulator->controller, options);
+    timer_init(&simulator->tick, tick, simulator);
+    tick(simulator);
+    if (simulator->status == EXIT_SUCCESS) {
+        console_open(&simulator->console, on_line, simulator);
+        loop_run();
+        console_close(&simulator->console);
+    }
+    timer_set(&simulator->tick, NEVER);
+    panel_close(&simulator->panel);
+}
+
+/* If standard input is closed, the next descriptor that we open would be taken for it. */
+static bool open_loop(void)
+{
+    return (fcntl(STDIN_FILENO, F_GETFD) >= 0 || open("/dev/null", O_RDONLY | O_CLOEXEC) >= 0) &&
+           loop_open() && loop_catch_signal(SIGTERM, on_signal, NULL) &&
+           loop_catch_signal(SIGINT, on_signal, NULL) && loop_catch_signal(SIGHUP, on_signal, NULL);
 }
 
 int main(int argc, char *argv[])
 {
-    struct options options = parse_options(argc, argv);
+    static struct simulator simulator;
+    struct options options = options_parse(argc, argv);
 
-    if (!loop_open() || !loop_catch_signal(SIGTERM, on_signal, NULL) ||
-        !loop_catch_signal(SIGINT, on_signal, NULL) ||
-        !loop_catch_signal(SIGHUP, on_signal, NULL)) {
+    if (!open_loop()) {
         log_error("cannot start: %s", strerror(errno));
         return EXIT_FAILURE;
     }
-
-    int status = simulate(&options);
+    if (!power_on(&simulator.controller, &options))
+        return EX_CONFIG;
+    scenario_init(&simulator.scenario, &simulator.controller, stdout);
+    if (load_scenario(&simulator.scenario, &options))
+        simulate(&simulator, &options);
+    else
+        simulator.status = EX_CONFIG;
+    scenario_close(&simulator.scenario);
+    controller_close(&simulator.controller);
     loop_close();
-    return status;
+    return simulator.status;
 }

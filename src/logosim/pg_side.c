@@ -6,6 +6,8 @@
 #include "pg/frame.h"
 #include "pg/wire.h"
 
+#include <string.h>
+
 #define PG_ERASE 0x20
 #define SYSTEM_PAGE 0x00FF
 #define MAX_BLOCK_WRITE 48
@@ -142,8 +144,9 @@ static uint8_t control(struct pg_side *pg, usec_t now, struct reply *reply)
         controller_stop(pg->controller);
         return ACCEPTED;
     case PG_START:
+        if (!controller_start(pg->controller))
+            return PG_ILLEGAL_ACCESS;
         put(reply, PG_ACK);
-        controller_start(pg->controller);
         return ACCEPTED;
     case PG_FETCH:
         if (!is_running(pg))
@@ -176,6 +179,10 @@ static uint8_t single_byte_command(struct pg_side *pg, struct reply *reply)
 
 static uint8_t execute(struct pg_side *pg, usec_t now, struct reply *reply)
 {
+    struct faults *faults = &pg->controller->faults[LINK_PG];
+
+    if (pg->query[0] != PG_RESTART && faults_refuse(faults))
+        return faults->exception;
     switch (pg->query[0]) {
     case PG_WRITE_BYTE:
         return write_bytes(pg, after_address(pg), 1, reply);
@@ -243,12 +250,27 @@ static uint8_t begin_query(struct pg_side *pg, uint8_t command, struct reply *re
     return ACCEPTED;
 }
 
+/* Brings the controller up to date. False if the port is dead. */
+static bool attend(struct pg_side *pg, usec_t now)
+{
+    controller_advance(pg->controller, now);
+    if (pg->outages != pg->controller->outages)
+        pg_side_init(pg, pg->controller);
+    if (controller_is_reachable(pg->controller, LINK_PG))
+        return true;
+    pg->query_size = 0;
+    pg->cycle = PG_CYCLE_OFF;
+    pg->side.deadline = NEVER;
+    return false;
+}
+
 static void receive(struct side *side, uint8_t byte, usec_t now, struct reply *reply)
 {
     struct pg_side *pg = (struct pg_side *)side;
 
     reply->size = 0;
-    controller_advance(pg->controller, now);
+    if (!attend(pg, now))
+        return;
     if (pg->query_size == 0 && byte == PG_ACK) {
         if (pg->cycle == PG_CYCLE_AWAITING_ACK)
             schedule_frame(pg, now);
@@ -267,13 +289,35 @@ static void receive(struct side *side, uint8_t byte, usec_t now, struct reply *r
         side->deadline = now + PG_REPLY_TIME;
 }
 
+/* The query is still the fetch that began the cycle, since any other ends it. */
+static void add_records(const struct pg_side *pg, struct pg_frame *frame)
+{
+    for (size_t i = 0; i < pg->query[3]; i++) {
+        unsigned block = pg->query[CONTROL_SIZE + i] - (unsigned)BLOCK_ID_BASE;
+        uint8_t record[ENGINE_RECORD_MAX];
+        size_t size = engine_record(pg->controller->engine, block, record);
+
+        if (frame->extra_size + size > sizeof frame->extra)
+            return;
+        memcpy(frame->extra + frame->extra_size, record, size);
+        frame->extra_size = (uint8_t)(frame->extra_size + size);
+    }
+}
+
 static void send_frame(struct pg_side *pg, usec_t now, struct reply *reply)
 {
-    const struct controller *controller = pg->controller;
+    struct controller *controller = pg->controller;
+    struct faults *faults = &controller->faults[LINK_PG];
     struct pg_frame frame = {.checksum = controller_checksum(controller),
                              .image = controller->image};
 
+    if (faults_refuse(faults)) {
+        end_query(pg, faults->exception, reply);
+        return;
+    }
+    add_records(pg, &frame);
     reply->size = pg_frame_encode(controller->model, &frame, reply->bytes);
+    faults_damage(faults, reply);
     pg->cycle = PG_CYCLE_AWAITING_ACK;
     pg->side.deadline = now + (usec_t)reply->size * PG_BYTE_TIME + PG_REPLY_TIME;
 }
@@ -281,10 +325,9 @@ static void send_frame(struct pg_side *pg, usec_t now, struct reply *reply)
 static void expire(struct side *side, usec_t now, struct reply *reply)
 {
     struct pg_side *pg = (struct pg_side *)side;
-    bool frame_due = pg->cycle == PG_CYCLE_FRAME_DUE;
+    bool frame_due = attend(pg, now) && pg->cycle == PG_CYCLE_FRAME_DUE;
 
     reply->size = 0;
-    controller_advance(pg->controller, now);
     pg->cycle = PG_CYCLE_OFF;
     side->deadline = NEVER;
     if (pg->query_size > 0)
@@ -295,5 +338,6 @@ static void expire(struct side *side, usec_t now, struct reply *reply)
 
 void pg_side_init(struct pg_side *pg, struct controller *controller)
 {
-    *pg = (struct pg_side){.side = {NEVER, receive, expire}, .controller = controller};
+    *pg = (struct pg_side){
+        .side = {NEVER, receive, expire}, .controller = controller, .outages = controller->outages};
 }

@@ -10,8 +10,6 @@
 #define NAME_SIZE 8
 #define TEXT_SIZE 128
 #define WIRING_END 0x0020
-#define BLOCK_ALIGNMENT 4
-#define UNPROTECTED 0x40
 
 #define RECORD_HEADER_SIZE 4
 #define RECORDS_SIZE 260 /* of one reply, as in the only known example */
@@ -45,18 +43,16 @@ static size_t name_count(const struct program *program)
     return used_size(program->name_index, sizeof program->name_index);
 }
 
-/* A download does not say where the last block ends, so there it ends with the used memory. */
+/* A download does not say where the last block ends, so there its function does. */
 static bool find_block(const struct program *program, unsigned number, struct block_place *place)
 {
     if (!program_find_block(program, number, place))
         return false;
 
     size_t at = place->offset - PROGRAM_WIRING_SIZE;
-    if (at + place->size == sizeof program->blocks) {
-        size_t used = MAX(used_size(program->blocks + at, place->size), 1);
-
-        place->size = (uint16_t)MIN(round_up(used, BLOCK_ALIGNMENT), place->size);
-    }
+    const struct function *function = function_by_code(program->blocks[at]);
+    if (!program->blocks_end && at + place->size == sizeof program->blocks)
+        place->size = (uint16_t)MIN(place->size, function ? function->sizes[1] : BLOCK_RAW_SIZE);
     return true;
 }
 
@@ -157,8 +153,21 @@ static bool names_a_block(const struct program *program, const uint8_t *data,
            place->offset == get_be16(data + 2) && place->size == get_be16(data + 4);
 }
 
-bool td_program_set_parameter(struct program *program, const uint8_t *data, size_t size)
+static bool adjust(struct controller *controller, size_t at, const uint8_t *bytes, size_t size)
 {
+    struct program changed = controller->program;
+    struct error error;
+
+    store(&changed, at, bytes, size);
+    if (controller_adjust(controller, &changed, &error))
+        return true;
+    log_error("UNSAFE QUERY: set parameter spoils the program: %s", error.text);
+    return false;
+}
+
+bool td_program_set_parameter(struct controller *controller, const uint8_t *data, size_t size)
+{
+    const struct program *program = &controller->program;
     struct block_place place;
 
     if (size != WINDOW_AT + WINDOW_SIZE || !names_a_block(program, data, &place)) {
@@ -173,8 +182,6 @@ bool td_program_set_parameter(struct program *program, const uint8_t *data, size
                   get_be16(data) - BLOCK_ID_BASE);
         return false;
     }
-    if (!(program->blocks[block + 1] & UNPROTECTED))
-        return false;
-    store(program, block + WINDOW_START, data + WINDOW_AT, own);
-    return true;
+    return program->blocks[block + 1] & FLAG_UNPROTECTED &&
+           adjust(controller, block + WINDOW_START, data + WINDOW_AT, own);
 }

@@ -1,7 +1,7 @@
 /* A controller's program as its TD port shows and changes it. */
 #pragma once
 
-#include "logo/program.h"
+#include "logosim/controller.h"
 #include "td/telegram.h"
 
 /* Gives the data of the reply to a program read. False if the opcode names no part of it. */
@@ -9,4 +9,4 @@ bool td_program_read(const struct program *program, uint8_t opcode, uint8_t data
                      size_t *size);
 
 /* Takes the data of a "set parameter" query. False if it is refused; nothing has changed then. */
-bool td_program_set_parameter(struct program *program, const uint8_t *data, size_t size);
+bool td_program_set_parameter(struct controller *controller, const uint8_t *data, size_t size);

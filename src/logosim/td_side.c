@@ -25,18 +25,24 @@ static bool is_forbidden(uint8_t opcode)
     return memchr(unknown_data, opcode, sizeof unknown_data) != NULL;
 }
 
+static void set_key(struct controller *controller, enum point_kind kind, int index, bool down)
+{
+    controller_set_input(controller, (struct point){(uint8_t)kind, (uint16_t)index, 0}, down);
+}
+
 static bool press(struct controller *controller, uint8_t code)
 {
-    if (code == TD_RELEASE_CURSOR)
-        controller->cursor_keys = 0;
-    else if (code >= TD_PRESS_C1 && code < TD_PRESS_C1 + KEYS_OF_A_KIND)
-        controller->cursor_keys = (uint8_t)(1U << (code - TD_PRESS_C1));
-    else if (code >= TD_PRESS_F1 && code < TD_PRESS_F1 + KEYS_OF_A_KIND)
-        controller->function_keys |= (uint8_t)(1U << (code - TD_PRESS_F1));
-    else if (code >= TD_RELEASE_F1 && code < TD_RELEASE_F1 + KEYS_OF_A_KIND)
-        controller->function_keys &= (uint8_t)(~(1U << (code - TD_RELEASE_F1)));
-    else
+    if (code == TD_RELEASE_CURSOR || (code >= TD_PRESS_C1 && code < TD_PRESS_C1 + KEYS_OF_A_KIND)) {
+        for (int i = 0; i < KEYS_OF_A_KIND; i++)
+            set_key(controller, POINT_C, i, code == TD_PRESS_C1 + i);
+    } else if (code >= TD_PRESS_F1 && code < TD_PRESS_F1 + KEYS_OF_A_KIND) {
+        set_key(controller, POINT_F, code - TD_PRESS_F1, true);
+    } else if (code >= TD_RELEASE_F1 && code < TD_RELEASE_F1 + KEYS_OF_A_KIND) {
+        set_key(controller, POINT_F, code - TD_RELEASE_F1, false);
+    } else {
         return false;
+    }
+    controller_scan(controller);
     return true;
 }
 
@@ -54,14 +60,16 @@ static bool obey(struct controller *controller, const struct td_telegram *query)
     case TD_INIT_DONE:
         return query->size == 1 && query->data[0] == TD_INIT_DONE_DATA && end_init(controller);
     case TD_STOP:
-    case TD_START:
         if (query->size == 0)
-            (query->opcode == TD_STOP ? controller_stop : controller_start)(controller);
+            controller_stop(controller);
         return query->size == 0;
+    case TD_START:
+        return query->size == 0 && controller_start(controller);
     case TD_KEY:
         return query->size == 1 && press(controller, query->data[0]);
     case TD_SET_PARAMETER:
-        return td_program_set_parameter(&controller->program, query->data, query->size);
+        return controller->has_stored_form &&
+               td_program_set_parameter(controller, query->data, query->size);
     default:
         return false;
     }
@@ -121,7 +129,8 @@ static bool tell(const struct controller *controller, const struct td_telegram *
         answer->size = put_display(answer->data);
         return true;
     default:
-        return td_program_read(&controller->program, query->opcode, answer->data, &answer->size);
+        return controller->has_stored_form &&
+               td_program_read(&controller->program, query->opcode, answer->data, &answer->size);
     }
 }
 
@@ -132,7 +141,8 @@ static void serve(struct td_side *td, const struct td_telegram *query)
 
     if (is_forbidden(query->opcode))
         log_error("UNSAFE QUERY: nobody knows what opcode %02X does to a real 0BA6", query->opcode);
-    else if (obey(td->controller, query) || tell(td->controller, query, &answer))
+    else if (!faults_refuse(&td->controller->faults[LINK_TD]) &&
+             (obey(td->controller, query) || tell(td->controller, query, &answer)))
         reply = (struct td_telegram){true, query->opcode, answer.size, answer.data};
 
     if (td->waiting.size + TD_OVERHEAD + reply.size <= sizeof td->waiting.bytes)
@@ -145,7 +155,7 @@ static void serve_all(struct td_side *td, usec_t now)
 
     while (td_parser_next(&td->parser, &telegram)) {
         controller_advance(td->controller, now);
-        if (!telegram.is_reply)
+        if (!telegram.is_reply && controller_is_reachable(td->controller, LINK_TD))
             serve(td, &telegram);
     }
 }
@@ -167,6 +177,7 @@ static void expire(struct side *side, usec_t now, struct reply *reply)
     td_parser_pause(&td->parser);
     serve_all(td, now);
     *reply = td->waiting;
+    faults_damage(&td->controller->faults[LINK_TD], reply);
     td->waiting.size = 0;
     side->deadline = NEVER;
 }

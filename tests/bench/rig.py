@@ -17,6 +17,12 @@ from bench.client import BenchError, Client
 LOOPBACK = "127.0.0.1"
 PATIENCE_SECONDS = 15
 WARM_UP_IMAGES = 3
+SAMPLE = Path(__file__).parents[1] / "sample"
+LOGOSIM = (
+    "logosim",
+    f"--program={SAMPLE}/sample.circuit",
+    f"--scenario={SAMPLE}/sample.scenario",
+)
 
 
 @dataclass(frozen=True)
@@ -115,7 +121,7 @@ def start_gateway(stack: ExitStack, log: Path, plcs: Sequence[Plc]) -> Gateway:
     units = range(1, len(plcs) + 1)
     devices = {log.parent / f"plc{unit}": plc for unit, plc in zip(units, plcs)}
     simulators = [
-        start(stack, log, "logosim", "--model", plc.model, f"--{plc.link}", device)
+        start(stack, log, *LOGOSIM, "--model", plc.model, f"--{plc.link}", device)
         for device, plc in devices.items()
     ]
     wait_until(lambda: all(device.exists() for device in devices), "logosim")

@@ -49,6 +49,7 @@ class Mbpoll:
 
 @pytest.fixture
 def plant(bench, model):
+    bench.widen_sample(model)
     return bench.plant(model, **SETTINGS)
 
 
@@ -93,8 +94,8 @@ def test_pymodbus_reads_one_consistent_image(plant, pymodbus, model):
 
     bits = pymodbus.read_coils(8256, 64, slave=1).bits
     assert [number for number, bit in enumerate(bits, 1) if bit] == [flags]
-    bits = pymodbus.read_discrete_inputs(2001, 199, slave=1).bits
-    assert [number for number, bit in enumerate(bits, 2) if bit] == [blocks]
+    bits = pymodbus.read_discrete_inputs(2004, 196, slave=1).bits
+    assert [number for number, bit in enumerate(bits, 5) if bit] == [blocks]
 
 
 def test_pymodbus_writes(plant, pymodbus):

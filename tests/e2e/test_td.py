@@ -89,6 +89,7 @@ def test_it_starts_up_as_a_display_does_and_then_only_polls(bench):
 
 
 def test_it_serves_image_status_and_clock(bench):
+    bench.widen_sample()
     client = bench.td_plant().client
     assert client.read(INPUT, AI3) == [AI3_VALUE]
     assert client.read(DISCRETE, 0) == [1]
@@ -323,7 +324,8 @@ def test_either_link_alone_keeps_the_image_and_takes_commands(bench, lost, statu
     assert client.status(MODE) == STOP
 
 
-def test_with_both_links_each_gives_what_only_it_has(keypad):
+def test_with_both_links_each_gives_what_only_it_has(bench, keypad):
+    bench.widen_sample()
     plant = keypad(pg=True)
     assert plant.client.write_coil(coil("F1"), True) is None
     wait_for_keys(plant.client, "F1")

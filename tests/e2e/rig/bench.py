@@ -3,6 +3,8 @@
 import contextlib
 import itertools
 import socket
+import subprocess
+from pathlib import Path
 
 from rig.cable import Cable
 from rig.modbus import Client
@@ -11,6 +13,8 @@ from rig.td_cable import TdCable
 
 MODELS = ["0BA4", "0BA5", "0BA6"]
 LOCAL_WRITES = {"allow_write": ["127.0.0.1"]}
+SOURCE = Path(__file__).parents[3]
+SAMPLE = SOURCE / "tests/sample/sample.circuit"
 
 
 def plc(device, **settings):
@@ -22,6 +26,7 @@ class Bench(contextlib.ExitStack):
     def __init__(self, directory):
         super().__init__()
         self.directory = directory
+        self.circuit = SAMPLE  # what the simulators run; None for their own plant
         self._numbers = itertools.count(1)
 
     def path(self, stem):
@@ -36,10 +41,11 @@ class Bench(contextlib.ExitStack):
         holder.bind((host, 0))
         return holder.getsockname()[1]
 
-    def start(self, program, *arguments, environment=None):
+    def start(self, program, *arguments, environment=None, **options):
         # No daemon of a test may take the machine's own control socket.
         environment = {"LOGOD_SOCKET": str(self.path("default"))} | (environment or {})
-        process = Process(self.path(f"{program}-log"), program, *arguments, environment=environment)
+        log = self.path(f"{program}-log")
+        process = Process(log, program, *arguments, environment=environment, **options)
         self.callback(lambda: print(f"--- {program}", *process.log(), sep="\n"))
         self.callback(process.stop)
         return process
@@ -50,8 +56,23 @@ class Bench(contextlib.ExitStack):
         simulator.link = link
         return simulator
 
+    def widen_sample(self, model="0BA6"):
+        """The model's last flag and last block go high. AQ1 is 1000 - AI1, and AM2 is -AI1."""
+        flag, block = (27, 200) if model == "0BA6" else (24, 130)
+        negative = 'function = "analog-amplifier"; Ax = "AI1"; gain = -1;'
+        blocks = f"B5 = {{ {negative} }}; B6 = {{ {negative} offset = 1000; }};"
+        blocks += f'B{block} = {{ function = "not"; In1 = "lo"; }};'
+        text = SAMPLE.read_text().replace("blocks = {", "blocks = {" + blocks)
+        self.circuit = self.path("wide")
+        self.circuit.write_text(text.replace("M24 =", f'AM2 = "B5"; AQ1 = "B6"; M{flag} ='))
+        self.circuit.with_suffix(".scenario").symlink_to(SAMPLE.with_suffix(".scenario"))
+
     def simulator_with(self, *arguments):
-        simulator = self.start("logosim", *arguments)
+        """It takes commands through tell()."""
+        if self.circuit:
+            scenario = self.circuit.with_suffix(".scenario")
+            arguments = "--program", self.circuit, "--scenario", scenario, *arguments
+        simulator = self.start("logosim", *arguments, stdin=subprocess.PIPE)
         simulator.wait_for_log("ready")
         self.callback(self._check_program_survived, simulator)
         return simulator

@@ -39,17 +39,21 @@ def config_value(value):
 class Process:
     """One that runs until it is told to end. Both its outputs go to one file."""
 
-    def __init__(self, log_path, program, *arguments, environment=None):
+    def __init__(self, log_path, program, *arguments, environment=None, stdin=subprocess.DEVNULL):
         self.program = program
         self.log_path = log_path
         with open(log_path, "wb") as log:
             self.child = subprocess.Popen(
                 [BUILD / program, *arguments],
-                stdin=subprocess.DEVNULL,
+                stdin=stdin,
+                bufsize=0,
                 stdout=log,
                 stderr=log,
                 env=ENVIRONMENT | (environment or {}),
             )
+
+    def tell(self, *lines):
+        self.child.stdin.write("".join(f"{line}\n" for line in lines).encode())
 
     def log(self, pattern=""):
         """The whole lines so far in which the regular expression is found."""
@@ -73,4 +77,6 @@ class Process:
             self.child.wait(PATIENCE)
         finally:
             self.child.kill()
+            if self.child.stdin:
+                self.child.stdin.close()
         assert self.child.returncode == 0, "\n".join(self.log())

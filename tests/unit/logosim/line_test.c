@@ -1,5 +1,6 @@
 #include "logosim/line.h"
 #include "logosim/pg_side.h"
+#include "rig/sample.h"
 #include "unit.h"
 
 #include <sys/socket.h>
@@ -7,6 +8,7 @@
 
 static usec_t now;
 static struct controller controller;
+static struct scenario scenario;
 static struct pg_side pg;
 static struct line line;
 static int master;
@@ -25,7 +27,7 @@ static void connect_to(const char *model)
     ck_assert(loop_open());
     ck_assert_int_eq(socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0, fds), 0);
     master = fds[0];
-    controller_init(&controller, model_by_name(model), &calendar, now);
+    sample_power_on(&controller, &scenario, model, &calendar, now);
     pg_side_init(&pg, &controller);
     line_init(&line, &pg.side, 9600);
     ck_assert(line_attach(&line, fds[1]));

@@ -1,5 +1,6 @@
 #include "base/util.h"
 #include "logosim/pg_side.h"
+#include "rig/sample.h"
 #include "unit.h"
 
 #define MODE " 55 17 17 AA "
@@ -12,6 +13,7 @@
     ck_assert_str_eq(pass(duration), canonical_hex(expected))
 
 static struct controller controller;
+static struct scenario scenario;
 static struct pg_side pg;
 static struct bytes heard;
 static usec_t now;
@@ -21,7 +23,7 @@ static void power_on(const char *model)
     const struct calendar leap_day = {{2024, 2, 29, 23, 58, 4}};
 
     now = SECONDS(1000);
-    controller_init(&controller, model_by_name(model), &leap_day, now);
+    sample_power_on(&controller, &scenario, model, &leap_day, now);
     pg_side_init(&pg, &controller);
 }
 
@@ -166,9 +168,8 @@ TEST(a_0ba5_frame_starts_103_ms_after_it_was_asked_for)
     pass(SECONDS(15) - MSEC(103));
     assert_answer(FETCH, "06");
     assert_output_within(MSEC(102), "");
-    assert_output_within(MSEC(1), "55 11 11 40 00 5A 17 11 2A 00  01 00*15 02  03 00 00  05 00"
-                                  "  00 00 80  80  00  F4 01 D1 01 EE 02 00*10  F4 01 00 00"
-                                  "  0F 00 0C FE 00*8  AA");
+    assert_output_within(MSEC(1), "55 11 11 40 00 5A 17 11 2A 00  00*17  03 00 00  06 00"
+                                  "  00 00 80  00  00  F4 01 D1 01 EE 02 00*10  00*16  AA");
 }
 
 TEST(a_0ba6_frame_has_the_longer_layout)
@@ -176,9 +177,71 @@ TEST(a_0ba6_frame_has_the_longer_layout)
     power_on("0BA6");
     pass(SECONDS(15) - MSEC(103));
     assert_answer(FETCH, "06");
-    assert_output_within(MSEC(103), "55 11 11 4A 00 5A 17 19 2C 00  01 00*23 80  03 00 00  00"
-                                    "  05 00  00 00 00 04  80  00  F4 01 D1 01 EE 02 00*10"
-                                    "  F4 01 00 00  0F 00 0C FE 00*8  AA");
+    assert_output_within(MSEC(103), "55 11 11 4A 00 5A 17 19 2C 00  00*25  03 00 00  00"
+                                    "  06 00  00 00 80 00  00  00  F4 01 D1 01 EE 02 00*10"
+                                    "  00*16  AA");
+}
+
+TEST(a_frame_carries_the_records_of_the_watched_blocks_in_the_order_asked_for)
+{
+    power_on("0BA5");
+    pass(SECONDS(15) - MSEC(103));
+    assert_answer("55 13 13 03 0B 63 0A AA", "06"); /* B2, one that is not there, and B1 */
+    pass(MSEC(103));
+    ck_assert_uint_eq(heard.data[9], 14);
+    assert_bytes(heard.data + 69, heard.size - 69, "08 00*9  01 00 0F 80  AA");
+}
+
+TEST(what_is_written_to_the_program_memory_runs_from_the_next_start)
+{
+    power_on_and_stop("0BA5");
+    assert_answer("04 0E 22 00 02 FD 00 FD" START, "06 06  06"); /* hi to Q1 */
+    pass(SECONDS(1));
+    assert_answer(MODE, "06 01");
+    ck_assert_uint_eq(controller.image.q[0] & 3, 3);
+}
+
+TEST(start_is_refused_while_the_program_memory_cannot_be_run)
+{
+    power_on_and_stop("0BA5");
+    assert_answer("01 0E E8 7E" START, "06  15 03");
+    pass(SECONDS(2));
+    assert_answer(MODE, "06 42");
+    assert_answer("01 0E E8 21" START, "06  06");
+}
+
+TEST(a_circuit_with_no_stored_form_is_not_read_out_until_another_is_loaded)
+{
+    power_on("0BA5");
+    controller_close(&controller);
+    sample_power_on_with(&controller, "blocks = {B1 = {function = \"stopwatch\";};}; outputs = {};",
+                         "0BA5", &(struct calendar){{2024, 1, 1}}, now);
+    assert_answer(STOP "02 0C 00  05 0E E8 00 04  02 05 70", "06  15 03  06 15 03  06 03 05 70 20");
+    assert_answer("01 0C 00 FF  02 0C 00", "06  06 03 0C 00 FF");
+}
+
+TEST(faults_hit_as_many_replies_as_were_asked_for)
+{
+    power_on("0BA5");
+    controller.faults[LINK_PG] = (struct faults){.damage = 1, .refusals = 1, .exception = 7};
+    assert_answer(MODE MODE FETCH, "15 07  06 01  06");
+    pass(MSEC(103));
+    ck_assert_uint_eq(heard.size, 69);
+    ask("06");
+    pass(MSEC(103));
+    ck_assert_uint_eq(heard.size, 70);
+    controller.faults[LINK_PG].silent = true;
+    assert_answer(STOP, "");
+    ck_assert_int_eq(controller.mode, MODE_RUN);
+}
+
+TEST(an_outage_frees_a_stuck_0ba6)
+{
+    power_on("0BA6");
+    assert_answer("7E", "15 05");
+    controller_power(&controller, false);
+    controller_power(&controller, true);
+    assert_answer(MODE, "06 01");
 }
 
 static const struct sequel {

@@ -1,5 +1,6 @@
 #include "base/util.h"
 #include "logosim/td_side.h"
+#include "rig/sample.h"
 #include "unit.h"
 
 #include <stdio.h>
@@ -8,12 +9,13 @@
 #define REFUSED "81"
 
 /* The blocks after B1's code and flags, up to the end of a window. */
-#define B2_AND_B3 " 2B 40 FF FF 01 00 FF FF 64 00*3 32 00*7  24 40 68 01 28 05 FF*8 "
+#define B2_AND_B3 " 2B 40 FF FF 01 00 FF FF 64 00*3 32 00*15  24 40 68 01 28 05 "
 
 /* Both are an opcode and its data. */
 #define assert_answer(query, expected) ck_assert_str_eq(ask(query), canonical_hex(expected))
 
 static struct controller controller;
+static struct scenario scenario;
 static struct td_side td;
 static struct reply heard;
 static usec_t now;
@@ -22,7 +24,7 @@ static void power_on(void)
 {
     const struct calendar wednesday = {{2018, 5, 16, 2, 8, 3}};
 
-    controller_init(&controller, model_by_name("0BA6"), &wednesday, now);
+    sample_power_on(&controller, &scenario, "0BA6", &wednesday, now);
     td_side_init(&td, &controller);
 }
 
@@ -63,19 +65,20 @@ static const struct {
     {"01", "01 FF*66"},
     {"02 01", "02 06"},
     {"03", "03 01 00 00 00 00 5A 17"},
-    {"08", "08 01 00 00  01 00  00  00 00 00  00 01 04  00 00 01 C2 02 EE 00*10 03 E8 00*14"},
+    {"08", "08 01 00 00  02 00  00  00 00 80  00 00 00  00 00 01 C2 02 EE 00*26"},
     {"10", "10 10 05 12 08 02 03 00"},
     {"30", "30 00 00 14 00 28 00 3C 00 50 00 64 00 78 00 8C 00 A0 00 B4 00"
-           "   C8 00 D0 00 E4 00 F8 00 FF*392"},
+           "   C8 00 D0 00 EC 00 00 01 FF*392"},
     {"3C", "3C 04 0A 0B 0C 0D"},
     {"3D", "3D 50 75 6D 70 00 FF*3  42 61 74 63 68 65 73 00  53 68 69 66 74 00 FF FF"
            "   47 75 61 72 64 00 FF FF"},
-    {"40", "40 80 00 0A 80 FF*16 80 00 FF*18 80 00 FF*18 80 00 FF*18 80 00 FF*18"
+    {"40", "40 80 00 0A 80 0A C0 01 00 FF*12 80 00 FF*18 80 00 FF*18 80 00 FF*18"
+           "   80 00 FF*14 FD 00 FF FF"
            "   80 00 FF*18 80 00 FF*18 80 00 FF*18 80 00 FF*18 80 00 FF*18 00 20"},
     {"41", "41 00 C8 00 08 21 40 00 00 1E 80 00 00"
-           "   00 D0 00 14 2B 40 FF FF 01 00 FF FF 64 00*3 32 00*7"
-           "   00 E4 00 14 24 40 68 01 28 05 FF*8 3E 00*5"
-           "   00 F8 00 08 21 00 0C 80 05 80 00 00  00 00"},
+           "   00 D0 00 1C 2B 40 FF FF 01 00 FF FF 64 00*3 32 00*15"
+           "   00 EC 00 14 24 40 68 01 28 05 FF*8 3E 00*5"
+           "   01 00 00 08 21 00 0C 80 05 80 00 00  00 00"},
     {"5B", "5B FF*100"},
     {"61", "61"},
     {"42", REFUSED},
@@ -86,7 +89,7 @@ static const struct {
     {"09", REFUSED},
     {"09 15", REFUSED},
     {"18", REFUSED},
-    {"21 00 0D 00 F8 00 08  0C 80 06 80 00 00 FF*34", REFUSED},
+    {"21 00 0D 01 00 00 08  0C 80 06 80 00 00 FF*34", REFUSED},
 };
 
 TEST_EACH(each_td_query_gets_its_answer, LENGTH(exchanges))
@@ -100,7 +103,7 @@ TEST(stop_is_at_once_and_start_takes_a_second)
 {
     power_on();
     assert_answer("04", "04 06");
-    assert_answer("08", "08 00*44");
+    assert_answer("08", "08 01 00*13 01 C2 02 EE 00*26");
     assert_answer("05", "05 06");
     assert_answer("03", "03 02 00 00 00 00 5A 17");
     now += SECONDS(1);
@@ -138,6 +141,17 @@ TEST(a_parameter_write_reaches_pg_memory_and_the_checksum)
     assert_answer("03", "03 01 00 00 00 00 5C 17");
 }
 
+TEST(a_parameter_write_reaches_a_timer_that_is_running)
+{
+    power_on();
+    now += SECONDS(10);
+    assert_answer("21 00 0A 00 C8 00 08  00 00 0C 80 00 00" B2_AND_B3, "21 06");
+    controller_advance(&controller, now + MSEC(1980));
+    ck_assert_uint_eq(controller.image.q[0] & 1, 0);
+    controller_advance(&controller, now + SECONDS(2));
+    ck_assert_uint_eq(controller.image.q[0] & 1, 1);
+}
+
 static const char *const unsafe[] = {
     "14",
     "5A",
@@ -150,6 +164,8 @@ static const char *const unsafe[] = {
     "21 00 0B 00 C8 00 08  00 00 20 80 00 00" B2_AND_B3,
     "21 00 00 00 C8 00 08  00 00 20 80 00 00" B2_AND_B3,
     "21 00 0A 00 C8 00 08  00 00 20 80 00 00",
+    "21 00 0A 00 C8 00 08  01 00 20 80 00 00" B2_AND_B3, /* another input */
+    "21 00 0A 00 C8 00 08  00 00 FF BF 00 00" B2_AND_B3, /* no possible time */
 };
 
 TEST_EACH(an_unsafe_query_is_logged_and_changes_nothing, LENGTH(unsafe))

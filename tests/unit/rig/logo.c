@@ -3,12 +3,14 @@
 #include "base/util.h"
 #include "logosim/pg_side.h"
 #include "logosim/td_side.h"
+#include "rig/sample.h"
 #include "unit.h"
 
 #include <stdlib.h>
 
 struct logo {
     struct controller controller;
+    struct scenario scenario;
     struct pg_side pg;
     struct td_side td;
     struct cable pg_cable;
@@ -20,7 +22,7 @@ struct logo *logo_create(const char *model, const char *pg_device)
     static const struct calendar leap_day = {{2024, 2, 29, 23, 58, 4}};
     struct logo *logo = xcalloc(1, sizeof *logo);
 
-    controller_init(&logo->controller, model_by_name(model), &leap_day, clock_now());
+    sample_power_on(&logo->controller, &logo->scenario, model, &leap_day, clock_now());
     pg_side_init(&logo->pg, &logo->controller);
     td_side_init(&logo->td, &logo->controller);
     cable_init(&logo->pg_cable, pg_device, &logo->pg.side);
@@ -32,6 +34,8 @@ void logo_destroy(struct logo *logo)
     cable_close(&logo->pg_cable);
     if (logo->td_cable.device)
         cable_close(&logo->td_cable);
+    scenario_close(&logo->scenario);
+    controller_close(&logo->controller);
     free(logo);
 }
 
@@ -75,9 +79,8 @@ void logo_press_stop(struct logo *logo)
 
 void logo_power_cycle(struct logo *logo)
 {
-    controller_power_cycle(present(logo));
-    pg_side_init(&logo->pg, &logo->controller);
-    td_side_init(&logo->td, &logo->controller);
+    controller_power(present(logo), false);
+    controller_power(&logo->controller, true);
 }
 
 struct image logo_image(struct logo *logo)

@@ -24,6 +24,7 @@ from rig.modbus import (
     frame,
     write_coil_pdu,
 )
+from rig.programs import config_text
 from rig.waiting import wait_until
 
 ENDED = "^reloaded |the reload failed"
@@ -138,6 +139,16 @@ def test_an_address_that_is_taken_undoes_the_whole_reload(bench, boiler):
     assert site.daemon.log(f"cannot listen on 127.0.0.1:{taken}")
     assert is_served(site.client) and is_served(site.connect())
     assert is_refused("127.0.0.1", free) and is_refused("127.0.0.2", site.port)
+
+
+def test_a_control_socket_that_cannot_be_had_undoes_the_new_listeners(bench, boiler):
+    site, port = Site(bench, boiler), bench.port()
+    settings = {"modbus": {"listen": [f"127.0.0.1:{port}"]}, "control": {"socket": str(site.file)}}
+    site.file.write_text(config_text(settings | {"plcs": [boiler]}))
+    site.daemon.child.send_signal(signal.SIGHUP)
+    site.daemon.wait_for_log("the reload failed")
+    assert site.daemon.log("control socket")
+    assert is_served(site.connect()) and is_refused("127.0.0.1", port)
 
 
 def test_a_listener_widens_narrows_and_moves_while_its_clients_stay(bench, boiler):

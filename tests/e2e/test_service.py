@@ -65,14 +65,34 @@ def test_a_reload_keeps_the_process_and_can_bind_a_low_port(machine):
     assert (machine.show("MainPID"), machine.show("ActiveState")) == (pid, "active")
 
 
-def test_a_reload_of_a_bad_file_leaves_it_serving(machine):
+def test_a_reload_of_a_bad_file_fails_and_leaves_it_serving(machine):
     pid = start(machine)
     machine.configure(**MISSPELT)
-    machine.run("systemctl", "reload", "logod")
+    assert machine.run("systemctl", "reload", "logod").returncode != 0
     assert machine.wait_for_journal(r"logod\.conf:\d+: .*writeable")["PRIORITY"] == ERROR
     machine.wait_for("StatusText", "The last reload failed; boiler: RUN; 0 Modbus clients")
     assert (machine.show("MainPID"), machine.show("ActiveState")) == (pid, "active")
     wait_until_served(machine)
+
+    machine.configure(plcs=[plc(DEVICE)])
+    machine.systemctl("reload", "logod")
+    machine.wait_for("StatusText", "boiler: RUN; 0 Modbus clients")
+
+
+def test_a_control_socket_elsewhere_can_be_named_for_the_reload(machine):
+    machine.override("logod.service", "[Service]\nEnvironment=LOGOD_SOCKET=/run/logod/other\n")
+    machine.configure(control={"socket": "/run/logod/other"}, plcs=[plc(DEVICE)])
+    start(machine)
+    machine.systemctl("reload", "logod")
+
+
+def test_only_the_services_group_may_use_the_control_socket(machine):
+    start(machine)
+    visitor = ["setpriv", "--reuid=visitor", "--regid=visitor"]
+    member = machine.run(*visitor, "--groups=logod", "logoctl", "get", "AI3")
+    assert str(AI3_VALUE) in member.stdout
+    stranger = machine.run(*visitor, "--clear-groups", "logoctl", "get", "AI3")
+    assert stranger.returncode == 1 and "group" in stranger.stderr
 
 
 def test_a_bad_file_at_the_start_causes_no_restart_loop(machine):
@@ -115,7 +135,6 @@ def test_ipv4_clients_of_a_dual_stack_socket_match_ipv4_allow_lists(machine):
 
     machine.configure(modbus={"allow_read": ["::/0"]}, plcs=[plc(DEVICE)])
     machine.systemctl("reload", "logod")
-    machine.wait_for_journal("^reloaded")
     assert not serves(machine)
     machine.wait_for_journal(r"turned away 127\.0\.0\.1:")
 

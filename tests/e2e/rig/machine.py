@@ -93,13 +93,11 @@ class Machine(contextlib.ExitStack):
         self.write("etc/sysusers.d/logod.conf", self._installed("sysusers.d/*").read_text())
         for name in ("logod.service", "logod.socket"):
             lines = self._installed(name).read_text().splitlines(keepends=True)
-            moved = (
-                re.sub("(?<=[= ])/(?!bin/)", "/opt/", x) if x[:4] == "Exec" else x for x in lines
-            )
+            moved = (re.sub("(?<=[= ])/", "/opt/", x) if x[:4] == "Exec" else x for x in lines)
             self.write(f"{UNITS}/{name}", "".join(moved))
 
         self.config = re.search(r" -c (\S+)", (self.root / UNITS / "logod.service").read_text())[1]
-        self.programs = "/" / self._installed("logosim").parent.relative_to(self.root)
+        self.programs = "/" / self._installed("bin/logosim").parent.relative_to(self.root)
         self.write(
             f"{UNITS}/logosim.service",
             "[Service]\nUser=logod\nRuntimeDirectory=logosim\n"

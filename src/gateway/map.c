@@ -32,11 +32,6 @@ struct mapping mapping_make(enum table table, uint16_t address, struct point_ran
     };
 }
 
-unsigned value_type_width(enum value_type type)
-{
-    return type == TYPE_INT32 || type == TYPE_UINT32 || type == TYPE_FLOAT32 ? 2 : 1;
-}
-
 uint32_t mapping_span(const struct mapping *mapping)
 {
     if (mapping->type == TYPE_BITS)

@@ -76,7 +76,10 @@ bool table_holds_bits(enum table table);
 struct mapping mapping_make(enum table table, uint16_t address, struct point_range points);
 
 /* The number of addresses that one value takes, and that the whole mapping takes. */
-unsigned value_type_width(enum value_type type);
+static inline unsigned value_type_width(enum value_type type)
+{
+    return type == TYPE_INT32 || type == TYPE_UINT32 || type == TYPE_FLOAT32 ? 2 : 1;
+}
 uint32_t mapping_span(const struct mapping *mapping);
 
 /* The mapping must end within MAP_ADDRESSES. The map takes over its name and units. */

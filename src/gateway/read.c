@@ -19,7 +19,9 @@ static unsigned image_links(const struct point_value *values, size_t count)
     unsigned links = 0;
 
     for (size_t i = 0; i < count; i++) {
-        if (is_in_frame(values[i].point))
+        bool is_new_kind = i == 0 || values[i].point.kind != values[i - 1].point.kind;
+
+        if (is_new_kind && is_in_frame(values[i].point))
             links = (links ? links : ~0U) & point_links(values[i].point);
     }
     return links;

@@ -56,7 +56,10 @@ static double decode(enum value_type type, uint32_t bits)
 
 void scale_to_registers(const struct mapping *mapping, int64_t raw, uint16_t registers[2])
 {
-    uint32_t bits = encode(mapping->type, (double)raw * mapping->gain + mapping->offset);
+    bool is_plain = mapping->type == TYPE_INT16 && mapping->gain == 1 && mapping->offset == 0 &&
+                    raw == (int16_t)raw;
+    uint32_t bits = is_plain ? (uint32_t)raw
+                             : encode(mapping->type, (double)raw * mapping->gain + mapping->offset);
     bool low_first = mapping->low_word_first || value_type_width(mapping->type) == 1;
 
     registers[low_first ? 0 : 1] = (uint16_t)bits;

@@ -255,11 +255,6 @@ bool point_equal(struct point a, struct point b)
     return a.kind == b.kind && a.index == b.index && a.field == b.field;
 }
 
-bool point_is_in_image(struct point point)
-{
-    return point.kind <= POINT_AM;
-}
-
 enum unit point_unit(struct point point)
 {
     if (point.kind == POINT_LIVE && point.field == LIVE_TA)

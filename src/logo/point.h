@@ -102,7 +102,6 @@ struct point point_range_at(struct point_range range, uint32_t offset);
 
 const char *point_name(struct point point, char name[POINT_NAME_SIZE]);
 bool point_equal(struct point a, struct point b);
-bool point_is_in_image(struct point point);
 enum point_shape point_shape(struct point point);
 
 /* UNIT_MS or UNIT_TIME_OF_DAY for a time. Every other point is a plain number, UNIT_NONE. */
@@ -112,3 +111,8 @@ enum permission point_permission(struct point point);
 
 /* The LINK_BIT() of each link that can supply the point. */
 unsigned point_links(struct point point);
+
+static inline bool point_is_in_image(struct point point)
+{
+    return point.kind <= POINT_AM;
+}

@@ -65,7 +65,7 @@ void map_print_text(FILE *out, const struct plc_settings *plcs, size_t count)
     }
 }
 
-static void print_csv_row(FILE *out, const struct plc_settings *plc, const struct cell *cell)
+void map_print_csv_row(FILE *out, const struct plc_settings *plc, const struct cell *cell)
 {
     const struct mapping *mapping = cell->mapping;
     char point[POINT_NAME_SIZE];
@@ -85,5 +85,5 @@ void map_print_csv(FILE *out, const struct plc_settings *plcs, size_t count)
 {
     fputs("plc,unit,table,address,number,type,access,point,name,units,gain,offset\n", out);
     for (size_t i = 0; i < count; i++)
-        print_rows(out, &plcs[i], print_csv_row);
+        print_rows(out, &plcs[i], map_print_csv_row);
 }

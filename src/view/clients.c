@@ -35,7 +35,7 @@ static json_t *view_sum(const uint64_t *counts, size_t count)
     return json_integer((json_int_t)sum);
 }
 
-json_t *view_modbus(const struct traffic *traffic)
+json_t *view_modbus(const struct traffic *traffic, size_t most_clients)
 {
     const struct listener_entry *listener;
     const struct traffic_client *client;
@@ -47,12 +47,16 @@ json_t *view_modbus(const struct traffic *traffic)
         if (!listener->is_new)
             json_array_append_new(listen, view_endpoint(&listener->endpoint));
     }
-    TAILQ_FOREACH (client, &traffic->clients, entry)
+    TAILQ_FOREACH (client, &traffic->clients, entry) {
+        if (json_array_size(clients) == most_clients)
+            break;
         json_array_append_new(clients, view_client(client, now));
-    return json_pack("{so so so sI sI so so}", "listen", listen, "requests",
+    }
+    return json_pack("{so so so sI sI so sI so}", "listen", listen, "requests",
                      view_sum(traffic->requests, LENGTH(traffic->requests)), "exceptions",
                      view_sum(traffic->exceptions, LENGTH(traffic->exceptions)),
                      "refused_strangers", (json_int_t)traffic->refused_strangers, "refused_full",
                      (json_int_t)traffic->refused_full, "exception",
-                     view_exception(&traffic->last_exception, now), "clients", clients);
+                     view_exception(&traffic->last_exception, now), "connections",
+                     (json_int_t)traffic->client_count, "clients", clients);
 }

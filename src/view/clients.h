@@ -4,4 +4,5 @@
 #include "gateway/traffic.h"
 #include "view/values.h"
 
-json_t *view_modbus(const struct traffic *traffic);
+/* It lists the oldest connections, up to the given number. */
+json_t *view_modbus(const struct traffic *traffic, size_t most_clients);

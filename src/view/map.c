@@ -2,7 +2,7 @@
 
 #include "gateway/write.h"
 
-static json_t *view_cell(const struct plc_settings *settings, const struct cell *cell)
+json_t *view_cell(const struct plc_settings *settings, const struct cell *cell)
 {
     const struct mapping *mapping = cell->mapping;
     const char *order = mapping->low_word_first ? "little" : "big";

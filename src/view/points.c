@@ -1,6 +1,7 @@
 #include "view/points.h"
 
 #include "base/text.h"
+#include "gateway/blocks.h"
 #include "gateway/read.h"
 
 #include <math.h>
@@ -39,6 +40,8 @@ static enum outcome read_without_fetching(struct plc *plc, struct point_value *v
 
     if (values->point.kind == POINT_MEM)
         return OUTCOME_PENDING;
+    if (values->point.kind == POINT_PARAMETER) /* so many would crowd the queue */
+        return blocks_read_parameter(plc, clock_now(), values);
 
     enum outcome outcome = read_points(plc, values, count, ON_STALE_EXCEPTION, &nobody);
     asker_leave(&nobody);
@@ -105,7 +108,7 @@ static bool is_scaled(const struct selected *item)
 }
 
 /* Rounded by the size of the terms, or 301 * 0.1 - 30 would show as 0.100000000000001. */
-static double scaled_value(const struct selected *item)
+double selected_value(const struct selected *item)
 {
     double product = (double)item->raw * item->gain;
     double size = fmax(fabs(product), fabs(item->offset));
@@ -122,8 +125,8 @@ static json_t *value_text(const struct selected *item)
 
     if (!is_scaled(item) && point_unit(item->point) != UNIT_NONE)
         return json_string(quantity_format(point_unit(item->point), item->raw, text));
-    return json_sprintf("%.*g%s%s", SIGNIFICANT_DIGITS, scaled_value(item), item->units ? " " : "",
-                        item->units ? item->units : "");
+    return json_sprintf("%.*g%s%s", SIGNIFICANT_DIGITS, selected_value(item),
+                        item->units ? " " : "", item->units ? item->units : "");
 }
 
 static const char *units_of(const struct selected *item)
@@ -142,7 +145,8 @@ static json_t *view_point(const struct selected *item)
     json_object_set_new(object, "point", json_string(point_name(item->point, name)));
     json_object_set_new(object, "name", view_text(item->name));
     json_object_set_new(object, "digital", json_boolean(point_shape(item->point) == SHAPE_BIT));
-    json_object_set_new(object, "value", is_known ? view_number(scaled_value(item)) : json_null());
+    json_object_set_new(object, "value",
+                        is_known ? view_number(selected_value(item)) : json_null());
     json_object_set_new(object, "raw", view_integer(is_known, item->raw));
     json_object_set_new(object, "units", view_text(units_of(item)));
     json_object_set_new(object, "text", is_known ? value_text(item) : json_null());

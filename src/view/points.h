@@ -12,6 +12,9 @@ bool points_read(struct selection *selection, struct plc *plc, struct asker *ask
 bool points_resume(struct selection *selection, struct plc *plc, struct asker *asker,
                    enum outcome outcome);
 
+/* raw * gain + offset, of an item that has a value. */
+double selected_value(const struct selected *item);
+
 /* An array of the items, which must have been read. */
 json_t *view_points(const struct selection *selection);
 

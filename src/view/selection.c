@@ -5,9 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* mapping is NULL for a point that goes by its own name. */
-static void add_point(struct selection *selection, struct point point,
-                      const struct mapping *mapping)
+void selection_add_point(struct selection *selection, struct point point,
+                         const struct mapping *mapping)
 {
     if (selection->count == selection->capacity) {
         selection->capacity = selection->capacity * 2 + 16;
@@ -27,7 +26,7 @@ static void add_range(struct selection *selection, struct point_range range,
                       const struct mapping *mapping)
 {
     for (uint32_t i = 0; i < range.count; i++)
-        add_point(selection, point_range_at(range, i), mapping);
+        selection_add_point(selection, point_range_at(range, i), mapping);
 }
 
 static const struct mapping *find_named(const struct map *map, const char *name)
@@ -72,8 +71,10 @@ bool selection_add(struct selection *selection, const struct plc_settings *setti
     return true;
 }
 
-static void add_terminals(struct selection *selection, const struct model *model)
+void selection_add_terminals(struct selection *selection, const struct plc *plc)
 {
+    const struct model *seen = plc_report(plc, LINK_PG)->model;
+    const struct model *model = seen ? seen : model_by_name(plc->links[LINK_TD] ? "0BA6" : "0BA5");
     const struct point_range ranges[] = {
         {{.kind = POINT_I}, 24}, {{.kind = POINT_Q}, 16}, {{.kind = POINT_M}, model->flags},
         {{.kind = POINT_S}, 8},  {{.kind = POINT_C}, 4},  {{.kind = POINT_F}, model->function_keys},
@@ -85,7 +86,7 @@ static void add_terminals(struct selection *selection, const struct model *model
 }
 
 /* Memory is left out: it would keep the line busy for as long as anyone looks. */
-static bool is_worth_showing(const struct mapping *mapping)
+bool mapping_is_in_overview(const struct mapping *mapping)
 {
     enum point_kind kind = mapping->points.first.kind;
 
@@ -97,12 +98,11 @@ static bool is_worth_showing(const struct mapping *mapping)
 
 void selection_add_overview(struct selection *selection, const struct plc *plc)
 {
-    const struct model *model = plc_report(plc, LINK_PG)->model;
     const struct map *map = &plc->settings->map;
 
-    add_terminals(selection, model ? model : model_by_name(plc->links[LINK_TD] ? "0BA6" : "0BA5"));
+    selection_add_terminals(selection, plc);
     for (size_t i = 0; i < map->mapping_count; i++) {
-        if (is_worth_showing(&map->mappings[i]))
+        if (mapping_is_in_overview(&map->mappings[i]))
             add_range(selection, map->mappings[i].points, &map->mappings[i]);
     }
 }
@@ -114,7 +114,7 @@ void selection_add_map(struct selection *selection, const struct plc_settings *s
     for (enum table table = 0; table < TABLE_COUNT; table++) {
         for (const struct cell *cell = map->cells[table]; cell < map_end(map, table); cell++) {
             if (cell->point.kind != POINT_RESERVED)
-                add_point(selection, cell->point, cell->mapping);
+                selection_add_point(selection, cell->point, cell->mapping);
         }
     }
 }

@@ -29,6 +29,12 @@ bool selection_add(struct selection *selection, const struct plc_settings *setti
 /* The terminals that the model has, then what the configuration names, scales or adds to them. */
 void selection_add_overview(struct selection *selection, const struct plc *plc);
 
+/* Its parts, for those who take it a little at a time. mapping is NULL for a bare point. */
+void selection_add_terminals(struct selection *selection, const struct plc *plc);
+bool mapping_is_in_overview(const struct mapping *mapping);
+void selection_add_point(struct selection *selection, struct point point,
+                         const struct mapping *mapping);
+
 /* One item for each row of view_map(), in that order. */
 void selection_add_map(struct selection *selection, const struct plc_settings *settings);
 

@@ -146,5 +146,5 @@ json_t *view_status(const struct host *host, const struct meter *meter, const st
     }
     return json_pack("{ss so so so}", "version", PACKAGE_VERSION, "uptime_ms",
                      view_age(true, host->started_at, clock_now()), "plcs", plcs, "modbus",
-                     view_modbus(host->traffic));
+                     view_modbus(host->traffic, SIZE_MAX));
 }

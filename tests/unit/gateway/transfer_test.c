@@ -131,7 +131,7 @@ TEST(the_lock_outlasts_a_reload_a_new_name_and_a_restart_until_its_file_is_delet
 {
     static struct plc_settings renamed;
     char directory[] = "/tmp/logod-lock-XXXXXX";
-    char paths[2][sizeof directory + 2];
+    static char paths[2][sizeof directory + 2];
 
     ck_assert_ptr_nonnull(mkdtemp(directory));
     for (int i = 0; i < 2; i++)

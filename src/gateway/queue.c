@@ -54,14 +54,14 @@ static void end(struct request *request, enum outcome outcome)
     wake(queue);
 }
 
-static void deliver(struct request *request)
+static void deliver(struct queue *queue, struct request *request)
 {
     struct asker *asker = request->asker;
     bool fetched = !request->is_write && request->outcome == OUTCOME_OK && !request->transfer;
 
-    TAILQ_REMOVE(&request->plc->queue.ended, request, entry);
+    TAILQ_REMOVE(&queue->ended, request, entry);
     if (request->transfer)
-        request->plc->queue.has_transfer = false;
+        queue->has_transfer = false;
     if (asker) {
         asker->request = NULL;
         asker->fetched_from = request->plc;
@@ -113,7 +113,7 @@ static usec_t next_expiry(const struct queue *queue)
 static void deliver_all(struct queue *queue)
 {
     while (!TAILQ_EMPTY(&queue->ended))
-        deliver(TAILQ_FIRST(&queue->ended));
+        deliver(queue, TAILQ_FIRST(&queue->ended));
 }
 
 static void on_timer(void *context)

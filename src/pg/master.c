@@ -301,14 +301,14 @@ const struct protocol pg_protocol = {
     .commands_needing_stop = MEMORY_COMMANDS,
     .advice =
         {
-            [TROUBLE_SILENT] = "nothing answers on this cable; check that the LOGO! has power "
-                               "and that the plug sits in its programming slot",
-            [TROUBLE_GARBLED] = "what comes back is garbled; check the cable, that no other "
-                                "program uses it, and that a serial server is set to 9600 8E1",
+            [TROUBLE_SILENT] = ("nothing answers on this cable; check that the LOGO! has power "
+                                "and that the plug sits in its programming slot"),
+            [TROUBLE_GARBLED] = ("what comes back is garbled; check the cable, that no other "
+                                 "program uses it, and that a serial server is set to 9600 8E1"),
             [TROUBLE_REFUSING] = "the PLC refuses every query; leave any menu on its display",
             [TROUBLE_UNKNOWN_MODEL] = "this is no 0BA4, 0BA5 or 0BA6, so it is left alone",
-            [TROUBLE_NO_IMAGE] = "the PLC answers, but no whole frame arrives; look for "
-                                 "interference along the cable",
+            [TROUBLE_NO_IMAGE] = ("the PLC answers, but no whole frame arrives; look for "
+                                  "interference along the cable"),
         },
     .opened = on_opened,
     .closed = on_closed,

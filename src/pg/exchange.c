@@ -2,11 +2,15 @@
 #include "pg/internal.h"
 
 #include "base/util.h"
+#include "logo/memory.h"
 
 #include <string.h>
 
 /* A reply that pauses for this long has lost a byte. */
 #define LONGEST_GAP MSEC(250)
+
+/* Longer than a USB adapter holds a byte back. */
+#define STRAGGLER_TIME MSEC(20)
 
 /* How long a wait for silence puts up with noise before it says so. */
 #define NOISE_PATIENCE MSEC(500)
@@ -28,6 +32,8 @@ static void expect(struct pg_master *master, size_t reply_size, pg_step *next)
     exchange->started_at = now;
     exchange->reply_size = reply_size;
     exchange->received = 0;
+    exchange->heard = 0;
+    exchange->must_be_sure = false;
     exchange->limit =
         MAX(now, exchange->line_busy_at) + PG_TIMEOUT_TIME + (usec_t)reply_size * PG_BYTE_TIME;
     master->driver.deadline = exchange->limit;
@@ -59,6 +65,7 @@ static void ask_about(struct pg_master *master, const uint8_t *query, size_t siz
 void pg_ask_hello(struct pg_master *master, pg_step *next)
 {
     ask_about(master, (const uint8_t[]){PG_HELLO}, 1, 1, next);
+    pg_make_sure(master);
 }
 
 void pg_ask_restart(struct pg_master *master, pg_step *next)
@@ -80,6 +87,8 @@ void pg_ask_read_byte(struct pg_master *master, const struct model *model, uint1
     size_t address_size = pg_put_address(query + 1, model, address);
 
     ask_about(master, query, 1 + address_size, address_size, next);
+    if (address == MEMORY_IDENT || address == MEMORY_PASSWORD_FLAG)
+        pg_make_sure(master);
 }
 
 void pg_ask_write_byte(struct pg_master *master, uint16_t address, uint8_t value, pg_step *next)
@@ -149,6 +158,21 @@ void pg_send_end_of_cycle(struct pg_master *master)
     const uint8_t query[] = {PG_ACK, PG_CONTROL, PG_END_CYCLE, PG_END_CYCLE, PG_END};
 
     send_bytes(master, query, sizeof query);
+}
+
+void pg_make_sure(struct pg_master *master)
+{
+    master->exchange.must_be_sure = true;
+}
+
+/* A stray PG_NAK before PG_ACK reads as PG_BAD_XOR, which only a block can have. */
+bool pg_was_refused(const struct pg_master *master, enum pg_result result)
+{
+    uint8_t code = master->exchange.reply[1];
+
+    return result == PG_REFUSED &&
+           (code == PG_BUSY || code == PG_ILLEGAL_ACCESS || code == PG_SIMULATION ||
+            (code == PG_BAD_XOR && master->job.command->transfer));
 }
 
 uint8_t pg_answer(const struct pg_master *master)
@@ -226,6 +250,8 @@ static enum pg_result judge(const struct pg_master *master)
 {
     const struct pg_exchange *exchange = &master->exchange;
 
+    if (exchange->awaits == AWAIT_END)
+        return PG_GARBLED;
     if (exchange->awaits == AWAIT_BLOCK)
         return judge_block(exchange);
     if (exchange->reply[0] == PG_NAK)
@@ -236,6 +262,38 @@ static enum pg_result judge(const struct pg_master *master)
         memcmp(exchange->reply, exchange->echo, MIN(exchange->received, exchange->echo_size)) != 0)
         return PG_GARBLED;
     return exchange->received == exchange->reply_size ? PG_ANSWERED : PG_WAITING;
+}
+
+/*
+ * A frame that has gained a byte seems to end one early if the last byte of its data is PG_END.
+ * That byte seldom changes, so a frame is in doubt only if it just was PG_END or is another now.
+ */
+static bool may_be_shifted(const struct pg_exchange *exchange)
+{
+    if (exchange->awaits == AWAIT_FRAME)
+        return exchange->last_data == PG_END ||
+               exchange->last_data != exchange->reply[exchange->received - 2];
+    return exchange->must_be_sure;
+}
+
+static void await_end(struct pg_master *master)
+{
+    master->exchange.awaits = AWAIT_END;
+    master->driver.deadline = master->driver.now + STRAGGLER_TIME;
+}
+
+static void on_end(struct pg_master *master)
+{
+    struct pg_exchange *exchange = &master->exchange;
+
+    /* If this process was held up, the byte may be lying there unread. */
+    if (master->driver.now > exchange->limit + STRAGGLER_TIME) {
+        conclude(master, PG_GARBLED);
+        return;
+    }
+    if (exchange->reply[0] == PG_CONTROL)
+        exchange->last_data = exchange->reply[exchange->received - 2];
+    conclude(master, PG_ANSWERED);
 }
 
 static void collect(struct pg_master *master, const uint8_t *bytes, size_t size)
@@ -249,13 +307,16 @@ static void collect(struct pg_master *master, const uint8_t *bytes, size_t size)
     enum pg_result result = judge(master);
     if (result == PG_WAITING)
         master->driver.deadline = MIN(exchange->limit, master->driver.now + LONGEST_GAP);
+    else if (result == PG_ANSWERED && may_be_shifted(exchange))
+        await_end(master);
     else
         conclude(master, result);
 }
 
 /* Notes that the line is busy, and tells whether a reply is expected. */
-static bool hear(struct pg_master *master)
+static bool hear(struct pg_master *master, size_t size)
 {
+    master->exchange.heard += size;
     master->exchange.line_busy_at = master->driver.now;
     if (master->exchange.awaits == AWAIT_SILENCE)
         schedule_silence(master);
@@ -266,7 +327,7 @@ void pg_on_received(struct driver *driver, const uint8_t *bytes, size_t size)
 {
     struct pg_master *master = (struct pg_master *)driver;
 
-    if (size == 0 || !hear(master))
+    if (size == 0 || !hear(master, size))
         return;
 
     /* If this process was held up, there is no telling how long the bytes have lain there. */
@@ -291,7 +352,7 @@ void pg_on_damaged(struct driver *driver)
 {
     struct pg_master *master = (struct pg_master *)driver;
 
-    if (hear(master))
+    if (hear(master, 1))
         conclude(master, PG_GARBLED);
 }
 
@@ -300,6 +361,10 @@ void pg_on_expired(struct driver *driver)
     struct pg_master *master = (struct pg_master *)driver;
     const struct pg_exchange *exchange = &master->exchange;
 
+    if (exchange->awaits == AWAIT_END) {
+        on_end(master);
+        return;
+    }
     if (exchange->awaits == AWAIT_SILENCE) {
         bool quiet = driver->now >= exchange->line_busy_at + exchange->silence;
 

@@ -36,6 +36,7 @@ struct pg_exchange {
         AWAIT_BLOCK,
         AWAIT_FETCH_ACK,
         AWAIT_FRAME,
+        AWAIT_END, /* the reply is whole, unless another byte follows */
         AWAIT_SILENCE,
     } awaits;
     pg_step *next;
@@ -47,12 +48,16 @@ struct pg_exchange {
     size_t echo_size;
     size_t reply_size;
     size_t received;
+    size_t heard; /* since the query, including what was damaged or not waited for */
+    bool must_be_sure;
+    uint8_t last_data; /* the byte before PG_END in the last frame */
     uint8_t reply[PG_FRAME_MAX_SIZE + 1];
 };
 
 /* The progress of the command in hand. */
 struct pg_job {
     struct command *command; /* NULL if there is none */
+    usec_t taken_at;
     struct mode_change mode_change;
     size_t done; /* bytes moved; of a program, within the part */
     enum program_part part;
@@ -72,6 +77,7 @@ struct pg_master {
     usec_t watch_again_at;     /* NEVER unless the cycle runs without it */
     unsigned failed_frames;
     usec_t last_good_at;
+    usec_t frame_at; /* when the last one was due, or came if that was sooner */
     usec_t mode_asked_at;
 };
 
@@ -92,6 +98,15 @@ void pg_announce_block(struct pg_master *master, enum pg_code command, pg_step *
 void pg_ask_block_read(struct pg_master *master, uint16_t address, size_t size, pg_step *next);
 void pg_ask_block_write(struct pg_master *master, uint16_t address, const uint8_t *data,
                         size_t size, pg_step *next);
+
+/*
+ * For the query just sent. A byte added to a reply passes for its value, and the real one follows.
+ * That spoils the next exchange; where this would be too late, the reply's end is waited for.
+ */
+void pg_make_sure(struct pg_master *master);
+
+/* Whether our query was refused, and not perhaps noise that came before it. */
+bool pg_was_refused(const struct pg_master *master, enum pg_result result);
 
 /* The last byte of the reply, which is the value that was asked for. */
 uint8_t pg_answer(const struct pg_master *master);

@@ -10,9 +10,13 @@ void pg_job_finish(struct pg_master *master, enum outcome outcome)
 
 static bool take_job(struct pg_master *master)
 {
+    const struct driver *driver = &master->driver;
+
     if (!master->job.command)
-        master->job =
-            (struct pg_job){.command = master->driver.host->take_command(master->driver.context)};
+        master->job = (struct pg_job){
+            .command = driver->host->take_command(driver->context),
+            .taken_at = driver->now,
+        };
     return master->job.command != NULL;
 }
 
@@ -25,7 +29,8 @@ void pg_job_end(struct pg_master *master, enum outcome outcome)
 bool pg_job_succeeded(struct pg_master *master, enum pg_result result)
 {
     if (result != PG_ANSWERED) {
-        pg_job_finish(master, result == PG_REFUSED ? OUTCOME_REFUSED : OUTCOME_UNCONFIRMED);
+        pg_job_finish(master,
+                      pg_was_refused(master, result) ? OUTCOME_REFUSED : OUTCOME_UNCONFIRMED);
         pg_recover(master, result);
         return false;
     }
@@ -60,7 +65,7 @@ static bool is_running(const struct pg_master *master)
 static void on_start_sent(struct pg_master *master, enum pg_result result)
 {
     master->job.mode_change.acknowledged = result == PG_ANSWERED;
-    if (result == PG_REFUSED)
+    if (pg_was_refused(master, result))
         pg_job_finish(master, OUTCOME_REFUSED);
 
     /* One byte is weak proof. If it was noise, the real reply spoils the next exchange. */
@@ -86,6 +91,11 @@ static bool advance_mode_change(struct pg_master *master, bool is_in_cycle)
     const struct link_report *report = &master->driver.report;
     bool is_start = job->command->kind == COMMAND_START;
     bool send = false;
+
+    /* That frame was asked for before the command came, and the PLC may have stopped since. */
+    if (is_start && is_in_cycle && report->mode_at < job->taken_at)
+        return false;
+
     enum outcome outcome =
         mode_change_judge(&job->mode_change, job->command, report->mode, report->mode_at, &send);
 

@@ -72,12 +72,13 @@ void pg_ask_mode_after_silence(struct pg_master *master, enum pg_result result)
         pg_recover(master, result);
 }
 
+/* After mere noise the frame may yet come, and would be taken for a newer one than it is. */
 static void resume_cycle(struct pg_master *master, enum pg_result result)
 {
-    if (result == PG_SILENT)
+    if (result == PG_SILENT && master->exchange.heard > master->exchange.reply_size / 2)
         pg_ask_next_frame(master, on_frame);
     else
-        pg_recover(master, result);
+        pg_recover(master, PG_GARBLED);
 }
 
 static void on_failed_frame(struct pg_master *master, enum pg_result result)
@@ -96,20 +97,32 @@ static void on_failed_frame(struct pg_master *master, enum pg_result result)
     }
 }
 
+/*
+ * A late frame may have been held up on its way, so it is dated when it was due. One that is far
+ * too early may be the last one over again, so it is dated like that.
+ */
+static usec_t date_frame(struct pg_master *master)
+{
+    const struct pg_exchange *exchange = &master->exchange;
+    usec_t came_at = exchange->line_busy_at;
+    usec_t due =
+        exchange->started_at + PG_FRAME_DELAY + (usec_t)(1 + exchange->received) * PG_BYTE_TIME;
+    usec_t last_at = MAX(master->frame_at, master->mode_asked_at);
+
+    master->frame_at = MIN(due, came_at);
+    return came_at < due - PG_FRAME_DELAY / 2 ? last_at : master->frame_at;
+}
+
 static void accept_frame(struct pg_master *master)
 {
     const struct pg_exchange *exchange = &master->exchange;
     struct link_report *report = &master->driver.report;
     struct pg_frame frame;
 
-    /* A late frame may have been held up on its way, so it is dated when it was due. */
-    usec_t due =
-        exchange->started_at + PG_FRAME_DELAY + (usec_t)(1 + exchange->received) * PG_BYTE_TIME;
-
     pg_frame_decode(report->model, exchange->reply, &frame);
     report->has_checksum = true;
     report->checksum = frame.checksum;
-    report_image(report, &frame.image, MIN(due, master->driver.now));
+    report_image(report, &frame.image, date_frame(master));
     pg_watch_report(master, &frame);
     report_mode(report, report->mode, exchange->started_at);
     master->failed_frames = 0;
@@ -176,6 +189,7 @@ void pg_ask_mode(struct pg_master *master)
 {
     master->mode_asked_at = master->driver.now;
     pg_ask_control(master, PG_GET_MODE, on_mode);
+    pg_make_sure(master);
 }
 
 static void on_ident(struct pg_master *master, enum pg_result result)
@@ -188,7 +202,9 @@ static void on_ident(struct pg_master *master, enum pg_result result)
     }
 
     master->maybe_stuck = false;
-    if (pg_answer(master) != report->ident) {
+
+    bool is_news = pg_answer(master) != report->ident;
+    if (is_news) {
         lose_link(master, TROUBLE_NONE);
         report->ident = pg_answer(master);
         report->model = model_by_ident(report->ident);
@@ -197,7 +213,9 @@ static void on_ident(struct pg_master *master, enum pg_result result)
         pg_ask_mode(master);
     } else {
         lose_link(master, TROUBLE_UNKNOWN_MODEL);
-        pg_await_silence(master, UNKNOWN_MODEL_PAUSE, on_silence);
+
+        /* It may have been noise, which is no reason for a long pause. */
+        pg_await_silence(master, is_news ? PG_TIMEOUT_TIME : UNKNOWN_MODEL_PAUSE, on_silence);
     }
 }
 

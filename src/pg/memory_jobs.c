@@ -38,6 +38,8 @@ static void on_clock_byte_read(struct pg_master *master, enum pg_result result)
     job->clock[job->done++] = pg_answer(master);
     if (job->done < CALENDAR_WIRE_SIZE) {
         read_byte(master, clock_address(job), on_clock_byte_read);
+        if (job->done + 1 == CALENDAR_WIRE_SIZE)
+            pg_make_sure(master);
     } else {
         struct calendar found = calendar_decode(job->clock);
 
@@ -111,10 +113,17 @@ static void on_byte_read(struct pg_master *master, enum pg_result result)
     move_next_byte(master);
 }
 
+static void read_value(struct pg_master *master)
+{
+    read_byte(master, current_value(master)->point.index, on_byte_read);
+    if (master->job.done + 1 == master->job.command->count)
+        pg_make_sure(master);
+}
+
 static void on_byte_written(struct pg_master *master, enum pg_result result)
 {
     if (pg_job_succeeded(master, result))
-        read_byte(master, current_value(master)->point.index, on_byte_read);
+        read_value(master);
 }
 
 static void move_next_byte(struct pg_master *master)
@@ -130,7 +139,7 @@ static void move_next_byte(struct pg_master *master)
     if (command->kind == COMMAND_WRITE_MEMORY)
         pg_ask_write_byte(master, value->point.index, (uint8_t)value->value, on_byte_written);
     else
-        read_byte(master, value->point.index, on_byte_read);
+        read_value(master);
 }
 
 void pg_memory_job_start(struct pg_master *master)

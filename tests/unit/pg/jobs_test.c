@@ -29,8 +29,29 @@ TEST(start_succeeds_on_the_acknowledgement_while_the_mode_still_reads_stop)
 TEST(start_is_not_sent_to_a_running_controller)
 {
     submit_in_cycle(COMMAND_START);
+    exchange("06", FRAME_0BA5);
     assert_outcome(OUTCOME_OK);
     expect("06");
+}
+
+TEST(a_frame_that_was_already_on_its_way_does_not_confirm_a_start)
+{
+    submit_in_cycle(COMMAND_START);
+    expect("06");
+    peer_reidentify(STOPPED);
+    assert_outcome(OUTCOME_PENDING);
+    expect(START);
+}
+
+TEST_EACH(a_refusal_that_noise_can_cause_leaves_a_start_to_the_mode, 3)
+{
+    static const char *const refusals[] = {"15 04", "15 05", "15 06"};
+
+    submit_in_stop(5, COMMAND_START, 0);
+    exchange(START, refusals[_i]);
+    peer_reidentify(STOPPED);
+    peer_repeat_mode(RUNNING);
+    assert_outcome(OUTCOME_OK);
 }
 
 TEST(a_refused_start_is_not_repeated)

@@ -269,3 +269,80 @@ TEST_EACH(whatever_is_answered_it_sends_only_harmless_queries_and_never_spins, 8
     }
     ck_assert_int_ge(peer.driver->now - began, 2000 * MSEC(100));
 }
+
+/* The same frame, but for AM6. */
+static struct bytes frame_with_am6(uint16_t value)
+{
+    struct bytes frame = hex(FRAME_0BA5);
+
+    put_le16(frame.data + frame.size - 3, value);
+    return frame;
+}
+
+TEST_EACH(a_byte_added_to_a_frame_whose_data_ends_in_aa_is_noticed, 2)
+{
+    struct bytes frame = frame_with_am6(0xAA12);
+
+    peer.piece_size = 1;
+    peer_enter_cycle();
+    if (_i) {
+        peer_feed(frame.data, frame.size);
+        expect("06");
+        ck_assert_int_eq(peer.report->image.analog[15], -21998);
+    }
+    peer_feed(frame.data, 20);
+    peer_say("7E");
+    peer_feed(frame.data + 20, frame.size - 20);
+    expect("06");
+    ck_assert_uint_eq(peer.report->images, 1 + _i);
+}
+
+TEST(after_noise_in_the_place_of_a_frame_the_cycle_is_begun_anew)
+{
+    peer_enter_cycle();
+    peer_say("7E");
+    peer_reidentify(RUNNING);
+    expect(FETCH);
+}
+
+TEST(a_frame_that_comes_too_early_is_no_newer_than_the_last)
+{
+    peer_enter_cycle();
+    peer_wait(MSEC(103));
+    peer_say(FRAME_0BA5);
+
+    usec_t last_at = peer.report->image_at;
+    ck_assert_int_eq(last_at, peer.driver->now);
+    exchange("06", FRAME_0BA5);
+    ck_assert_uint_eq(peer.report->images, 3);
+    ck_assert_int_eq(peer.report->image_at, last_at);
+}
+
+TEST(a_byte_added_before_the_ident_is_not_taken_for_it)
+{
+    peer.piece_size = 1;
+    peer_open();
+    exchange("21", "06 03 21 21 43");
+    ck_assert_uint_eq(peer.report->ident, 0);
+    exchange("21", "06 03 21 43");
+    expect(MODE);
+}
+
+TEST(a_byte_added_before_the_mode_is_not_taken_for_it)
+{
+    peer.piece_size = 1;
+    peer_connect(5, STOPPED);
+    exchange(MODE, "06 01 42");
+    ck_assert_int_eq(peer.report->mode, MODE_STOP);
+    expect("02 1F 02");
+}
+
+TEST(an_unknown_ident_is_soon_asked_for_again_in_case_it_was_noise)
+{
+    peer_open();
+    exchange("21", "06 03 21 15");
+
+    usec_t heard_at = peer.driver->now;
+    expect("21");
+    ck_assert_int_lt(peer.driver->now - heard_at, SECONDS(1));
+}

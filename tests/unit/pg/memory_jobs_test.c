@@ -150,6 +150,24 @@ TEST_EACH(byte_20_never_follows_a_bad_exchange, 10)
         exchange("22", "06");
     peer_reidentify(STOPPED);
     ck_assert_int_ge(peer.driver->now - failed_at, _i / 2 == 1 ? MSEC(103) : MSEC(600));
-    assert_outcome(_i / 2 == 1 ? OUTCOME_REFUSED : OUTCOME_UNCONFIRMED);
+    assert_outcome(OUTCOME_UNCONFIRMED);
     expect(MODE);
+}
+
+TEST(a_byte_added_before_the_last_value_is_not_taken_for_it)
+{
+    peer.piece_size = 1;
+    submit(5, COMMAND_READ_MEMORY);
+    serve_read("", 0x48FF, 0);
+    serve_read("", 0x0E20, 0x80);
+    exchange("02 1F 03", "06 03 1F 03 7E 56");
+    assert_outcome(OUTCOME_UNCONFIRMED);
+}
+
+TEST(a_zero_added_before_the_password_flag_does_not_let_a_write_through)
+{
+    peer.piece_size = 1;
+    submit(5, COMMAND_WRITE_MEMORY);
+    exchange("02 48 FF", "06 03 48 FF 00 40");
+    expect("02 1F 02");
 }

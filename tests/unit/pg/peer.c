@@ -125,6 +125,8 @@ void peer_say(const char *text)
     struct bytes bytes = hex(text);
 
     peer_feed(bytes.data, bytes.size);
+    if (((struct pg_master *)peer.driver)->exchange.awaits == AWAIT_END)
+        expire();
 }
 
 void peer_submit(struct command command)

@@ -51,7 +51,7 @@ void peer_enter_cycle(void);
 void peer_reidentify(const char *mode);
 
 const char *peer_listen(void);
-void peer_say(const char *text);
+void peer_say(const char *text); /* and pauses, if the master waits to see that it has ended */
 void peer_feed(const uint8_t *bytes, size_t size);
 void peer_wait(usec_t duration);
 void peer_submit(struct command command);

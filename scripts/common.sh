@@ -8,6 +8,7 @@ declare -A packages_for=(
     [build]="autoconf automake gcc libc6-dev make pkgconf
              libconfig-dev libjansson-dev libmodbus-dev libserialport-dev"
     [demo]="mbpoll"
+    [faults]="check"
     [test]="check libsystemd-dev mbpoll
             python3-pymodbus python3-pytest python3-pytest-xdist python3-serial-asyncio systemd"
     [lint]="black check clang-format clang-tidy flake8 libsystemd-dev mandoc mypy shellcheck"

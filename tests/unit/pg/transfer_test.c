@@ -175,7 +175,7 @@ TEST_EACH(only_a_whole_block_with_its_check_byte_is_data, 4)
 TEST_EACH(no_address_follows_a_block_command_that_was_not_acknowledged, 2)
 {
     begin(5, COMMAND_BACK_UP);
-    exchange("05", _i ? "15 05" : "");
+    exchange("05", _i ? "15 01" : "");
     expect("02 1F 02");
     assert_outcome(_i ? OUTCOME_REFUSED : OUTCOME_UNCONFIRMED);
 }

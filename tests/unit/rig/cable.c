@@ -45,9 +45,22 @@ static usec_t side_due(const struct cable *cable)
     return MIN(arrival(&cable->to_plc, 1), cable->side ? cable->side->deadline : NEVER);
 }
 
+/* An adapter passes on what it has when it is full, or when the line pauses. */
+static usec_t port_due(const struct cable *cable)
+{
+    const struct wire *wire = &cable->to_host;
+    size_t count = MIN(cable->burst, wire->tail - wire->head);
+
+    if (cable->held || count == 0)
+        return NEVER;
+    while (arrival(wire, count) - arrival(wire, 1) > (usec_t)(count + 1) * cable->byte_time)
+        count--;
+    return arrival(wire, count);
+}
+
 static void schedule(struct cable *cable)
 {
-    timer_set(&cable->timer, MIN(side_due(cable), arrival(&cable->to_host, cable->burst)));
+    timer_set(&cable->timer, MIN(side_due(cable), port_due(cable)));
 }
 
 void wire_pause(struct wire *wire, usec_t duration)
@@ -93,10 +106,11 @@ static void serve_side(struct cable *cable, usec_t due)
 
     reply.size = 0;
     if (due == arrival(&cable->to_plc, 1)) {
-        uint8_t byte = take(&cable->to_plc).byte;
+        struct symbol symbol = take(&cable->to_plc);
 
+        cable->parity_error = symbol.damaged;
         if (cable->side)
-            cable->side->receive(cable->side, byte, due, &reply);
+            cable->side->receive(cable->side, symbol.byte, due, &reply);
     } else if (cable->side) {
         cable->side->expire(cable->side, due, &reply);
     }
@@ -133,7 +147,7 @@ static void on_cable_timer(void *context)
 
     while (side_due(cable) <= now)
         serve_side(cable, side_due(cable));
-    if (arrival(&cable->to_host, cable->burst) <= now) {
+    if (port_due(cable) <= now) {
         while (arrival(&cable->to_host, 1) <= now)
             serve_port(cable, now);
     }
@@ -172,6 +186,12 @@ void cable_plug(struct cable *cable, bool plugged)
     }
 }
 
+void cable_hold(struct cable *cable, bool held)
+{
+    cable->held = held;
+    on_cable_timer(cable);
+}
+
 static struct cable *find_cable(const char *device)
 {
     struct cable *cable = LIST_FIRST(&cables);
@@ -185,6 +205,10 @@ static void on_port_timer(void *context)
 {
     struct port *port = context;
 
+    if (port->cable->held) {
+        timer_set(&port->timer, clock_now() + REOPEN_INTERVAL);
+        return;
+    }
     port->is_open = port->cable->plugged && !port->was_lost;
     port->was_lost = false;
     if (port->is_open) {

@@ -39,10 +39,12 @@ struct cable {
     size_t burst;      /* the most bytes that the adapter collects before it passes them on */
     struct wire to_plc;
     struct wire to_host;
+    bool parity_error; /* in the byte that the side is being given */
 
     const char *device;
     struct port *port;
     bool plugged;
+    bool held;
     usec_t byte_time;
     struct timer timer;
     LIST_ENTRY(cable) entry;
@@ -54,6 +56,9 @@ void cable_close(struct cable *cable);
 
 /* Pulls the adapter out, with all that is under way, or puts it back. */
 void cable_plug(struct cable *cable, bool plugged);
+
+/* While it is held, its port hears nothing, as in a suspended process; then all of it at once. */
+void cable_hold(struct cable *cable, bool held);
 
 /* These queue up behind what is on the wire, and may also be called outside tamper(). */
 void wire_put(struct wire *wire, const uint8_t *bytes, size_t size);

@@ -1,0 +1,99 @@
+/* Each hour has a seed of its own. FAULTS_SEED is the first, and FAULTS_HOURS says how many. */
+#include "faults/sim.h"
+
+#include "base/log.h"
+#include "logosim/pg_side.h"
+
+#include <stdlib.h>
+
+#define HOUR SECONDS(3600)
+
+static const struct setup setups[] = {
+    {"PG on a 0BA4", "0BA4", {[LINK_PG] = true}},
+    {"PG on a 0BA5", "0BA5", {[LINK_PG] = true}},
+    {"PG on a 0BA6", "0BA6", {[LINK_PG] = true}},
+    {"TD", "0BA6", {[LINK_TD] = true}},
+    {"PG and TD", "0BA6", {true, true}},
+    {"TD beside a display", "0BA6", {[LINK_TD] = true}, .listens = true},
+};
+
+struct sim sim;
+
+static unsigned option(const char *name, unsigned otherwise)
+{
+    const char *text = getenv(name);
+
+    return text ? (unsigned)strtoul(text, NULL, 10) : otherwise;
+}
+
+/* From a UART that passes on every byte, to a serial server that waits for whole frames. */
+static void lay_cable(enum link_kind kind)
+{
+    static const size_t bursts[] = {1, 16, 16, 512};
+    static char devices[][3] = {"pg", "td"};
+    struct channel *channel = &sim.channels[kind];
+
+    channel->kind = kind;
+    plant.settings.links[kind].device = sim.setup->has_link[kind] ? devices[kind] : NULL;
+    if (!sim.setup->has_link[kind])
+        return;
+    channel->cable = kind == LINK_PG ? plant.cable : logo_add_td_cable(plant.logo, devices[kind]);
+    channel->cable->burst = bursts[roll(LENGTH(bursts))];
+    channel->echoes = kind == LINK_TD && (sim.setup->listens || roll(2));
+    witness_attach(channel);
+    noise_attach(channel);
+}
+
+static void configure(void)
+{
+    struct plc_settings *settings = &plant.settings;
+    struct overlap overlap;
+
+    settings->stale_after = roll(2) ? MSEC(2000) : MSEC(700);
+    settings->links[LINK_TD].listen_only = sim.setup->listens;
+    settings->links[LINK_TD].poll_interval = TD_DISPLAY_PACE;
+    settings->watch_list = (struct watch_list){.count = roll(2), .ids = {0x20}}; /* B23 */
+    plant_map(TABLE_HOLDING, MEMORY_AT, "mem.0x0570-0x0573");
+    sim.delay = plant_map(TABLE_HOLDING, DELAY_AT, DELAY_POINT)->points.first;
+    map_add_defaults(&settings->map);
+    ck_assert(map_finish(&settings->map, &overlap));
+}
+
+static void build(unsigned seed)
+{
+    sim.seed = seed;
+    sim.setup = &setups[seed % LENGTH(setups)];
+    sim.random = seed * 0x9E3779B97F4A7C15U;
+    log_set_level(LEVEL_ERROR);
+    plant.logo = logo_create(sim.setup->model, "pg");
+    plant.cable = logo_pg_cable(plant.logo);
+    sim.controller = ((struct pg_side *)plant.cable->side)->controller;
+    sim.controller->surroundings = NULL; /* the witness makes the image move */
+    sim.is_blank_in_stop = roll(2);
+    configure();
+    for (enum link_kind kind = 0; kind < LINK_KINDS; kind++)
+        lay_cable(kind);
+    gateway_switch(&plant.gateway, &plant.settings, 1);
+    truth_look(true);
+}
+
+TEST_EACH(an_hour_of_faults_breaks_no_promise, option("FAULTS_HOURS", LENGTH(setups)))
+{
+    struct tally before = *tally;
+
+    build(option("FAULTS_SEED", 1) + _i);
+    storms_begin();
+    clients_begin();
+    readings_begin();
+    if (sim.setup->listens)
+        display_begin();
+    for (usec_t end = clock_now() + HOUR; timeline_step(end);) {
+        readings_step();
+        storms_step();
+    }
+
+    /* A gateway that refused everything would have kept its promises too. */
+    ck_assert_uint_gt(tally->images, before.images + 1000);
+    ck_assert(sim.setup->listens || tally->confirmed[ITEM_RUN] > before.confirmed[ITEM_RUN]);
+    tally->hours++;
+}

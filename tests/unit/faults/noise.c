@@ -1,0 +1,162 @@
+/* What a storm does to the messages on a wire: at most one fault to each. */
+#include "faults/sim.h"
+
+#include "pg/wire.h"
+
+#define LONGEST_DELAY SECONDS(3)
+
+/* A bad guess at a byte is often one that means something. */
+static uint8_t stray_byte(void)
+{
+    static const uint8_t meaningful[] = {PG_ACK,       PG_NAK, PG_END, PG_CONTROL, PG_MODE_RUN,
+                                         PG_MODE_STOP, 0x68,   0x16,   0x00,       0xFF};
+
+    return roll(2) ? meaningful[roll(LENGTH(meaningful))] : (uint8_t)roll(256);
+}
+
+static bool is_to_host(const struct wire *wire)
+{
+    return wire == &wire->cable->to_host;
+}
+
+static void put_stray(struct wire *wire, const uint8_t *bytes, size_t size)
+{
+    const struct channel *channel = wire->context;
+
+    journal_bytes(link_names[channel->kind], "  stray", bytes, size);
+    wire_put(wire, bytes, size);
+    if (channel->kind == LINK_PG && is_to_host(wire) && bytes[0] == PG_ACK)
+        sim.forged_ack_at = wire->free_at;
+}
+
+/* Each of these stands for the byte at this place, and says how many of the message it has used. */
+typedef size_t striker(struct wire *wire, const uint8_t *bytes, size_t size, size_t at);
+
+static size_t drop(struct wire *wire, const uint8_t *bytes, size_t size, size_t at)
+{
+    wire_pause(wire, wire->cable->byte_time);
+    return 1;
+}
+
+static size_t add(struct wire *wire, const uint8_t *bytes, size_t size, size_t at)
+{
+    uint8_t byte = stray_byte();
+    size_t used = roll(2);
+
+    wire_put(wire, bytes + at, used);
+    if (roll(4) == 0)
+        wire_put_damaged(wire, byte);
+    else
+        put_stray(wire, &byte, 1);
+    return used;
+}
+
+/* A TD telegram has a sum, so it must do without the mark too. */
+static size_t flip(struct wire *wire, const uint8_t *bytes, size_t size, size_t at)
+{
+    const struct channel *channel = wire->context;
+    uint8_t byte = bytes[at] ^ 1 << roll(8);
+
+    if (channel->kind == LINK_TD && roll(2))
+        wire_put(wire, &byte, 1);
+    else
+        wire_put_damaged(wire, byte);
+    return 1;
+}
+
+static size_t delay(struct wire *wire, const uint8_t *bytes, size_t size, size_t at)
+{
+    usec_t time = roll_time(LONGEST_DELAY >> roll(6));
+    usec_t backlog = MAX(wire->free_at - clock_now(), 0);
+
+    journal_note("", "  by ms", time / MSEC(1));
+    wire_pause(wire, MAX(time - backlog, 0));
+    return 0;
+}
+
+static size_t repeat(struct wire *wire, const uint8_t *bytes, size_t size, size_t at)
+{
+    bool is_whole = roll(2);
+    size_t used = is_whole ? size - at : 1;
+
+    wire_put(wire, bytes + at, used);
+    put_stray(wire, is_whole ? bytes : bytes + at, is_whole ? size : 1);
+    return used;
+}
+
+static void strike(struct wire *wire, enum fault fault, const uint8_t *bytes, size_t size)
+{
+    static const struct {
+        const char *text;
+        striker *strike;
+    } faults[] = {
+        [FAULT_DROP] = {"  dropped at", drop},      [FAULT_ADD] = {"  added at", add},
+        [FAULT_FLIP] = {"  flipped at", flip},      [FAULT_LATE] = {"  late from", delay},
+        [FAULT_REPEAT] = {"  repeated at", repeat},
+    };
+    struct channel *channel = wire->context;
+    size_t at = fault == FAULT_LATE && roll(2) ? 0 : roll(size);
+    bool stays_whole = fault == FAULT_LATE ? at == 0 : fault == FAULT_DROP && size == 1;
+
+    journal_note(link_names[channel->kind], faults[fault].text, (int64_t)at);
+    wire_put(wire, bytes, at);
+    at += faults[fault].strike(wire, bytes, size, at);
+    wire_put(wire, bytes + at, size - at);
+    channel->disturbed_until = MAX(channel->disturbed_until, wire->free_at);
+    if (channel->kind == LINK_PG && !is_to_host(wire) && !stays_whole)
+        sim.mangled_until = wire->free_at + PG_REPLY_TIME;
+}
+
+static void pass(struct wire *wire, const uint8_t *bytes, size_t size)
+{
+    const struct channel *channel = wire->context;
+    unsigned faults = channel->faults[is_to_host(wire)];
+    enum fault fault;
+
+    if (!faults || roll(channel->rarity) != 0) {
+        wire_put(wire, bytes, size);
+        return;
+    }
+    do
+        fault = roll(LINE_FAULTS);
+    while (!(faults & 1U << fault));
+    tally->faults[fault]++;
+    if (fault == FAULT_SILENCE)
+        journal_note(link_names[channel->kind], "  lost, bytes:", (int64_t)size);
+    else
+        strike(wire, fault, bytes, size);
+}
+
+static void on_query(struct wire *wire, const uint8_t *bytes, size_t size)
+{
+    const struct channel *channel = wire->context;
+
+    journal_bytes(link_names[channel->kind], ">", bytes, size);
+    writes_judge_query(channel->kind, bytes, size);
+    if (channel->echoes)
+        pass(&wire->cable->to_host, bytes, size);
+    pass(wire, bytes, size);
+}
+
+static void on_reply(struct wire *wire, const uint8_t *bytes, size_t size)
+{
+    const struct channel *channel = wire->context;
+    size_t tail = wire->tail;
+
+    journal_bytes(link_names[channel->kind], "<", bytes, size);
+    pass(wire, bytes, size);
+    if (channel->kind == LINK_PG && size > 2 && bytes[size - 2] == PG_END &&
+        wire->tail - tail == size + 1)
+        sim.shifted_at = clock_now();
+    if (channel->kind == LINK_TD)
+        sim.td_lag = MAX(sim.td_lag, wire->free_at - clock_now());
+}
+
+void noise_attach(struct channel *channel)
+{
+    struct cable *cable = channel->cable;
+
+    cable->to_plc.tamper = on_query;
+    cable->to_host.tamper = on_reply;
+    cable->to_plc.context = cable->to_host.context = channel;
+}

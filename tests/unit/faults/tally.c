@@ -1,0 +1,66 @@
+/* Each hour runs in a process of its own, so the figures are kept in memory that all share. */
+#include "faults/sim.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+struct tally *tally;
+static pid_t owner;
+
+static void print(const char *what, const char *which, uint64_t count)
+{
+    printf("%12" PRIu64 " %s%s\n", count, what, which);
+}
+
+static void print_writes(void)
+{
+    uint64_t sum = 0;
+
+    for (enum item item = 0; item < ITEMS; item++) {
+        sum += tally->confirmed[item];
+        if (item + 1 == ITEMS || item_name(item + 1) != item_name(item)) {
+            print("writes confirmed: ", item_name(item), sum);
+            sum = 0;
+        }
+    }
+    print("writes failed", "", tally->failed_writes);
+    print("clients hung up", "", tally->hang_ups);
+}
+
+static void print_tally(void)
+{
+    static const char *const faults[FAULTS] = {
+        "dropped bytes", "added bytes",   "flipped bytes", "late bytes",   "repetitions",
+        "lost messages", "pulled cables", "hold-ups",      "power cycles", "acts at the keypad",
+    };
+
+    if (getpid() != owner)
+        return;
+    print("hours without a violation", "", tally->hours);
+    for (enum fault fault = 0; fault < FAULTS; fault++)
+        print("faults: ", faults[fault], tally->faults[fault]);
+    print("images checked", "", tally->images);
+    print("other values checked", "", tally->values);
+    print("backups checked", "", tally->backups);
+    print("reads of the image refused", "", tally->refused_reads);
+    print_writes();
+    for (enum link_kind link = 0; link < LINK_KINDS; link++) {
+        print("recoveries: ", link_names[link], tally->recoveries[link]);
+        print("ms for the slowest: ", link_names[link], tally->slowest_recovery[link] / MSEC(1));
+    }
+    print("excused: ", "changes by a mangled PG query", tally->excused_changes);
+    print("excused: ", "20 as a command in a mangled PG query", tally->excused_erasures);
+    print("excused: ", "reads of a frame that gained a byte as AM6 changed", tally->excused_images);
+    print("excused: ", "START confirmed by a stray 06", tally->excused_starts);
+}
+
+__attribute__((constructor)) static void open_tally(void)
+{
+    tally = mmap(NULL, sizeof *tally, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    owner = getpid();
+    if (tally == MAP_FAILED || atexit(print_tally) != 0)
+        abort();
+}

@@ -5,8 +5,7 @@
 
 #define UNIX_TIME_OF_2000 946684800
 
-/* The next controller_scan() runs a cycle, however recent the last one is. */
-static void disturb(struct controller *controller)
+void controller_disturb(struct controller *controller)
 {
     controller->scan_due = 0;
 }
@@ -74,7 +73,7 @@ static void begin_run(struct controller *controller)
         return;
     controller->mode = MODE_RUN;
     engine_start(controller->engine);
-    disturb(controller);
+    controller_disturb(controller);
 }
 
 /* Lets the next thing happen that is due by then. */
@@ -111,7 +110,7 @@ void controller_set_input(struct controller *controller, struct point point, int
     if (image_get(&controller->inputs, point) == value)
         return;
     image_set(&controller->inputs, point, value);
-    disturb(controller);
+    controller_disturb(controller);
 }
 
 bool controller_start(struct controller *controller)
@@ -131,7 +130,7 @@ void controller_stop(struct controller *controller)
     controller_scan(controller);
     controller->mode = MODE_STOP;
     engine_stop(controller->engine);
-    disturb(controller);
+    controller_disturb(controller);
     controller_scan(controller);
 }
 
@@ -149,7 +148,7 @@ void controller_power(struct controller *controller, bool on)
     controller->outages += !on;
     controller->start_at = NEVER;
     controller->inputs.c[0] = controller->inputs.f[0] = 0;
-    disturb(controller);
+    controller_disturb(controller);
 }
 
 bool controller_is_reachable(const struct controller *controller, enum link_kind port)
@@ -180,5 +179,5 @@ void controller_set_clock(struct controller *controller, const struct calendar *
 {
     controller->clock_offset = SECONDS(60) * calendar_minutes(calendar) - controller->plant_time;
     controller->weekday_offset = calendar->fields[CLOCK_WEEKDAY] + 7 - calendar_weekday(calendar);
-    disturb(controller);
+    controller_disturb(controller);
 }

@@ -72,6 +72,9 @@ usec_t controller_real_time(const struct controller *controller, usec_t plant_ti
 /* Sets an I, an AI or a key. Those that are set at one time reach the circuit in one cycle. */
 void controller_set_input(struct controller *controller, struct point point, int16_t value);
 
+/* Has the next controller_scan() run a cycle, however recent the last one is. */
+void controller_disturb(struct controller *controller);
+
 /* Runs the cycles that are owed, so that the image and the engine are as of now. */
 void controller_scan(struct controller *controller);
 

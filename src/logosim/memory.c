@@ -225,6 +225,7 @@ static bool write_control(struct controller *controller, uint16_t address)
         controller->download = TD_PUSH_RUNNING;
     } else if (address == AT_DOWNLOAD_END && controller->download == TD_PUSH_RUNNING) {
         controller->download = TD_PUSH_DONE;
+        controller->rewritten = controller->has_stored_form;
         controller_load(controller);
     }
     return true;

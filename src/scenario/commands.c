@@ -55,6 +55,7 @@ static void softkey(struct scenario *scenario, const struct step *step)
     controller_scan(scenario->controller);
     if (!engine_set_softkey(scenario->controller->engine, block, step->words[1].value))
         log_warning("B%u is no softkey of a running program", block);
+    controller_disturb(scenario->controller);
 }
 
 static void ok(struct scenario *scenario, const struct step *step)
@@ -66,6 +67,7 @@ static void ok(struct scenario *scenario, const struct step *step)
     controller_scan(scenario->controller);
     if (engine_messages(engine, messages) == 0 || !engine_acknowledge(engine, messages[0].block))
         log_warning("the display shows no message whose cause has gone");
+    controller_disturb(scenario->controller);
 }
 
 static void speed(struct scenario *scenario, const struct step *step)

@@ -9,10 +9,12 @@ from pathlib import Path
 
 import pytest
 from rig.bench import LOCAL_WRITES, SOURCE, plc
+from rig.control import Control
 from rig.modbus import (
     AI3,
     AI3_VALUE,
     CANNOT,
+    COILS,
     ERRORS,
     HOLDING,
     INPUT,
@@ -105,6 +107,20 @@ def test_a_backup_sets_the_model_and_the_program(bench):
     for arguments in ["--model", "0BA6"], ["--td", bench.path("td")]:
         result = run("logosim", "--program", BACKUP, *arguments)
         assert result.returncode == 78 and "0BA5" in result.stderr
+
+
+def test_a_restored_program_is_the_one_that_runs(bench):
+    target = bench.plant("0BA5", writable=["run", "memory"])
+    bench.circuit = None
+    tank, backup = bench.plant("0BA5", writable=["run"]), bench.path("backup")
+    for plant, transfer in (tank, ["backup", backup]), (target, ["restore", backup, "--yes"]):
+        ctl = Control(bench, plant.daemon)
+        ctl.text("stop")
+        ctl.text(*transfer)
+    target.simulator.tell("set AI1 0", "set I2 on", "start", "wait 2s", "show")
+    target.simulator.wait_for_log(r"\| Pump tripped")
+    target.simulator.tell("set I2 off")
+    wait_until(lambda: target.client.read(COILS, 8192, 2) == [1, 1], "the pump and its alarm")
 
 
 @pytest.mark.parametrize(

@@ -77,9 +77,9 @@ static const struct {
     {"set I2 on\nwait 1s\nset I2 off\npower off", "B2", 2000, 0},
     {"set I2 on\nwait 1s\nset I2 off\npower off\nwait 1s\npower on", "B2", 2000, 1},
     {"stop\npower cycle\nset I2 on", "B2", 5000, 0},
-    {"softkey B4 on", "B4", 100, 1},
+    {"softkey B4 on", "B4", 0, 1},
     {"set I3 on\nwait 1s\nset I3 off", "B5", 2000, 1},
-    {"set I3 on\nwait 1s\nset I3 off\nok", "B5", 2000, 0},
+    {"set I3 on\nwait 1s\nset I3 off\nok", "B5", 1000, 0},
     {"clock 2026-12-21 05:59", "B6", 59000, 0},
     {"clock 2026-12-21 05:59", "B6", 60100, 1},
 };

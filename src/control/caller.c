@@ -31,6 +31,8 @@ static void queue_line(struct caller *caller, const char *kind, json_t *content)
 
     if (kept > 0)
         memmove(caller->output, caller->output + caller->output_sent, kept);
+    else
+        note_activity(caller);
     caller->output = xreallocarray(caller->output, kept + length + 1, 1);
     memcpy(caller->output + kept, line ? line : "", length);
     caller->output[kept + length] = '\n';
@@ -46,6 +48,7 @@ static void end_job(struct caller *caller)
     void *job = caller->job;
 
     caller->job = NULL;
+    caller->resume_job = NULL;
     caller->is_waiting = false;
     if (job)
         caller->end_job(job);
@@ -92,7 +95,7 @@ bool caller_tell(struct caller *caller, json_t *event)
 
 bool caller_is_idle(const struct caller *caller)
 {
-    return !caller->is_waiting || backlog(caller) >= CALLER_MAX_BACKLOG;
+    return !caller->is_waiting || backlog(caller) > 0 || caller->resume_job;
 }
 
 static bool send_output(struct caller *caller)
@@ -172,13 +175,15 @@ static void on_events(void *context, uint32_t events)
         receive_input(caller);
     if (events && is_ready_for_request(caller))
         serve_next_line(caller);
+    else if (events && caller->resume_job && backlog(caller) == 0)
+        caller->resume_job(caller->job);
 
     bool is_ready = is_ready_for_request(caller);
     bool has_line = memchr(caller->input, '\n', caller->input_size) ||
                     (caller->input_has_ended && caller->input_size > 0);
     if (is_ready && caller->input_has_ended && !has_line)
         caller_close(caller);
-    else if (backlog(caller) > 0 || (is_ready && has_line))
+    else if (backlog(caller) > 0 || caller->resume_job || (is_ready && has_line))
         watch_change(&caller->watch, EPOLLOUT);
     else
         watch_change(&caller->watch, is_ready ? EPOLLIN : 0);

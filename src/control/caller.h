@@ -21,6 +21,7 @@ struct caller_pool {
     LIST_HEAD(, tap) taps;        /* they outlast their callers */
     TAILQ_HEAD(, caller) callers; /* the longest quiet first */
     size_t count;
+    unsigned generation; /* of the settings */
 };
 
 struct caller {
@@ -35,6 +36,7 @@ struct caller {
 
     void *job;
     void (*end_job)(void *job);
+    void (*resume_job)(void *job); /* if the job sets it: whenever all output has been taken */
 
     char *output;
     size_t output_size;

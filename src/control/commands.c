@@ -1,6 +1,5 @@
 #include "control/commands.h"
 
-#include "view/map.h"
 #include "view/status.h"
 
 #include <string.h>
@@ -21,20 +20,6 @@ static void command_status(struct caller *caller, struct plc *plc,
 {
     (void)request;
     caller_answer(caller, view_status(caller->pool->host, caller->pool->meter, plc));
-}
-
-static void command_map(struct caller *caller, struct plc *plc,
-                        const struct control_request *request)
-{
-    const struct gateway *gateway = caller->pool->host->gateway;
-    json_t *plcs = json_array();
-
-    (void)request;
-    for (size_t i = 0; i < gateway->count; i++) {
-        if (!plc || gateway->plcs[i] == plc)
-            json_array_append_new(plcs, view_map(gateway->plcs[i]->settings));
-    }
-    caller_answer(caller, json_pack("{so}", "plcs", plcs));
 }
 
 static const struct row {
@@ -95,15 +80,14 @@ void commands_serve(struct caller *caller, const struct control_request *request
     const struct gateway *gateway = caller->pool->host->gateway;
     const struct row *row = find_row(request->command);
     struct plc *plc = request->plc ? find_plc(gateway, request->plc) : NULL;
+    bool is_implied = row && row->needs_plc && !request->plc && gateway->count == 1;
 
-    if (row && row->needs_plc && !request->plc && gateway->count == 1)
-        plc = gateway->plcs[0];
     if (!row)
         caller_fail(caller, "usage", PACKAGE_STRING " has no command \"%.40s\"", request->command);
     else if (request->count < row->fewest || request->count > row->most)
         caller_fail(caller, "usage", "%s does not take %zu arguments", row->name, request->count);
-    else if (!plc && (request->plc || row->needs_plc))
+    else if (!plc && !is_implied && (request->plc || row->needs_plc))
         ask_for_plc(caller, request->plc);
     else
-        row->run(caller, plc, request);
+        row->run(caller, is_implied ? gateway->plcs[0] : plc, request);
 }

@@ -60,12 +60,12 @@ static bool select_points(struct point_job *job, const struct control_request *r
 {
     if (request->count == 0)
         selection_add_overview(&job->selection, job->plc);
-    for (size_t i = 0; i < request->count; i++) {
+    for (size_t i = 0; i < request->count && job->selection.count <= MOST_POINTS; i++) {
         if (!selection_add(&job->selection, job->plc->settings, request->arguments[i], error))
             return false;
-        if (job->selection.count > MOST_POINTS)
-            return error_set(error, "ask for at most %d points at a time", MOST_POINTS);
     }
+    if (job->selection.count > MOST_POINTS)
+        return error_set(error, "name at most %d points at a time", MOST_POINTS);
     return true;
 }
 

@@ -119,6 +119,7 @@ static void server_apply(void *self)
 {
     struct control_server *server = self;
 
+    server->pool.generation++;
     if (!server->is_moving)
         return;
     close_door(&server->present);

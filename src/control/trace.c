@@ -35,10 +35,11 @@ static void see(void *context, const struct trace_event *event)
         return;
     }
 
+    json_int_t time = job->epoch + event->at;
     json_t *seen =
-        json_pack("{sI ss ss so sI}", "time_us", (json_int_t)(job->epoch + event->at), "link",
-                  link_names[event->link], "kind", kinds[event->kind], "bytes",
-                  control_pack_bytes(event->bytes, event->size), "dropped", job->dropped);
+        json_pack("{sI ss ss so sI}", "time_us", time, "link", link_names[event->link], "kind",
+                  kinds[event->kind], "bytes", control_pack_bytes(event->bytes, event->size),
+                  "dropped", job->dropped);
     job->dropped = caller_tell(job->caller, seen) ? 0 : job->dropped + 1;
 }
 

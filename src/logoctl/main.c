@@ -25,10 +25,10 @@ static const struct command {
     result_printer *print;
     result_judge *judge;
 } commands[] = {
-    {"status", "", "PLCs, links and Modbus clients; fails if a link is down", 0, 0, "", status_run,
-     status_print, status_is_well},
+    {"status", "", "PLCs, links and Modbus clients", 0, 0, "", status_run, status_print,
+     status_is_well},
     {"watch", "[POINT...]", "live values", 0, MANY, "", watch_run, NULL, NULL},
-    {"get", "POINT...", "read points: I1, Q1-Q4, B7.T, or a configured name", 1, MANY, "", get_run,
+    {"get", "POINT...", "read I1, Q1-Q4, B7.T or a configured name", 1, MANY, "", get_run,
      points_print, points_are_known},
     {"set", "POINT VALUE", "write a point; times may be 30s or 2m30s", 2, MANY, "", set_run,
      points_print, NULL},
@@ -36,21 +36,21 @@ static const struct command {
     {"stop", "", "stop the program", 0, 0, "", stop_run, mode_print, NULL},
     {"key", "KEY [press|release]", "tap, hold or let go of C1-C4 or F1-F4", 1, 2, "", key_run,
      key_print, NULL},
-    {"clock", "[set TIME | sync]", "read or set the clock; TIME is 2026-03-29T14:05", 0, 3, "",
-     clock_run, clock_print, NULL},
+    {"clock", "[set TIME | sync]", "the PLC's clock; TIME is 2026-03-29T14:05", 0, 3, "", clock_run,
+     clock_print, NULL},
     {"map", "", "every point with its Modbus address", 0, 0, "", map_run, map_print, NULL},
     {"trace", "[pg|td] [--pcap FILE]", "serial traffic, timed and decoded", 0, 1, "P", trace_run,
      NULL, NULL},
     {"reload", "", "apply the changed configuration file", 0, 0, "", reload_run, reload_print,
      NULL},
-    {"program", "[FILE] [--dot]", "list the PLC's program or a backup's; takes --charset", 0, 1,
-     "dc", program_run, NULL, NULL},
+    {"program", "[FILE] [--dot]", "list the PLC's program, or a backup's", 0, 1, "dc", program_run,
+     NULL, NULL},
     {"backup", "FILE", "save the program of a stopped PLC", 1, 1, "", backup_run, backup_print,
      NULL},
     {"restore", "FILE --yes", "load a backup into a stopped 0BA4 or 0BA5", 1, 1, "y", restore_run,
      restore_print, NULL},
-    {"probe", "DEVICE", "find out what is on a port, without the daemon", 1, 1, "", probe_run,
-     probe_print, NULL},
+    {"probe", "DEVICE", "what is on this port? Needs no daemon", 1, 1, "", probe_run, probe_print,
+     NULL},
 };
 
 static const struct option known[] = {
@@ -81,6 +81,7 @@ static void print_help(void)
          "  --socket PATH  the daemon's (default: $LOGOD_SOCKET or " CONTROL_DEFAULT_SOCKET ")\n"
          "  --plc NAME     which PLC, if there are several\n"
          "  --json         print JSON\n"
+         "  --charset SET  of the names and texts that program lists\n"
          "  -h, --help     show this text\n"
          "  --version      show the version");
 }

@@ -3,9 +3,23 @@
 
 #include <string.h>
 
+static void add_piece(void *plcs, const json_t *piece)
+{
+    const json_t *last = json_array_get(plcs, json_array_size(plcs) - 1);
+
+    if (member_integer(last, "unit") == member_integer(piece, "unit"))
+        json_array_extend(json_object_get(last, "map"), json_object_get(piece, "map"));
+    else
+        json_array_append_new(plcs, json_deep_copy(piece));
+}
+
 json_t *map_run(struct call *call)
 {
-    return call_ask(call, "map", NULL, 0);
+    json_t *plcs = json_array();
+    json_t *result = call_send(call, "map", NULL, 0) ? call_await(call, add_piece, plcs) : NULL;
+
+    json_object_set_new(result, "plcs", plcs);
+    return result;
 }
 
 static void add_type(struct grid *grid, const json_t *row)

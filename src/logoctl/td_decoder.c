@@ -29,8 +29,8 @@ static void describe_key(uint8_t code, struct meaning *meaning)
 {
     char name[POINT_NAME_SIZE];
 
-    for (uint16_t key = 0; key < KEY_COUNT; key++) {
-        point_name((struct point){.kind = POINT_KEY, .index = key}, name);
+    for (enum key key = 0; key < KEY_COUNT; key++) {
+        point_name((struct point){.kind = POINT_KEY, .index = (uint16_t)key}, name);
         if (code == td_key_code(key, true))
             meaning_add(meaning, ": press %s", name);
         else if (code == td_key_code(key, false) && key >= KEY_F1)

@@ -26,17 +26,33 @@ json_t *view_cell(const struct plc_settings *settings, const struct cell *cell)
     return row;
 }
 
-json_t *view_map(const struct plc_settings *settings)
+/* Counts through all tables. NULL after the last. */
+static const struct cell *cell_at(const struct map *map, size_t index)
 {
-    const struct map *map = &settings->map;
-    json_t *rows = json_array();
-
     for (enum table table = 0; table < TABLE_COUNT; table++) {
-        for (const struct cell *cell = map->cells[table]; cell < map_end(map, table); cell++) {
-            if (cell->point.kind != POINT_RESERVED)
-                json_array_append_new(rows, view_cell(settings, cell));
-        }
+        if (index < map->cell_counts[table])
+            return &map->cells[table][index];
+        index -= map->cell_counts[table];
     }
+    return NULL;
+}
+
+json_t *view_map_piece(const struct plc_settings *settings, size_t *next, size_t most)
+{
+    json_t *rows = json_array();
+    const struct cell *cell = cell_at(&settings->map, *next);
+
+    for (; cell && json_array_size(rows) < most; cell = cell_at(&settings->map, ++*next)) {
+        if (cell->point.kind != POINT_RESERVED)
+            json_array_append_new(rows, view_cell(settings, cell));
+    }
+    if (!cell)
+        *next = 0;
     return json_pack("{so si so}", "name", view_text(settings->name), "unit", settings->unit, "map",
                      rows);
+}
+
+json_t *view_map(const struct plc_settings *settings)
+{
+    return view_map_piece(settings, &(size_t){0}, SIZE_MAX);
 }

@@ -9,3 +9,6 @@ json_t *view_map(const struct plc_settings *settings);
 
 /* One of those rows. */
 json_t *view_cell(const struct plc_settings *settings, const struct cell *cell);
+
+/* The same with only so many rows. *next starts at 0, and is 0 again after the last piece. */
+json_t *view_map_piece(const struct plc_settings *settings, size_t *next, size_t most);

@@ -108,6 +108,18 @@ def test_callers_that_never_read_delay_nobody_and_give_way_to_a_new_one(bench):
     wait_until(ctl.answers, "room for logoctl")
 
 
+def test_a_large_map_goes_as_it_is_read_and_is_given_up_at_a_reload(bench):
+    memory = {"table": "holding", "address": 20000, "point": "mem.0x5000-0xEFFF"}
+    ctl = Control(bench, bench.daemon(plc(bench.path("absent"), map=[memory])))
+    caller = ctl.connect()
+    caller.send("map")
+    assert caller.receive()["event"]["map"][0]["point"] == "Q1"
+    ctl.text("reload")
+    while "event" in (message := caller.receive()):
+        pass
+    assert "a reload came in between" in message["error"]["text"]
+
+
 def test_callers_that_are_being_served_are_not_evicted(ctl):
     tracers = [ctl.connect() for _ in range(MAX_CALLERS)]
     for caller in tracers:

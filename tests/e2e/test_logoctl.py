@@ -4,6 +4,8 @@ import csv
 import datetime
 import os
 import re
+import subprocess
+from pathlib import Path
 
 import pytest
 from rig.bench import plc
@@ -12,6 +14,7 @@ from rig.modbus import HOLDING, INPUT
 from rig.programs import run
 from rig.waiting import wait_until
 
+COMPLETION = Path(__file__).parents[2] / "src/logoctl/completion.sh"
 FLOW = {"table": "holding", "address": 0, "point": "AI3", "type": "float32", "gain": 0.1}
 FLOW |= {"offset": -74.9, "name": "Flow temperature", "units": "°C"}
 
@@ -232,6 +235,9 @@ def test_with_several_plcs_a_command_needs_to_be_told_which(bench):
     assert "boiler, gate" in ctl.text("--plc", "door", "status", status=64)
     wait_until(lambda: ctl("status").returncode == 0, "both links")
     assert ctl.text("get", "status.ident", "--plc", "GATE") == "status.ident  66\n"
+    maps = ctl.json("map")["plcs"]
+    assert [p["name"] for p in maps] == ["boiler", "gate"] and maps[0]["map"] == maps[1]["map"]
+    assert ctl.json("map", "--plc", "gate")["plcs"] == maps[1:]
     assert [p["name"] for p in ctl.json("--plc=gate", "status")["plcs"]] == ["gate"]
 
 
@@ -267,3 +273,19 @@ def test_watch_on_a_terminal_shows_values_then_their_loss_and_ends_with_the_daem
     plant.daemon.stop()
     screen.wait_for(r"\033\[H\033\[Jlogoctl: logod has closed")
     assert screen.child.wait() == 1
+
+
+def completions(*words):
+    script = '. "$0"; COMP_WORDS=("$@") COMP_CWORD=$(($# - 1)); _logoctl'
+    script += '; printf "%s\\n" "${COMPREPLY[@]}"'
+    command = ["bash", "-c", script, COMPLETION, *words]
+    return subprocess.check_output(command, encoding="utf-8").splitlines()
+
+
+def test_completion_knows_every_command_and_quotes_the_daemons_names(bench):
+    ctl = Control(bench, bench.daemon(plc(bench.path("absent"), map=[FLOW | {"name": "Fl $(x)"}])))
+    assert completions(*ctl.command("")) == re.findall(r"^  ([a-z]+)", ctl.text("--help"), re.M)
+    assert completions(*ctl.command("get", "I1", "fl")) == [r"Fl\ \$\(x\)"]
+    assert completions(*ctl.command("set", "key.F")) == [f"key.F{n}" for n in range(1, 5)]
+    assert completions(*ctl.command("--plc", "=", "b")) == ["boiler"]
+    assert completions(*ctl.command("restore", "file", "--y")) == ["--yes"]

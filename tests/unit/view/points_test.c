@@ -1,0 +1,91 @@
+#include "gateway/plant.h"
+#include "view/map.h"
+#include "view/meter.h"
+#include "view/points.h"
+
+#include <math.h>
+
+static const char *member(const json_t *array, size_t index, const char *key)
+{
+    return json_string_value(json_object_get(json_array_get(array, index), key));
+}
+
+static const struct {
+    int64_t raw;
+    double gain;
+    double offset;
+    const char *text;
+} scalings[] = {
+    {522, 0.1, -30, "22.2"}, {301, 0.1, -30, "0.1"},       {3, -0.1, 0.3, "0"},
+    {0, 0.5, 0, "0"},        {-32768, 0.01, 0, "-327.68"}, {4294967295, 1, 0, "4294967295"},
+    {7, 1e-9, 0, "7e-09"},
+};
+
+TEST_EACH(a_scaled_value_reads_as_it_would_on_paper_and_back, LENGTH(scalings))
+{
+    struct selected item = {.point = {.kind = POINT_AI},
+                            .gain = scalings[_i].gain,
+                            .offset = scalings[_i].offset,
+                            .raw = scalings[_i].raw};
+    json_t *points = view_points(&(struct selection){.items = &item, .count = 1});
+    struct error error;
+    int64_t raw = -1;
+
+    ck_assert_str_eq(member(points, 0, "text"), scalings[_i].text);
+    ck_assert(selected_parse(&item, scalings[_i].text, &raw, &error));
+    ck_assert_int_eq(raw, scalings[_i].raw);
+    json_decref(points);
+}
+
+static const char *const no_numbers[] = {"", "nan", "inf", "1e99", "21,5", "21.5 K"};
+
+TEST_EACH(a_scaled_point_takes_only_a_number_with_its_own_units, LENGTH(no_numbers))
+{
+    char units[] = "°C";
+    struct selected item = {.point = {.kind = POINT_AI}, .gain = 0.1, .units = units};
+    struct error error;
+    int64_t raw = 0;
+
+    ck_assert(!selected_parse(&item, no_numbers[_i], &raw, &error));
+    ck_assert(selected_parse(&item, "21.5 °C", &raw, &error));
+    ck_assert_int_eq(raw, 215);
+}
+
+TEST(the_maps_points_match_its_rows_and_nothing_is_fetched_without_an_asker)
+{
+    struct selection selection = {0};
+    size_t unread = 0;
+
+    plant_start_in_stop("0BA5");
+    selection_add_map(&selection, &plant.settings);
+    ck_assert(points_read(&selection, plant.gateway.plcs[0], NULL));
+    ck_assert_ptr_null(queue_take_command(plant.gateway.plcs[0], plant.gateway.plcs[0]->links[0]));
+
+    json_t *points = view_points(&selection);
+    json_t *map = view_map(&plant.settings);
+    const json_t *rows = json_object_get(map, "map");
+    ck_assert_uint_eq(json_array_size(points), json_array_size(rows));
+    for (size_t i = 0; i < selection.count; i++) {
+        ck_assert_str_eq(member(points, i, "point"), member(rows, i, "point"));
+        unread += selection.items[i].outcome == OUTCOME_PENDING;
+    }
+    ck_assert_uint_ge(unread, CLOCK_FIELDS);
+    json_decref(points);
+    json_decref(map);
+    selection_free(&selection);
+}
+
+TEST(the_rate_is_that_of_the_line_and_falls_to_zero_in_stop)
+{
+    plant.settings.writable = PERMISSION_BIT(PERMISSION_RUN);
+    plant_start("0BA5");
+
+    const struct link *link = plant.gateway.plcs[0]->links[LINK_PG];
+    struct meter *meter = meter_create(&plant.gateway);
+    ck_assert(isnan(meter_rate(meter, link, clock_now())));
+    timeline_run(SECONDS(5));
+    ck_assert_double_eq_tol(meter_rate(meter, link, clock_now()), 1 / 0.184, 0.1);
+    ck_assert_int_eq(WRITE(TABLE_COIL, RUN_COIL, 0), 0);
+    ck_assert_double_eq(meter_rate(meter, link, clock_now()), 0);
+    meter_destroy(meter);
+}

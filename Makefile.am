@@ -5,7 +5,8 @@ WARNINGS = -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wstrict-prototypes \
 	-Wundef -Wvla
 
 AM_CPPFLAGS = -include config.h -I$(srcdir)/src -DSYSCONFDIR='"$(sysconfdir)"' \
-	$(MODBUS_CFLAGS) $(SERIALPORT_CFLAGS) $(LIBCONFIG_CFLAGS) $(JANSSON_CFLAGS) $(SYSTEMD_CFLAGS)
+	$(MODBUS_CFLAGS) $(SERIALPORT_CFLAGS) $(LIBCONFIG_CFLAGS) $(JANSSON_CFLAGS) $(SYSTEMD_CFLAGS) \
+	$(MICROHTTPD_CFLAGS)
 AM_CFLAGS = -std=c11 $(WARNINGS) $(WERROR)
 ARFLAGS = cr
 
@@ -32,6 +33,7 @@ include src/config/build.am
 include src/view/build.am
 include src/modbus/build.am
 include src/control/build.am
+include src/web/build.am
 include src/logod/build.am
 include src/logoctl/build.am
 include src/logosim/build.am

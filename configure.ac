@@ -20,7 +20,7 @@ PKG_CHECK_MODULES([SERIALPORT], [libserialport])
 PKG_CHECK_MODULES([LIBCONFIG], [libconfig])
 PKG_CHECK_MODULES([JANSSON], [jansson])
 PKG_CHECK_MODULES([CHECK], [check >= 0.13], [], [AC_MSG_WARN([make check needs Check])])
-dnl Only tests call dlsym(), which is in libdl before glibc 2.34.
+dnl dlsym() is in libdl before glibc 2.34.
 AC_CHECK_FUNC([dlsym], [], [AC_CHECK_LIB([dl], [dlsym], [AC_SUBST([DL_LIBS], [-ldl])])])
 
 AC_ARG_WITH([systemd],
@@ -31,6 +31,16 @@ AS_IF([test "$with_systemd" != no],
      have_systemd=yes],
     [AS_IF([test "$with_systemd" = yes], [AC_MSG_ERROR([libsystemd not found])])])])
 AM_CONDITIONAL([HAVE_SYSTEMD], [test "$have_systemd" = yes])
+
+dnl Only its header is used here: src/web/library.c loads the library when it is needed.
+AC_ARG_WITH([microhttpd],
+  [AS_HELP_STRING([--without-microhttpd], [leave out the web page (default: built if libmicrohttpd is found)])])
+AS_IF([test "$with_microhttpd" != no],
+  [PKG_CHECK_MODULES([MICROHTTPD], [libmicrohttpd >= 0.9.71],
+    [AC_DEFINE([HAVE_MICROHTTPD], [1], [Define to serve the web page with libmicrohttpd.])
+     have_microhttpd=yes],
+    [AS_IF([test "$with_microhttpd" = yes], [AC_MSG_ERROR([libmicrohttpd not found])])])])
+AM_CONDITIONAL([HAVE_MICROHTTPD], [test "$have_microhttpd" = yes])
 
 AC_ARG_WITH([systemdsystemunitdir],
   [AS_HELP_STRING([--with-systemdsystemunitdir=DIR], [where units go (default: PREFIX/lib/systemd/system)])],

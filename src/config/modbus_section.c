@@ -26,9 +26,14 @@ static bool listeners_collide(const union endpoint *a, const union endpoint *b)
            (is_wildcard(a) || is_wildcard(b) || endpoint_equal(a, b));
 }
 
+struct listen_list {
+    union endpoint *listen;
+    size_t listen_count;
+};
+
 static void read_listener(struct node node, void *target)
 {
-    struct modbus_settings *modbus = target;
+    struct listen_list *list = target;
     const char *text = node_string(node);
     char other[ENDPOINT_TEXT_SIZE];
     union endpoint endpoint;
@@ -40,23 +45,30 @@ static void read_listener(struct node node, void *target)
         node_note(node, "%s", error.text);
         return;
     }
-    for (size_t i = 0; i < modbus->listen_count; i++) {
-        if (listeners_collide(&modbus->listen[i], &endpoint)) {
+    for (size_t i = 0; i < list->listen_count; i++) {
+        if (listeners_collide(&list->listen[i], &endpoint)) {
             node_note(node, "duplicate listen address: \"%.80s\" overlaps \"%s\"", text,
-                      endpoint_format(&modbus->listen[i], other));
+                      endpoint_format(&list->listen[i], other));
             return;
         }
     }
-    modbus->listen[modbus->listen_count++] = endpoint;
+    list->listen[list->listen_count++] = endpoint;
+}
+
+void listen_list_read(struct node node, union endpoint **endpoints, size_t *count)
+{
+    struct listen_list list = {xreallocarray(*endpoints, node_length(node), sizeof **endpoints), 0};
+
+    node_read_list(node, 1, MAX_LISTENERS, read_listener, &list);
+    *endpoints = list.listen;
+    *count = list.listen_count;
 }
 
 static void read_listen(struct node node, void *target)
 {
     struct modbus_settings *modbus = target;
 
-    modbus->listen = xreallocarray(modbus->listen, node_length(node), sizeof *modbus->listen);
-    modbus->listen_count = 0;
-    node_read_list(node, 1, MAX_LISTENERS, read_listener, modbus);
+    listen_list_read(node, &modbus->listen, &modbus->listen_count);
 }
 
 static void read_network(struct node node, void *target)

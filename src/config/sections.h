@@ -16,6 +16,13 @@ void modbus_section_init(struct modbus_settings *modbus);
 void modbus_section_read(struct node node, struct modbus_settings *modbus);
 void modbus_section_free(struct modbus_settings *modbus);
 
+/* Replaces the endpoints with those of a "listen" key. */
+void listen_list_read(struct node node, union endpoint **endpoints, size_t *count);
+
+/* After the modbus group, whose ports it must keep off. */
+void web_section_read(struct node node, struct settings *settings);
+void web_section_free(struct web_settings *web);
+
 void plc_section_init(struct plc_settings *plc, uint8_t unit);
 void plc_section_read_all(struct node node, struct settings *settings);
 void plc_section_free(struct plc_settings *plc);

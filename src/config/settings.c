@@ -46,6 +46,11 @@ static void read_modbus(struct node node, void *target)
     modbus_section_read(node, &settings->modbus);
 }
 
+static void read_web(struct node node, void *target)
+{
+    web_section_read(node, target);
+}
+
 static void read_plcs(struct node node, void *target)
 {
     plc_section_read_all(node, target);
@@ -54,6 +59,7 @@ static void read_plcs(struct node node, void *target)
 static const struct group_key file_keys[] = {
     {.name = "modbus", .read = read_modbus},
     {.name = "control", .read = read_control},
+    {.name = "web", .read = read_web},
     {.name = "plcs", .read = read_plcs, .required = true},
     {0},
 };
@@ -159,5 +165,6 @@ void settings_free(struct settings *settings)
     free(settings->plcs);
     free(settings->control_socket);
     modbus_section_free(&settings->modbus);
+    web_section_free(&settings->web);
     free(settings);
 }

@@ -17,8 +17,17 @@ struct modbus_settings {
     bool gaps_are_errors;
 };
 
+/* Zeroed, the web is off. */
+struct web_settings {
+    union endpoint *listen;
+    size_t listen_count;
+    char **hosts; /* names for the Host header, without a last dot */
+    size_t host_count;
+};
+
 struct settings {
     struct modbus_settings modbus;
+    struct web_settings web;
     char *control_socket;
     struct plc_settings *plcs;
     size_t plc_count;

@@ -2,10 +2,14 @@
 
 #include "control/server.h"
 #include "modbus/server.h"
+#include "web/server.h"
 
 static const struct front_end *const front_ends[] = {
     &modbus_front_end,
     &control_front_end,
+#ifdef HAVE_MICROHTTPD
+    &web_front_end,
+#endif
 };
 
 static void *selves[LENGTH(front_ends)];

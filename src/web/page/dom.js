@@ -1,0 +1,79 @@
+// Building elements. Strings only ever become text nodes, so no name can turn into markup.
+
+/** @typedef {Node | string} Child */
+
+/**
+ * @template {keyof HTMLElementTagNameMap} Tag
+ * @param {Tag} tag
+ * @param {string} classes
+ * @param {Child[]} children
+ * @returns {HTMLElementTagNameMap[Tag]}
+ */
+export function make(tag, classes = "", ...children) {
+  const element = document.createElement(tag);
+
+  if (classes) element.className = classes;
+  element.append(...children);
+  return element;
+}
+
+/** @type {(href: string, classes: string, ...children: Child[]) => HTMLAnchorElement} */
+export const anchor = (href, classes, ...children) =>
+  Object.assign(make("a", classes, ...children), { href });
+
+/** @type {(title: string, ...children: Child[]) => HTMLElement} */
+export const card = (title, ...children) =>
+  make("section", "card", make("h2", "", title), ...children);
+
+/** @type {(text: string) => HTMLElement} */
+export const note = (text) => make("p", "note", text);
+
+/** @type {(pairs: [string, string][]) => HTMLElement} */
+export const facts = (pairs) =>
+  make("dl", "facts", ...pairs.map(([term, value]) =>
+    make("div", "", make("dt", "", term), make("dd", "", value))));
+
+/**
+ * On a phone each row becomes a paragraph, whose cells are labelled with their headings.
+ * @type {(headings: string[], rows: Child[][]) => HTMLElement}
+ */
+export function table(headings, rows) {
+  /** @type {(child: Child, column: number) => HTMLElement} */
+  const cell = (child, column) => {
+    const element = make("td", "", ...(child === "" ? [] : [child]));
+
+    element.dataset.heading = headings[column];
+    return element;
+  };
+
+  return make("table", "",
+    make("thead", "", make("tr", "", ...headings.map((heading) => make("th", "", heading)))),
+    make("tbody", "", ...rows.map((row) => make("tr", "", ...row.map(cell)))));
+}
+
+/** @type {(node: Node, text: string) => void} */
+export function setText(node, text) {
+  if (node.textContent !== text) node.textContent = text;
+}
+
+/** @type {(element: Element) => string} */
+const attributesOf = (element) =>
+  Array.from(element.attributes, ({ name, value }) => `${name}=${value}`).join();
+
+/**
+ * Gives the parent these children, and keeps the nodes that it can: a link that was replaced
+ * twice a second could not be clicked, nor text be selected.
+ * @type {(parent: Element, ...children: Node[]) => void}
+ */
+export function patch(parent, ...children) {
+  children.forEach((fresh, index) => {
+    const old = parent.childNodes[index];
+
+    if (!old) parent.append(fresh);
+    else if (old instanceof Text && fresh instanceof Text) setText(old, fresh.data);
+    else if (old instanceof Element && fresh instanceof Element && old.tagName === fresh.tagName &&
+             attributesOf(old) === attributesOf(fresh)) patch(old, ...Array.from(fresh.childNodes));
+    else old.replaceWith(fresh);
+  });
+  while (parent.childNodes.length > children.length) parent.childNodes[children.length].remove();
+}

@@ -1,0 +1,64 @@
+// All PLCs at a glance, and the parts of that which a PLC's own page repeats.
+
+import { modbusCard } from "./clients.js";
+import { anchor, make, note, patch } from "./dom.js";
+import { badge, count, duration, lostPlc, sentence, stateOfPlc } from "./words.js";
+
+/** @type {(link: Link) => HTMLElement} */
+function linkLine(link) {
+  const role = link.role === "master" ? "" : `, ${link.role}`;
+  const figures = [`age ${duration(link.age_ms)}`,
+    `${count(link.errors)} error${link.errors === 1 ? "" : "s"}`];
+
+  if (link.rate) figures.splice(1, 0, `${link.rate.toFixed(1)} images/s`);
+  return make("li", "",
+    make("span", `link ${link.state}`, `${link.kind} ${link.state}${role}`),
+    make("span", "figures", figures.join(" · ")));
+}
+
+/** @type {(plc: Plc) => HTMLElement} */
+export const linkList = (plc) => make("ul", "links", ...plc.links.map(linkLine));
+
+/** @type {(plc: Plc) => HTMLElement[]} */
+export function warnings(plc) {
+  const lines = plc.links.filter((link) => link.advice)
+    .map((link) => `${link.kind} on ${link.device}: ${link.advice}.`);
+
+  if (plc.download) lines.push("Other software is loading a program.");
+  if (plc.locked) lines.push("A restore has not finished, so writes are refused.");
+  if (plc.problem && lines.length === 0) lines.push(sentence(`no values: ${plc.problem.text}`));
+  return lines.map((line) => make("p", `warning ${stateOfPlc(plc).kind}`, line));
+}
+
+/** @type {(plc: Plc) => HTMLElement} */
+const plcCard = (plc) =>
+  anchor(`#/${plc.unit}`, `card plc ${stateOfPlc(plc).kind}`,
+    make("div", "heading", make("h2", "", plc.name), badge(stateOfPlc(plc))),
+    note([`Unit ${plc.unit}`, plc.model, plc.program].filter(Boolean).join(" · ")),
+    linkList(plc), ...warnings(plc));
+
+/** @type {(status: Status) => string} */
+function summary({ plcs, version, uptime_ms }) {
+  const running = plcs.filter((plc) => !plc.problem).length;
+
+  return `${running} of ${plcs.length} running · logod ${version}, up ${duration(uptime_ms)}`;
+}
+
+/** @type {() => View} */
+export function overview() {
+  const element = make("div", "stack");
+  /** @type {Plc[]} */
+  let plcs = [];
+
+  /** @type {(status: Status | null) => void} */
+  function show(status) {
+    plcs = status ? status.plcs : plcs.map(lostPlc);
+    document.title = "logod";
+    patch(element,
+      make("div", "", make("h1", "", "Controllers"), note(status ? summary(status) : "Unknown")),
+      make("div", "plcs", ...plcs.map(plcCard)),
+      modbusCard(status && status.modbus));
+  }
+
+  return { element, refresh: async (ask) => show(await ask("status")), lose: () => show(null) };
+}

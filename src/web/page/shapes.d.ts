@@ -1,0 +1,71 @@
+// The shapes of docs/json.md and docs/functions.md, as far as the page uses them.
+
+interface Problem { code: string; text: string }
+
+interface Link {
+  kind: string; device: string; state: string; role: string; advice: string | null;
+  age_ms: number | null; rate: number | null; images: number; errors: number;
+  exception: { code: number; text: string; age_ms: number } | null;
+}
+
+interface Plc {
+  name: string; unit: number; model: string | null; firmware: string | null;
+  program: string | null; checksum: number | null; mode: string | null; download: boolean;
+  locked?: boolean; problem: Problem | null; links: Link[];
+}
+
+interface ModbusException {
+  code: number; text: string; age_ms: number; client: string; unit: number; function: number;
+  address: number;
+}
+
+interface ModbusClient {
+  address: string; connected_ms: number; idle_ms: number | null; requests: number;
+  exceptions: number; exception: ModbusException | null;
+}
+
+interface Modbus {
+  listen: string[]; requests: number; exceptions: number; refused_strangers: number;
+  refused_full: number; exception: ModbusException | null; connections: number;
+  clients: ModbusClient[];
+}
+
+interface Status { version: string; uptime_ms: number; plcs: Plc[]; modbus: Modbus }
+
+interface Point {
+  point: string; name: string | null; digital: boolean; value: number | null; raw: number | null;
+  units: string | null; text: string | null; problem: Problem | null;
+}
+
+interface Points { points: Point[]; complete?: boolean }
+
+interface Row {
+  table: string; address: number; number: number; type: string; bit: number | null;
+  word_order: string | null; access: string; point: string; name: string | null;
+}
+
+interface Source { from: string; negated: boolean }
+
+interface Block {
+  block: string; name: string | null; function: string | null; code: number; retentive: boolean;
+  protected: boolean; inputs: Record<string, Source | null>;
+  parameters: Record<string, { text: string }>; stored: string | null;
+}
+
+interface Message { number: number; lines: { text: string; shows: string | null }[] }
+
+interface Program {
+  title: string | null; blocks: Block[]; terminals: Record<string, Source> | null;
+  messages: Message[] | null;
+}
+
+// Gets a document of the API, and fails if that takes so long that it is no longer fresh.
+type Ask = <Shape>(path: string) => Promise<Shape>;
+
+// A part of the page that is kept up to date.
+interface View {
+  element: HTMLElement;
+  refresh(ask: Ask): Promise<void>;
+  // Takes away everything that claims to be the present state.
+  lose(): void;
+}

@@ -1,0 +1,14 @@
+/* A running libmicrohttpd, driven by our loop, and its connections. */
+#pragma once
+
+#include "gateway/front_end.h"
+
+struct site;
+
+struct site *site_create(const struct host *host, struct error *error);
+
+/* Closes its connections. Does nothing with NULL. */
+void site_destroy(struct site *site);
+
+/* Takes over an accepted socket. */
+void site_admit(struct site *site, int fd, const union endpoint *peer);

@@ -6,12 +6,14 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd -P)
 # pymodbus cannot import its client without serial-asyncio, which Debian only recommends.
 declare -A packages_for=(
     [build]="autoconf automake gcc libc6-dev make pkgconf
-             libconfig-dev libjansson-dev libmodbus-dev libserialport-dev"
+             libconfig-dev libjansson-dev libmicrohttpd-dev libmodbus-dev libserialport-dev"
     [demo]="mbpoll"
     [faults]="check"
     [test]="check libsystemd-dev mbpoll
             python3-pymodbus python3-pytest python3-pytest-xdist python3-serial-asyncio systemd"
-    [lint]="black check clang-format clang-tidy flake8 libsystemd-dev mandoc mypy shellcheck"
+    [browser]="chromium chromium-driver fonts-dejavu-core python3-selenium"
+    [lint]="black check clang-format clang-tidy eslint flake8 libsystemd-dev mandoc mypy
+            node-typescript shellcheck"
     [bench]="libsystemd-dev python3-pymodbus python3-serial-asyncio"
     [package]="build-essential debhelper dpkg-dev libsystemd-dev systemd"
     [ci]="git iproute2 lintian systemd"
@@ -73,6 +75,25 @@ quietly() {
     output=$("$@" 2>&1) && return
     printf '%s\n' "$output" >&2
     die "failed: $*"
+}
+
+# Puts promtool on the PATH. Installing its package would start a Prometheus server.
+need_promtool() {
+    local tools=$root/build/tools
+
+    PATH=$PATH:$tools
+    if command -v promtool >/dev/null || ! command -v apt-get >/dev/null; then
+        return
+    fi
+    say "unpacking promtool into $tools"
+    mkdir -p "$tools"
+    if ! env -C "$tools" apt-get -qq download prometheus 2>/dev/null; then
+        apt_install # of nothing, which updates the package lists
+        quietly env -C "$tools" apt-get -qq download prometheus
+    fi
+    dpkg-deb --fsys-tarfile "$tools"/prometheus_*.deb |
+        tar -x -C "$tools" --strip-components 3 ./usr/bin/promtool
+    rm "$tools"/prometheus_*.deb
 }
 
 # configure_build NAME [OPTION...]: sets $build to build/NAME, configured with just these options.

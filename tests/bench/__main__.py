@@ -4,7 +4,7 @@ import argparse
 import sys
 from collections.abc import Callable, Iterator
 
-from bench import engine, latency, many_plcs, one_plc, peers
+from bench import engine, latency, many_plcs, one_plc, pages, peers
 from bench.client import BenchError
 from bench.figure import Figure
 
@@ -20,6 +20,7 @@ MEASUREMENTS: dict[str, Callable[[float], Iterator[Figure]]] = {
     "footprint-32": many_plcs.footprint_of_32,
     "growth": many_plcs.growth,
     "large-map": many_plcs.large_map,
+    "pages": pages.pages,
     "scan": engine.scan,
 }
 

@@ -1,0 +1,110 @@
+"""The page in a headless Chromium, against logosim."""
+
+import signal
+
+import pytest
+from rig.bench import LOCAL_WRITES, plc
+from rig.modbus import AI3_VALUE, RUN_COIL
+from rig.waiting import wait_until
+from rig.web import MARKUP, Browser, Web, named, needs_web
+
+pytestmark = needs_web
+
+MAP = [named(0, "AI3", MARKUP, units="<b>"), named(0, "I7", MARKUP, "coil")]
+VALUES = ".lamp.on, .lamp.off, .reading, .badge.run"
+TREND = "return document.querySelector('.tile[data-point=AI3] path').getAttribute('d')"
+
+
+@pytest.fixture
+def browser(bench):
+    return Browser(bench)
+
+
+def expect_no_values(browser, state):
+    browser.wait_for(f".lamp.{state}[data-point=I7]")
+    assert browser.texts(VALUES) == []
+
+
+def test_it_shows_an_input_a_stop_a_pulled_cable_and_markup_as_text(bench, browser):
+    simulator = bench.simulator()
+    cable = bench.cable(simulator)
+    settings = plc(cable, name=MARKUP, map=MAP, writable=["run"], on_stale="hold")
+    web = Web(bench, settings, **LOCAL_WRITES)
+
+    browser.open(web)
+    browser.wait_for(".plc.run h2", MARKUP)
+    browser.wait_for("td", web.client.name)
+    browser.find(".plc").click()
+    browser.wait_for("h1", MARKUP)
+    browser.wait_for(".tile .label", MARKUP)
+    browser.wait_for(".tile .reading", f"{AI3_VALUE} <b>")
+    for state, sign in ("on", "1"), ("off", "0"):
+        simulator.tell(f"set I7 {state}")
+        browser.wait_for(f".rail .lamp.{state}[data-point=I7]", sign)
+
+    browser.find("a[href$=registers]").click()
+    browser.wait_for("td", MARKUP)
+    browser.find("input").send_keys("onerror holding")
+    wait_until(lambda: browser.texts("td")[:3] == ["AI3", MARKUP, f"{AI3_VALUE} <b>"])
+    assert len(browser.texts("tbody tr")) == 1
+    assert browser.texts("main img") == []
+
+    browser.find("a[href$=live]").click()
+    web.client.write_coil(RUN_COIL, False)
+    expect_no_values(browser, "stopped")
+    web.client.write_coil(RUN_COIL, True)
+    browser.wait_for(".tile .reading")
+    assert browser.driver.execute_script(TREND).count("M") >= 2
+
+    cable.unplug()
+    browser.wait_for(".title .badge", "Disconnected")
+    expect_no_values(browser, "disconnected")
+    assert browser.console() == []
+
+
+def test_it_shows_no_value_without_the_daemon_and_follows_a_reload(bench, browser):
+    simulator = bench.simulator()
+    web = Web(bench, plc(simulator))
+    browser.open(web, "1")
+    browser.wait_for(".reading")
+
+    web.daemon.child.send_signal(signal.SIGSTOP)
+    try:
+        expect_no_values(browser, "lost")
+        browser.wait_for("#lost", "No contact")
+    finally:
+        web.daemon.child.send_signal(signal.SIGCONT)
+    browser.wait_for(".reading")
+
+    # The picture that a browser keeps of a suspended tab is the one from this moment.
+    suspend = "document.dispatchEvent(new Event('freeze'));"
+    count = f"return document.querySelectorAll('{VALUES}').length"
+    assert browser.driver.execute_script(suspend + count) == 0
+
+    browser.open(web, "1/registers")
+    browser.wait_for("td .reading")
+    assert web.reload(plc(simulator, map=[named(0, "AI3", "New name")]))
+    browser.wait_for("td", "New name")
+    web.daemon.stop()
+    browser.wait_for("td .badge", "Unknown")
+    assert browser.texts(VALUES) == []
+
+
+def test_every_tab_fits_a_phone_and_td_gives_the_program(bench, browser):
+    link = bench.path("td")
+    bench.simulator_with("--td", link)
+    web = Web(bench, {"name": "w" * 64, "td": {"device": str(link)}, "map": MAP})
+    overflow = "const e = document.documentElement; return e.scrollWidth - e.clientWidth"
+
+    browser.resize(360, 700)
+    for place, selector, text in [
+        ("", ".plc.run", "TD up"),
+        ("1", ".lamp.off", "F4"),
+        ("1/registers", "td .reading", ""),
+        ("1/program", "td", "B1"),
+        ("1/clients", "td", web.client.name),
+    ]:
+        browser.open(web, place)
+        browser.wait_for(selector, text)
+        assert browser.driver.execute_script(overflow) == 0, place
+    assert browser.console() == []

@@ -147,6 +147,7 @@ static enum outcome enqueue(struct plc *plc, struct request *request, struct ask
     struct link *link = NULL;
 
     request->done = 0;
+    request->is_forbidden = false;
     enum outcome outcome = route_request(plc, request, &link);
     if (outcome != OUTCOME_OK)
         return outcome;
@@ -202,6 +203,16 @@ void asker_hang_up(struct asker *asker)
     }
 }
 
+void asker_forbid_write(struct asker *asker)
+{
+    struct request *request = asker->request;
+
+    if (request && request->is_write) {
+        request->is_forbidden = true;
+        wake(&request->plc->queue);
+    }
+}
+
 void asker_leave(struct asker *asker)
 {
     asker_hang_up(asker);
@@ -250,8 +261,10 @@ enum outcome queue_check_command(const struct plc *plc, const struct link *link)
         return OUTCOME_EXPIRED;
     if (plc->queue.command.kind != COMMAND_SET_PARAMETERS)
         return OUTCOME_OK;
-    if (!write_is_permitted_whole(plc->settings, request->values, request->count))
-        return OUTCOME_NOT_PERMITTED;
+
+    enum outcome outcome = route_check_permission(plc, request);
+    if (outcome != OUTCOME_OK)
+        return outcome;
     return blocks_accept_checksum(plc, link_report(link)->checksum) ? OUTCOME_OK
                                                                     : OUTCOME_OTHER_PROGRAM;
 }

@@ -65,7 +65,10 @@ enum outcome queue_submit_transfer(struct plc *plc, struct asker *asker);
 /* The asker has hung up. Unless it did so at once, it has given up, and nothing more is begun. */
 void asker_hang_up(struct asker *asker);
 
-/* The same, and done() will not be called. */
+/* It has lost the right to write. What has not begun of a write of its is refused. */
+void asker_forbid_write(struct asker *asker);
+
+/* As asker_hang_up(), and done() will not be called. */
 void asker_leave(struct asker *asker);
 
 static inline bool asker_is_waiting(const struct asker *asker)

@@ -8,6 +8,7 @@ struct request {
     struct asker *asker; /* NULL once it has left */
     char asker_name[ASKER_NAME_SIZE];
     bool is_write;
+    bool is_forbidden; /* to its asker, since it was submitted */
     enum outcome outcome;
     usec_t asked_at;
     usec_t expires_at;         /* no command of it is begun after this */

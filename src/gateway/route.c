@@ -45,20 +45,25 @@ enum outcome route_check(const struct plc *plc, enum command_kind kind)
     return choose_link(plc, kind, will_run(plc), &link);
 }
 
-/* A reload can take a permission away from a write that is already waiting. */
-static bool is_permitted(const struct plc *plc, const struct request *request)
+enum outcome route_check_permission(const struct plc *plc, const struct request *request)
 {
-    if (request->transfer)
-        return plc->settings->writable & PERMISSION_BIT(PERMISSION_MEMORY);
-    return write_is_permitted_whole(plc->settings, request->values, request->count);
+    bool is_permitted =
+        request->transfer
+            ? plc->settings->writable & PERMISSION_BIT(PERMISSION_MEMORY)
+            : write_is_permitted_whole(plc->settings, request->values, request->count);
+
+    if (request->is_forbidden)
+        return OUTCOME_CLIENT_DENIED;
+    return is_permitted ? OUTCOME_OK : OUTCOME_NOT_PERMITTED;
 }
 
 static enum outcome check_way_is_clear(const struct plc *plc, const struct request *request)
 {
     const struct queue *queue = &plc->queue;
+    enum outcome outcome = request->is_write ? route_check_permission(plc, request) : OUTCOME_OK;
 
-    if (request->is_write && !is_permitted(plc, request))
-        return OUTCOME_NOT_PERMITTED;
+    if (outcome != OUTCOME_OK)
+        return outcome;
     if (request->is_write && !request->transfer && plc->restore_lock.is_held)
         return OUTCOME_RESTORING;
 

@@ -7,3 +7,6 @@
 enum outcome route_request(const struct plc *plc, struct request *request, struct link **first);
 
 enum outcome route_check(const struct plc *plc, enum command_kind kind);
+
+/* A reload can take the permission away from a write that is already waiting. */
+enum outcome route_check_permission(const struct plc *plc, const struct request *request);

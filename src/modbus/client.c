@@ -33,6 +33,12 @@ static enum adu_state front_request(const struct client *client, struct adu *adu
     return adu_parse(client->buffer + client->start, client->end - client->start, adu);
 }
 
+bool client_may_write(const struct client *client)
+{
+    return network_list_contains(&client->pool->host->settings->modbus.allow_write,
+                                 &client->traffic.peer);
+}
+
 /* If this process was held up, the request is older than its reading suggests. */
 static void backdate_by_kernel(struct client *client)
 {
@@ -48,9 +54,7 @@ static enum outcome execute_write(struct client *client, struct plc *plc, const 
 {
     enum outcome outcome = plc ? adu->verdict : OUTCOME_NO_UNIT;
 
-    if (outcome == OUTCOME_OK &&
-        !network_list_contains(&client->pool->host->settings->modbus.allow_write,
-                               &client->traffic.peer))
+    if (outcome == OUTCOME_OK && !client_may_write(client))
         outcome = OUTCOME_CLIENT_DENIED;
     if (outcome != OUTCOME_OK) {
         registers_log_write(plc, adu->span, &client->asker, outcome);

@@ -49,5 +49,7 @@ void client_pool_init(struct client_pool *pool, const struct host *host, struct 
 void client_open(struct client_pool *pool, int fd, const union endpoint *peer);
 void client_close(struct client *client);
 
+bool client_may_write(const struct client *client);
+
 /* A request that has been stuck half sent or unread for long does not count. */
 bool client_has_request_open(const struct client *client, usec_t now);

@@ -138,6 +138,8 @@ static void server_apply(void *self)
 
     for (struct client *client = TAILQ_FIRST(&server->pool.clients), *next; client; client = next) {
         next = TAILQ_NEXT(client, entry);
+        if (!may_read(server, &client->traffic.peer) || !client_may_write(client))
+            asker_forbid_write(&client->asker);
         if (!may_read(server, &client->traffic.peer)) {
             log_info("modbus: closing %s, which is no longer in allow_read", client->asker.name);
             evict(client);

@@ -130,3 +130,15 @@ TEST(stopping_the_gateway_ends_every_request_and_leaves_no_timer)
     ck_assert_int_eq(outcome_exception(calls[1].outcome), 0x0B);
     ck_assert_int_eq(timers_next_due(), NEVER);
 }
+
+TEST(a_waiting_write_is_refused_once_its_asker_may_no_longer_write)
+{
+    static struct call call;
+
+    plant_start("0BA5");
+    call_begin(&call, (struct span){TABLE_COIL, RUN_COIL, 1}, (uint16_t[]){0});
+    asker_forbid_write(&call.asker);
+    ck_assert_int_eq(call_wait(&call), 0x01);
+    timeline_run(SECONDS(5));
+    ck_assert(logo_is_running(plant.logo));
+}

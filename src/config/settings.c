@@ -11,7 +11,6 @@
 #include <string.h>
 #include <sys/un.h>
 
-#define DEFAULT_CONTROL_SOCKET "/run/logod/control"
 #define LONGEST_SOCKET_PATH (sizeof((struct sockaddr_un){0}.sun_path) - 1)
 #define LONE_PLC_NAME "logo"
 
@@ -64,12 +63,19 @@ static const struct group_key file_keys[] = {
     {0},
 };
 
+const char *settings_default_socket(void)
+{
+    const char *path = getenv("LOGOD_SOCKET");
+
+    return path && *path ? path : DEFAULT_CONTROL_SOCKET;
+}
+
 static struct settings *create_defaults(void)
 {
     struct settings *settings = xcalloc(1, sizeof *settings);
 
     modbus_section_init(&settings->modbus);
-    settings->control_socket = xstrdup(DEFAULT_CONTROL_SOCKET);
+    settings->control_socket = xstrdup(settings_default_socket());
     return settings;
 }
 

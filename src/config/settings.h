@@ -8,6 +8,8 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+#define DEFAULT_CONTROL_SOCKET "/run/logod/control"
+
 struct modbus_settings {
     union endpoint *listen;
     size_t listen_count;
@@ -41,5 +43,8 @@ struct settings *settings_parse(const char *path, const void *bytes, size_t size
 /* One read-only PLC on PG with the default map. listen may be NULL for the default. */
 struct settings *settings_for_device(const char *device, const char *listen,
                                      mistake_handler *report, void *context);
+
+/* $LOGOD_SOCKET, or else DEFAULT_CONTROL_SOCKET. */
+const char *settings_default_socket(void);
 
 void settings_free(struct settings *settings);

@@ -55,13 +55,6 @@ void control_request_free(struct control_request *request)
     *request = (struct control_request){0};
 }
 
-const char *control_default_socket(void)
-{
-    const char *path = getenv("LOGOD_SOCKET");
-
-    return path && *path ? path : CONTROL_DEFAULT_SOCKET;
-}
-
 json_t *control_pack_bytes(const uint8_t *bytes, size_t size)
 {
     char *hex = xcalloc(size + 1, 2);

@@ -13,8 +13,6 @@
 #define CONTROL_MAX_REQUEST 65536
 #define CONTROL_MAX_ARGUMENTS 256
 
-#define CONTROL_DEFAULT_SOCKET "/run/logod/control"
-
 /* The strings are UTF-8, and belong to `json`. */
 struct control_request {
     json_t *json;
@@ -28,9 +26,6 @@ struct control_request {
 bool control_request_parse(const void *bytes, size_t size, struct control_request *request,
                            struct error *error);
 void control_request_free(struct control_request *request);
-
-/* $LOGOD_SOCKET, or else CONTROL_DEFAULT_SOCKET. */
-const char *control_default_socket(void);
 
 /* Bytes travel as hex. The first returns a new string; the second fails if they do not fit. */
 json_t *control_pack_bytes(const uint8_t *bytes, size_t size);

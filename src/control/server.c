@@ -94,8 +94,8 @@ static void *server_open(const struct host *host, struct error *error)
 static bool server_bind(void *self, const struct settings *next, struct error *error)
 {
     struct control_server *server = self;
-    bool is_default = strcmp(next->control_socket, CONTROL_DEFAULT_SOCKET) == 0;
-    const char *path = is_default ? control_default_socket() : next->control_socket;
+    bool is_default = strcmp(next->control_socket, settings_default_socket()) == 0;
+    const char *path = next->control_socket;
 
     server->is_moving =
         !server->present.listener || !control_socket_is_at(&server->present.socket, path);

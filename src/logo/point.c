@@ -58,11 +58,17 @@ static const struct kind {
     [POINT_RESERVED] = {"reserved", NULL, 0, SHAPE_UINT16, PERMISSION_NONE, PG | TD},
 };
 
+/* Only a whole name counts, as "mode" begins "model". */
 static bool take_name(const char **text, const struct kind *kind, uint32_t *index)
 {
     for (*index = 0; *index < kind->count; ++*index) {
-        if (text_take_prefix(text, kind->names[*index] + strlen(kind->prefix)))
+        const char *rest = *text;
+
+        if (text_take_prefix(&rest, kind->names[*index] + strlen(kind->prefix)) &&
+            !isalnum((unsigned char)*rest)) {
+            *text = rest;
             return true;
+        }
     }
     return false;
 }

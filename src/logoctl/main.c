@@ -1,5 +1,6 @@
 /* logoctl's command line. */
 #include "base/text.h"
+#include "config/settings.h"
 #include "control/request.h"
 #include "logoctl/commands.h"
 
@@ -14,7 +15,7 @@
 #define PATIENCE SECONDS(30)
 #define MANY CONTROL_MAX_ARGUMENTS
 
-static const struct command {
+static const struct subcommand {
     const char *name;
     const char *operands;
     const char *summary;
@@ -78,7 +79,7 @@ static void print_help(void)
     }
     grid_print(&grid, stdout);
     puts("\n"
-         "  --socket PATH  the daemon's (default: $LOGOD_SOCKET or " CONTROL_DEFAULT_SOCKET ")\n"
+         "  --socket PATH  the daemon's (default: $LOGOD_SOCKET or " DEFAULT_CONTROL_SOCKET ")\n"
          "  --plc NAME     which PLC, if there are several\n"
          "  --json         print JSON\n"
          "  --charset SET  of the names and texts that program lists\n"
@@ -120,7 +121,7 @@ static bool split_words(int argc, char **argv, option_values values, struct call
     return true;
 }
 
-static const struct command *take_command(struct call *call)
+static const struct subcommand *take_command(struct call *call)
 {
     const char *names[LENGTH(commands)];
     const char *name = call->operands[0];
@@ -141,7 +142,7 @@ static const struct command *take_command(struct call *call)
     return NULL;
 }
 
-static json_t *run(struct call *call, const struct command *command, const option_values values)
+static json_t *run(struct call *call, const struct subcommand *command, const option_values values)
 {
     for (const struct option *option = known; option->name; option++) {
         if (values[option->val] && !strchr(COMMON_OPTIONS, option->val) &&
@@ -152,7 +153,7 @@ static json_t *run(struct call *call, const struct command *command, const optio
     if (call->count < command->fewest || call->count > command->most)
         return call_fail(call, "usage", "usage: logoctl %s %s", command->name, command->operands);
 
-    call->socket = values['s'] ? values['s'] : control_default_socket();
+    call->socket = values['s'] ? values['s'] : settings_default_socket();
     call->plc = values['p'];
     call->pcap = values['P'];
     call->charset = values['c'];
@@ -196,7 +197,7 @@ static int report_problem(const struct call *call)
 
 static int act(struct call *call, const option_values values)
 {
-    const struct command *command = take_command(call);
+    const struct subcommand *command = take_command(call);
     json_t *result = command ? run(call, command, values) : NULL;
 
     if (!result)

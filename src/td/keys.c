@@ -20,7 +20,7 @@ static bool send_key(struct td_master *master, unsigned keys, bool down, td_step
 {
     enum key key = first_key(keys);
 
-    master->keys.in_flight = down ? (uint8_t)KEY_BIT(key) : released_with(key);
+    master->keys.in_flight = (uint8_t)(down ? KEY_BIT(key) : released_with(key));
     return td_order(master, TD_KEY, (const uint8_t[]){td_key_code(key, down)}, 1, next);
 }
 

@@ -1,3 +1,4 @@
+#include "logo/calendar.h"
 #include "logo/point.h"
 #include "unit.h"
 
@@ -134,4 +135,33 @@ TEST_EACH(a_point_knows_its_shape_who_may_write_it_and_which_links_have_it, LENG
     ck_assert_int_eq(point_shape(point), traits[_i].shape);
     ck_assert_int_eq(point_permission(point), traits[_i].permission);
     ck_assert_uint_eq(point_links(point), traits[_i].links);
+}
+
+static void assert_name_leads_back(struct point point)
+{
+    char name[POINT_NAME_SIZE];
+    struct point_range range;
+    struct error error;
+
+    ck_assert_msg(point_range_parse(point_name(point, name), &range, &error), "%s", error.text);
+    ck_assert_msg(point_equal(range.first, point) && range.count == 1, "%s", name);
+}
+
+TEST(every_named_point_is_found_by_its_name)
+{
+    static const uint16_t counts[] = {
+        [POINT_RUN] = 1,
+        [POINT_KEY] = KEY_COUNT,
+        [POINT_STATUS] = STATUS_FIELDS,
+        [POINT_CLOCK] = CLOCK_FIELDS,
+    };
+
+    for (size_t kind = 0; kind < LENGTH(counts); kind++) {
+        for (uint16_t index = 0; index < counts[kind]; index++)
+            assert_name_leads_back((struct point){kind, index});
+    }
+    for (int field = 0; field < PARAMETER_POINTS; field++)
+        assert_name_leads_back((struct point){POINT_PARAMETER, 6, field});
+    for (int field = 0; field < LIVE_RAW + LIVE_RAW_WORDS; field++)
+        assert_name_leads_back((struct point){POINT_LIVE, 6, field});
 }

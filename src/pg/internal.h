@@ -66,6 +66,13 @@ struct pg_job {
     uint8_t clock[CALENDAR_WIRE_SIZE];
 };
 
+/* When what a frame shows was still true. */
+struct pg_dates {
+    usec_t mode;
+    usec_t image;
+    bool was_early;
+};
+
 struct pg_master {
     struct driver driver;
     struct pg_exchange exchange;
@@ -77,7 +84,7 @@ struct pg_master {
     usec_t watch_again_at;     /* NEVER unless the cycle runs without it */
     unsigned failed_frames;
     usec_t last_good_at;
-    usec_t frame_at; /* when the last one was due, or came if that was sooner */
+    struct pg_dates frame_dates; /* of the last one, had it been on time */
     usec_t mode_asked_at;
 };
 

@@ -99,32 +99,35 @@ static void on_failed_frame(struct pg_master *master, enum pg_result result)
 
 /*
  * A late frame may have been held up on its way, so it is dated when it was due. One that is far
- * too early may be the last one over again, so it is dated like that.
+ * too early may be the last one over again, so it is dated like that; and the next may then
+ * answer the acknowledgement before.
  */
-static usec_t date_frame(struct pg_master *master)
+static struct pg_dates date_frame(struct pg_master *master)
 {
     const struct pg_exchange *exchange = &master->exchange;
     usec_t came_at = exchange->line_busy_at;
     usec_t due =
         exchange->started_at + PG_FRAME_DELAY + (usec_t)(1 + exchange->received) * PG_BYTE_TIME;
-    usec_t last_at = MAX(master->frame_at, master->mode_asked_at);
+    struct pg_dates last = master->frame_dates;
+    bool is_first = last.mode < master->mode_asked_at;
+    bool is_early = !is_first && came_at < due - PG_FRAME_DELAY / 2;
 
-    master->frame_at = MIN(due, came_at);
-    return came_at < due - PG_FRAME_DELAY / 2 ? last_at : master->frame_at;
+    master->frame_dates = (struct pg_dates){exchange->started_at, MIN(due, came_at), is_early};
+    return is_early || (!is_first && last.was_early) ? last : master->frame_dates;
 }
 
 static void accept_frame(struct pg_master *master)
 {
-    const struct pg_exchange *exchange = &master->exchange;
     struct link_report *report = &master->driver.report;
+    struct pg_dates dates = date_frame(master);
     struct pg_frame frame;
 
-    pg_frame_decode(report->model, exchange->reply, &frame);
+    pg_frame_decode(report->model, master->exchange.reply, &frame);
     report->has_checksum = true;
     report->checksum = frame.checksum;
-    report_image(report, &frame.image, date_frame(master));
+    report_image(report, &frame.image, dates.image);
     pg_watch_report(master, &frame);
-    report_mode(report, report->mode, exchange->started_at);
+    report_mode(report, report->mode, dates.mode);
     master->failed_frames = 0;
     master->last_good_at = master->driver.now;
 }

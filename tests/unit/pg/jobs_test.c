@@ -29,14 +29,18 @@ TEST(start_succeeds_on_the_acknowledgement_while_the_mode_still_reads_stop)
 TEST(start_is_not_sent_to_a_running_controller)
 {
     submit_in_cycle(COMMAND_START);
-    exchange("06", FRAME_0BA5);
+    expect("06");
+    peer_wait(MSEC(103));
+    peer_say(FRAME_0BA5);
     assert_outcome(OUTCOME_OK);
     expect("06");
 }
 
-TEST(a_frame_that_was_already_on_its_way_does_not_confirm_a_start)
+TEST_EACH(a_frame_that_was_already_on_its_way_or_is_repeated_does_not_confirm_a_start, 2)
 {
     submit_in_cycle(COMMAND_START);
+    if (_i)
+        exchange("06", FRAME_0BA5);
     expect("06");
     peer_reidentify(STOPPED);
     assert_outcome(OUTCOME_PENDING);

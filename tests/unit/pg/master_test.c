@@ -316,6 +316,11 @@ TEST(a_frame_that_comes_too_early_is_no_newer_than_the_last)
     exchange("06", FRAME_0BA5);
     ck_assert_uint_eq(peer.report->images, 3);
     ck_assert_int_eq(peer.report->image_at, last_at);
+
+    usec_t repeated_at = peer.driver->now;
+    peer_wait(MSEC(200));
+    peer_say(FRAME_0BA5);
+    ck_assert_int_eq(peer.report->image_at, repeated_at);
 }
 
 TEST(a_byte_added_before_the_ident_is_not_taken_for_it)

@@ -2,7 +2,10 @@
 #include "faults/sim.h"
 
 #include "pg/wire.h"
+#include "td/telegram.h"
 
+#define LONGEST_PG_REPLY 257 /* to a query of the gateway */
+#define TD_END 0x16
 #define LONGEST_DELAY SECONDS(3)
 
 /* A bad guess at a byte is often one that means something. */
@@ -84,6 +87,25 @@ static size_t repeat(struct wire *wire, const uint8_t *bytes, size_t size, size_
     return used;
 }
 
+/*
+ * One telegram in 65,536 that gains a byte is whole a byte early, and has the right sum. Such a one
+ * is counted and then spoilt, since nothing in it could give it away.
+ */
+static void spoil_lucky_telegram(struct wire *wire, size_t first, const uint8_t *bytes, size_t size)
+{
+    static struct td_parser parser;
+    struct td_telegram telegram;
+
+    td_parser_clear(&parser);
+    for (size_t i = 0; i < size; i++)
+        td_parser_add(&parser, &wire->symbols[(first + i) % WIRE_CAPACITY].byte, 1);
+    if (td_parser_next(&parser, &telegram) && TD_OVERHEAD + telegram.size == size &&
+        memcmp(parser.bytes, bytes, size) != 0) {
+        wire->symbols[(first + size - 1) % WIRE_CAPACITY].byte = 0;
+        tally->excused_telegrams++;
+    }
+}
+
 static void strike(struct wire *wire, enum fault fault, const uint8_t *bytes, size_t size)
 {
     static const struct {
@@ -95,6 +117,7 @@ static void strike(struct wire *wire, enum fault fault, const uint8_t *bytes, si
         [FAULT_REPEAT] = {"  repeated at", repeat},
     };
     struct channel *channel = wire->context;
+    size_t first = wire->tail;
     size_t at = fault == FAULT_LATE && roll(2) ? 0 : roll(size);
     bool stays_whole = fault == FAULT_LATE ? at == 0 : fault == FAULT_DROP && size == 1;
 
@@ -102,6 +125,8 @@ static void strike(struct wire *wire, enum fault fault, const uint8_t *bytes, si
     wire_put(wire, bytes, at);
     at += faults[fault].strike(wire, bytes, size, at);
     wire_put(wire, bytes + at, size - at);
+    if (channel->kind == LINK_TD && wire->tail - first == size + 1 && bytes[size - 2] == TD_END)
+        spoil_lucky_telegram(wire, first, bytes, size);
     channel->disturbed_until = MAX(channel->disturbed_until, wire->free_at);
     if (channel->kind == LINK_PG && !is_to_host(wire) && !stays_whole)
         sim.mangled_until = wire->free_at + PG_REPLY_TIME;
@@ -140,7 +165,7 @@ static void on_query(struct wire *wire, const uint8_t *bytes, size_t size)
 
 static void on_reply(struct wire *wire, const uint8_t *bytes, size_t size)
 {
-    const struct channel *channel = wire->context;
+    struct channel *channel = wire->context;
     size_t tail = wire->tail;
 
     journal_bytes(link_names[channel->kind], "<", bytes, size);
@@ -148,6 +173,10 @@ static void on_reply(struct wire *wire, const uint8_t *bytes, size_t size)
     if (channel->kind == LINK_PG && size > 2 && bytes[size - 2] == PG_END &&
         wire->tail - tail == size + 1)
         sim.shifted_at = clock_now();
+
+    /* A mangled query can ask for thousands of bytes, and the fault lasts as long as they do. */
+    if (channel->kind == LINK_PG && size > LONGEST_PG_REPLY)
+        channel->disturbed_until = MAX(channel->disturbed_until, wire->free_at);
     if (channel->kind == LINK_TD)
         sim.td_lag = MAX(sim.td_lag, wire->free_at - clock_now());
 }

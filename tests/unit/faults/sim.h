@@ -112,6 +112,7 @@ extern struct tally {
     uint64_t excused_erasures;
     uint64_t excused_starts;
     uint64_t excused_images;
+    uint64_t excused_telegrams;
 } * tally;
 
 /* stamp.c: images that tell when they were true, and on which link they left. */

@@ -28,12 +28,14 @@ TEST(start_succeeds_on_the_acknowledgement_while_the_mode_still_reads_stop)
 
 TEST(start_is_not_sent_to_a_running_controller)
 {
-    submit_in_cycle(COMMAND_START);
-    expect("06");
-    peer_wait(MSEC(103));
-    peer_say(FRAME_0BA5);
+    peer_enter_cycle();
+    peer_submit((struct command){.kind = COMMAND_START});
+    for (int i = 0; i < 2; i++) {
+        peer_wait(MSEC(103));
+        peer_say(FRAME_0BA5);
+        expect("06");
+    }
     assert_outcome(OUTCOME_OK);
-    expect("06");
 }
 
 TEST_EACH(a_frame_that_was_already_on_its_way_or_is_repeated_does_not_confirm_a_start, 2)

@@ -138,6 +138,16 @@ bool node_unsigned(struct node node, unsigned least, unsigned most, unsigned *va
     return true;
 }
 
+bool node_milliseconds(struct node node, unsigned least, unsigned most, usec_t *time)
+{
+    unsigned milliseconds = 0;
+
+    if (!node_unsigned(node, least, most, &milliseconds))
+        return false;
+    *time = MSEC(milliseconds);
+    return true;
+}
+
 bool node_number(struct node node, double *value)
 {
     if (config_setting_type(node.setting) == CONFIG_TYPE_INT64)

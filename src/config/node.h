@@ -1,6 +1,7 @@
 /* Typed access to the tree that syntax_parse() makes. Keys and choices ignore letter case. */
 #pragma once
 
+#include "base/clock.h"
 #include "config/mistakes.h"
 
 #include <libconfig.h>
@@ -41,6 +42,7 @@ size_t node_length(struct node node);
 
 bool node_boolean(struct node node, bool *value);
 bool node_unsigned(struct node node, unsigned least, unsigned most, unsigned *value);
+bool node_milliseconds(struct node node, unsigned least, unsigned most, usec_t *time);
 bool node_number(struct node node, double *value);
 bool node_choice(struct node node, const char *const names[], size_t count, unsigned *index);
 

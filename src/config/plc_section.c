@@ -1,23 +1,13 @@
 /* The "plcs" list. */
 #include "config/sections.h"
 
-#include "base/text.h"
-#include "port/port.h"
-#include "td/wire.h"
-
-#include <limits.h>
 #include <stdlib.h>
-#include <string.h>
 #include <strings.h>
-#include <sys/stat.h>
 
 #define LONGEST_NAME 64
 #define DEFAULT_STALE_MS 2000
 #define LEAST_STALE_MS 100
 #define MOST_STALE_MS 3600000
-#define LEAST_POLL_MS 50 /* the exchange itself takes 45 */
-#define MOST_POLL_MS 10000
-#define MOST_KEY_TIMEOUT_MS 86400000
 
 /* Where a PLC has the values that no other may share. */
 struct plc_lines {
@@ -25,20 +15,10 @@ struct plc_lines {
     unsigned unit; /* of the entry, if the unit is the default */
 };
 
-/* Two names can lead to one device. */
-struct device_mark {
-    const char *name;
-    unsigned line;
-    bool exists;
-    dev_t filesystem;
-    ino_t inode;
-};
-
 struct plc_list {
     struct settings *settings;
     struct plc_lines lines[PLC_MAX_UNIT];
-    struct device_mark devices[PLC_MAX_UNIT * LINK_KINDS];
-    size_t device_count;
+    struct device_marks devices;
     size_t point_count;
 };
 
@@ -46,22 +26,11 @@ struct plc_draft {
     struct plc_list *list;
     struct plc_settings *plc;
     struct plc_lines *lines;
-    enum link_kind link; /* the one being read */
     bool unit_is_given;
     bool blocks_in_doubt;
     bool default_map;
     unsigned default_map_line;
 };
-
-static bool node_milliseconds(struct node node, unsigned least, unsigned most, usec_t *time)
-{
-    unsigned milliseconds = 0;
-
-    if (!node_unsigned(node, least, most, &milliseconds))
-        return false;
-    *time = MSEC(milliseconds);
-    return true;
-}
 
 static void read_name(struct node node, void *target)
 {
@@ -109,110 +78,18 @@ static void check_unit_is_free(const struct plc_draft *draft, struct mistakes *m
     }
 }
 
-static bool is_same_device(const struct device_mark *a, const struct device_mark *b)
-{
-    const char *rest = a->name;
-
-    if (text_take_prefix(&rest, "tcp://"))
-        return strcasecmp(a->name, b->name) == 0;
-    if (!a->exists || !b->exists)
-        return strcmp(a->name, b->name) == 0;
-    return a->filesystem == b->filesystem && a->inode == b->inode;
-}
-
-/* Gives the line that has named the device before, or 0. */
-static unsigned claim_device(struct plc_list *list, const char *name, unsigned line)
-{
-    struct stat status = {0};
-    bool exists = stat(name, &status) == 0;
-    struct device_mark *mark = &list->devices[list->device_count++];
-
-    *mark = (struct device_mark){name, line, exists, status.st_dev, status.st_ino};
-    for (const struct device_mark *other = list->devices; other < mark; other++) {
-        if (is_same_device(mark, other))
-            return other->line;
-    }
-    return 0;
-}
-
-static void read_device(struct node node, void *target)
-{
-    struct plc_draft *draft = target;
-    const char *device = node_label(node, PATH_MAX - 1);
-    struct error error;
-
-    if (!device)
-        return;
-    if (!port_check_device(device, &error)) {
-        node_note(node, "%s", error.text);
-        return;
-    }
-
-    unsigned other_line = claim_device(draft->list, device, node_line(node));
-    if (other_line > 0)
-        node_note(node, "duplicate device: \"%.200s\" is the same as the one on line %u", device,
-                  other_line);
-    draft->plc->links[draft->link].device = xstrdup(device);
-}
-
 static void read_pg(struct node node, void *target)
 {
-    static const struct group_key keys[] = {
-        {.name = "device", .read = read_device, .required = true},
-        {0},
-    };
     struct plc_draft *draft = target;
 
-    draft->link = LINK_PG;
-    node_read_group(node, keys, draft);
-}
-
-static void read_listen_only(struct node node, void *target)
-{
-    struct plc_draft *draft = target;
-
-    node_boolean(node, &draft->plc->links[LINK_TD].listen_only);
-}
-
-static void read_rs485(struct node node, void *target)
-{
-    struct plc_draft *draft = target;
-
-    node_boolean(node, &draft->plc->links[LINK_TD].rs485);
-}
-
-static void read_poll_interval(struct node node, void *target)
-{
-    struct plc_draft *draft = target;
-    usec_t *interval = &draft->plc->links[LINK_TD].poll_interval;
-
-    if (node_milliseconds(node, LEAST_POLL_MS, MOST_POLL_MS, interval) &&
-        *interval >= draft->plc->stale_after)
-        node_note(node, "poll_ms must be less than stale_after_ms, or values would go stale");
-}
-
-static void read_key_timeout(struct node node, void *target)
-{
-    struct plc_draft *draft = target;
-
-    node_milliseconds(node, 0, MOST_KEY_TIMEOUT_MS, &draft->plc->links[LINK_TD].key_timeout);
+    link_section_read(node, draft->plc, LINK_PG, &draft->list->devices);
 }
 
 static void read_td(struct node node, void *target)
 {
-    static const struct group_key keys[] = {
-        {.name = "device", .read = read_device, .required = true},
-        {.name = "listen_only", .read = read_listen_only},
-        {.name = "rs485", .read = read_rs485},
-        {.name = "poll_ms", .read = read_poll_interval},
-        {.name = "key_timeout_ms", .read = read_key_timeout},
-        {0},
-    };
     struct plc_draft *draft = target;
 
-    draft->link = LINK_TD;
-    draft->plc->links[LINK_TD].poll_interval = MIN(TD_DISPLAY_PACE, draft->plc->stale_after / 2);
-    node_read_group(node, keys, draft);
+    link_section_read(node, draft->plc, LINK_TD, &draft->list->devices);
 }
 
 static void read_stale_after(struct node node, void *target)
@@ -361,7 +238,6 @@ void plc_section_init(struct plc_settings *plc, uint8_t unit)
 {
     *plc = (struct plc_settings){
         .unit = unit,
-        .links[LINK_TD].poll_interval = TD_DISPLAY_PACE,
         .stale_after = MSEC(DEFAULT_STALE_MS),
         .on_stale = ON_STALE_EXCEPTION,
     };

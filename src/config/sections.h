@@ -4,6 +4,20 @@
 #include "config/node.h"
 #include "config/settings.h"
 
+#include <sys/types.h>
+
+/* The devices that the file has named so far. Two names can lead to one. */
+struct device_marks {
+    size_t count;
+    struct device_mark {
+        const char *name;
+        unsigned line;
+        bool exists;
+        dev_t filesystem;
+        ino_t inode;
+    } marks[PLC_MAX_UNIT * LINK_KINDS];
+};
+
 /* A map while it is being read. */
 struct map_draft {
     struct plc_settings *plc;
@@ -26,6 +40,10 @@ void web_section_free(struct web_settings *web);
 void plc_section_init(struct plc_settings *plc, uint8_t unit);
 void plc_section_read_all(struct node node, struct settings *settings);
 void plc_section_free(struct plc_settings *plc);
+
+/* After stale_after_ms, which bounds the pace. */
+void link_section_read(struct node node, struct plc_settings *plc, enum link_kind kind,
+                       struct device_marks *known);
 
 void blocks_section_read(struct node node, struct plc_settings *plc);
 

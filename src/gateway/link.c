@@ -1,95 +1,15 @@
 #include "gateway/link.h"
 
-#include "base/log.h"
+#include "gateway/link_log.h"
 #include "gateway/plc.h"
 #include "pg/master.h"
 #include "port/port.h"
 #include "td/listener.h"
 #include "td/master.h"
 
-#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 #define STATUS_INTERVAL SECONDS(1)
-
-static const char *plc_name(const struct link *link)
-{
-    return link->plc->settings->name;
-}
-
-static const char *device(const struct link *link)
-{
-    return link->plc->settings->links[link->kind].device;
-}
-
-static void log_trouble(const struct link *link)
-{
-    const struct link_report *report = link_report(link);
-    char detail[32] = "";
-
-    if (report->trouble == TROUBLE_UNKNOWN_MODEL)
-        snprintf(detail, sizeof detail, " (ident 0x%02X)", report->ident);
-    else if (report->trouble == TROUBLE_REFUSING)
-        snprintf(detail, sizeof detail, " (exception %02X)", report->exception);
-    log_warning("%s: %s link on %s: %s%s", plc_name(link), link_names[link->kind], device(link),
-                link->protocol->advice[report->trouble], detail);
-}
-
-/* Each trouble is logged once until the link is well again, however they alternate. */
-static void log_changes(struct link *link)
-{
-    const struct link_report *report = link_report(link);
-    bool is_well = report->up && report->trouble == TROUBLE_NONE;
-
-    if (is_well && !link->was_well) {
-        log_info("%s: %s link is up: LOGO! %s on %s", plc_name(link), link_names[link->kind],
-                 report->model->name, device(link));
-        link->troubles_logged = 0;
-        link->port_problem.text[0] = '\0';
-    }
-    link->was_well = is_well;
-
-    if (report->trouble != TROUBLE_NONE && !(link->troubles_logged & 1U << report->trouble)) {
-        link->troubles_logged |= 1U << report->trouble;
-        log_trouble(link);
-    }
-}
-
-static void log_releases(struct link *link)
-{
-    uint8_t keys = link_report(link)->keys_held & link_report(link)->keys_to_release;
-    char name[POINT_NAME_SIZE];
-
-    for (uint16_t key = 0; key < KEY_COUNT; key++) {
-        if (keys & ~link->logged.keys_let_go & KEY_BIT(key))
-            log_info("%s: letting go of %s", plc_name(link),
-                     point_name((struct point){.kind = POINT_KEY, .index = key}, name));
-    }
-    link->logged.keys_let_go = keys;
-}
-
-static void log_news(struct link *link)
-{
-    const struct link_report *report = link_report(link);
-    struct link_news *logged = &link->logged;
-
-    if (report->has_yielded && !logged->has_yielded)
-        log_warning("%s: another master, such as a display, is on %s, so logod is silent and only "
-                    "listens; remove it, or set listen_only = true",
-                    plc_name(link), device(link));
-    if (!report->has_yielded && logged->has_yielded && link->port_is_open)
-        log_info("%s: the other master has left %s", plc_name(link), device(link));
-    logged->has_yielded = report->has_yielded;
-    log_releases(link);
-    if (!report->up)
-        return;
-
-    if (report->downloading != logged->downloading)
-        log_info("%s: a program download has %s", plc_name(link),
-                 report->downloading ? "begun" : "ended");
-    logged->downloading = report->downloading;
-}
 
 /* Every call into the driver stands between these two. */
 static struct driver *enter(struct link *link)
@@ -101,8 +21,7 @@ static struct driver *enter(struct link *link)
 static void leave(struct link *link)
 {
     timer_set(&link->timer, link->driver->deadline);
-    log_changes(link);
-    log_news(link);
+    link_log_changes(link);
     plc_update(link->plc);
 }
 
@@ -115,7 +34,7 @@ static void on_opened(void *context)
 {
     struct link *link = context;
 
-    log_debug("%s: opened %s", plc_name(link), device(link));
+    link_log_detail(link, "opened");
     link->port_is_open = true;
     trace(link, TRACE_OPENED, NULL, 0);
     link->protocol->opened(enter(link));
@@ -126,10 +45,7 @@ static void on_closed(void *context, const char *why)
 {
     struct link *link = context;
 
-    if (strncmp(why, link->port_problem.text, sizeof link->port_problem.text - 1) != 0) {
-        error_format(&link->port_problem, "%s", why);
-        log_warning("%s: %s link is down: %s", plc_name(link), link_names[link->kind], why);
-    }
+    link_log_closed(link, why);
     if (!link->port_is_open)
         return;
 
@@ -153,7 +69,7 @@ static void on_damaged(void *context)
 {
     struct link *link = context;
 
-    log_debug("%s: parity or framing error on %s", plc_name(link), device(link));
+    link_log_detail(link, "parity or framing error on");
     trace(link, TRACE_DAMAGED, NULL, 0);
     link->protocol->damaged(enter(link));
     leave(link);

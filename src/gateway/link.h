@@ -1,4 +1,4 @@
-/* A port with a protocol's driver on it, joined to the loop. It logs its changes of state. */
+/* A port with a protocol's driver on it, joined to the loop. */
 #pragma once
 
 #include "base/error.h"
@@ -7,7 +7,10 @@
 
 struct plc;
 
+/* The state as the log last told it. */
 struct link_news {
+    bool is_well;
+    unsigned troubles; /* a bit for each since it was last well */
     bool has_yielded;
     bool downloading;
     uint8_t keys_let_go;
@@ -23,8 +26,6 @@ struct link {
     bool port_is_open;
     bool is_closing;
     struct error port_problem; /* the last one logged since the link was last well */
-    unsigned troubles_logged;  /* likewise, a bit for each */
-    bool was_well;
     struct link_news logged;
 };
 

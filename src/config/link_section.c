@@ -1,0 +1,122 @@
+/* The "pg" and "td" groups of a PLC. */
+#include "config/sections.h"
+
+#include "base/text.h"
+#include "port/port.h"
+#include "td/wire.h"
+
+#include <limits.h>
+#include <string.h>
+#include <strings.h>
+#include <sys/stat.h>
+
+#define LEAST_POLL_MS 50 /* the exchange itself takes 45 */
+#define MOST_POLL_MS 10000
+#define MOST_KEY_TIMEOUT_MS 86400000
+
+struct link_draft {
+    struct link_settings *link;
+    usec_t stale_after;
+    struct device_marks *known;
+};
+
+static bool is_same_device(const struct device_mark *a, const struct device_mark *b)
+{
+    const char *rest = a->name;
+
+    if (text_take_prefix(&rest, "tcp://"))
+        return strcasecmp(a->name, b->name) == 0;
+    if (!a->exists || !b->exists)
+        return strcmp(a->name, b->name) == 0;
+    return a->filesystem == b->filesystem && a->inode == b->inode;
+}
+
+/* Gives the line that has named the device before, or 0. */
+static unsigned claim_device(struct device_marks *known, const char *name, unsigned line)
+{
+    struct stat status = {0};
+    bool exists = stat(name, &status) == 0;
+    struct device_mark *mark = &known->marks[known->count++];
+
+    *mark = (struct device_mark){name, line, exists, status.st_dev, status.st_ino};
+    for (const struct device_mark *other = known->marks; other < mark; other++) {
+        if (is_same_device(mark, other))
+            return other->line;
+    }
+    return 0;
+}
+
+static void read_device(struct node node, void *target)
+{
+    struct link_draft *draft = target;
+    const char *device = node_label(node, PATH_MAX - 1);
+    struct error error;
+
+    if (!device)
+        return;
+    if (!port_check_device(device, &error)) {
+        node_note(node, "%s", error.text);
+        return;
+    }
+
+    unsigned other_line = claim_device(draft->known, device, node_line(node));
+    if (other_line > 0)
+        node_note(node, "duplicate device: \"%.200s\" is the same as the one on line %u", device,
+                  other_line);
+    draft->link->device = xstrdup(device);
+}
+
+static void read_listen_only(struct node node, void *target)
+{
+    struct link_draft *draft = target;
+
+    node_boolean(node, &draft->link->listen_only);
+}
+
+static void read_rs485(struct node node, void *target)
+{
+    struct link_draft *draft = target;
+
+    node_boolean(node, &draft->link->rs485);
+}
+
+static void read_poll_interval(struct node node, void *target)
+{
+    struct link_draft *draft = target;
+    usec_t *interval = &draft->link->poll_interval;
+
+    if (node_milliseconds(node, LEAST_POLL_MS, MOST_POLL_MS, interval) &&
+        *interval >= draft->stale_after)
+        node_note(node, "poll_ms must be less than stale_after_ms, or values would go stale");
+}
+
+static void read_key_timeout(struct node node, void *target)
+{
+    struct link_draft *draft = target;
+
+    node_milliseconds(node, 0, MOST_KEY_TIMEOUT_MS, &draft->link->key_timeout);
+}
+
+static const struct group_key pg_keys[] = {
+    {.name = "device", .read = read_device, .required = true},
+    {0},
+};
+
+static const struct group_key td_keys[] = {
+    {.name = "device", .read = read_device, .required = true},
+    {.name = "listen_only", .read = read_listen_only},
+    {.name = "rs485", .read = read_rs485},
+    {.name = "poll_ms", .read = read_poll_interval},
+    {.name = "key_timeout_ms", .read = read_key_timeout},
+    {0},
+};
+
+void link_section_read(struct node node, struct plc_settings *plc, enum link_kind kind,
+                       struct device_marks *known)
+{
+    struct link_draft draft = {&plc->links[kind], plc->stale_after, known};
+
+    if (kind == LINK_TD)
+        draft.link->poll_interval = MIN(TD_DISPLAY_PACE, plc->stale_after / 2);
+    node_read_group(node, kind == LINK_TD ? td_keys : pg_keys, &draft);
+}

@@ -136,7 +136,7 @@ static const char *units_of(const struct selected *item)
     return point_unit(item->point) == UNIT_MS ? "ms" : "min";
 }
 
-static json_t *view_point(const struct selected *item)
+json_t *view_point(const struct selected *item)
 {
     bool is_known = item->outcome == OUTCOME_OK;
     char name[POINT_NAME_SIZE];

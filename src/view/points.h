@@ -17,6 +17,7 @@ double selected_value(const struct selected *item);
 
 /* An array of the items, which must have been read. */
 json_t *view_points(const struct selection *selection);
+json_t *view_point(const struct selected *item);
 
 /* The reverse of an item's "text": 22.5 if it is scaled, else 1, on, 0x20, 2m30s or 06:30. */
 bool selected_parse(const struct selected *item, const char *text, int64_t *raw,

@@ -6,6 +6,7 @@
 #include "view/map.h"
 #include "view/points.h"
 #include "view/status.h"
+#include "web/point_text.h"
 
 #define MOST_CLIENTS_LISTED 256
 #define LAST_BIT 15
@@ -55,11 +56,11 @@ static void open_points(const struct document *document, FILE *out)
 static void put_points(struct document *document, FILE *out)
 {
     points_read(&document->points, document->plc, NULL);
-
-    json_t *points = view_points(&document->points);
-    for (size_t i = 0; i < json_array_size(points); i++)
-        document_put_item(document, out, json_incref(json_array_get(points, i)));
-    json_decref(points);
+    for (size_t i = 0; i < document->points.count; i++) {
+        if (document->items++ > 0)
+            fputc(',', out);
+        point_text_write(out, &document->points.items[i], i);
+    }
     selection_free(&document->points);
 }
 

@@ -170,7 +170,7 @@ static bool write_terminals(FILE *out, const char *name, struct document *docume
     return false;
 }
 
-/* A point may be mapped twice under one name, so only its entry makes a series unique. */
+/* A point may be mapped twice without a name, so only its entry makes a series unique. */
 static void write_mapped(FILE *out, const char *name, struct plc *plc,
                          const struct mapping *mapping, uint32_t offset)
 {

@@ -15,7 +15,8 @@ from rig.waiting import wait_until
 from rig.web import HAS_WEB, MARKUP, Web, named, needs_web
 
 SCALED = {"type": "float32", "gain": 0.5, "offset": -1, "units": "<°C>"}
-MAP = [named(0, "AI3", MARKUP, **SCALED), named(100, "AI3", MARKUP, "input", **SCALED)]
+TWINS = [{"table": "input", "address": at, "point": "AI3", **SCALED} for at in (100, 102)]
+MAP = [*TWINS, named(0, "AI3", MARKUP, **SCALED)]
 LARGE_MAP = [named(2000 + 6 * n, "AM1-AM6", f"{n:0120}") for n in range(5000)]
 
 

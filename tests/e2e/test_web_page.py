@@ -10,7 +10,7 @@ from rig.web import MARKUP, Browser, Web, named, needs_web
 
 pytestmark = needs_web
 
-MAP = [named(0, "AI3", MARKUP, units="<b>"), named(0, "I7", MARKUP, "coil")]
+MAP = [named(0, "AI3", MARKUP, units="<b>"), named(0, "I7", MARKUP + "2", "coil")]
 VALUES = ".lamp.on, .lamp.off, .reading, .badge.run"
 TREND = "return document.querySelector('.tile[data-point=AI3] path').getAttribute('d')"
 

@@ -106,6 +106,7 @@ export class Poller {
       this.hasExpired = hasExpired;
       this.owner.contact(null);
     } catch (error) {
+      round.abort();
       if (round === this.round) this.lose(error instanceof Refusal ? error.message : "");
     } finally {
       clearTimeout(limit);

@@ -5,13 +5,12 @@ import { stateOf, stateOfPlc } from "./words.js";
 
 /** @typedef {Map<string, Point>} Terminals */
 
-const CURSOR_ARROWS = ["▲", "▼", "◄", "►"];
-
 /** @type {(point: Point, label?: string) => HTMLElement} */
 export function lamp(point, label = point.point) {
   const { kind, sign, word } = point.problem ? stateOf(point.problem) :
     point.raw ? { kind: "on", sign: "1", word: "On" } : { kind: "off", sign: "0", word: "Off" };
-  const element = make("span", `lamp ${kind}`, make("b", "", sign), make("small", "", label));
+  const face = kind === "stopped" ? "–" : sign; // a filled square would look lit
+  const element = make("span", `lamp ${kind}`, make("b", "", face), make("small", "", label));
 
   element.dataset.point = point.point;
   element.title = `${point.point}${point.name ? ` ${point.name}` : ""}: ${word}`;
@@ -33,8 +32,6 @@ const lamps = (classes, points) => make("div", classes, ...points.map((point) =>
 /** @type {(plc: Plc, terminals: Terminals) => HTMLElement} */
 function baseModule(plc, terminals) {
   const { kind, sign, word } = stateOfPlc(plc);
-  const cursor = range(terminals, "C", 1, 4)
-    .map((point, index) => lamp(point, `${point.point} ${CURSOR_ARROWS[index]}`));
 
   return make("div", "module base",
     lamps("strip", range(terminals, "I", 1, 8)),
@@ -43,7 +40,7 @@ function baseModule(plc, terminals) {
         make("div", `display ${kind}`,
           make("small", "", `LOGO! ${plc.model || ""}`), make("b", "", `${sign} ${word}`)),
         lamps("keys", range(terminals, "F", 1, 4))),
-      make("div", "keys cursor", ...cursor)),
+      lamps("keys cursor", range(terminals, "C", 1, 4))),
     lamps("strip", range(terminals, "Q", 1, 4)));
 }
 

@@ -7,7 +7,7 @@ import { badge, count, duration, lostPlc, sentence, stateOfPlc } from "./words.j
 /** @type {(link: Link) => HTMLElement} */
 function linkLine(link) {
   const role = link.role === "master" ? "" : `, ${link.role}`;
-  const figures = [`age ${duration(link.age_ms)}`,
+  const figures = [link.age_ms === null ? "no image yet" : `age ${duration(link.age_ms)}`,
     `${count(link.errors)} error${link.errors === 1 ? "" : "s"}`];
 
   if (link.rate) figures.splice(1, 0, `${link.rate.toFixed(1)} images/s`);
@@ -22,7 +22,8 @@ export const linkList = (plc) => make("ul", "links", ...plc.links.map(linkLine))
 /** @type {(plc: Plc) => HTMLElement[]} */
 export function warnings(plc) {
   const lines = plc.links.filter((link) => link.advice)
-    .map((link) => `${link.kind} on ${link.device}: ${link.advice}.`);
+    .map(({ kind, state, device, advice }) =>
+      state === "closed" ? `${kind}: ${advice}` : `${kind} on ${device}: ${advice}`);
 
   if (plc.download) lines.push("Other software is loading a program.");
   if (plc.locked) lines.push("A restore has not finished, so writes are refused.");

@@ -15,7 +15,6 @@ function blockRow(block) {
   const details = [
     ...Object.entries(block.parameters).map(([name, { text }]) => `${name} = ${text}`),
     block.retentive && "retentive", block.protected && "protected",
-    block.stored && `understood only in part: ${block.stored}`,
   ];
 
   return [block.block, block.name || "", block.function || `unknown (${hex(block.code, 2)})`,
@@ -39,7 +38,7 @@ function messageList(messages) {
 /** @type {(program: Program, path: string) => HTMLElement[]} */
 const listing = ({ blocks, terminals, messages }, path) => [
   card("Blocks",
-    make("div", "tools", note("As last read. Parameters may have been changed since."),
+    make("div", "tools", note('As last read; parameters may have changed. "?" cannot be decoded.'),
       anchor(`api/${path}/program.txt`, "button", "As text")),
     table(["Block", "Name", "Function", "Inputs", "Parameters"], blocks.map(blockRow))),
   card("Outputs and flags", !terminals ? note("Their wiring has not been read.") :

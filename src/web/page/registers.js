@@ -39,7 +39,7 @@ class Registers {
     const download = anchor(`api/${path}/map.csv`, "button", "Download CSV");
     download.download = `logod-${path.replace("plcs/", "unit-")}.csv`;
     this.search = Object.assign(make("input"), {
-      type: "search", name: "search", placeholder: "Search points, names and addresses",
+      type: "search", name: "search", placeholder: "Search the map",
       ariaLabel: "Search", oninput: () => this.turnTo(0),
     });
     this.body = make("div", "registers");

@@ -11,7 +11,7 @@ interface Link {
 interface Plc {
   name: string; unit: number; model: string | null; firmware: string | null;
   program: string | null; checksum: number | null; mode: string | null; download: boolean;
-  locked?: boolean; problem: Problem | null; links: Link[];
+  locked: boolean; problem: Problem | null; links: Link[];
 }
 
 interface ModbusException {
@@ -49,7 +49,7 @@ interface Source { from: string; negated: boolean }
 interface Block {
   block: string; name: string | null; function: string | null; code: number; retentive: boolean;
   protected: boolean; inputs: Record<string, Source | null>;
-  parameters: Record<string, { text: string }>; stored: string | null;
+  parameters: Record<string, { text: string }>;
 }
 
 interface Message { number: number; lines: { text: string; shows: string | null }[] }

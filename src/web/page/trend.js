@@ -57,8 +57,11 @@ export class Trend {
       return `${followsGap ? "M" : "L"}${x.toFixed(1)} ${y.toFixed(1)}${followsGap ? "h0" : ""}`;
     });
 
+    // "18 °C" and "23 °C" become "18–23 °C".
+    const from = low.text.startsWith(`${low.value} `) ? low.value : low.text;
+    const range = low === high ? "" : `${from}${low.value < 0 ? " to " : "–"}${high.text}`;
+
     chart.append(shape("path", { d: steps.join("") }));
-    return { chart, range: low === high ? "" : `${low.text} to ${high.text}`,
-      span: `${minutes} min` };
+    return { chart, range, span: `${minutes} min` };
   }
 }

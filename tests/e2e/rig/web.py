@@ -21,6 +21,7 @@ CHROMIUM_OPTIONS = [
     "--headless=new",
     "--no-sandbox",  # which root cannot have; it sees only our page
     "--disable-gpu",
+    "--hide-scrollbars",
     "--disable-dev-shm-usage",
     "--disable-background-networking",
     "--disable-component-update",

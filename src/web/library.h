@@ -1,5 +1,5 @@
 /*
- * libmicrohttpd, loaded when it is first needed. It brings GnuTLS along, which would more than
+ * libmicrohttpd, loaded when it is first needed. It brings GnuTLS along, which would
  * double the memory of every daemon that has no use for it.
  */
 #pragma once

@@ -19,21 +19,6 @@ static void decode_name(char *name, const uint8_t *bytes, size_t size)
     name[length] = '\0';
 }
 
-/* The bytes that the function's inputs, and perhaps its parameters, reach to. */
-static size_t needed_size(const struct function *function, const struct model *model,
-                          bool with_parameters)
-{
-    size_t size = BLOCK_HEADER_SIZE + 2 * function_input_count(function);
-
-    for (size_t i = 0; with_parameters && i < function->parameter_count; i++) {
-        size_t at = parameter_place(&function->parameters[i], model);
-
-        if (at)
-            size = MAX(size, at + parameter_size(&function->parameters[i]));
-    }
-    return size;
-}
-
 static void decode_argument(struct argument *argument, const struct parameter *parameter,
                             const struct model *model, const uint8_t *bytes)
 {
@@ -55,7 +40,7 @@ static void decode_fields(struct block *block, const struct model *model)
 {
     const struct function *function = block->function;
     uint8_t flags = block->raw[1];
-    bool layout_fits = block->size >= needed_size(function, model, true) &&
+    bool layout_fits = block->size >= function_needed_size(function, model, true) &&
                        !function_has_stray_reference(function, flags);
 
     block->retentive = flags & FLAG_RETENTIVE;
@@ -83,7 +68,8 @@ static size_t stored_size(const struct program *program, struct block_place plac
     if (function && function->traits & TRAIT_CONFIRMED)
         return MIN(size, function->sizes[program->model->generation == 6]);
 
-    size_t least = function ? needed_size(function, program->model, false) : BLOCK_HEADER_SIZE;
+    size_t least =
+        function ? function_needed_size(function, program->model, false) : BLOCK_HEADER_SIZE;
     while (size > least && bytes[size - 1] == FREE)
         size--;
     return MIN(place.size, (size + 3) / 4 * 4);
@@ -106,7 +92,8 @@ static bool decode_block(struct block *block, const struct program *program, uns
         return true;
 
     /* A layout that is only reported may not be this model's, which is no fault of the program. */
-    size_t needed = needed_size(function, program->model, function->traits & TRAIT_CONFIRMED);
+    size_t needed =
+        function_needed_size(function, program->model, function->traits & TRAIT_CONFIRMED);
     if (block->size < needed)
         return error_set(error, "B%u has %u bytes, but its function, %s, needs %zu", number,
                          block->size, function->name, needed);

@@ -84,6 +84,20 @@ size_t parameter_size(const struct parameter *parameter)
     return parameter->storage == STORED_BYTE || parameter->storage == STORED_SIGN ? 1 : 2;
 }
 
+size_t function_needed_size(const struct function *function, const struct model *model,
+                            bool with_parameters)
+{
+    size_t size = BLOCK_HEADER_SIZE + 2 * function_input_count(function);
+
+    for (size_t i = 0; with_parameters && i < function->parameter_count; i++) {
+        size_t at = parameter_place(&function->parameters[i], model);
+
+        if (at)
+            size = MAX(size, at + parameter_size(&function->parameters[i]));
+    }
+    return size;
+}
+
 bool parameter_allows(const struct parameter *parameter, int64_t value)
 {
     uint16_t word = 0;

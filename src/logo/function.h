@@ -144,6 +144,10 @@ bool function_has_stray_reference(const struct function *function, uint8_t flags
 size_t parameter_place(const struct parameter *parameter, const struct model *model);
 size_t parameter_size(const struct parameter *parameter);
 
+/* The bytes that the function's inputs, and perhaps its parameters, reach to. */
+size_t function_needed_size(const struct function *function, const struct model *model,
+                            bool with_parameters);
+
 /* Whether the value is in range and, for a time, one that a time word holds exactly. */
 bool parameter_allows(const struct parameter *parameter, int64_t value);
 

@@ -32,7 +32,10 @@ static enum outcome find(const struct program *program, struct point point, stru
     if (at == 0)
         return OUTCOME_NO_PARAMETER;
     found->at = start + at;
-    return at + parameter_size(found->parameter) <= place.size ? OUTCOME_OK : OUTCOME_BAD_PROGRAM;
+
+    /* A block that is too short for its layout has another, so none of its places is certain. */
+    bool fits = place.size >= function_needed_size(found->function, program->model, true);
+    return fits ? OUTCOME_OK : OUTCOME_BAD_PROGRAM;
 }
 
 static bool may_be_reference(const struct found *found)

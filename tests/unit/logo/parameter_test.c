@@ -111,6 +111,17 @@ TEST_EACH(a_write_changes_its_own_bytes_or_none, LENGTH(writes))
     ck_assert_mem_eq(program->blocks, expected.blocks, sizeof expected.blocks);
 }
 
+/* On fits into these bytes, but gain, offset and decimals do not. */
+TEST(a_block_too_short_for_its_layout_is_neither_read_nor_written)
+{
+    struct program *program = sample_program("0BA6", "35 40 81 00 9C FF C8 00|03 00 00 00");
+    int64_t value = 0;
+
+    ck_assert_int_eq(sample_decode(program)->blocks[0].arguments[0].kind, ARGUMENT_UNKNOWN);
+    ck_assert_int_eq(parameter_get(program, sample_point("B1.On"), &value), OUTCOME_BAD_PROGRAM);
+    ck_assert_int_eq(parameter_set(program, sample_point("B1.On"), 1), OUTCOME_BAD_PROGRAM);
+}
+
 TEST(changing_the_weekly_timer_gives_the_telegram_of_the_guide)
 {
     struct program *program = sample_from_guide();

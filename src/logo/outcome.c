@@ -19,6 +19,8 @@ static const struct {
     [OUTCOME_NEEDS_RUN] = {0x04, "the PLC is not running"},
     [OUTCOME_NEEDS_STOP] = {0x04, "the PLC must be in STOP for this"},
     [OUTCOME_REFUSED] = {0x04, "the PLC refused"},
+    [OUTCOME_LINE_ERROR] = {0x04,
+                            "the PLC answered with a line error, so it may or may not be done"},
     [OUTCOME_DID_NOT_TAKE] = {0x04, "the PLC does not show the change"},
     [OUTCOME_NO_CLOCK] = {0x04, "the PLC has no clock, or it is not set"},
     [OUTCOME_PASSWORD] = {0x04, "the program has a password"},

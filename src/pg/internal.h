@@ -58,6 +58,7 @@ struct pg_exchange {
 struct pg_job {
     struct command *command; /* NULL if there is none */
     usec_t taken_at;
+    bool met_exception; /* which noise may have drawn, before the query that was obeyed */
     struct mode_change mode_change;
     size_t done; /* bytes moved; of a program, within the part */
     enum program_part part;

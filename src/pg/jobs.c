@@ -4,6 +4,8 @@
 
 void pg_job_finish(struct pg_master *master, enum outcome outcome)
 {
+    if (outcome == OUTCOME_UNCONFIRMED && master->job.met_exception)
+        outcome = OUTCOME_LINE_ERROR;
     master->job.command = NULL;
     master->driver.host->finish_command(master->driver.context, outcome);
 }
@@ -29,6 +31,7 @@ void pg_job_end(struct pg_master *master, enum outcome outcome)
 bool pg_job_succeeded(struct pg_master *master, enum pg_result result)
 {
     if (result != PG_ANSWERED) {
+        master->job.met_exception = result == PG_REFUSED;
         pg_job_finish(master,
                       pg_was_refused(master, result) ? OUTCOME_REFUSED : OUTCOME_UNCONFIRMED);
         pg_recover(master, result);
@@ -65,6 +68,7 @@ static bool is_running(const struct pg_master *master)
 static void on_start_sent(struct pg_master *master, enum pg_result result)
 {
     master->job.mode_change.acknowledged = result == PG_ANSWERED;
+    master->job.met_exception = result == PG_REFUSED;
     if (pg_was_refused(master, result))
         pg_job_finish(master, OUTCOME_REFUSED);
 

@@ -58,6 +58,7 @@ static const char *problem_code(enum outcome outcome)
         return "no_link";
     case OUTCOME_NOT_PERMITTED:
         return "not_permitted";
+    case OUTCOME_LINE_ERROR:
     case OUTCOME_UNCONFIRMED:
         return "unconfirmed";
     default:

@@ -63,7 +63,8 @@ static bool is_wanted(enum item item, int64_t value, usec_t since)
     for (size_t i = 0; i < MIN(count, REMEMBERED); i++) {
         const struct write *write = &writes[i];
         bool may_act = write->outcome == OUTCOME_PENDING || write->outcome == OUTCOME_OK ||
-                       write->outcome == OUTCOME_UNCONFIRMED;
+                       write->outcome == OUTCOME_UNCONFIRMED ||
+                       write->outcome == OUTCOME_LINE_ERROR;
 
         if (write->item == item && (value == ANY_VALUE || write->value == value) &&
             write->ended_at >= since && may_act)

@@ -150,7 +150,7 @@ TEST_EACH(byte_20_never_follows_a_bad_exchange, 10)
         exchange("22", "06");
     peer_reidentify(STOPPED);
     ck_assert_int_ge(peer.driver->now - failed_at, _i / 2 == 1 ? MSEC(103) : MSEC(600));
-    assert_outcome(OUTCOME_UNCONFIRMED);
+    assert_outcome(_i / 2 == 1 ? OUTCOME_LINE_ERROR : OUTCOME_UNCONFIRMED);
     expect(MODE);
 }
 

@@ -92,8 +92,9 @@ TEST_EACH(an_hour_of_faults_breaks_no_promise, option("FAULTS_HOURS", LENGTH(set
         storms_step();
     }
 
-    /* A gateway that refused everything would have kept its promises too. */
-    ck_assert_uint_gt(tally->images, before.images + 1000);
+    /* A gateway that refused everything would have kept its promises too. But a mangled query can
+     * rewrite the program so that it never runs again. */
+    ck_assert(tally->images > before.images + 1000 || sim.controller->rewritten);
     ck_assert(sim.setup->listens || tally->confirmed[ITEM_RUN] > before.confirmed[ITEM_RUN]);
     tally->hours++;
 }

@@ -73,11 +73,11 @@ static void on_connection(void *context, struct MHD_Connection *connection, void
     site->visitor_count++;
 }
 
-/* NOLINTBEGIN(readability-non-const-parameter): the prototype is the library's */
+/* NOLINTBEGIN(readability-non-const-parameter,readability-function-size): not our prototype */
 static enum MHD_Result on_request(void *context, struct MHD_Connection *connection,
                                   const char *path, const char *method, const char *version,
                                   const char *body, size_t *body_size, void **own)
-/* NOLINTEND(readability-non-const-parameter) */
+/* NOLINTEND(readability-non-const-parameter,readability-function-size) */
 {
     struct site *site = context;
     struct visitor *visitor =

@@ -128,6 +128,13 @@ class TestDocuments:
         assert logoctl(web, "program") == web.json("plcs/1/program")
         assert web.ask("/api/plcs/1/program.txt").text.startswith("Program")
 
+    def test_an_http_1_0_client_gets_a_whole_document(self, bench, absent):
+        web = Web(bench, absent)
+        old = web.connect()
+        old.send(b"GET /api/plcs/1/map HTTP/1.0\r\nHost: localhost\r\n\r\n")
+        with old.sock.makefile() as reply:
+            assert json.loads(reply.read().partition("\n\n")[2]) == web.json("plcs/1/map")
+
     def test_the_largest_plant_and_a_large_map_come_whole(self, bench):
         plcs = [plc(bench.path("absent"), name=f"plc{n}") for n in range(247)]
         web = Web(bench, plcs[0] | {"map": LARGE_MAP}, *plcs[1:])

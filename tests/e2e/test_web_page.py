@@ -34,7 +34,7 @@ def test_it_shows_an_input_a_stop_a_pulled_cable_and_markup_as_text(bench, brows
     browser.open(web)
     browser.wait_for(".plc.run h2", MARKUP)
     browser.wait_for("td", web.client.name)
-    browser.find(".plc").click()
+    browser.click(".plc")
     browser.wait_for("h1", MARKUP)
     browser.wait_for(".tile .label", MARKUP)
     browser.wait_for(".tile .reading", f"{AI3_VALUE} <b>")
@@ -42,14 +42,14 @@ def test_it_shows_an_input_a_stop_a_pulled_cable_and_markup_as_text(bench, brows
         simulator.tell(f"set I7 {state}")
         browser.wait_for(f".rail .lamp.{state}[data-point=I7]", sign)
 
-    browser.find("a[href$=registers]").click()
+    browser.click("a[href$=registers]")
     browser.wait_for("td", MARKUP)
     browser.find("input").send_keys("onerror holding")
     wait_until(lambda: browser.texts("td")[:3] == ["AI3", MARKUP, f"{AI3_VALUE} <b>"])
     assert len(browser.texts("tbody tr")) == 1
     assert browser.texts("main img") == []
 
-    browser.find("a[href$=live]").click()
+    browser.click("a[href$=live]")
     web.client.write_coil(RUN_COIL, False)
     expect_no_values(browser, "stopped")
     web.client.write_coil(RUN_COIL, True)

@@ -109,6 +109,9 @@ class Browser:
     def find(self, selector):
         return self.driver.find_element("css selector", selector)
 
+    def click(self, selector):
+        self.driver.execute_script("document.querySelector(arguments[0]).click()", selector)
+
     def texts(self, selector):
         """Read in one step, as the page changes all the time."""
         script = "return [...document.querySelectorAll(arguments[0])].map(e => e.textContent)"

@@ -8,24 +8,6 @@
 #define MAX_LISTENERS 64
 #define MAX_NETWORKS 1024
 
-static in_port_t port_of(const union endpoint *endpoint)
-{
-    return endpoint->any.sa_family == AF_INET6 ? endpoint->v6.sin6_port : endpoint->v4.sin_port;
-}
-
-static bool is_wildcard(const union endpoint *endpoint)
-{
-    if (endpoint->any.sa_family == AF_INET6)
-        return IN6_IS_ADDR_UNSPECIFIED(&endpoint->v6.sin6_addr);
-    return endpoint->v4.sin_addr.s_addr == htonl(INADDR_ANY);
-}
-
-static bool listeners_collide(const union endpoint *a, const union endpoint *b)
-{
-    return a->any.sa_family == b->any.sa_family && port_of(a) == port_of(b) &&
-           (is_wildcard(a) || is_wildcard(b) || endpoint_equal(a, b));
-}
-
 struct listen_list {
     union endpoint *listen;
     size_t listen_count;
@@ -46,7 +28,7 @@ static void read_listener(struct node node, void *target)
         return;
     }
     for (size_t i = 0; i < list->listen_count; i++) {
-        if (listeners_collide(&list->listen[i], &endpoint)) {
+        if (endpoints_overlap(&list->listen[i], &endpoint)) {
             node_note(node, "duplicate listen address: \"%.80s\" overlaps \"%s\"", text,
                       endpoint_format(&list->listen[i], other));
             return;

@@ -89,7 +89,7 @@ struct pg_master {
     usec_t mode_asked_at;
 };
 
-/* exchange.c: one query and its reply. */
+/* query.c */
 void pg_ask_hello(struct pg_master *master, pg_step *next);
 void pg_ask_restart(struct pg_master *master, pg_step *next);
 void pg_ask_control(struct pg_master *master, enum pg_function function, pg_step *next);
@@ -98,6 +98,7 @@ void pg_ask_read_byte(struct pg_master *master, const struct model *model, uint1
 void pg_ask_write_byte(struct pg_master *master, uint16_t address, uint8_t value, pg_step *next);
 void pg_ask_first_frame(struct pg_master *master, const struct watch_list *list, pg_step *next);
 void pg_ask_next_frame(struct pg_master *master, pg_step *next);
+void pg_expect_frame(struct pg_master *master, pg_step *next);
 void pg_send_ack(struct pg_master *master);
 void pg_send_end_of_cycle(struct pg_master *master);
 
@@ -113,7 +114,7 @@ void pg_ask_block_write(struct pg_master *master, uint16_t address, const uint8_
  */
 void pg_make_sure(struct pg_master *master);
 
-/* Whether our query was refused, and not perhaps noise that came before it. */
+/* reply.c. Whether our query was refused, and not perhaps noise that came before it. */
 bool pg_was_refused(const struct pg_master *master, enum pg_result result);
 
 /* The last byte of the reply, which is the value that was asked for. */

@@ -52,7 +52,8 @@ def cost(gateway: Gateway, plcs: int, clients: int, interval: float, seconds: fl
                 reader.image(1 + number % plcs)
             sleep(max(0, started + turn * interval - monotonic()))
         percent = 100 * (gateway.cpu_seconds() - cpu_before) / (monotonic() - started)
-        return Cost(1000 * gateway.start_cpu_seconds, gateway.private_mib(), percent)
+        memory = gateway.private_mib()
+    return Cost(1000 * gateway.start_cpu_seconds, memory, percent)
 
 
 def footprint_of_32(seconds: float) -> Iterator[Figure]:

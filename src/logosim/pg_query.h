@@ -1,0 +1,13 @@
+/* What the queries on a PG port do. Their timing, and the frames of a fetch, are pg_side's. */
+#pragma once
+
+#include "logosim/pg_side.h"
+
+/* 55, the function twice, and AA; or, in a fetch, the length of the watch list. */
+#define PG_CONTROL_SIZE 4
+
+/* Takes the next byte, and carries out the query once it is whole. A fetch makes a frame due. */
+void pg_query_add(struct pg_side *pg, uint8_t byte, struct reply *reply);
+
+/* Ends the query, with an exception unless that is 0. */
+void pg_query_end(struct pg_side *pg, uint8_t exception, struct reply *reply);

@@ -193,6 +193,16 @@ json_t *call_ask(struct call *call, const char *command, const char *const *argu
     return call_send(call, command, arguments, count) ? call_await(call, NULL, NULL) : NULL;
 }
 
+json_t *call_write(struct call *call, const char *command, const char *const *arguments,
+                   size_t count)
+{
+    json_t *answer = call_ask(call, command, arguments, count);
+
+    if (!answer && call->fd >= 0 && !strcmp(member_text(call->problem, "code", ""), "no_daemon"))
+        call_explain(call, "The write may have reached the PLC: look before you try again");
+    return answer;
+}
+
 static void on_interrupt(int number)
 {
     (void)number;

@@ -37,6 +37,10 @@ json_t *call_explain(struct call *call, const char *format, ...) PRINTF_LIKE(2, 
 json_t *call_ask(struct call *call, const char *command, const char *const *arguments,
                  size_t count);
 
+/* The same for a write, whose fate is unknown if the daemon falls silent. The problem says so. */
+json_t *call_write(struct call *call, const char *command, const char *const *arguments,
+                   size_t count);
+
 /* The same in steps, for a command that has events. A receiver owns what it gets. */
 bool call_send(struct call *call, const char *command, const char *const *arguments, size_t count);
 

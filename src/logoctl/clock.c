@@ -54,7 +54,7 @@ static json_t *set_clock(struct call *call, const struct calendar *clock)
         arguments[2 * i] = names[i];
         arguments[2 * i + 1] = numbers[i];
     }
-    return conclude(call, call_ask(call, "set", arguments, LENGTH(arguments)));
+    return conclude(call, call_write(call, "set", arguments, LENGTH(arguments)));
 }
 
 static bool parse_time(const char *text, struct calendar *clock)

@@ -10,7 +10,7 @@ json_t *get_run(struct call *call)
 
 json_t *set_run(struct call *call)
 {
-    return call_ask(call, "set", call->operands, call->count);
+    return call_write(call, "set", call->operands, call->count);
 }
 
 void points_add_row(struct grid *grid, const json_t *point)
@@ -51,12 +51,12 @@ bool points_are_known(const json_t *result)
 
 json_t *start_run(struct call *call)
 {
-    return call_ask(call, "set", (const char *[]){"run", "1"}, 2);
+    return call_write(call, "set", (const char *[]){"run", "1"}, 2);
 }
 
 json_t *stop_run(struct call *call)
 {
-    return call_ask(call, "set", (const char *[]){"run", "0"}, 2);
+    return call_write(call, "set", (const char *[]){"run", "0"}, 2);
 }
 
 void mode_print(FILE *out, const json_t *result)
@@ -94,7 +94,7 @@ json_t *key_run(struct call *call)
     if (action < 0)
         return call_fail(call, "usage", "after the key comes press, release or nothing");
 
-    json_t *answer = call_ask(call, call->count > 1 ? "set" : "tap", arguments, call->count);
+    json_t *answer = call_write(call, call->count > 1 ? "set" : "tap", arguments, call->count);
     if (!answer)
         return NULL;
     json_decref(answer);

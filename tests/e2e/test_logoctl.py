@@ -4,7 +4,9 @@ import csv
 import datetime
 import os
 import re
+import socket
 import subprocess
+import threading
 from pathlib import Path
 
 import pytest
@@ -53,6 +55,19 @@ def test_a_wrong_call_says_why_before_it_needs_a_daemon(tmp_path, arguments, com
     result = run("logoctl", "--socket", tmp_path / "none", *arguments)
     assert result.returncode == 64
     assert complaint in result.stderr
+
+
+@pytest.mark.parametrize("words", [["stop"], ["key", "F1"], ["clock", "sync"], ["get", "I1"]])
+def test_a_daemon_that_dies_over_a_write_leaves_its_fate_open(tmp_path, words):
+    def take_a_request_and_die():
+        with server.accept()[0] as connection:
+            connection.recv(4096)
+
+    with socket.create_server(str(tmp_path / "control"), family=socket.AF_UNIX) as server:
+        threading.Thread(target=take_a_request_and_die, daemon=True).start()
+        result = run("logoctl", "--socket", tmp_path / "control", *words)
+    assert result.returncode == 1
+    assert ("may have reached the PLC" in result.stderr) == (words[0] != "get")
 
 
 def test_without_a_daemon_it_says_how_to_start_one(tmp_path):

@@ -159,3 +159,20 @@ enum outcome read_points(struct plc *plc, struct point_value *values, size_t cou
         return outcome;
     return queue_submit(plc, false, wanted, wanted_count, asker);
 }
+
+enum outcome read_known_points(const struct plc *plc, struct point_value *values, size_t count)
+{
+    struct reading reading = {.plc = plc, .now = clock_now()};
+    unsigned links = image_links(values, count);
+    enum outcome outcome = links ? choose_image(&reading, links, ON_STALE_EXCEPTION) : OUTCOME_OK;
+
+    for (size_t i = 0; i < count && outcome == OUTCOME_OK; i++) {
+        outcome = read_known(&reading, &values[i]);
+        if (outcome == OUTCOME_PENDING) {
+            enum outcome of_links = plc_check_links(plc, point_links(values[i].point));
+
+            return of_links == OUTCOME_OK ? OUTCOME_PENDING : of_links;
+        }
+    }
+    return outcome;
+}

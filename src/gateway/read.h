@@ -13,3 +13,9 @@
  */
 enum outcome read_points(struct plc *plc, struct point_value *values, size_t count,
                          enum on_stale on_stale, struct asker *asker);
+
+/*
+ * Like read_points() with ON_STALE_EXCEPTION, but it asks nothing of the PLC. OUTCOME_PENDING means
+ * that a value would have to be fetched, over a link that is up.
+ */
+enum outcome read_known_points(const struct plc *plc, struct point_value *values, size_t count);

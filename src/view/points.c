@@ -1,7 +1,6 @@
 #include "view/points.h"
 
 #include "base/text.h"
-#include "gateway/blocks.h"
 #include "gateway/read.h"
 
 #include <math.h>
@@ -33,21 +32,6 @@ static size_t group_size(const struct selection *selection, size_t first)
     return size;
 }
 
-/* The queue gives up on an asker that has waited this long, and sends nothing for it. */
-static enum outcome read_without_fetching(struct plc *plc, struct point_value *values, size_t count)
-{
-    struct asker nobody = {.asked_at = clock_now() - SECONDS(3600)};
-
-    if (values->point.kind == POINT_MEM)
-        return OUTCOME_PENDING;
-    if (values->point.kind == POINT_PARAMETER) /* so many would crowd the queue */
-        return blocks_read_parameter(plc, clock_now(), values);
-
-    enum outcome outcome = read_points(plc, values, count, ON_STALE_EXCEPTION, &nobody);
-    asker_leave(&nobody);
-    return outcome;
-}
-
 /* Any outcome but OUTCOME_OK is that of a fetch that failed, and stands for the whole group. */
 static bool read_group(struct selection *selection, size_t first, struct plc *plc,
                        struct asker *asker, enum outcome outcome)
@@ -66,7 +50,7 @@ static bool read_group(struct selection *selection, size_t first, struct plc *pl
         if (outcome == OUTCOME_PENDING)
             return false;
     } else if (outcome == OUTCOME_OK) {
-        outcome = read_without_fetching(plc, values, count);
+        outcome = read_known_points(plc, values, count);
     }
     for (size_t i = 0; i < count; i++) {
         items[i].is_read = true;
@@ -169,8 +153,12 @@ static bool parse_scaled(const struct selected *item, const char *text, int64_t 
     char *end = NULL;
     double value = strtod(text, &end);
     const char *rest = end + strspn(end, " ");
+    bool is_number = end != text && (!*rest || (item->units && strcmp(rest, item->units) == 0));
 
-    if (end == text || (*rest && (!item->units || strcmp(rest, item->units) != 0)))
+    /* 2m30s says what it means, whatever the time is scaled to. */
+    if (!is_number && point_unit(item->point) == UNIT_MS)
+        return quantity_parse(UNIT_MS, text, raw, error);
+    if (!is_number)
         return error_set(error, "\"%.40s\" is not a number such as 21.5", text);
 
     /* Half a step rounds away from zero, even where binary arithmetic falls just short of it. */

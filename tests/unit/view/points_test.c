@@ -1,4 +1,5 @@
 #include "gateway/plant.h"
+#include "gateway/read.h"
 #include "view/map.h"
 #include "view/meter.h"
 #include "view/points.h"
@@ -51,6 +52,25 @@ TEST_EACH(a_scaled_point_takes_only_a_number_with_its_own_units, LENGTH(no_numbe
     ck_assert_int_eq(raw, 215);
 }
 
+static const struct {
+    const char *text;
+    int64_t ms;
+} times[] = {{"30", 30000}, {"1.5 s", 1500}, {"2m30s", 150000}, {"250ms", 250}, {"1h", 3600000}};
+
+TEST_EACH(a_time_that_is_scaled_to_seconds_takes_seconds_or_a_time, LENGTH(times))
+{
+    char units[] = "s";
+    struct point_range range;
+    struct error error;
+    int64_t raw = 0;
+
+    ck_assert(point_range_parse("B3.TL", &range, &error));
+    struct selected item = {.point = range.first, .gain = 0.001, .units = units};
+    ck_assert(selected_parse(&item, times[_i].text, &raw, &error));
+    ck_assert_int_eq(raw, times[_i].ms);
+    ck_assert(!selected_parse(&item, "1,5", &raw, &error));
+}
+
 TEST(the_maps_points_match_its_rows_and_nothing_is_fetched_without_an_asker)
 {
     struct selection selection = {0};
@@ -73,6 +93,16 @@ TEST(the_maps_points_match_its_rows_and_nothing_is_fetched_without_an_asker)
     json_decref(points);
     json_decref(map);
     selection_free(&selection);
+}
+
+TEST(a_clock_that_was_not_fetched_says_so_in_run_and_takes_no_place_in_the_queue)
+{
+    struct point_value year = {.point = {.kind = POINT_CLOCK}};
+
+    plant_start("0BA5");
+    for (int i = 0; i < 1000; i++)
+        ck_assert_int_eq(read_known_points(plant.gateway.plcs[0], &year, 1), OUTCOME_PENDING);
+    ck_assert_ptr_null(queue_take_command(plant.gateway.plcs[0], plant.gateway.plcs[0]->links[0]));
 }
 
 TEST(the_rate_is_that_of_the_line_and_falls_to_zero_in_stop)

@@ -9,12 +9,14 @@ declare -A packages_for=(
              libconfig-dev libjansson-dev libmicrohttpd-dev libmodbus-dev libserialport-dev"
     [demo]="mbpoll"
     [faults]="check"
-    [test]="check libsystemd-dev mbpoll
+    [test]="check libfaketime libsystemd-dev mbpoll
             python3-pymodbus python3-pytest python3-pytest-xdist python3-serial-asyncio systemd"
     [browser]="chromium chromium-driver fonts-dejavu-core python3-selenium"
     [lint]="black check clang-format clang-tidy eslint flake8 libsystemd-dev mandoc mypy
             node-typescript shellcheck"
     [bench]="libsystemd-dev python3-pymodbus python3-serial-asyncio"
+    [arm]="gcc-arm-linux-gnueabihf libc6-dev-armhf-cross qemu-user"
+    [fuzz]="check clang libclang-rt-dev llvm zlib1g-dev"
     [package]="build-essential debhelper dpkg-dev libsystemd-dev systemd"
     [ci]="git iproute2 lintian systemd"
 )
@@ -112,6 +114,20 @@ configure_build() {
 # run_make [ARGUMENT...]: in the directory that configure_build chose.
 run_make() {
     make -C "$build" -j "$(nproc)" --no-print-directory -s V=1 "$@"
+}
+
+# run_tests [MAKE-ARGUMENT...]: builds everything, runs "make check" and adds up the single tests.
+run_tests() {
+    local status=0 results
+
+    run_make all
+    find "$build" -name '*.trs' -delete
+    run_make check "$@" || status=1
+
+    mapfile -t results < <(find "$build" -name '*.trs' | sort)
+    ((${#results[@]} > 0)) || die "no test ran"
+    awk -f "$root/scripts/summary.awk" "${results[@]}" || status=1
+    return "$status"
 }
 
 # make_tarball: sets $tarball to what "make dist" gives.

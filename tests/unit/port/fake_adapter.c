@@ -59,13 +59,15 @@ int lstat(const char *path, struct stat *node)
                    AT_SYMLINK_NOFOLLOW);
 }
 
-/* What a library that was built before glibc 2.33 calls for lstat(). */
+/* What a library that was built before glibc 2.33 calls for lstat(); the second on 32 bits. */
 int old_lstat(int version, const char *path, struct stat *node) __asm__("__lxstat");
 int old_lstat(int version, const char *path, struct stat *node)
 {
     (void)version;
     return lstat(path, node);
 }
+int old_lstat64(int version, const char *path, struct stat *node) __asm__("__lxstat64")
+    __attribute__((alias("__lxstat")));
 
 ssize_t readlink(const char *path, char *target, size_t size)
 {
@@ -112,6 +114,20 @@ static int rs485_ioctl(unsigned long request, struct serial_rs485 *mode)
     return 0;
 }
 
+/* qemu-user passes on the two calls that set the mode, but not the one that asks for it. */
+static int exclusive_ioctl(int fd, unsigned long request, int *exclusive)
+{
+    static bool is_set;
+    int result = (int)syscall(SYS_ioctl, fd, request, exclusive);
+
+    if (request != TIOCGEXCL)
+        is_set = request == TIOCEXCL;
+    if (request != TIOCGEXCL || result == 0 || (errno != ENOSYS && errno != ENOTTY))
+        return result;
+    *exclusive = is_set;
+    return 0;
+}
+
 int ioctl(int fd, unsigned long request, ...)
 {
     va_list arguments;
@@ -126,6 +142,8 @@ int ioctl(int fd, unsigned long request, ...)
         return serial_ioctl(request, argument);
     if (adapter.active && (request == TIOCGRS485 || request == TIOCSRS485))
         return rs485_ioctl(request, argument);
+    if (request == TIOCEXCL || request == TIOCNXCL || request == TIOCGEXCL)
+        return exclusive_ioctl(fd, request, argument);
     return (int)syscall(SYS_ioctl, fd, request, argument);
 }
 

@@ -1,0 +1,79 @@
+/* A backup file. Each input is tried as it is, and again with its size and CRC put right. */
+#include "backup/backup.h"
+#include "base/text.h"
+#include "fuzz.h"
+#include "stored.h"
+
+#include <stdlib.h>
+#include <zlib.h>
+
+#define AT_SIZE 14
+#define CRC_SIZE 4
+
+static struct backup backup;
+
+static void put_be32(uint8_t *bytes, unsigned long value)
+{
+    put_be16(bytes, (uint16_t)(value >> 16));
+    put_be16(bytes + 2, (uint16_t)value);
+}
+
+static bool parse(const uint8_t *bytes, size_t size, struct backup *parsed)
+{
+    struct error error = {""};
+    bool is_good = backup_parse(bytes, size, parsed, &error);
+
+    require(is_good ? backup_recognize(bytes, size) : *error.text && text_is_printable(error.text));
+    return is_good;
+}
+
+static void check_round_trip(void)
+{
+    static uint8_t bytes[BACKUP_MAX_SIZE];
+    static struct backup again;
+
+    require(parse(bytes, backup_encode(&backup, bytes), &again));
+    require(again.saved_at == backup.saved_at && again.program.model == backup.program.model);
+    require(again.program.blocks_end == backup.program.blocks_end);
+    for (enum program_part part = 0; part < PART_COUNT; part++)
+        require(memcmp(program_part(&again.program, part), program_part(&backup.program, part),
+                       part_place(backup.program.model, part).size) == 0);
+}
+
+void fuzz_run(struct input input)
+{
+    bool was_good = parse(input.bytes, input.size, &backup);
+
+    if (input.size < AT_SIZE + 4 + CRC_SIZE) {
+        require(!was_good);
+        return;
+    }
+
+    uint8_t *sealed = input_copy(input);
+    put_be32(sealed + AT_SIZE, input.size);
+    put_be32(sealed + input.size - CRC_SIZE, crc32_z(0, sealed, input.size - CRC_SIZE));
+    bool is_good = parse(sealed, input.size, &backup);
+    require(was_good == (is_good && memcmp(sealed, input.bytes, input.size) == 0));
+    free(sealed);
+    if (is_good) {
+        check_round_trip();
+        stored_check(&backup.program, backup.saved_at);
+    }
+}
+
+void fuzz_make_seeds(void)
+{
+    static const unsigned part_sets[] = {
+        PART_BIT(PART_COUNT) - 1,
+        PART_BIT(PART_OFFSETS) | PART_BIT(PART_BLOCKS),
+        PART_BIT(PART_CHECKSUM) | PART_BIT(PART_TITLE) | PART_BIT(PART_OUTPUTS_IN_STOP),
+    };
+    static uint8_t bytes[BACKUP_MAX_SIZE];
+
+    for (size_t i = 0; i < 2 * LENGTH(part_sets); i++) {
+        backup = (struct backup){*stored_sample(i % 2 ? "0BA5" : "0BA6", 6, 4), 1000};
+        backup.program.parts = part_sets[i / 2];
+        fuzz_add_seed(bytes, backup_encode(&backup, bytes));
+        require(parse(bytes, backup_encode(&backup, bytes), &backup));
+    }
+}

@@ -1,0 +1,260 @@
+/*
+ * Lines on the control socket, served by a gateway with a simulated controller. The first byte
+ * gives flags. A line that starts with a letter is words between tabs, and is sent as proper JSON.
+ */
+#include "backup/backup.h"
+#include "base/log.h"
+#include "config/settings.h"
+#include "control/commands.h"
+#include "fuzz.h"
+#include "rig/logo.h"
+#include "rig/timeline.h"
+
+#include <ctype.h>
+#include <stdlib.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#define MOST_LINES 4
+#define ANSWER_TIME SECONDS(120)
+
+enum {
+    HAS_TD = 1,
+    IS_WRITABLE = 2,
+    IS_STOPPED = 4,
+    HANGS_UP = 8, /* before the answer to the last line */
+    FLAG_SETS = 16,
+};
+
+static struct gateway gateway;
+static bool is_wound_down;
+
+static void fail_on_mistake(void *context, const char *message)
+{
+    (void)context;
+    fuzz_fail(__FILE__, __LINE__, message);
+}
+
+static const struct settings *settings_for(unsigned flags)
+{
+    static struct settings *settings[FLAG_SETS];
+    char text[512];
+
+    snprintf(
+        text, sizeof text,
+        "plcs = ( { name = \"a\"; pg = { device = \"pg\"; }; %s writable = [ %s %s ];"
+        "blocks = ( { block = \"B1\"; function = \"on-delay\"; } );"
+        "map = ( { table = \"input\"; address = 50; point = \"AI1\"; gain = 0.1; name = \"Flow\"; "
+        "} ); } );",
+        flags & HAS_TD ? "td = { device = \"td\"; };" : "",
+        flags & IS_WRITABLE ? "\"run\", \"clock\", \"memory\"" : "",
+        flags & IS_WRITABLE && flags & HAS_TD ? ", \"keys\", \"parameters\"" : "");
+    if (!settings[flags]) {
+        settings[flags] = settings_parse("", text, strlen(text), fail_on_mistake, NULL);
+        free(settings[flags]->plcs->restore_marker); /* no input may leave a file behind */
+        settings[flags]->plcs->restore_marker = NULL;
+    }
+    return settings[flags];
+}
+
+static void refuse_reload(struct reload_request *request)
+{
+    request->done(request->context, RELOAD_FAILED);
+}
+
+static void ignore_reload(struct reload_request *request)
+{
+    (void)request;
+}
+
+static void send_line(int fd, struct input line)
+{
+    if (line.size > 0 && isalpha(line.bytes[0])) {
+        char *words = strndup((const char *)line.bytes, line.size);
+        char *rest = words;
+        json_t *request =
+            json_pack("{so* s[]}", "command", json_string(strsep(&rest, "\t")), "arguments");
+
+        while (rest)
+            json_array_append_new(json_object_get(request, "arguments"),
+                                  json_string(strsep(&rest, "\t")));
+
+        char *text = json_dumps(request, 0);
+        require(text && write(fd, text, strlen(text)) == (ssize_t)strlen(text));
+        json_decref(request);
+        free(words);
+        free(text);
+    } else {
+        require(write(fd, line.bytes, line.size) == (ssize_t)line.size);
+    }
+    require(write(fd, "\n", 1) == 1);
+}
+
+/* Whether it is the answer. Anything else must be an event. */
+static bool is_answer(const char *line, size_t size)
+{
+    json_t *message = json_loadb(line, size, 0, NULL);
+    const json_t *error = json_object_get(message, "error");
+    bool answers = error || json_object_get(message, "result");
+
+    require(json_object_size(message) == 1 && (answers || json_object_get(message, "event")));
+    require(!error || (json_string_length(json_object_get(error, "code")) > 0 &&
+                       json_string_length(json_object_get(error, "text")) > 0));
+    json_decref(message);
+    return answers;
+}
+
+/* There is just one. Only a trace has none, and then the result is false. */
+static bool await_answer(int fd, const struct caller_pool *pool)
+{
+    static char received[1 << 20];
+    size_t size = 0;
+
+    for (usec_t limit = clock_now() + ANSWER_TIME; clock_now() < limit; timeline_run(MSEC(200))) {
+        loop_turn(clock_now());
+        timeline_run(0);
+
+        ssize_t more = read(fd, received + size, sizeof received - size);
+        size += (size_t)MAX(more, 0);
+        for (const char *end; (end = memchr(received, '\n', size));) {
+            size_t length = (size_t)(end + 1 - received);
+
+            if (is_answer(received, length)) {
+                require(length == size && !TAILQ_FIRST(&pool->callers)->is_waiting);
+                return true;
+            }
+            if (memmem(received, length, "\"links\"", 7))
+                return false;
+            memmove(received, end + 1, size -= length);
+        }
+    }
+    fuzz_fail(__FILE__, __LINE__, "a request is answered");
+}
+
+static void converse(struct caller_pool *pool, struct input input, bool hangs_up)
+{
+    int fds[2];
+
+    require(socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0, fds) == 0);
+    caller_open(pool, fds[0]);
+    for (int i = 0; i < MOST_LINES && input.size > 0; i++) {
+        const uint8_t *end = memchr(input.bytes, '\n', input.size);
+
+        send_line(fds[1], input_part(&input, end ? (size_t)(end - input.bytes) : input.size));
+        input_byte(&input);
+        if ((hangs_up && input.size == 0) || !await_answer(fds[1], pool))
+            break;
+    }
+    loop_turn(clock_now());
+    close(fds[1]);
+    loop_turn(clock_now());
+    require(pool->count == 0);
+}
+
+static void on_wound_down(void *context)
+{
+    (void)context;
+    is_wound_down = true;
+}
+
+static void wind_down(void)
+{
+    is_wound_down = false;
+    gateway_prepare(&gateway, NULL, 0, on_wound_down, NULL);
+    for (usec_t limit = clock_now() + ANSWER_TIME; !is_wound_down;)
+        require(timeline_step(limit));
+    gateway_switch(&gateway, NULL, 0);
+}
+
+static void serve(struct logo *logo, unsigned flags, struct input input)
+{
+    const struct listener_set no_listeners = {0};
+    struct traffic traffic = {&no_listeners};
+    const struct host host = {&gateway, &traffic, settings_for(flags), .reload = refuse_reload,
+                              .cancel_reload = ignore_reload};
+    struct caller_pool pool = {.host = &host, .serve = commands_serve};
+
+    TAILQ_INIT(&pool.callers);
+    if (flags & IS_STOPPED)
+        logo_press_stop(logo);
+    gateway_switch(&gateway, host.settings->plcs, 1);
+    pool.meter = meter_create(&gateway);
+    timeline_run(flags & HAS_TD ? MSEC(2600) : MSEC(1400));
+    converse(&pool, input, flags & HANGS_UP);
+    meter_destroy(pool.meter);
+    wind_down();
+    taps_drop(&pool);
+}
+
+static bool may_ask_for_change(struct input input)
+{
+    static const char *const signs[] = {"set", "tap", "restore", "\\u"};
+
+    for (size_t i = 0; i < LENGTH(signs); i++) {
+        if (memmem(input.bytes, input.size, signs[i], strlen(signs[i])))
+            return true;
+    }
+    return false;
+}
+
+void fuzz_run(struct input input)
+{
+    static struct program before;
+    unsigned flags = input_byte(&input) % FLAG_SETS;
+
+    if (input.size > CONTROL_MAX_REQUEST / 6) /* an escape takes six bytes */
+        return;
+
+    struct logo *logo = logo_create(flags & HAS_TD ? "0BA6" : "0BA5", "pg");
+    logo_add_td_cable(logo, "td");
+    before = *logo_program(logo);
+    log_set_level(LEVEL_ERROR);
+    require(loop_open());
+    serve(logo, flags, input);
+    if (!(flags & IS_WRITABLE) || !may_ask_for_change(input)) {
+        timeline_run(START_SETTLE_TIME);
+        require(logo_is_running(logo) == !(flags & IS_STOPPED));
+        require(memcmp(before.blocks, logo_program(logo)->blocks, sizeof before.blocks) == 0);
+        require(memcmp(before.title, logo_program(logo)->title, sizeof before.title) == 0);
+    }
+    loop_close();
+    logo_destroy(logo);
+}
+
+static void add_restore_seed(void)
+{
+    static struct backup backup;
+    static uint8_t bytes[BACKUP_MAX_SIZE];
+    struct logo *logo = logo_create("0BA5", "pg");
+    char *seed = NULL;
+
+    backup.program = *logo_program(logo);
+    json_t *hex = control_pack_bytes(bytes, backup_encode(&backup, bytes));
+    require(asprintf(&seed, "6restore\t%s", json_string_value(hex)) > 0);
+    fuzz_add_seed(seed, strlen(seed));
+    free(seed);
+    json_decref(hex);
+    logo_destroy(logo);
+}
+
+/* The low bits of a digit are its value. */
+void fuzz_make_seeds(void)
+{
+    static const char *const texts[] = {
+        "0{\"command\": \"get\", \"plc\": \"A\", \"arguments\": [\"I1-I8\", \"Fl\\u006Fw\"]}",
+        "0status\nreload\nget",
+        "0map",
+        "0trace",
+        "1get\tB1.Ta\tB1.T\tB3.On1\tclock.year\tstatus.age\tkey.F1",
+        "2set\trun\toff\nget\tmem.0x0570-0x0571\nset\tmem.0x0570\t0x41",
+        "3set\tB1.T\t1.5s\tB2.On\t7\nset\tB3.On1\t06:30",
+        "3set\tkey.C1\t1\ntap\tkey.F2",
+        "6set\tclock.year\t2024\tclock.month\t2\tclock.day\t29\tclock.hour\t1\tclock.minute\t2",
+        "4backup\ncheck-restore\t4C4F",
+        "1program",
+        ";tap\tkey.C3",
+    };
+
+    fuzz_add_text_seeds(texts, LENGTH(texts));
+    add_restore_seed();
+}

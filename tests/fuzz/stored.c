@@ -1,0 +1,131 @@
+#include "stored.h"
+
+#include "base/text.h"
+#include "fuzz.h"
+#include "listing/listing.h"
+#include "logo/parameter.h"
+
+/* Finding a block takes a pass over all, so a full program would slow the fuzzer to a crawl. */
+#define MOST_BLOCKS_PROBED 4
+
+static struct circuit circuit;
+
+const struct program *stored_sample(const char *model, size_t first, size_t count)
+{
+    static struct program program;
+    struct error error;
+
+    circuit_init(&circuit, model_by_name(model));
+    for (size_t i = 0; i < count && first + i < FUNCTION_COUNT; i++) {
+        const struct function *function = &functions[first + i];
+
+        if (function->code == 0 || function->sizes[circuit.model->generation == 6] == 0)
+            continue;
+        block_init(&circuit.blocks[i], function);
+        snprintf(circuit.blocks[i].name, sizeof circuit.blocks[i].name, "%s", function->name);
+    }
+    circuit.messages[circuit.message_count++].lines[0] =
+        (struct message_line){.kind = LINE_TEXT, .text = "Hot"};
+    require(circuit_encode(&circuit, &program, &error));
+    return &program;
+}
+
+static void check_listings(const struct charset *charset)
+{
+    const struct listing listing = {&circuit, charset, NULL};
+    json_t *json = listing_json(&listing);
+    struct capture capture;
+    size_t blocks = 0;
+
+    for (size_t i = 0; i < PROGRAM_MAX_BLOCKS; i++)
+        blocks += circuit.blocks[i].used;
+    require(json && json_array_size(json_object_get(json, "blocks")) == blocks);
+    require(json_array_size(json_object_get(json, "messages")) == circuit.message_count);
+    listing_write_text(&listing, capture_begin(&capture));
+    require(capture_end(&capture) >= blocks);
+    listing_write_dot(&listing, capture_begin(&capture));
+    require(json_dumpf(json, capture.out, 0) == 0);
+    require(capture_end(&capture) >= blocks);
+    json_decref(json);
+}
+
+/* A refusal changes nothing. A success reads back, and changes that parameter's bytes alone. */
+static void check_set(const struct program *program, struct point point,
+                      const struct parameter *parameter, int64_t value)
+{
+    static struct program changed;
+    struct block_place place;
+    int64_t found = 0;
+
+    changed = *program;
+    if (parameter_set(&changed, point, value) == OUTCOME_OK) {
+        require(parameter_get(&changed, point, &found) == OUTCOME_OK && found == value);
+        require(parameter_may_allow(point, value) && !circuit.blocks[point.index].protected);
+        require(program_find_block(program, point.index + 1U, &place));
+
+        size_t at = parameter_place(parameter, program->model);
+        require(at >= BLOCK_HEADER_SIZE && at + parameter_size(parameter) <= place.size);
+        at += place.offset - (size_t)PROGRAM_WIRING_SIZE;
+        memcpy(changed.blocks + at, program->blocks + at, parameter_size(parameter));
+    }
+    for (enum program_part part = 0; part < PART_COUNT; part++)
+        require(memcmp(program_part(&changed, part), program_part_view(program, part),
+                       part_place(program->model, part).size) == 0);
+}
+
+/* A register shows what the listing shows. Only that has to guess where the last block ends. */
+static void check_parameters(const struct program *program, uint16_t index, int64_t value)
+{
+    const struct block *block = &circuit.blocks[index];
+
+    for (size_t i = 0; i < block->function->parameter_count; i++) {
+        const struct parameter *parameter = &block->function->parameters[i];
+        struct point point = {POINT_PARAMETER, index, (uint8_t)parameter->name};
+        int64_t found = 0;
+
+        if (parameter_get(program, point, &found) == OUTCOME_OK && program->blocks_end)
+            require(block->arguments[i].kind == ARGUMENT_VALUE &&
+                    block->arguments[i].value == found);
+        check_set(program, point, parameter, value);
+    }
+}
+
+/* Modbus reaches the parameters of a program that cannot be listed, too. */
+static void check_undecodable(const struct program *program, int64_t value)
+{
+    static struct program changed;
+
+    changed = *program;
+    for (uint16_t index = 0; index < MOST_BLOCKS_PROBED; index++) {
+        struct point point = {POINT_PARAMETER, index, PARAMETER_T};
+        int64_t found = 0;
+
+        if (parameter_get(program, point, &found) == OUTCOME_OK)
+            require(found >= 0);
+        if (parameter_set(&changed, point, value) == OUTCOME_OK)
+            require(parameter_get(&changed, point, &found) == OUTCOME_OK && found == value);
+    }
+}
+
+void stored_check(const struct program *program, int64_t value)
+{
+    static const char *const charsets[] = {"ISO-8859-1", "ISO-8859-5", "GB-2312", "Shift-JIS"};
+    const struct charset *charset = NULL;
+    struct error error = {""};
+    size_t probed = 0;
+
+    if (!circuit_decode(&circuit, program, &error)) {
+        require(*error.text && text_is_printable(error.text));
+        check_undecodable(program, value);
+        return;
+    }
+    require(charset_by_name(charsets[program->title[0] % LENGTH(charsets)], &charset, &error));
+    check_listings(charset);
+    for (uint16_t i = 0; i < PROGRAM_MAX_BLOCKS && probed < MOST_BLOCKS_PROBED; i++) {
+        require(circuit.blocks[i].used == (program_offset(program, i + 1U) != PROGRAM_UNUSED));
+        if (circuit.blocks[i].used && circuit.blocks[i].function) {
+            check_parameters(program, i, value);
+            probed++;
+        }
+    }
+}

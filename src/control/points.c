@@ -99,6 +99,15 @@ static void on_written(void *context, enum outcome outcome)
         caller_refuse(job->caller, write_problem(outcome, missing_permission(job)));
 }
 
+static bool is_repeated(const struct point_value *values, size_t index)
+{
+    for (size_t i = 0; i < index; i++) {
+        if (point_equal(values[i].point, values[index].point))
+            return true;
+    }
+    return false;
+}
+
 static bool select_values(struct point_job *job, const struct control_request *request,
                           struct point_value values[REQUEST_MAX_VALUES], struct error *error)
 {
@@ -119,6 +128,8 @@ static bool select_values(struct point_job *job, const struct control_request *r
         if (!selected_parse(item, request->arguments[2 * i + 1], &item->raw, error))
             return false;
         values[i] = (struct point_value){item->point, item->raw};
+        if (is_repeated(values, i))
+            return error_set(error, "\"%.40s\" is given twice; a point takes one value", name);
     }
     return true;
 }

@@ -194,6 +194,12 @@ def test_set_takes_times_for_a_parameter_while_the_program_runs(bench):
     plant.ctl.text("set", point, "soon", status=64)
 
 
+def test_set_refuses_two_values_for_one_point(bench):
+    plant = controlled(bench, bench.plant(writable=["run"]))
+    assert "given twice" in plant.ctl.text("set", "run", "0", "RUN", "1", status=64)
+    assert not plant.daemon.log("write by")
+
+
 def test_key_taps_holds_and_releases(bench):
     plant = controlled(bench, bench.td_plant(writable=["keys"]))
     plant.ctl.text("key", "F4", "release")

@@ -142,10 +142,8 @@ static bool check_value(struct node node, const struct parameter *parameter, int
                             quantity_format(unit, parameter->max, most));
     if (parameter->single_bit)
         return node_mistake(node, "%s must be a power of two", node_name(node));
-    return node_mistake(node,
-                        "%s cannot be %s: times go in steps of 10ms up to 99.99s, of 1s up to "
-                        "99m59s, and then of 1m",
-                        node_name(node), quantity_format(unit, value, least));
+    return node_mistake(node, "%s cannot be %s: " TIME_STEPS_TEXT, node_name(node),
+                        quantity_format(unit, value, least));
 }
 
 static void read_argument(struct node node, const struct parameter *parameter,

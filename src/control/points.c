@@ -89,6 +89,25 @@ static enum permission missing_permission(const struct point_job *job)
     return PERMISSION_NONE;
 }
 
+static bool sets_a_time(const struct point_job *job)
+{
+    for (size_t i = 0; i < job->selection.count; i++) {
+        if (point_unit(job->selection.items[i].point) == UNIT_MS)
+            return true;
+    }
+    return false;
+}
+
+static json_t *set_problem(const struct point_job *job, enum outcome outcome)
+{
+    json_t *problem = write_problem(outcome, missing_permission(job));
+
+    if (outcome == OUTCOME_OUT_OF_RANGE && sets_a_time(job))
+        json_object_set_new(problem, "text",
+                            json_sprintf("%s; " TIME_STEPS_TEXT, outcome_text(outcome)));
+    return problem;
+}
+
 static void on_written(void *context, enum outcome outcome)
 {
     struct point_job *job = context;
@@ -96,7 +115,7 @@ static void on_written(void *context, enum outcome outcome)
     if (outcome == OUTCOME_OK)
         answer(job);
     else
-        caller_refuse(job->caller, write_problem(outcome, missing_permission(job)));
+        caller_refuse(job->caller, set_problem(job, outcome));
 }
 
 static bool is_repeated(const struct point_value *values, size_t index)

@@ -9,6 +9,10 @@
 #define QUANTITY_SIZE 48
 #define TIME_OF_DAY_UNSET 65535
 
+/* Why a controller cannot hold some times. */
+#define TIME_STEPS_TEXT                                                                            \
+    "times go in steps of 10ms up to 99.99s, of 1s up to 99m59s, and of 1m up to 99h59m"
+
 /* What a number counts, and how it looks as text. */
 enum unit {
     UNIT_NONE,

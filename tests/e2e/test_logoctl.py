@@ -192,6 +192,7 @@ def test_set_takes_times_for_a_parameter_while_the_program_runs(bench):
     [read] = plant.ctl.json("get", point)["points"]
     assert (read["value"], read["units"], read["text"]) == (150000, "ms", "2m30s")
     plant.ctl.text("set", point, "soon", status=64)
+    assert "steps of 10ms" in plant.ctl.text("set", point, "1.234s", status=1)
 
 
 def test_set_refuses_two_values_for_one_point(bench):

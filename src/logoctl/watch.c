@@ -178,6 +178,12 @@ static bool show(struct call *call, const json_t *result, const json_t *before, 
     return true;
 }
 
+/* False if the reader has gone, as "grep -m 1" does: the next change could be days away. */
+static bool pause_for_reader(void)
+{
+    return poll(&(struct pollfd){.fd = STDOUT_FILENO}, 1, PERIOD_MS) <= 0;
+}
+
 json_t *watch_run(struct call *call)
 {
     bool is_screen = !call->json && output_is_terminal(stdout);
@@ -189,12 +195,11 @@ json_t *watch_run(struct call *call)
         call->patience = SECONDS(5);
     call_catch_interrupts();
     while ((result = get_run(call)) && show(call, result, before, is_screen) &&
-           fflush(stdout) == 0) {
+           fflush(stdout) == 0 && pause_for_reader()) {
         json_decref(before);
         before = result;
-        poll(NULL, 0, PERIOD_MS);
     }
-    if (is_screen && before)
+    if (is_screen && (before || result))
         fputs(call_is_interrupted() ? "\r" CLEAR_BELOW : HOME CLEAR_BELOW, stdout);
     json_decref(before);
     json_decref(result);

@@ -14,7 +14,7 @@ from rig.bench import plc
 from rig.control import Control
 from rig.modbus import HOLDING, INPUT
 from rig.programs import run
-from rig.waiting import wait_until
+from rig.waiting import PATIENCE, wait_until
 
 COMPLETION = Path(__file__).parents[2] / "src/logoctl/completion.sh"
 FLOW = {"table": "holding", "address": 0, "point": "AI3", "type": "float32", "gain": 0.1}
@@ -283,6 +283,14 @@ def test_watch_prints_a_line_for_each_change_when_it_has_no_terminal(bench):
     plant.ctl.text("stop")
     watch.wait_for_log(r"^\d{4}-\d\d-\d\d \d\d:\d\d:\d\d  status\.mode  2$")
     assert len(watch.log(r"status\.td +0$")) == 1
+
+
+def test_watch_ends_with_its_reader_though_nothing_changes(bench):
+    plant = controlled(bench, bench.plant())
+    pipeline = ["sh", "-c", '"$@" | grep -m 1 status.td', "sh"]
+    command = plant.ctl.command("watch", "status.td")
+    result = subprocess.run(pipeline + command, stdout=subprocess.PIPE, timeout=PATIENCE)
+    assert result.stdout.endswith(b"status.td  0\n")
 
 
 def test_watch_on_a_terminal_shows_values_then_their_loss_and_ends_with_the_daemon(bench):

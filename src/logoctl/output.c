@@ -3,10 +3,12 @@
 #include "base/text.h"
 #include "view/values.h"
 
+#include <locale.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
+#include <wchar.h>
 
 #define TEXT_SIZE 4096
 #define GAP 2
@@ -102,6 +104,22 @@ void grid_add_headings(struct grid *grid, const char *const *headings)
         grid_add(grid, TONE_HEADING, "%s", headings[i]);
 }
 
+/* Chinese and Japanese letters take two columns, and accents none. The text is always UTF-8. */
+static int columns_of(const char *text)
+{
+    static locale_t utf8;
+    wchar_t letters[TEXT_SIZE];
+
+    if (!utf8)
+        utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t)0);
+
+    locale_t before = uselocale(utf8);
+    size_t count = mbstowcs(letters, text, LENGTH(letters));
+    int columns = count <= LENGTH(letters) ? wcswidth(letters, count) : -1;
+    uselocale(before);
+    return columns >= 0 ? columns : (int)text_width(text);
+}
+
 /* Spaces are owed until text follows them, so that no line ends in any. */
 static void print_row(const struct grid *grid, const struct grid_cell *cells, const int *widths,
                       FILE *out)
@@ -109,7 +127,7 @@ static void print_row(const struct grid *grid, const struct grid_cell *cells, co
     int owed = grid->indent;
 
     for (size_t i = 0; grid->layout[i]; i++) {
-        int padding = widths[i] - (int)text_width(cells[i].text);
+        int padding = widths[i] - columns_of(cells[i].text);
         int before = grid->layout[i] == '>' ? padding : 0;
 
         if (*cells[i].text) {
@@ -128,7 +146,7 @@ void grid_print(struct grid *grid, FILE *out)
     int *widths = xcalloc(columns, sizeof *widths);
 
     for (size_t i = 0; i < grid->count; i++)
-        widths[i % columns] = MAX(widths[i % columns], (int)text_width(grid->cells[i].text));
+        widths[i % columns] = MAX(widths[i % columns], columns_of(grid->cells[i].text));
     for (size_t i = 0; i + columns <= grid->count; i += columns)
         print_row(grid, &grid->cells[i], widths, out);
     for (size_t i = 0; i < grid->count; i++)

@@ -238,6 +238,20 @@ def test_the_clock_is_set_read_and_synchronised_in_stop(bench):
     assert abs(read - datetime.datetime.now(zone)) < datetime.timedelta(minutes=3)
 
 
+def test_columns_line_up_after_wide_letters_and_accents(bench):
+    names = ["温度", "e\u0301", "Pump"]
+    rows = [
+        {"table": "holding", "address": at, "point": "status.td", "name": name}
+        for at, name in enumerate(names)
+    ]
+    plant = controlled(bench, bench.plant(map=rows))
+    assert plant.ctl.text("get", *names).splitlines() == [
+        "status.td  温度  0",
+        "status.td  e\u0301     0",
+        "status.td  Pump  0",
+    ]
+
+
 def test_map_has_the_rows_that_logod_prints(bench):
     plant = controlled(bench, bench.plant(map=[FLOW], writable=["run"]))
     printed = run("logod", "-c", plant.ctl.config, "--print-map=csv").stdout.splitlines()

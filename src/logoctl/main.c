@@ -150,6 +150,9 @@ static json_t *run(struct call *call, const struct subcommand *command, const op
             return call_fail(call, "usage", "--%s does not go with %s", option->name,
                              command->name);
     }
+    if (command->most == MANY && call->count > MANY)
+        return call_fail(call, "usage", "%s takes at most %d words; a range such as I1-I8 is one",
+                         command->name, MANY);
     if (call->count < command->fewest || call->count > command->most)
         return call_fail(call, "usage", "usage: logoctl %s %s", command->name, command->operands);
 
@@ -222,7 +225,7 @@ int main(int argc, char **argv)
     call.json = values['j'];
     if (!is_split)
         status = report_problem(&call);
-    else if (values['h'])
+    else if (values['h'] || (call.count > 0 && strcasecmp(call.operands[0], "help") == 0))
         print_help();
     else if (values['V'])
         puts(PACKAGE_STRING);

@@ -20,7 +20,7 @@ static const char help[] =
     "  --td LINK        the text display's port, which only a 0BA6 has\n"
     "  --program FILE   a circuit file or a backup (default: a tank with a pump)\n"
     "  --scenario FILE  commands that move inputs and inject faults\n"
-    "  --help           show this help\n"
+    "  -h, --help       show this help\n"
     "  --version        show the version\n"
     "\n"
     "LINK is a symlink to create for a pseudo-terminal, or tcp://ADDR:PORT to listen on.\n"
@@ -102,7 +102,7 @@ struct options options_parse(int argc, char *argv[])
     while (optind < argc) {
         const char *word = argv[optind];
 
-        if (!take_option(getopt_long(argc, argv, "+:", known, NULL), &options, word, &error))
+        if (!take_option(getopt_long(argc, argv, "+:h", known, NULL), &options, word, &error))
             exit_with_usage(&error);
     }
     if (!check_options(&options, &error))

@@ -38,6 +38,7 @@ def showing_ai3(raw):
         ([], "give a command"),
         (["stauts"], 'did you mean "status"'),
         (["get"], "logoctl get POINT"),
+        (["get"] + 257 * ["I1"], "at most 256 words"),
         (["stop", "now"], "logoctl stop"),
         (["status", "--fast"], "--fast is no option"),
         (["status", "--plc"], "--plc needs a value"),
@@ -68,6 +69,12 @@ def test_a_daemon_that_dies_over_a_write_leaves_its_fate_open(tmp_path, words):
         result = run("logoctl", "--socket", tmp_path / "control", *words)
     assert result.returncode == 1
     assert ("may have reached the PLC" in result.stderr) == (words[0] != "get")
+
+
+@pytest.mark.parametrize("program, word", [("logoctl", "help"), ("logosim", "-h")])
+def test_help_is_given_for_the_usual_words(program, word):
+    result = run(program, word)
+    assert (result.returncode, result.stdout) == (0, run(program, "--help").stdout)
 
 
 def test_without_a_daemon_it_says_how_to_start_one(tmp_path):

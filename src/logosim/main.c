@@ -113,6 +113,11 @@ static bool load_scenario(struct scenario *scenario, const struct options *optio
     return mistakes.count == 0;
 }
 
+static bool has_ended(const struct simulator *simulator)
+{
+    return simulator->status != EXIT_SUCCESS || simulator->scenario.has_quit;
+}
+
 /* A master's query advances the controller too. This is for what must happen without one. */
 static void tick(void *context)
 {
@@ -120,10 +125,10 @@ static void tick(void *context)
     struct controller *controller = &simulator->controller;
 
     controller_advance(controller, clock_now());
-    if (!panel_update(&simulator->panel)) {
+    if (!panel_update(&simulator->panel))
         simulator->status = EXIT_FAILURE;
+    if (has_ended(simulator))
         loop_stop();
-    }
 
     usec_t line_due = controller_real_time(controller, scenario_next_line(&simulator->scenario));
     usec_t latest = clock_now() + (controller->speed > 1 ? FAST_TICK : IDLE_TICK);
@@ -147,7 +152,7 @@ static void simulate(struct simulator *simulator, const struct options *options)
     panel_init(&simulator->panel, &simulator->controller, options);
     timer_init(&simulator->tick, tick, simulator);
     tick(simulator);
-    if (simulator->status == EXIT_SUCCESS) {
+    if (!has_ended(simulator)) {
         console_open(&simulator->console, on_line, simulator);
         loop_run();
         console_close(&simulator->console);

@@ -107,6 +107,12 @@ static void power(struct scenario *scenario, const struct step *step)
         controller_power(scenario->controller, true);
 }
 
+static void quit(struct scenario *scenario, const struct step *step)
+{
+    (void)step;
+    scenario->has_quit = true;
+}
+
 static void fault(struct scenario *scenario, const struct step *step);
 static void help(struct scenario *scenario, const struct step *step);
 
@@ -158,6 +164,7 @@ static const struct scenario_command commands[] = {
     {"clock", {WORD_DATE, WORD_TIME_OF_DAY}, set_clock, "DATE TIME", "clock 2026-12-21 06:30"},
     {"speed", {WORD_SPEED}, speed, "FACTOR", "run the plant faster, but not the lines"},
     {"show", {0}, show, "", "print the state of the controller"},
+    {"quit", {0}, quit, "", "end the simulator"},
     {"help", {0}, help, "", "print this list"},
 };
 /* clang-format on */

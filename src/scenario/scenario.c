@@ -16,7 +16,7 @@ static void schedule(struct scenario *scenario)
 
     for (size_t i = 0; i < scenario->drive_count; i++)
         due = MIN(due, scenario->drives[i].due);
-    scenario->surroundings.due = due;
+    scenario->surroundings.due = scenario->has_quit ? NEVER : due;
 }
 
 void scenario_drive(struct scenario *scenario, struct drive drive)
@@ -60,7 +60,7 @@ static void act(struct surroundings *surroundings)
             drive_step(&scenario->drives[i], scenario->controller);
     }
     for (enum track track = 0; track < TRACKS; track++) {
-        while (scenario->scripts[track].due <= scenario->time)
+        while (scenario->scripts[track].due <= scenario->time && !scenario->has_quit)
             run_next_line(scenario, &scenario->scripts[track]);
     }
     schedule(scenario);

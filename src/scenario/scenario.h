@@ -34,6 +34,7 @@ struct scenario {
     struct script scripts[TRACKS];
     struct drive drives[SCENARIO_INPUTS];
     size_t drive_count;
+    bool has_quit; /* nothing more happens, and the program should end */
 };
 
 void scenario_init(struct scenario *scenario, struct controller *controller, FILE *out);

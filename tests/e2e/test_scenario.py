@@ -189,3 +189,11 @@ def test_as_a_background_job_it_is_not_stopped_by_what_is_typed(bench):
     finally:
         os.kill(pid, signal.SIGKILL)
         shell.wait(PATIENCE)
+
+
+@pytest.mark.parametrize("before", ["", "speed 100\nwait 5s\n"])
+def test_quit_ends_the_simulator_there_and_removes_its_link(tmp_path, before):
+    (tmp_path / "scenario").write_text(before + "show\nquit\nshow\n")
+    result = run("logosim", "--pg", tmp_path / "pg", "--scenario", tmp_path / "scenario")
+    assert (result.returncode, result.stdout.count("Analog:")) == (0, 1)
+    assert not (tmp_path / "pg").is_symlink()

@@ -157,7 +157,10 @@ static void read_argument(struct node node, const struct parameter *parameter,
 
     if (!text || (unit != UNIT_BLOCK && read_reference(text, model, argument)))
         return;
-    if (!quantity_parse(unit, text, &value, &error))
+    /* Whoever writes 630 means 06:30, and would get that many minutes: 10:30. */
+    if (unit == UNIT_TIME_OF_DAY && text[strspn(text, "0123456789")] == '\0')
+        node_note(node, "%s must be a time of day such as \"06:30\"", node_name(node));
+    else if (!quantity_parse(unit, text, &value, &error))
         node_note(node, "%s: %s", node_name(node), error.text);
     else if (check_value(node, parameter, value, argument->base))
         argument->value = (int32_t)value;

@@ -197,3 +197,14 @@ def test_quit_ends_the_simulator_there_and_removes_its_link(tmp_path, before):
     result = run("logosim", "--pg", tmp_path / "pg", "--scenario", tmp_path / "scenario")
     assert (result.returncode, result.stdout.count("Analog:")) == (0, 1)
     assert not (tmp_path / "pg").is_symlink()
+
+
+@pytest.mark.parametrize("time", ["630", '"0630"'])
+def test_a_time_of_day_without_its_colon_is_refused(tmp_path, time):
+    circuit = tmp_path / "circuit"
+    circuit.write_text(
+        f'blocks = {{ B1 = {{ function = "weekly-timer";\nOn1 = {time}; }}; }}; outputs = {{}};'
+    )
+    result = run("logosim", "--program", circuit)
+    assert result.returncode == 78
+    assert ':2: On1 must be a time of day such as "06:30"' in result.stderr

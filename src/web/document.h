@@ -16,6 +16,7 @@
 #define PIECE_PLCS 16
 
 struct document;
+struct history;
 
 /* Writes the next piece, and tells whether there are more. */
 typedef bool piece_writer(struct document *document, FILE *out);
@@ -24,9 +25,10 @@ typedef bool piece_writer(struct document *document, FILE *out);
 struct document {
     const struct host *host;
     const struct meter *meter;
+    const struct history *history;
     struct plc *plc;         /* the one that it is about, or has got to */
     struct selection points; /* those that the request named */
-    size_t limit;            /* how many more configured points it may have */
+    size_t limit;            /* how many more configured points, or how many samples, it may have */
 
     /* How far it has got; zero at first. */
     size_t pieces;

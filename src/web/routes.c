@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "web/api.h"
 #include "web/files.h"
+#include "web/history.h"
 #include "web/host_header.h"
 #include "web/metrics.h"
 #include "web/program.h"
@@ -109,6 +110,7 @@ static const struct route daemon_routes[] = {
 static const struct route plc_routes[] = {
     {"", JSON, api_plc, NULL},
     {"/points", JSON, api_points, read_limit},
+    {"/trends", JSON, history_write, read_limit},
     {"/registers", JSON, api_registers, read_addresses},
     {"/map", JSON, api_map, NULL},
     {"/map.csv", "text/csv; charset=utf-8", api_map_csv, NULL},
@@ -168,7 +170,7 @@ enum MHD_Result routes_answer(struct sources *sources, struct MHD_Connection *co
     struct exchange exchange = {
         .sources = sources,
         .connection = connection,
-        .document = {.host = sources->host, .meter = sources->meter},
+        .document = {.host = sources->host, .meter = sources->meter, .history = sources->history},
     };
 
     if (!host || !host_header_is_ours(host, &sources->host->settings->web))

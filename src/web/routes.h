@@ -7,6 +7,7 @@
 struct sources {
     const struct host *host;
     const struct meter *meter;
+    const struct history *history;
     struct turns turns;
     char generation[32]; /* differs after every start and reload */
 };

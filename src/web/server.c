@@ -75,6 +75,8 @@ static void server_apply(void *self)
     site_destroy(server->site);
     server->site = server->next_site;
     server->next_site = NULL;
+    if (server->site)
+        site_apply(server->site);
     listener_set_apply(&server->listeners);
 }
 

@@ -1,5 +1,6 @@
 #include "web/site.h"
 
+#include "web/history.h"
 #include "web/routes.h"
 
 #include <errno.h>
@@ -19,6 +20,7 @@ struct visitor {
 struct site {
     struct MHD_Daemon *daemon;
     struct meter *meter;
+    struct history *history;
     struct sources sources;
     struct watch watch;
     struct timer timer;
@@ -131,6 +133,12 @@ struct site *site_create(const struct host *host, struct error *error)
     return NULL;
 }
 
+void site_apply(struct site *site)
+{
+    site->history = history_create(site->sources.host);
+    site->sources.history = site->history;
+}
+
 void site_destroy(struct site *site)
 {
     if (!site)
@@ -139,6 +147,7 @@ void site_destroy(struct site *site)
     timer_set(&site->timer, NEVER);
     if (site->daemon)
         mhd.stop_daemon(site->daemon);
+    history_destroy(site->history);
     meter_destroy(site->meter);
     free(site);
 }

@@ -7,6 +7,9 @@ struct site;
 
 struct site *site_create(const struct host *host, struct error *error);
 
+/* Its settings have come into force, and with them the PLCs that it shows. */
+void site_apply(struct site *site);
+
 /* Closes its connections. Does nothing with NULL. */
 void site_destroy(struct site *site);
 

@@ -110,6 +110,32 @@ class TestDocuments:
         expect("disconnected", 'logod_link_up{plc="boiler",link="PG"} 0')
         assert "logod_plc_mode{" not in web.ask("/metrics").text
 
+    def test_trends_are_kept_with_gaps_until_a_reload(self, bench):
+        web = start(bench, map=[named(0, "I1", "Bit", "coil"), *MAP], on_stale="hold")
+        value = AI3_VALUE / 2 - 1
+
+        def newest():
+            samples = web.json("plcs/1/trends?limit=1")["trends"][-1]["samples"]
+            return [sample[1:] for sample in samples]
+
+        wait_until(lambda: newest() == [[value, f"{value:g} <°C>"]], "a sample")
+        web.cable.unplug()
+        wait_until(lambda: newest() == [[None, None]], "a gap")
+
+        answer = web.json("plcs/1/trends")
+        analog = [p for p in web.json("plcs/1/points")["points"] if not p["digital"]]
+        assert [(t["point"], t["name"]) for t in answer["trends"]] == [
+            (p["point"], p["name"]) for p in analog
+        ]
+        times, values, _ = zip(*answer["trends"][2]["samples"])
+        assert set(values) == {AI3_VALUE, None} and values[-1] is None
+        assert all(later - earlier >= 2000 for earlier, later in zip(times, times[1:]))
+
+        assert web.reload(plc(web.cable, unit=9, map=LARGE_MAP))
+        trends = web.json("plcs/9/trends")["trends"]
+        assert len(trends) == 16 + 200
+        assert all(sample[0] > times[-1] for sample in trends[2]["samples"])
+
     def test_nothing_is_fetched_for_a_browser(self, bench):
         web = start(bench, map=[named(0, "mem.0x0552", "Byte")], writable=["run"])
         web.client.write_coil(RUN_COIL, False)

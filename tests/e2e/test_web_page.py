@@ -14,6 +14,9 @@ MAP = [named(0, "AI3", MARKUP, units="<b>"), named(0, "I7", MARKUP + "2", "coil"
 VALUES = ".lamp.on, .lamp.off, .reading, .badge.run"
 TREND = "return document.querySelector('.tile[data-point=AI3] path').getAttribute('d')"
 
+HIDE = """Object.defineProperty(document, "hidden", {value: arguments[0], configurable: true});
+    document.dispatchEvent(new Event("visibilitychange"));"""
+
 
 @pytest.fixture
 def browser(bench):
@@ -59,6 +62,38 @@ def test_it_shows_an_input_a_stop_a_pulled_cable_and_markup_as_text(bench, brows
     cable.unplug()
     browser.wait_for(".title .badge", "Disconnected")
     expect_no_values(browser, "disconnected")
+    assert browser.console() == []
+
+
+def test_trends_begin_before_the_page_is_opened(bench, browser):
+    simulator = bench.simulator()
+    cable = bench.cable(simulator)
+    web = Web(bench, plc(cable, map=MAP))
+
+    def wait_for_sample(value):
+        def newest():
+            return web.json("plcs/1/trends?limit=1")["trends"][-1]["samples"]
+
+        wait_until(lambda: [sample[1] for sample in newest()] == [value], f"a sample of {value}")
+
+    wait_for_sample(AI3_VALUE)
+    cable.unplug()
+    wait_for_sample(None)
+    simulator.tell("set AI3 1000")
+    cable.plug()
+    wait_for_sample(1000)
+
+    browser.open(web, "1")
+    browser.wait_for(".tile .label", f"{AI3_VALUE}–1000 <b>")
+    assert browser.driver.execute_script(TREND).count("M") >= 2
+
+    # A hidden page asks for nothing, and catches up when it is shown again.
+    browser.driver.execute_script(HIDE, True)
+    for value in 1, 1000:
+        simulator.tell(f"set AI3 {value}")
+        wait_for_sample(value)
+    browser.driver.execute_script(HIDE, False)
+    wait_until(lambda: "1–1000 <b>" in browser.texts(".tile small"), "the missed value")
     assert browser.console() == []
 
 

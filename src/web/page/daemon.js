@@ -4,7 +4,7 @@ const POLL_MS = 500;
 const WATCH_MS = 200;
 
 /** An answer counts for this long after it was asked for. */
-export const TRUST_MS = 2500;
+const TRUST_MS = 2500;
 
 /** The daemon answered, but refused. */
 export class Refusal extends Error {}

@@ -1,11 +1,14 @@
 // The "Live" tab: lamps, named signals, and values with their trends.
 
 import { card, make, note, patch } from "./dom.js";
+import { History } from "./history.js";
 import { flags, lamp, rail } from "./lamps.js";
-import { Trend } from "./trend.js";
 import { badge, stateOf } from "./words.js";
 
-/** @typedef {{point: Point, trend: Trend}} Series */
+/** @typedef {import("./trend.js").Trend} Trend */
+
+/** @type {(point: Point) => boolean} */
+const isAnalog = ({ digital }) => !digital;
 
 /** @type {(point: Point) => HTMLElement} */
 export function reading({ problem, text }) {
@@ -13,8 +16,8 @@ export function reading({ problem, text }) {
   return Object.assign(badge(stateOf(problem)), { title: problem.text });
 }
 
-/** @type {(series: Series, now: number) => HTMLElement} */
-function tile({ point, trend }, now) {
+/** @type {(point: Point, trend: Trend, now: number) => HTMLElement} */
+function tile(point, trend, now) {
   const { chart, range, span } = trend.draw(now);
   const element = make("div", point.problem ? "tile blank" : "tile",
     make("div", "label", make("span", "", point.name || point.point),
@@ -48,39 +51,33 @@ function findTerminals(points) {
   return { terminals, split };
 }
 
-/** @type {(plc: Plc, series: Series[], now: number) => HTMLElement[]} */
-function sections(plc, series, now) {
-  const { terminals, split } = findTerminals(series.map(({ point }) => point));
-  /** @type {(classes: string, some: Series[]) => HTMLElement} */
-  const tiles = (classes, some) => make("div", classes,
-    ...some.filter(({ point }) => !point.digital).map((each) => tile(each, now)));
-  const values = tiles("tiles", series.slice(split));
-  const signals = series.slice(split).map(({ point }) => point).filter(({ digital }) => digital);
+/** @type {(plc: Plc, points: Point[], trends: Trend[], now: number) => HTMLElement[]} */
+function sections(plc, points, trends, now) {
+  const { terminals, split } = findTerminals(points);
+  const tiles = points.filter(isAnalog).map((point, index) => tile(point, trends[index], now));
+  const unscaled = tiles.splice(0, points.slice(0, split).filter(isAnalog).length);
+  const signals = points.slice(split).filter(({ digital }) => digital);
 
   return [
     rail(plc, terminals),
-    ...(values.hasChildNodes() ? [values] : []),
+    ...(tiles.length ? [make("div", "tiles", ...tiles)] : []),
     ...(signals.length ? [card("Signals", make("ul", "signals", ...signals.map(signal)))] : []),
     flags(terminals),
-    card("Analog terminals, unscaled", tiles("tiles small", series.slice(0, split))),
+    card("Analog terminals, unscaled", make("div", "tiles small", ...unscaled)),
   ];
 }
 
-/** @returns {{element: HTMLElement, show: (plc: Plc, points: Points) => void}} */
-export function livePanel() {
+/** @type {(path: string) => {element: HTMLElement, show: (plc: Plc, points: Points) => void}} */
+export function livePanel(path) {
   const element = make("div", "stack");
-  /** @type {Series[]} */
-  let series = [];
+  const history = new History(path);
 
   /** @type {(plc: Plc, points: Points) => void} */
   function show(plc, { points, complete }) {
     const now = Date.now();
 
-    // The list changes only when the model becomes known.
-    series = points.map((point, index) =>
-      ({ point, trend: points.length === series.length ? series[index].trend : new Trend() }));
-    for (const { point, trend } of series) if (!point.digital) trend.add(point, now);
-    patch(element, ...sections(plc, series, now),
+    history.add(points.filter(isAnalog), now);
+    patch(element, ...sections(plc, points, history.trends, now),
       ...(complete ? [] : [note("The map names more points. They are all under Registers.")]));
   }
 

@@ -9,7 +9,7 @@ import { registersView } from "./registers.js";
 import { badge, duration, hex, lostPlc, lostPoint, stateOfPlc } from "./words.js";
 
 const TABS = ["Live", "Registers", "Program", "Clients"];
-const MOST_CONFIGURED_POINTS = 200;
+const MOST_CONFIGURED_POINTS = 200; // history.c keeps the trends of as many
 
 /** @type {(plc: Plc) => string} */
 const nameplate = ({ unit, model, firmware, program, checksum }) => [
@@ -47,7 +47,7 @@ const tabLinks = (unit, current) => TABS.map((title) => {
 export function plcView(unit, hurry) {
   const path = `plcs/${unit}`;
   const [head, tabs, body] = [make("div"), make("nav", "tabs"), make("div")];
-  const live = livePanel();
+  const live = livePanel(path);
   const makers = new Map([
     ["registers", () => registersView(path, hurry)],
     ["program", () => programView(path)],

@@ -39,6 +39,11 @@ interface Point {
 
 interface Points { points: Point[]; complete?: boolean }
 
+interface Trends {
+  uptime_ms: number;
+  trends: { point: string; samples: [number, number | null, string | null][] }[];
+}
+
 interface Row {
   table: string; address: number; number: number; type: string; bit: number | null;
   word_order: string | null; access: string; point: string; name: string | null;

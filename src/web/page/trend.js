@@ -1,12 +1,12 @@
 // The last minutes of one value. Where there was no value, there is no line.
 
-import { TRUST_MS } from "./daemon.js";
-
 const SPAN_MS = 5 * 60e3;
 const LEAST_SPAN_MS = 60e3;
+const LONGEST_STEP_MS = 3000; // the daemon samples every 2 s
 const [WIDTH, HEIGHT, MARGIN] = [300, 60, 4];
 
-/** @typedef {{at: number, value: number, text: string, followsGap: boolean}} Sample */
+/** @typedef {{at: number, value: number | null, text: string | null}} Sample */
+/** @typedef {{at: number, value: number, text: string, followsGap: boolean}} Dot */
 
 /** @type {(tag: string, attributes: Record<string, string>) => SVGElement} */
 function shape(tag, attributes) {
@@ -20,36 +20,44 @@ export class Trend {
   constructor() {
     /** @type {Sample[]} */
     this.samples = [];
-    this.isBroken = true;
   }
 
   /**
-   * @param {Point} point
+   * Those from the daemon's history belong before, or between, those that the page has seen.
+   * @param {Sample[]} samples
    * @param {number} now
    * @returns {void}
    */
-  add({ value, text }, now) {
-    this.samples = this.samples.filter(({ at }) => at <= now && now - at < SPAN_MS);
+  add(samples, now) {
+    this.samples = [...this.samples, ...samples]
+      .filter(({ at }) => at <= now && now - at < SPAN_MS)
+      .sort((a, b) => a.at - b.at);
+  }
 
-    const last = this.samples[this.samples.length - 1];
-    const followsGap = this.isBroken || !last || now - last.at > TRUST_MS;
-    if (value !== null) this.samples.push({ at: now, value, text: text || "", followsGap });
-    this.isBroken = value === null;
+  /** @returns {Dot[]} */
+  dots() {
+    return this.samples.flatMap(({ at, value, text }, index) => {
+      const last = this.samples[index - 1];
+      const followsGap = !last || last.value === null || at - last.at > LONGEST_STEP_MS;
+
+      return value === null ? [] : [{ at, value, text: text || "", followsGap }];
+    });
   }
 
   /**
-   * The time axis grows by whole minutes, so that a page just opened has something to show.
+   * The time axis grows by whole minutes, so that a daemon just started has something to show.
    * @param {number} now
    * @returns {{chart: SVGElement, range: string, span: string}}
    */
   draw(now) {
     const chart = shape("svg", { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, preserveAspectRatio: "none" });
-    if (this.samples.length === 0) return { chart, range: "", span: "" };
+    const dots = this.dots();
+    if (dots.length === 0) return { chart, range: "", span: "" };
 
-    const low = this.samples.reduce((a, b) => (b.value < a.value ? b : a));
-    const high = this.samples.reduce((a, b) => (b.value > a.value ? b : a));
-    const minutes = Math.max(1, Math.ceil((now - this.samples[0].at) / LEAST_SPAN_MS));
-    const steps = this.samples.map(({ at, value, followsGap }) => {
+    const low = dots.reduce((a, b) => (b.value < a.value ? b : a));
+    const high = dots.reduce((a, b) => (b.value > a.value ? b : a));
+    const minutes = Math.max(1, Math.ceil((now - dots[0].at) / LEAST_SPAN_MS));
+    const steps = dots.map(({ at, value, followsGap }) => {
       const share = low === high ? 0.5 : (value - low.value) / (high.value - low.value);
       const x = WIDTH * (1 - (now - at) / (minutes * LEAST_SPAN_MS));
       const y = HEIGHT - MARGIN - share * (HEIGHT - 2 * MARGIN);

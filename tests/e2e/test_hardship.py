@@ -27,6 +27,7 @@ from rig.modbus import (
     read_pdu,
     write_coil_pdu,
 )
+from rig.programs import BUILD
 from rig.waiting import wait_until
 
 DAY = 24 * 60 * 60
@@ -129,6 +130,8 @@ class WallClock:
         libraries = list(Path("/usr/lib").glob("*/faketime/libfaketime.so.1"))
         if not libraries:
             pytest.skip("libfaketime is not installed")
+        if b"__asan_init" in (BUILD / "logod").read_bytes():
+            pytest.skip("libfaketime and ASan wait for each other at the start")
         self.path = path
         self.shift(0)
         self.environment = {

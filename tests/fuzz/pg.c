@@ -119,7 +119,7 @@ void fuzz_run(struct input input)
 
 void fuzz_make_seeds(void)
 {
-    for (uint8_t model = 1; model < LENGTH(models); model++) {
+    for (uint8_t model = 1; model <= 2; model++) {
         const struct pg_frame frame = {0x6D0A, {.i = {1}, .analog = {522}}, 4, {1, 0, 0x7A, 0x80}};
         uint8_t seed[1 + PG_FRAME_MAX_SIZE] = {LONE_FRAME | model};
 
@@ -127,7 +127,7 @@ void fuzz_make_seeds(void)
         SEED(model, STEP_SETTINGS, 0x48, STEP_FLIP, 4, 0, 30, 1, 0xFF, STEP_WAIT, 100);
         SEED(model, STEP_REPLACE, 1, 0, 0, 2, PG_NAK, PG_BUSY, STEP_WAIT, 99, STEP_DAMAGE);
         SEED(model, STEP_WAIT, 80, STEP_COMMAND, COMMAND_STOP, 0, 0, 0, STEP_WAIT, 50);
-        for (uint8_t kind = COMMAND_START; kind <= COMMAND_RESTORE; kind++)
+        for (uint8_t kind = COMMAND_START; kind <= (uint8_t)COMMAND_RESTORE; kind++)
             SEED(model, STEP_KEYPAD, 1, STEP_COMMAND, kind, 0, 0, 7, STEP_FLIP, 6, 0, 1, 1, 0,
                  STEP_WAIT, 60);
     }

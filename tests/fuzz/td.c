@@ -226,7 +226,7 @@ void fuzz_make_seeds(void)
     SEED(MASTER, STEP_WAIT, 150, STEP_DISPLAY, TD_IMAGE, STEP_WAIT, 9);
     for (uint8_t skip = 0; skip < 16; skip++)
         SEED(MASTER, STEP_FLIP, skip, 0, 3, 1, 1, STEP_WAIT, 150);
-    for (uint8_t kind = COMMAND_START; kind <= COMMAND_READ_PROGRAM; kind++)
+    for (uint8_t kind = COMMAND_START; kind <= (uint8_t)COMMAND_READ_PROGRAM; kind++)
         SEED(MASTER, STEP_SETTINGS, 3, STEP_WAIT, 170, STEP_COMMAND, kind, 8 * PARAMETER_T, 0x03,
              0xE8 + (kind == COMMAND_KEY), STEP_REPLACE, 9, 0, 0, 1, TD_ERROR, STEP_WAIT, 50);
 }

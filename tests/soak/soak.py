@@ -202,11 +202,9 @@ def judge(samples):
         Sample(*map(statistics.median_high, zip(*part)))
         for part in (samples[third:][:third], samples[-third:])
     )
+    print(f"descriptors: {samples[0].descriptors} after a round, {late.descriptors} at the end")
     print(
-        f"descriptors: {samples[0].descriptors} after the first round, {late.descriptors} at the end"
-    )
-    print(
-        f"memory: {samples[0].memory_kib} KiB after the first round, {early.memory_kib} in the"
+        f"memory: {samples[0].memory_kib} KiB after a round, {early.memory_kib} in the"
         f" second third, {late.memory_kib} in the last"
     )
     if late.descriptors > samples[0].descriptors:

@@ -4,15 +4,19 @@
 
 #include <string.h>
 
+#define STYLE "text/css; charset=utf-8"
 #define SCRIPT "text/javascript; charset=utf-8"
 
-extern const unsigned char index_html[], style_css[], icon_svg[], clients_js[], daemon_js[],
-    dom_js[], history_js[], lamps_js[], live_js[], main_js[], overview_js[], plc_js[], program_js[],
-    registers_js[], trend_js[], words_js[];
+extern const unsigned char index_html[], style_css[], lamps_css[], trends_css[], tables_css[],
+    icon_svg[], clients_js[], daemon_js[], dom_js[], history_js[], lamps_js[], live_js[], main_js[],
+    overview_js[], plc_js[], program_js[], registers_js[], trend_js[], words_js[];
 
 static const struct page_file files[] = {
     {"/", "text/html; charset=utf-8", index_html},
-    {"/style.css", "text/css; charset=utf-8", style_css},
+    {"/style.css", STYLE, style_css},
+    {"/lamps.css", STYLE, lamps_css},
+    {"/trends.css", STYLE, trends_css},
+    {"/tables.css", STYLE, tables_css},
     {"/icon.svg", "image/svg+xml", icon_svg},
     {"/clients.js", SCRIPT, clients_js},
     {"/daemon.js", SCRIPT, daemon_js},

@@ -5,6 +5,7 @@ import signal
 import pytest
 from rig.bench import LOCAL_WRITES, plc
 from rig.modbus import AI3_VALUE, RUN_COIL
+from rig.td_cable import message, telegram
 from rig.waiting import wait_until
 from rig.web import MARKUP, Browser, Web, named, needs_web
 
@@ -14,6 +15,9 @@ MAP = [named(0, "AI3", MARKUP, units="<b>"), named(0, "I7", MARKUP + "2", "coil"
 VALUES = ".lamp.on, .lamp.off, .reading, .badge.run"
 TREND = "return document.querySelector('.tile[data-point=AI3] path').getAttribute('d')"
 
+LOOK = """const lamp = document.querySelector(arguments[0]), style = lamp && getComputedStyle(lamp);
+    return lamp && {sign: lamp.textContent, round: style.borderRadius === "50%",
+                    striped: style.backgroundImage.includes("gradient")};"""
 HIDE = """Object.defineProperty(document, "hidden", {value: arguments[0], configurable: true});
     document.dispatchEvent(new Event("visibilitychange"));"""
 
@@ -62,6 +66,37 @@ def test_it_shows_an_input_a_stop_a_pulled_cable_and_markup_as_text(bench, brows
     cable.unplug()
     browser.wait_for(".title .badge", "Disconnected")
     expect_no_values(browser, "disconnected")
+    assert browser.console() == []
+
+
+def test_a_link_that_is_up_without_a_fresh_image_looks_stale(bench, browser):
+    def cut_images(whole):
+        return telegram(message(whole)[:-3], True) if message(whole).startswith("08") else whole
+
+    def look(selector):
+        return browser.driver.execute_script(LOOK, selector)
+
+    plant = bench.td_plant(start=False, map=MAP, on_stale="hold")
+    web = Web(bench, plant.settings)
+    plant.simulator.tell("set I7 off")
+    browser.open(web, "1")
+    off = wait_until(lambda: look(".lamp.off[data-point=I7] b"))
+    assert off == {"sign": "0", "round": True, "striped": False}
+
+    plant.td.damage = cut_images
+    stale = wait_until(lambda: look(".lamp.stale[data-point=I7] b"))
+    assert stale == {"sign": "!", "round": False, "striped": True}
+    browser.wait_for(".title .badge", "Stale")
+    browser.wait_for(".warning", "no whole image arrives")
+    assert web.json("plcs/1")["links"][0]["up"]
+    assert browser.texts(VALUES) == []
+    metrics = web.ask("/metrics").text
+    assert 'logod_plc_fresh{plc="boiler"} 0' in metrics and "_value{" not in metrics
+    browser.open(web, "1/registers")
+    browser.wait_for("td .badge", "Stale")
+    assert browser.texts(VALUES) == []
+    browser.open(web)
+    browser.wait_for(".plc.stale .badge", "Stale")
     assert browser.console() == []
 
 

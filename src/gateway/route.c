@@ -57,6 +57,15 @@ enum outcome route_check_permission(const struct plc *plc, const struct request 
     return is_permitted ? OUTCOME_OK : OUTCOME_NOT_PERMITTED;
 }
 
+/* Somebody may start half a program at the keypad. Stopping it is also the way to a new restore. */
+static bool passes_restore_lock(const struct plc *plc, const struct request *request)
+{
+    if (!request->is_write || request->transfer)
+        return true;
+    return request->count == 1 && request->values->point.kind == POINT_RUN &&
+           request->values->value == 0 && mode_is_running(plc->mode);
+}
+
 static enum outcome check_way_is_clear(const struct plc *plc, const struct request *request)
 {
     const struct queue *queue = &plc->queue;
@@ -64,7 +73,7 @@ static enum outcome check_way_is_clear(const struct plc *plc, const struct reque
 
     if (outcome != OUTCOME_OK)
         return outcome;
-    if (request->is_write && !request->transfer && plc->restore_lock.is_held)
+    if (plc->restore_lock.is_held && !passes_restore_lock(plc, request))
         return OUTCOME_RESTORING;
 
     /* Over PG it takes longer than anybody would wait. */

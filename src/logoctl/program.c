@@ -198,8 +198,8 @@ static json_t *explain_cut(struct call *call, const char *replaced)
     if (json_is_false(written))
         call_explain(call, "Nothing was written to the PLC");
     else if (json_is_true(written))
-        call_explain(call, "THE PLC IS IN STOP WITH AN INCOMPLETE PROGRAM. Do not start it at its "
-                           "keypad; logod refuses to until a restore has verified. Restore again");
+        call_explain(call, "THE PLC HOLDS AN INCOMPLETE PROGRAM, and must stay in STOP. Do not "
+                           "start it at its keypad; logod will not start it either. Restore again");
     else if (call_is_interrupted())
         call_explain(call, "logod goes on with the restore. Do not start the PLC until \"logoctl "
                            "status\" no longer says \"locked\", and check its program first");

@@ -127,6 +127,19 @@ TEST(a_second_restore_that_never_begins_leaves_the_lock_of_the_first)
     ck_assert_int_eq(WRITE(TABLE_COIL, RUN_COIL, 1), 0x04);
 }
 
+TEST(half_a_program_that_was_started_at_the_keypad_can_be_stopped_and_replaced)
+{
+    start_and_back_up("0BA5");
+    restore_cut_at(20);
+    logo_press_start(plant.logo);
+    timeline_run(SECONDS(2));
+    ck_assert(logo_is_running(plant.logo));
+    ck_assert_int_eq(WRITE(TABLE_COIL, RUN_COIL, 0), 0);
+    ck_assert(!logo_is_running(plant.logo));
+    ck_assert_int_eq(WRITE(TABLE_COIL, RUN_COIL, 1), 0x04);
+    ck_assert_int_eq(await(transfer_restore(PLC, &program, asker())), OUTCOME_OK);
+}
+
 TEST(the_lock_outlasts_a_reload_a_new_name_and_a_restart_until_its_file_is_deleted)
 {
     static struct plc_settings renamed;

@@ -39,11 +39,19 @@ static void wake(struct queue *queue)
     timer_set(&queue->timer, 0);
 }
 
+/* A read changes nothing, so its failure leaves no doubt about what was done. */
+static enum outcome outcome_of_read(enum outcome outcome)
+{
+    if (outcome == OUTCOME_UNCONFIRMED)
+        return OUTCOME_NO_ANSWER;
+    return outcome == OUTCOME_LINE_ERROR ? OUTCOME_REFUSED : outcome;
+}
+
 static void end(struct request *request, enum outcome outcome)
 {
     struct queue *queue = &request->plc->queue;
 
-    request->outcome = outcome;
+    request->outcome = request->is_write ? outcome : outcome_of_read(outcome);
     TAILQ_REMOVE(&queue->waiting, request, entry);
     TAILQ_INSERT_TAIL(&queue->ended, request, entry);
     if (request->is_write && request->transfer)

@@ -42,6 +42,7 @@ static const struct {
     [OUTCOME_NO_UNIT] = {0x0A, "no PLC has this unit"},
     [OUTCOME_LINK_DOWN] = {0x0B, "the link is down"},
     [OUTCOME_STALE] = {0x0B, "there is no fresh value"},
+    [OUTCOME_NO_ANSWER] = {0x0B, "the PLC's answer was missing or damaged; try again"},
     [OUTCOME_EXPIRED] = {0x0B, "it waited too long and was not sent"},
     [OUTCOME_UNCONFIRMED] = {0x0B, "the PLC gave no clear answer, so it may or may not be done"},
 };

@@ -97,7 +97,7 @@ static struct request *sift(struct plc *plc, struct link **next_link)
         enum outcome outcome =
             now >= request->expires_at ? OUTCOME_EXPIRED : route_request(plc, request, &link);
         if (outcome != OUTCOME_OK) {
-            end(request, outcome);
+            end(request, request->is_in_doubt ? OUTCOME_UNCONFIRMED : outcome);
         } else if (!next || (request->is_write && !next->is_write)) {
             next = request;
             *next_link = link;
@@ -156,6 +156,7 @@ static enum outcome enqueue(struct plc *plc, struct request *request, struct ask
 
     request->done = 0;
     request->is_forbidden = false;
+    request->is_in_doubt = false;
     enum outcome outcome = route_request(plc, request, &link);
     if (outcome != OUTCOME_OK)
         return outcome;
@@ -306,11 +307,21 @@ static void put_back(struct queue *queue, struct request *request)
     request->expires_at = MIN(request->asked_at + LONGEST_READING, request->abandoned_at);
 }
 
+/* Only a STOP does no harm if it arrives twice. */
+static bool other_link_can_try(const struct plc *plc, enum outcome outcome)
+{
+    const struct queue *queue = &plc->queue;
+
+    return queue->command.kind == COMMAND_STOP && outcome == OUTCOME_UNCONFIRMED &&
+           !link_report(queue->active_link)->up && route_check(plc, COMMAND_STOP) == OUTCOME_OK;
+}
+
 void queue_finish_command(struct plc *plc, enum outcome outcome)
 {
     struct queue *queue = &plc->queue;
     struct request *request = queue->active;
 
+    request->is_in_doubt = other_link_can_try(plc, outcome);
     queue->active = NULL;
     queue->active_link = NULL;
     note_effects(plc, &queue->command, outcome);
@@ -321,7 +332,7 @@ void queue_finish_command(struct plc *plc, enum outcome outcome)
     }
     if (outcome == OUTCOME_PENDING)
         put_back(queue, request);
-    else if (outcome != OUTCOME_OK || request->done == request->count)
+    else if (outcome == OUTCOME_OK ? request->done == request->count : !request->is_in_doubt)
         end(request, outcome);
     wake(queue);
 }

@@ -9,6 +9,7 @@ struct request {
     char asker_name[ASKER_NAME_SIZE];
     bool is_write;
     bool is_forbidden; /* to its asker, since it was submitted */
+    bool is_in_doubt;  /* its next command has been tried on a link that then went down */
     enum outcome outcome;
     usec_t asked_at;
     usec_t expires_at;         /* no command of it is begun after this */

@@ -324,6 +324,16 @@ def test_either_link_alone_keeps_the_image_and_takes_commands(bench, lost, statu
     assert client.status(MODE) == STOP
 
 
+def test_a_stop_takes_the_other_link_when_its_own_fails_under_it(bench):
+    plant = bench.td_plant(pg=True, writable=["run"])
+    wait_for_polling(plant)
+    plant.client.wait_for_status(PG_LINK, 1)
+    assert plant.client.write_coil(RUN_COIL, False) is None
+    plant.pg.muted = True
+    assert plant.client.write_coil(RUN_COIL, False) is None
+    assert plant.td.queries("04") == ["04"]
+
+
 def test_with_both_links_each_gives_what_only_it_has(bench, keypad):
     bench.widen_sample()
     plant = keypad(pg=True)

@@ -4,6 +4,9 @@
 #include "logo/live.h"
 #include "logo/parameter.h"
 
+/* When a controller works out its checksum anew is unknown. No program is loaded this quickly. */
+#define CHECKSUM_LAG SECONDS(3)
+
 bool blocks_accept_checksum(const struct plc *plc, uint16_t checksum)
 {
     const struct queue *queue = &plc->queue;
@@ -91,17 +94,36 @@ enum outcome blocks_check_write(const struct plc *plc, const struct point_value 
     return outcome;
 }
 
-void blocks_adopt_checksum(struct plc *plc)
+static bool adopt_checksum(struct plc *plc)
 {
     const struct link_report *td = plc_report(plc, LINK_TD);
 
     if (!plc->settings->has_program_checksum || !td->has_checksum ||
         td->checksum == plc->blocks.checksum)
-        return;
+        return false;
     plc->blocks.checksum = td->checksum;
+    plc->blocks.may_change_until = 0;
     log_warning("%s: the parameter write changed the checksum, which is accepted until logod ends; "
                 "set program_checksum = 0x%04X in the configuration",
                 plc->settings->name, td->checksum);
+    return true;
+}
+
+void blocks_note_write(struct plc *plc)
+{
+    if (!adopt_checksum(plc))
+        plc->blocks.may_change_until = clock_now() + CHECKSUM_LAG;
+}
+
+static void await_checksum(struct plc *plc)
+{
+    const struct link_report *td = plc_report(plc, LINK_TD);
+
+    /* In any other state, somebody else may be changing the program. */
+    if (td->downloading || (td->mode != MODE_RUN && td->mode != MODE_STOP))
+        plc->blocks.may_change_until = 0;
+    if (clock_now() < plc->blocks.may_change_until)
+        adopt_checksum(plc);
 }
 
 static enum outcome judge(const struct plc *plc)
@@ -118,8 +140,10 @@ static enum outcome judge(const struct plc *plc)
 void blocks_review(struct plc *plc)
 {
     const char *name = plc->settings->name;
-    enum outcome verdict = judge(plc);
 
+    await_checksum(plc);
+
+    enum outcome verdict = judge(plc);
     if (verdict == plc->blocks.verdict)
         return;
     plc->blocks.verdict = verdict;

@@ -21,7 +21,7 @@ enum outcome blocks_check_write(const struct plc *plc, const struct point_value 
                                 size_t count);
 
 /* After a parameter write of our own, which may have changed the checksum. */
-void blocks_adopt_checksum(struct plc *plc);
+void blocks_note_write(struct plc *plc);
 
 /* Logs why block points are refused, and when they no longer are. */
 void blocks_review(struct plc *plc);

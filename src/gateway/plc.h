@@ -19,8 +19,9 @@ struct plc {
     bool has_checksum;
     uint16_t checksum;
     struct {
-        uint16_t checksum;    /* program_checksum, or what a write of ours has made of it */
-        enum outcome verdict; /* why block points are refused, or OUTCOME_OK */
+        uint16_t checksum;       /* program_checksum, or what a write of ours has made of it */
+        usec_t may_change_until; /* after a write of ours that has not changed it yet */
+        enum outcome verdict;    /* why block points are refused, or OUTCOME_OK */
     } blocks;
     struct nameplate nameplate;
     struct restore_lock restore_lock;

@@ -290,7 +290,7 @@ static void note_effects(struct plc *plc, const struct command *command, enum ou
     if (command->kind == COMMAND_WRITE_MEMORY)
         nameplate_note_write(plc, command);
     if (command->kind == COMMAND_SET_PARAMETERS && command->has_written)
-        blocks_adopt_checksum(plc);
+        blocks_note_write(plc);
     if (command->kind != COMMAND_RESTORE)
         return;
     if (outcome == OUTCOME_OK || (!command->transfer->has_written && !queue->was_locked))

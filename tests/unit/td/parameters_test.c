@@ -195,6 +195,27 @@ TEST(the_checksum_after_our_own_write_is_accepted_across_a_reload_but_no_later_o
     assert_gives(get("B8.T"), OUTCOME_OTHER_PROGRAM);
 }
 
+static const struct {
+    usec_t lag;
+    uint8_t mode;
+    enum outcome outcome;
+} late_checksums[] = {
+    {MSEC(1500), 0x01, OUTCOME_OK},
+    {MSEC(1500), 0x20, OUTCOME_OTHER_PROGRAM},
+    {SECONDS(4), 0x01, OUTCOME_OTHER_PROGRAM},
+};
+
+TEST_EACH(a_checksum_may_lag_our_write_a_little_unless_the_keypad_is_in_use, LENGTH(late_checksums))
+{
+    bench_start(TD WRITABLE PINNED);
+    assert_gives(set("B8.T=2000"), OUTCOME_OK);
+    bench.mode = late_checksums[_i].mode;
+    timeline_run(late_checksums[_i].lag);
+    bench.checksum++;
+    timeline_run(SECONDS(5));
+    assert_gives(get("B8.T"), late_checksums[_i].outcome);
+}
+
 TEST(the_checksum_of_a_program_that_took_the_place_of_ours_is_not_accepted)
 {
     bench_start(TD WRITABLE PINNED);

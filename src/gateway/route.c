@@ -93,6 +93,8 @@ enum outcome route_request(const struct plc *plc, struct request *request, struc
         struct link *link = NULL;
 
         outcome = choose_link(plc, command.kind, running, &link);
+        if (command.kind == COMMAND_START && !running && plc_report(plc, LINK_TD)->downloading)
+            return OUTCOME_PROGRAMMING; /* it would run half a program */
         if (command.kind == COMMAND_START || command.kind == COMMAND_STOP)
             running = command.kind == COMMAND_START;
         if (!*first)

@@ -104,6 +104,20 @@ TEST_EACH(it_starts_again_once_a_download_or_programming_has_ended, 2)
     ck_assert_str_eq(bench.story, START_UP);
 }
 
+TEST(a_start_is_not_sent_into_a_download)
+{
+    bench_start(TD WRITABLE);
+    bench.mode = 0x02;
+    bench.push = 0x02;
+    timeline_run(SECONDS(2));
+    assert_gives(set("run=1"), OUTCOME_PROGRAMMING);
+    ck_assert_uint_eq(bench.counts[0x05], 0);
+
+    bench.push = 0x04;
+    timeline_run(SECONDS(10));
+    assert_gives(set("run=1"), OUTCOME_OK);
+}
+
 TEST_EACH(it_starts_again_after_a_new_checksum_or_a_download_that_it_missed, 2)
 {
     bench_start(TD);

@@ -43,6 +43,9 @@ static void log_health(struct link *link)
     }
     link->logged.is_well = is_well;
 
+    /* Silence while we ask nothing means only that the other master has stopped asking. */
+    if (report->has_yielded && report->trouble == TROUBLE_SILENT)
+        return;
     if (report->trouble != TROUBLE_NONE && !(link->logged.troubles & 1U << report->trouble)) {
         link->logged.troubles |= 1U << report->trouble;
         log_trouble(link);

@@ -104,8 +104,8 @@ static void proceed(struct td_master *master)
 
     td_keys_review(master);
     if (master->phase == PHASE_LISTENING && driver->now >= master->listen_until) {
+        td_lose_link(master, driver->report.has_yielded ? TROUBLE_NONE : driver->report.trouble);
         driver->report.has_yielded = false;
-        td_lose_link(master, driver->report.trouble);
     }
     if (master->phase <= PHASE_LISTENING)
         return;

@@ -296,6 +296,7 @@ def test_it_listens_while_another_master_is_there_and_resumes_after_it(bench):
     assert plant.td.from_daemon == sent
     plant.td.has_display = False
     wait_for_polling(plant, start_ups=2)
+    assert not plant.daemon.log("nothing answers")
 
 
 def test_a_listener_follows_a_display_and_never_transmits(bench):

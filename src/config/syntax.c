@@ -152,6 +152,8 @@ static bool take_scalar(struct checker *checker)
 {
     const struct token *token = &checker->scanner.token;
     enum token_kind kind = token->kind;
+    char opener = checker->levels[checker->depth].opener;
+    bool is_in_list = opener == '[' || opener == '(';
 
     if (kind == TOKEN_INTEGER || kind == TOKEN_FLOAT)
         return take_number(checker);
@@ -161,11 +163,11 @@ static bool take_scalar(struct checker *checker)
     if (kind != TOKEN_STRING && kind != TOKEN_BOOLEAN)
         return fail_expecting(checker, "a value");
 
-    do { /* Adjacent strings are one. */
+    do { /* Adjacent strings are one, but in a list they have lost their comma. */
         emit(checker, token->text, token->size);
         if (!scanner_advance(&checker->scanner))
             return false;
-    } while (kind == TOKEN_STRING && token->kind == TOKEN_STRING);
+    } while (kind == TOKEN_STRING && token->kind == TOKEN_STRING && !is_in_list);
     return true;
 }
 

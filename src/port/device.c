@@ -24,6 +24,17 @@ static bool check_server(const char *address, struct error *error)
     return true;
 }
 
+/* What Windows calls a port, or a server's address without its scheme. */
+static bool is_meant_otherwise(const char *device)
+{
+    const char *number = device;
+
+    if (text_take_prefix(&number, "COM") && *number && !number[strspn(number, "0123456789")])
+        return true;
+    return strstr(device, "://") || (!strchr(device, '/') && strchr(device, ':')) ||
+           text_take_prefix(&device, "tcp:");
+}
+
 bool port_check_device(const char *device, struct error *error)
 {
     const char *address = device_tcp_address(device);
@@ -34,9 +45,12 @@ bool port_check_device(const char *device, struct error *error)
         return error_set(error, "the device's name is longer than %d bytes", PATH_MAX - 1);
     if (!text_is_printable(device))
         return error_set(error, "the device's name has a control character or is not UTF-8");
+    if (*device == ' ' || device[strlen(device) - 1] == ' ')
+        return error_set(error, "the device's name begins or ends with a space");
     if (address)
         return check_server(address, error);
-    if (strstr(device, "://") || text_take_prefix(&(const char *){device}, "tcp:"))
-        return error_set(error, "\"%.80s\" is neither a path nor tcp://HOST:PORT", device);
+    if (is_meant_otherwise(device))
+        return error_set(
+            error, "\"%.80s\" is neither a path such as /dev/ttyUSB0 nor tcp://HOST:PORT", device);
     return true;
 }

@@ -57,6 +57,7 @@ static const struct refusal slips[] = {
     {IN_PLC("on_stale = \"hold\\x00\";"), 2, "cannot hold \\x00"},
     {IN_FILE("control = { socket = /run/s; };"), 2, "a path needs quotes"},
     {IN_MODBUS("allow_write = [ 192.0.2.1 ];"), 2, "192.0.2.1 is not a number"},
+    {IN_PLC("writable = [ \"run\" \"keys\" ];"), 2, "expected a comma"},
     {GAIN("0,5"), 2, "decimal comma"},
     {GAIN("–1"), 2, "typographic dash"},
     {GAIN("1e999"), 2, "too large"},

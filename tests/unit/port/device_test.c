@@ -4,6 +4,7 @@ static const char *const good[] = {
     "/dev/ttyUSB0",
     "/dev/serial/by-path/pci-0000:00:14.0-usb-0:1:1.0-port0",
     "sim/pg",
+    "comfort",
     "tcp://192.0.2.1:4001",
     "TCP://moxa.example:1",
     "tcp://[2001:db8::1]:65535",
@@ -22,6 +23,9 @@ static const struct {
     {"tcp://::1:4001", "brackets"},
     {"tcp:///moxa:4001", "host name"},
     {"tcp:moxa:4001", "tcp://HOST:PORT"},
+    {"192.0.2.1:4001", "tcp://HOST:PORT"},
+    {"COM3", "/dev/ttyUSB0"},
+    {"/dev/ttyUSB0 ", "space"},
     {"rfc2217://moxa:4001", "tcp://HOST:PORT"},
 };
 

@@ -228,7 +228,7 @@ int main(int argc, char **argv)
     else if (values['h'] || (call.count > 0 && strcasecmp(call.operands[0], "help") == 0))
         print_help();
     else if (values['V'])
-        puts(PACKAGE_STRING);
+        puts("logoctl " PACKAGE_VERSION);
     else
         status = act(&call, values);
     call_close(&call);

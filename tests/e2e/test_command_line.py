@@ -10,7 +10,9 @@ from rig.modbus import AI3, AI3_VALUE, INPUT, NOT_ALLOWED, RUN_COIL
 from rig.programs import run
 
 
-@pytest.mark.parametrize("program, option", [("logod", "--print-map"), ("logosim", "--model")])
+@pytest.mark.parametrize(
+    "program, option", [("logod", "--print-map"), ("logoctl", "--socket"), ("logosim", "--model")]
+)
 def test_help_and_version_go_to_standard_output(program, option):
     result = run(program, "--help")
     assert (result.returncode, result.stderr) == (0, "") and option in result.stdout

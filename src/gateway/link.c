@@ -127,6 +127,13 @@ static enum outcome check_command(void *context)
     return queue_check_command(link->plc, link);
 }
 
+static bool is_hurried(void *context)
+{
+    const struct link *link = context;
+
+    return queue_is_hurried(link->plc);
+}
+
 void link_apply_settings(struct link *link)
 {
     const struct plc_settings *plc = link->plc->settings;
@@ -168,8 +175,8 @@ static const struct protocol *choose_protocol(enum link_kind kind,
 struct link *link_create(struct plc *plc, enum link_kind kind)
 {
     static const struct port_events events = {on_opened, on_closed, on_received, on_damaged};
-    static const struct driver_host host = {send_bytes, discard_output, take_command,
-                                            finish_command, check_command};
+    static const struct driver_host host = {send_bytes,     discard_output, take_command,
+                                            finish_command, check_command,  is_hurried};
     const struct link_settings *settings = &plc->settings->links[kind];
     struct link *link = xcalloc(1, sizeof *link);
 

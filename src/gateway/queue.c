@@ -12,6 +12,9 @@
 /* Few clients wait longer, and a write must not be sent after its client has given up. */
 #define PATIENCE SECONDS(3)
 
+/* Work that ends this soon need not be broken off for a STOP. */
+#define URGENT_PATIENCE MSEC(1500)
+
 #define LONGEST_READING SECONDS(30)
 
 /* No client times out this soon: one that hangs up sooner never meant to wait for the reply. */
@@ -276,6 +279,18 @@ enum outcome queue_check_command(const struct plc *plc, const struct link *link)
         return outcome;
     return blocks_accept_checksum(plc, link_report(link)->checksum) ? OUTCOME_OK
                                                                     : OUTCOME_OTHER_PROGRAM;
+}
+
+bool queue_is_hurried(const struct plc *plc)
+{
+    const struct request *request;
+
+    TAILQ_FOREACH (request, &plc->queue.waiting, entry) {
+        if (request != plc->queue.active && clock_now() - request->asked_at >= URGENT_PATIENCE &&
+            request_halts_something(request, plc_report(plc, LINK_TD)->keys_held))
+            return true;
+    }
+    return false;
 }
 
 /* What a command leaves behind, even one that failed. */

@@ -80,4 +80,5 @@ static inline bool asker_is_waiting(const struct asker *asker)
 void queue_review(struct plc *plc);
 struct command *queue_take_command(struct plc *plc, const struct link *link);
 enum outcome queue_check_command(const struct plc *plc, const struct link *link);
+bool queue_is_hurried(const struct plc *plc);
 void queue_finish_command(struct plc *plc, enum outcome outcome);

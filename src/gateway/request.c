@@ -53,6 +53,20 @@ struct command request_command(struct request *request, size_t at)
     return command;
 }
 
+bool request_halts_something(const struct request *request, unsigned keys_held)
+{
+    if (!request->is_write || request->transfer)
+        return false;
+    for (size_t i = request->done; i < request->count; i++) {
+        struct point point = request->values[i].point;
+        bool is_held = point.kind == POINT_KEY && keys_held & KEY_BIT(point.index);
+
+        if (request->values[i].value == 0 && (point.kind == POINT_RUN || is_held))
+            return true;
+    }
+    return false;
+}
+
 void request_complete_command(struct request *request, const struct command *command)
 {
     request->done += command->count;

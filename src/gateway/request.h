@@ -24,6 +24,9 @@ struct request {
 /* The command for the value at this place, and for those after it that go with it. */
 struct command request_command(struct request *request, size_t at);
 
+/* Whether it stops the program, or releases one of these KEY_BIT()s. */
+bool request_halts_something(const struct request *request, unsigned keys_held);
+
 /* Takes the results of a command that succeeded. */
 void request_complete_command(struct request *request, const struct command *command);
 

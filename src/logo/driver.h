@@ -94,6 +94,9 @@ struct driver_host {
 
     /* For a command that takes long: OUTCOME_OK if it is still wanted and permitted. */
     enum outcome (*check_command)(void *context);
+
+    /* Whether a STOP or a key's release is being kept waiting. Only TD asks. */
+    bool (*is_hurried)(void *context);
 };
 
 /* The first member of each protocol's own state. The host sets `now` before every call. */

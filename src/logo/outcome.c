@@ -39,6 +39,7 @@ static const struct {
     [OUTCOME_TRANSFER] = {0x04, "a program is being transferred"},
     [OUTCOME_NOT_WATCHED] = {0x04, "the block is not listed under blocks in the configuration"},
     [OUTCOME_BUSY] = {0x06, "too many requests are waiting for the PLC"},
+    [OUTCOME_GAVE_WAY] = {0x06, "it gave way to a STOP or a key's release, and was not sent"},
     [OUTCOME_NO_UNIT] = {0x0A, "no PLC has this unit"},
     [OUTCOME_LINK_DOWN] = {0x0B, "the link is down"},
     [OUTCOME_STALE] = {0x0B, "there is no fresh value"},

@@ -87,8 +87,11 @@ static bool take_job(struct td_master *master)
 {
     const struct driver *driver = td_driver(master);
     bool is_restart_due = master->needs_restart && !td_is_being_programmed(master);
+    bool is_ready = master->phase == PHASE_POLLING && !is_restart_due;
 
-    if (!master->job.command && master->phase == PHASE_POLLING && !is_restart_due)
+    /* A start-up with a full program takes longer than a STOP may wait. */
+    if (!master->job.command &&
+        (is_ready || (master->phase == PHASE_READING && driver->host->is_hurried(driver->context))))
         master->job = (struct td_job){
             .command = driver->host->take_command(driver->context),
             .since = driver->now,

@@ -152,10 +152,28 @@ static bool read_before(struct td_master *master)
     return send_next_block(master);
 }
 
+static void give_way(struct td_master *master)
+{
+    const struct td_job *job = &master->job;
+
+    if (job->stage != STAGE_NEW) {
+        master->reading.is_active = false;
+        master->reading.parts = 0; /* so that no waiting read takes it for its own pass */
+    }
+    if (job->command->has_written)
+        td_driver(master)->report.program = NULL;
+    td_job_finish(master, job->command->has_written ? OUTCOME_UNCONFIRMED : OUTCOME_GAVE_WAY);
+}
+
 bool td_parameter_job_advance(struct td_master *master)
 {
+    const struct driver *driver = td_driver(master);
     struct td_job *job = &master->job;
 
+    if (master->phase != PHASE_POLLING || driver->host->is_hurried(driver->context)) {
+        give_way(master);
+        return false;
+    }
     if (job->stage == STAGE_NEW) {
         td_reading_begin(master, TD_BLOCK_PARTS,
                          reach(td_driver(master)->report.program, job->command));

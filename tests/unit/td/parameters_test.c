@@ -1,5 +1,6 @@
 #include "bench.h"
 #include "config/rig.h"
+#include "gateway/write.h"
 
 #include <stdlib.h>
 
@@ -153,6 +154,47 @@ TEST(the_image_stays_fresh_while_the_last_of_200_blocks_is_written)
     }
     assert_gives(bench.outcome, OUTCOME_OK);
     assert_sent("00 D1 0D 38 00 10  00 00 05 80 0F 80 01 80 00*6  FF*26");
+}
+
+static void note_outcome(void *context, enum outcome outcome)
+{
+    *(enum outcome *)context = outcome;
+}
+
+TEST_EACH(a_long_write_gives_way_to_a_stop_and_to_the_release_of_a_held_key, 4)
+{
+    bool is_sent = _i / 2;
+    enum outcome outcome = OUTCOME_PENDING;
+    struct asker other = {.name = "other", .done = note_outcome, .context = &outcome};
+
+    load_200_blocks();
+    bench_start(TD WRITABLE);
+    assert_gives(set("key.F1=1"), OUTCOME_OK);
+    other.asked_at = clock_now();
+    write_points(bench.plc, &(struct point_value){sample_point("B200.T"), 5000}, 1, &other);
+    bench_run_until_query(is_sent ? 0x21 : 0x30);
+
+    assert_gives(set(_i % 2 ? "run=0" : "key.F1=0"), OUTCOME_OK);
+    assert_gives(outcome, is_sent ? OUTCOME_UNCONFIRMED : OUTCOME_GAVE_WAY);
+    assert_reads("B200.T", is_sent ? 5000 : 122000);
+    ck_assert_uint_eq(bench.counts[0x21], is_sent);
+}
+
+TEST_EACH(a_stop_and_a_release_do_not_wait_for_the_end_of_a_long_start_up, 3)
+{
+    load_200_blocks();
+    bench_start("td = { device = \"td\"; key_timeout_ms = 3000; };" WRITABLE);
+    assert_gives(set("key.F1=1"), OUTCOME_OK);
+    bench.checksum++;
+    bench_run_until_query(0x01);
+    bench_forget();
+    if (_i < 2)
+        assert_gives(set(_i ? "run=0" : "key.F1=0"), OUTCOME_OK);
+    else
+        bench_run_until_query(0x09);
+    ck_assert_uint_eq(bench.counts[0x02], 0);
+    bench_run_until_query(0x02);
+    assert_reads("B200.T", 122000);
 }
 
 TEST_EACH(an_edit_at_the_keypad_shows_within_15_seconds, 8)

@@ -20,6 +20,8 @@
     X(lookup_connection_value)                                                                     \
     X(queue_response)                                                                              \
     X(run)                                                                                         \
+    X(set_connection_option)                                                                       \
+    X(set_response_options)                                                                        \
     X(start_daemon)                                                                                \
     X(stop_daemon)
 

@@ -16,6 +16,7 @@
 struct exchange {
     struct sources *sources;
     struct MHD_Connection *connection;
+    bool is_head;
     struct document document;
     struct error error;
 };
@@ -119,6 +120,17 @@ static const struct route plc_routes[] = {
     {0},
 };
 
+static enum MHD_Result send_document(struct exchange *exchange, const struct route *route)
+{
+    struct MHD_Response *response = stream_create(&exchange->sources->turns, exchange->connection,
+                                                  &exchange->document, route->write);
+
+    /* No chunks for HEAD: libmicrohttpd 0.9.75 would send the closing one, which is a body. */
+    if (response && exchange->is_head)
+        mhd.set_response_options(response, MHD_RF_HTTP_VERSION_1_0_ONLY, MHD_RO_END);
+    return send_response(exchange, MHD_HTTP_OK, route->type, response);
+}
+
 static enum MHD_Result follow(struct exchange *exchange, const struct route *route,
                               const char *path)
 {
@@ -130,9 +142,7 @@ static enum MHD_Result follow(struct exchange *exchange, const struct route *rou
         selection_free(&exchange->document.points);
         return refuse(exchange, MHD_HTTP_BAD_REQUEST, exchange->error.text);
     }
-    return send_response(
-        exchange, MHD_HTTP_OK, route->type,
-        stream_create(&exchange->sources->turns, &exchange->document, route->write));
+    return send_document(exchange, route);
 }
 
 static enum MHD_Result serve(struct exchange *exchange, const char *path)
@@ -170,6 +180,7 @@ enum MHD_Result routes_answer(struct sources *sources, struct MHD_Connection *co
     struct exchange exchange = {
         .sources = sources,
         .connection = connection,
+        .is_head = strcmp(method, "HEAD") == 0,
         .document = {.host = sources->host, .meter = sources->meter, .history = sources->history},
     };
 
@@ -177,7 +188,7 @@ enum MHD_Result routes_answer(struct sources *sources, struct MHD_Connection *co
         return refuse(&exchange, MHD_HTTP_MISDIRECTED_REQUEST,
                       "logod does not go by this name; use its IP address, or add the name to "
                       "hosts in the web group of its configuration");
-    if (strcmp(method, "GET") != 0 && strcmp(method, "HEAD") != 0)
+    if (strcmp(method, "GET") != 0 && !exchange.is_head)
         return refuse(&exchange, MHD_HTTP_METHOD_NOT_ALLOWED, "this server only shows; use GET");
     if (request_has_body(connection))
         return refuse(&exchange, MHD_HTTP_BAD_REQUEST, "a request cannot have a body");

@@ -9,7 +9,6 @@
 #include <string.h>
 
 #define MAX_CONNECTIONS 64U
-#define IDLE_SECONDS 10U
 #define CONNECTION_MEMORY ((size_t)32 * 1024) /* which also limits a request */
 
 struct visitor {

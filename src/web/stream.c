@@ -7,6 +7,7 @@
 
 struct stream {
     struct turns *turns;
+    struct MHD_Connection *connection;
     TAILQ_ENTRY(stream) entry;
     bool is_waiting;
     struct document document;
@@ -55,6 +56,13 @@ static bool write_piece(struct stream *stream)
     return fclose(out) == 0 && is_whole;
 }
 
+/* Switching the time-out off and on is the library's only way to restart it. */
+static void restart_idle_time(struct MHD_Connection *connection)
+{
+    mhd.set_connection_option(connection, MHD_CONNECTION_OPTION_TIMEOUT, 0U);
+    mhd.set_connection_option(connection, MHD_CONNECTION_OPTION_TIMEOUT, IDLE_SECONDS);
+}
+
 /* Given 0, libmicrohttpd asks again in its next run. */
 static ssize_t read_stream(void *context, uint64_t position, char *buffer, size_t room)
 {
@@ -68,6 +76,8 @@ static ssize_t read_stream(void *context, uint64_t position, char *buffer, size_
             return 0;
         if (!write_piece(stream))
             return MHD_CONTENT_READER_END_WITH_ERROR;
+        if (stream->size == 0) /* the silence is ours, as when no point has a value */
+            restart_idle_time(stream->connection);
     }
 
     size_t size = MIN(room, stream->size - stream->sent);
@@ -86,12 +96,13 @@ static void free_stream(void *context)
     free(stream);
 }
 
-struct MHD_Response *stream_create(struct turns *turns, struct document *document,
-                                   piece_writer *write)
+struct MHD_Response *stream_create(struct turns *turns, struct MHD_Connection *connection,
+                                   struct document *document, piece_writer *write)
 {
     struct stream *stream = xcalloc(1, sizeof *stream);
 
-    *stream = (struct stream){.turns = turns, .document = *document, .write = write};
+    *stream = (struct stream){
+        .turns = turns, .connection = connection, .document = *document, .write = write};
 
     struct MHD_Response *response = mhd.create_response_from_callback(
         MHD_SIZE_UNKNOWN, BLOCK_SIZE, read_stream, stream, free_stream);

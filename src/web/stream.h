@@ -4,6 +4,8 @@
 #include "web/document.h"
 #include "web/library.h"
 
+#define IDLE_SECONDS 10U
+
 struct stream;
 
 /* Embedded in its owner, and set up with TAILQ_INIT(). */
@@ -13,5 +15,5 @@ struct turns {
 };
 
 /* Takes the document over. NULL if memory runs out. */
-struct MHD_Response *stream_create(struct turns *turns, struct document *document,
-                                   piece_writer *write);
+struct MHD_Response *stream_create(struct turns *turns, struct MHD_Connection *connection,
+                                   struct document *document, piece_writer *write);

@@ -161,6 +161,13 @@ class TestDocuments:
         with old.sock.makefile() as reply:
             assert json.loads(reply.read().partition("\n\n")[2]) == web.json("plcs/1/map")
 
+    def test_a_reply_to_head_ends_with_its_header(self, bench, absent):
+        connection = Web(bench, absent).connect()
+        connection.send(b"HEAD /metrics HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\n\r\n")
+        with connection.sock.makefile() as reply:
+            header, _, rest = reply.read().partition("\n\n")
+        assert " 200 " in header and rest == ""
+
     def test_the_largest_plant_and_a_large_map_come_whole(self, bench):
         plcs = [plc(bench.path("absent"), name=f"plc{n}") for n in range(247)]
         web = Web(bench, plcs[0] | {"map": LARGE_MAP}, *plcs[1:])
@@ -218,6 +225,15 @@ class TestGuards:
         crowd[0].sock.settimeout(0)
         assert is_closed(crowd[0].sock)
         assert is_closed(crowd[-1].sock)
+
+    def test_a_scrape_that_waits_for_its_turns_is_not_idle(self, bench, absent):
+        """Without values it has nothing to send, for longer than a connection may be idle."""
+        web = Web(bench, absent | {"map": LARGE_MAP})
+        for _ in range(60):
+            web.connect().request("GET", "/api/plcs/1/trends")
+        scrape = web.connect()
+        scrape.timeout *= 10
+        assert web.ask("/metrics", connection=scrape).text.endswith("logod_point_value gauge\n")
 
     def test_a_browser_that_does_not_read_holds_up_nobody(self, bench, absent):
         web = Web(bench, absent | {"map": LARGE_MAP})

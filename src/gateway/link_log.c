@@ -57,10 +57,10 @@ static void log_releases(struct link *link)
     uint8_t keys = link_report(link)->keys_held & link_report(link)->keys_to_release;
     char name[POINT_NAME_SIZE];
 
-    for (uint16_t key = 0; key < KEY_COUNT; key++) {
+    for (enum key key = 0; key < KEY_COUNT; key++) {
         if (keys & ~link->logged.keys_let_go & KEY_BIT(key))
             log_info("%s: letting go of %s", plc_name(link),
-                     point_name((struct point){.kind = POINT_KEY, .index = key}, name));
+                     point_name((struct point){.kind = POINT_KEY, .index = (uint16_t)key}, name));
     }
     link->logged.keys_let_go = keys;
 }

@@ -51,8 +51,3 @@ json_t *view_map_piece(const struct plc_settings *settings, size_t *next, size_t
     return json_pack("{so si so}", "name", view_text(settings->name), "unit", settings->unit, "map",
                      rows);
 }
-
-json_t *view_map(const struct plc_settings *settings)
-{
-    return view_map_piece(settings, &(size_t){0}, SIZE_MAX);
-}

@@ -107,18 +107,6 @@ void selection_add_overview(struct selection *selection, const struct plc *plc)
     }
 }
 
-void selection_add_map(struct selection *selection, const struct plc_settings *settings)
-{
-    const struct map *map = &settings->map;
-
-    for (enum table table = 0; table < TABLE_COUNT; table++) {
-        for (const struct cell *cell = map->cells[table]; cell < map_end(map, table); cell++) {
-            if (cell->point.kind != POINT_RESERVED)
-                selection_add_point(selection, cell->point, cell->mapping);
-        }
-    }
-}
-
 void selection_free(struct selection *selection)
 {
     for (size_t i = 0; i < selection->count; i++) {

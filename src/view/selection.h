@@ -35,7 +35,4 @@ bool mapping_is_in_overview(const struct mapping *mapping);
 void selection_add_point(struct selection *selection, struct point point,
                          const struct mapping *mapping);
 
-/* One item for each row of view_map(), in that order. */
-void selection_add_map(struct selection *selection, const struct plc_settings *settings);
-
 void selection_free(struct selection *selection);

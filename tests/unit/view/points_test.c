@@ -1,6 +1,5 @@
 #include "gateway/plant.h"
 #include "gateway/read.h"
-#include "view/map.h"
 #include "view/meter.h"
 #include "view/points.h"
 
@@ -71,27 +70,19 @@ TEST_EACH(a_time_that_is_scaled_to_seconds_takes_seconds_or_a_time, LENGTH(times
     ck_assert(!selected_parse(&item, "1,5", &raw, &error));
 }
 
-TEST(the_maps_points_match_its_rows_and_nothing_is_fetched_without_an_asker)
+TEST(nothing_is_fetched_without_an_asker)
 {
     struct selection selection = {0};
-    size_t unread = 0;
+    struct error error;
 
     plant_start_in_stop("0BA5");
-    selection_add_map(&selection, &plant.settings);
+    ck_assert(selection_add(&selection, &plant.settings, "clock.year-summer", &error));
+    ck_assert(selection_add(&selection, &plant.settings, "mem.0x0552", &error));
     ck_assert(points_read(&selection, plant.gateway.plcs[0], NULL));
     ck_assert_ptr_null(queue_take_command(plant.gateway.plcs[0], plant.gateway.plcs[0]->links[0]));
-
-    json_t *points = view_points(&selection);
-    json_t *map = view_map(&plant.settings);
-    const json_t *rows = json_object_get(map, "map");
-    ck_assert_uint_eq(json_array_size(points), json_array_size(rows));
-    for (size_t i = 0; i < selection.count; i++) {
-        ck_assert_str_eq(member(points, i, "point"), member(rows, i, "point"));
-        unread += selection.items[i].outcome == OUTCOME_PENDING;
-    }
-    ck_assert_uint_ge(unread, CLOCK_FIELDS);
-    json_decref(points);
-    json_decref(map);
+    ck_assert_uint_eq(selection.count, CLOCK_FIELDS + 1);
+    for (size_t i = 0; i < selection.count; i++)
+        ck_assert_int_eq(selection.items[i].outcome, OUTCOME_PENDING);
     selection_free(&selection);
 }
 

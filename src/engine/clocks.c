@@ -1,5 +1,6 @@
 /* Switches that go by the calendar. Their outputs follow from it alone, so it can be set freely. */
 #include "engine/cell.h"
+#include "logo/calendar.h"
 
 #include <math.h>
 #include <time.h>
@@ -8,7 +9,6 @@
 #define DAY_MINUTES 1440
 #define WEEK_MINUTES (7 * DAY_MINUTES)
 #define FIRST_WEEKDAY 6 /* 2000 began on a Saturday */
-#define UNIX_TIME_OF_2000 946684800
 #define CAMS 3
 #define DEGREE (M_PI / 180)
 

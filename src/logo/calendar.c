@@ -50,6 +50,18 @@ int32_t calendar_minutes(const struct calendar *calendar)
     return (days_since_2000(fields) * 24 + fields[CLOCK_HOUR]) * 60 + fields[CLOCK_MINUTE];
 }
 
+struct calendar calendar_from_tm(const struct tm *time)
+{
+    return (struct calendar){{
+        [CLOCK_YEAR] = (uint16_t)(1900 + time->tm_year),
+        [CLOCK_MONTH] = (uint16_t)(time->tm_mon + 1),
+        [CLOCK_DAY] = (uint16_t)time->tm_mday,
+        [CLOCK_HOUR] = (uint16_t)time->tm_hour,
+        [CLOCK_MINUTE] = (uint16_t)time->tm_min,
+        [CLOCK_WEEKDAY] = (uint16_t)time->tm_wday,
+    }};
+}
+
 struct calendar calendar_decode(const uint8_t bytes[CALENDAR_WIRE_SIZE])
 {
     struct calendar calendar = {.fields[CLOCK_SUMMER] = CLOCK_SUMMER_UNKNOWN};

@@ -3,6 +3,7 @@
 
 #include <stdbool.h>
 #include <stdint.h>
+#include <time.h>
 
 enum clock_field {
     CLOCK_YEAR,
@@ -19,6 +20,7 @@ enum clock_field {
 #define CLOCK_SET_FIELDS CLOCK_WEEKDAY
 #define CLOCK_SUMMER_UNKNOWN UINT16_MAX
 #define CALENDAR_WIRE_SIZE 6
+#define UNIX_TIME_OF_2000 946684800
 
 struct calendar {
     uint16_t fields[CLOCK_FIELDS];
@@ -30,6 +32,9 @@ bool calendar_is_valid(const struct calendar *calendar);
 /* Both need a valid time. Minutes count from the start of 2000. */
 uint16_t calendar_weekday(const struct calendar *calendar);
 int32_t calendar_minutes(const struct calendar *calendar);
+
+/* Year to weekday. The year may be out of range. */
+struct calendar calendar_from_tm(const struct tm *time);
 
 /* The six bytes that both ports use. They do not tell summer time. */
 struct calendar calendar_decode(const uint8_t bytes[CALENDAR_WIRE_SIZE]);

@@ -92,10 +92,9 @@ static json_t *set_nearest_minute(struct call *call)
     struct tm now;
 
     tzset();
-    localtime_r(&soon, &now);
-    return set_clock(call, &(struct calendar){{(uint16_t)(now.tm_year + 1900),
-                                               (uint16_t)(now.tm_mon + 1), (uint16_t)now.tm_mday,
-                                               (uint16_t)now.tm_hour, (uint16_t)now.tm_min}});
+
+    struct calendar clock = calendar_from_tm(localtime_r(&soon, &now));
+    return set_clock(call, &clock);
 }
 
 json_t *clock_run(struct call *call)

@@ -3,8 +3,6 @@
 #include <string.h>
 #include <time.h>
 
-#define UNIX_TIME_OF_2000 946684800
-
 void controller_disturb(struct controller *controller)
 {
     controller->scan_due = 0;
@@ -165,14 +163,9 @@ struct calendar controller_clock(const struct controller *controller)
     struct tm time;
 
     gmtime_r(&seconds, &time);
-    return (struct calendar){{
-        [CLOCK_YEAR] = (uint16_t)(2000 + time.tm_year % 100),
-        [CLOCK_MONTH] = (uint16_t)(time.tm_mon + 1),
-        [CLOCK_DAY] = (uint16_t)time.tm_mday,
-        [CLOCK_HOUR] = (uint16_t)time.tm_hour,
-        [CLOCK_MINUTE] = (uint16_t)time.tm_min,
-        [CLOCK_WEEKDAY] = (uint16_t)((time.tm_wday + controller->weekday_offset) % 7),
-    }};
+    time.tm_year = 100 + time.tm_year % 100; /* 2000 follows 2099 */
+    time.tm_wday = (time.tm_wday + controller->weekday_offset) % 7;
+    return calendar_from_tm(&time);
 }
 
 void controller_set_clock(struct controller *controller, const struct calendar *calendar)

@@ -35,16 +35,7 @@ static struct calendar local_time(void)
 {
     time_t seconds = time(NULL);
     struct tm now;
-
-    localtime_r(&seconds, &now);
-    struct calendar calendar = {{
-        [CLOCK_YEAR] = (uint16_t)(1900 + now.tm_year),
-        [CLOCK_MONTH] = (uint16_t)(now.tm_mon + 1),
-        [CLOCK_DAY] = (uint16_t)now.tm_mday,
-        [CLOCK_HOUR] = (uint16_t)now.tm_hour,
-        [CLOCK_MINUTE] = (uint16_t)now.tm_min,
-        [CLOCK_WEEKDAY] = (uint16_t)now.tm_wday,
-    }};
+    struct calendar calendar = calendar_from_tm(localtime_r(&seconds, &now));
 
     /* A machine with no clock of its own may believe in 1970. */
     return calendar_is_valid(&calendar) ? calendar : (struct calendar){{2000, 1, 1, 0, 0, 6}};

@@ -1,7 +1,7 @@
 #include "gateway/link.h"
 
+#include "gateway/dispatch.h"
 #include "gateway/link_log.h"
-#include "gateway/plc.h"
 #include "pg/master.h"
 #include "port/port.h"
 #include "td/listener.h"
@@ -110,28 +110,28 @@ static struct command *take_command(void *context)
 
     /* The exchange that has just ended may have changed the mode. */
     plc_update(link->plc);
-    return queue_take_command(link->plc, link);
+    return dispatch_take_command(link->plc, link);
 }
 
 static void finish_command(void *context, enum outcome outcome)
 {
     const struct link *link = context;
 
-    queue_finish_command(link->plc, outcome);
+    dispatch_finish_command(link->plc, outcome);
 }
 
 static enum outcome check_command(void *context)
 {
     const struct link *link = context;
 
-    return queue_check_command(link->plc, link);
+    return dispatch_check_command(link->plc, link);
 }
 
 static bool is_hurried(void *context)
 {
     const struct link *link = context;
 
-    return queue_is_hurried(link->plc);
+    return dispatch_is_hurried(link->plc);
 }
 
 void link_apply_settings(struct link *link)

@@ -1,6 +1,6 @@
 #include "gateway/queue.h"
 
-#include "gateway/blocks.h"
+#include "gateway/plc.h"
 #include "gateway/route.h"
 #include "gateway/write.h"
 
@@ -8,14 +8,6 @@
 
 #define MAX_WAITING 16 /* writes, and as many reads, for each PLC */
 #define POOL_SIZE 512
-
-/* Few clients wait longer, and a write must not be sent after its client has given up. */
-#define PATIENCE SECONDS(3)
-
-/* Work that ends this soon need not be broken off for a STOP. */
-#define URGENT_PATIENCE MSEC(1500)
-
-#define LONGEST_READING SECONDS(30)
 
 /* No client times out this soon: one that hangs up sooner never meant to wait for the reply. */
 #define SHORTEST_CLIENT_TIMEOUT MSEC(500)
@@ -37,7 +29,7 @@ static struct request *allocate(const struct queue *queue, bool is_write)
 }
 
 /* Handlers run from the timer, so that they never find a driver in the middle of a step. */
-static void wake(struct queue *queue)
+void queue_wake(struct queue *queue)
 {
     timer_set(&queue->timer, 0);
 }
@@ -50,7 +42,7 @@ static enum outcome outcome_of_read(enum outcome outcome)
     return outcome == OUTCOME_LINE_ERROR ? OUTCOME_REFUSED : outcome;
 }
 
-static void end(struct request *request, enum outcome outcome)
+void queue_end(struct request *request, enum outcome outcome)
 {
     struct queue *queue = &request->plc->queue;
 
@@ -62,7 +54,7 @@ static void end(struct request *request, enum outcome outcome)
     else if (request->is_write)
         write_log_values(request->plc, request->asker_name, request->values, request->count,
                          request->done, outcome);
-    wake(queue);
+    queue_wake(queue);
 }
 
 static void deliver(struct queue *queue, struct request *request)
@@ -83,8 +75,7 @@ static void deliver(struct queue *queue, struct request *request)
     request->plc = NULL;
 }
 
-/* Ends the requests that can no longer be done, and returns the one to do next. */
-static struct request *sift(struct plc *plc, struct link **next_link)
+struct request *queue_sift(struct plc *plc, struct link **next_link)
 {
     struct request *next = NULL;
     usec_t now = clock_now();
@@ -100,7 +91,7 @@ static struct request *sift(struct plc *plc, struct link **next_link)
         enum outcome outcome =
             now >= request->expires_at ? OUTCOME_EXPIRED : route_request(plc, request, &link);
         if (outcome != OUTCOME_OK) {
-            end(request, request->is_in_doubt ? OUTCOME_UNCONFIRMED : outcome);
+            queue_end(request, request->is_in_doubt ? OUTCOME_UNCONFIRMED : outcome);
         } else if (!next || (request->is_write && !next->is_write)) {
             next = request;
             *next_link = link;
@@ -133,7 +124,7 @@ static void on_timer(void *context)
     struct link *link = NULL;
 
     deliver_all(&plc->queue);
-    if (sift(plc, &link))
+    if (queue_sift(plc, &link))
         link_prompt(link);
     timer_set(&plc->queue.timer, MIN(plc->queue.timer.due, next_expiry(&plc->queue)));
 }
@@ -148,7 +139,7 @@ void queue_init(struct plc *plc)
 void queue_close(struct plc *plc)
 {
     while (!TAILQ_EMPTY(&plc->queue.waiting))
-        end(TAILQ_FIRST(&plc->queue.waiting), OUTCOME_LINK_DOWN);
+        queue_end(TAILQ_FIRST(&plc->queue.waiting), OUTCOME_LINK_DOWN);
     deliver_all(&plc->queue);
     timer_set(&plc->queue.timer, NEVER);
 }
@@ -167,13 +158,13 @@ static enum outcome enqueue(struct plc *plc, struct request *request, struct ask
     request->plc = plc;
     request->asker = asker;
     request->asked_at = asker->asked_at;
-    request->expires_at = asker->asked_at + PATIENCE;
+    request->expires_at = asker->asked_at + QUEUE_PATIENCE;
     request->abandoned_at = NEVER;
     memcpy(request->asker_name, asker->name, sizeof asker->name);
     asker->request = request;
     plc->queue.has_transfer |= request->transfer != NULL;
     TAILQ_INSERT_TAIL(&plc->queue.waiting, request, entry);
-    wake(&plc->queue);
+    queue_wake(&plc->queue);
     return OUTCOME_PENDING;
 }
 
@@ -211,7 +202,7 @@ void asker_hang_up(struct asker *asker)
     if (request && request->done == 0) {
         request->abandoned_at = request->asked_at + SHORTEST_CLIENT_TIMEOUT;
         request->expires_at = MIN(request->expires_at, request->abandoned_at);
-        wake(&request->plc->queue);
+        queue_wake(&request->plc->queue);
     }
 }
 
@@ -221,7 +212,7 @@ void asker_forbid_write(struct asker *asker)
 
     if (request && request->is_write) {
         request->is_forbidden = true;
-        wake(&request->plc->queue);
+        queue_wake(&request->plc->queue);
     }
 }
 
@@ -241,113 +232,5 @@ void queue_review(struct plc *plc)
     if (mode_is_running(plc->mode))
         queue->start_settles_at = queue->command.start_settles_at = 0;
     if (!TAILQ_EMPTY(&queue->waiting))
-        sift(plc, &link);
-}
-
-struct command *queue_take_command(struct plc *plc, const struct link *link)
-{
-    struct queue *queue = &plc->queue;
-    struct link *chosen = NULL;
-    struct request *request = sift(plc, &chosen);
-
-    if (!request || chosen != link)
-        return NULL;
-
-    queue->active = request;
-    queue->active_link = link;
-    queue->command = request_command(request, request->done);
-    queue->command.asked_at = request->asked_at;
-    queue->command.start_settles_at = queue->start_settles_at;
-    if (queue->command.kind == COMMAND_RESTORE) {
-        queue->was_locked = plc->restore_lock.is_held;
-        restore_lock_take(plc);
-    }
-    return &queue->command;
-}
-
-enum outcome queue_check_command(const struct plc *plc, const struct link *link)
-{
-    const struct request *request = plc->queue.active;
-
-    if (clock_now() >= request->abandoned_at || link->is_closing)
-        return OUTCOME_EXPIRED;
-    if (plc->queue.command.kind != COMMAND_SET_PARAMETERS)
-        return OUTCOME_OK;
-
-    enum outcome outcome = route_check_permission(plc, request);
-    if (outcome != OUTCOME_OK)
-        return outcome;
-    return blocks_accept_checksum(plc, link_report(link)->checksum) ? OUTCOME_OK
-                                                                    : OUTCOME_OTHER_PROGRAM;
-}
-
-bool queue_is_hurried(const struct plc *plc)
-{
-    const struct request *request;
-
-    TAILQ_FOREACH (request, &plc->queue.waiting, entry) {
-        if (request != plc->queue.active && clock_now() - request->asked_at >= URGENT_PATIENCE &&
-            request_halts_something(request, plc_report(plc, LINK_TD)->keys_held))
-            return true;
-    }
-    return false;
-}
-
-/* What a command leaves behind, even one that failed. */
-static void note_effects(struct plc *plc, const struct command *command, enum outcome outcome)
-{
-    struct queue *queue = &plc->queue;
-
-    if (command->kind == COMMAND_START && outcome != OUTCOME_REFUSED)
-        queue->start_settles_at = clock_now() + START_SETTLE_TIME;
-    if (command->kind == COMMAND_SET_CLOCK)
-        queue->clock_set_at = clock_now();
-    if (command->kind == COMMAND_WRITE_MEMORY)
-        nameplate_note_write(plc, command);
-    if (command->kind == COMMAND_SET_PARAMETERS && command->has_written)
-        blocks_note_write(plc);
-    if (command->kind != COMMAND_RESTORE)
-        return;
-    if (outcome == OUTCOME_OK || (!command->transfer->has_written && !queue->was_locked))
-        restore_lock_lift(plc);
-    else
-        restore_lock_explain(plc);
-}
-
-/* Other requests get their turn while the link works on what this one needs. */
-static void put_back(struct queue *queue, struct request *request)
-{
-    TAILQ_REMOVE(&queue->waiting, request, entry);
-    TAILQ_INSERT_TAIL(&queue->waiting, request, entry);
-    request->expires_at = MIN(request->asked_at + LONGEST_READING, request->abandoned_at);
-}
-
-/* Only a STOP does no harm if it arrives twice. */
-static bool other_link_can_try(const struct plc *plc, enum outcome outcome)
-{
-    const struct queue *queue = &plc->queue;
-
-    return queue->command.kind == COMMAND_STOP && outcome == OUTCOME_UNCONFIRMED &&
-           !link_report(queue->active_link)->up && route_check(plc, COMMAND_STOP) == OUTCOME_OK;
-}
-
-void queue_finish_command(struct plc *plc, enum outcome outcome)
-{
-    struct queue *queue = &plc->queue;
-    struct request *request = queue->active;
-
-    request->is_in_doubt = other_link_can_try(plc, outcome);
-    queue->active = NULL;
-    queue->active_link = NULL;
-    note_effects(plc, &queue->command, outcome);
-    if (outcome == OUTCOME_OK) {
-        request_complete_command(request, &queue->command);
-        request->expires_at = clock_now() + PATIENCE;
-        request->abandoned_at = NEVER;
-    }
-    if (outcome == OUTCOME_PENDING)
-        put_back(queue, request);
-    else if (outcome == OUTCOME_OK ? request->done == request->count : !request->is_in_doubt)
-        end(request, outcome);
-    wake(queue);
+        queue_sift(plc, &link);
 }

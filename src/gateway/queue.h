@@ -13,6 +13,9 @@
 #define REQUEST_MAX_VALUES 125
 #define ASKER_NAME_SIZE 64
 
+/* Few clients wait longer, and a write must not be sent after its client has given up. */
+#define QUEUE_PATIENCE SECONDS(3)
+
 struct link;
 struct plc;
 struct request;
@@ -76,9 +79,10 @@ static inline bool asker_is_waiting(const struct asker *asker)
     return asker->request != NULL;
 }
 
-/* For the PLC and its links. */
+/* For the PLC, whenever what its links know may have changed. */
 void queue_review(struct plc *plc);
-struct command *queue_take_command(struct plc *plc, const struct link *link);
-enum outcome queue_check_command(const struct plc *plc, const struct link *link);
-bool queue_is_hurried(const struct plc *plc);
-void queue_finish_command(struct plc *plc, enum outcome outcome);
+
+/* For dispatch.c. The first ends what can no longer be done, and returns what to do next. */
+struct request *queue_sift(struct plc *plc, struct link **next_link);
+void queue_end(struct request *request, enum outcome outcome);
+void queue_wake(struct queue *queue);

@@ -163,6 +163,15 @@ static enum outcome on_check(void *context)
     return OUTCOME_OK;
 }
 
+static bool on_is_hurried(void *context)
+{
+    enum command_kind kind = session.command.kind;
+
+    (void)context;
+    return session.command_state == COMMAND_WAITING &&
+           (kind == COMMAND_STOP || (kind == COMMAND_KEY && !session.value.value));
+}
+
 static void forge(struct wire *wire, const uint8_t *bytes, size_t size)
 {
     static struct reply reply;
@@ -302,7 +311,8 @@ static void await_recovery(void)
 
 void session_run(const struct dialect *dialect, const char *model, struct input script)
 {
-    static const struct driver_host host = {on_send, on_discard, on_take, on_finish, on_check};
+    static const struct driver_host host = {on_send,   on_discard, on_take,
+                                            on_finish, on_check,   on_is_hurried};
     static const struct port_events events = {on_opened, on_closed, on_received, on_damaged};
     const struct port_settings port = {dialect->is_td ? "td" : "pg", dialect->protocol->baud, 0};
 

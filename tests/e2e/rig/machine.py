@@ -54,7 +54,7 @@ def obstacle():
     """Why no machine can boot here, if so."""
     if "#define HAVE_SYSTEMD" not in (BUILD / "config.h").read_text():
         return "logod was built without libsystemd"
-    if "-fsanitize" in (BUILD / "Makefile").read_text():
+    if re.search(r"^CFLAGS =.*-fsanitize", (BUILD / "Makefile").read_text(), re.MULTILINE):
         return "the sanitizers need system calls that the unit forbids"
     if not os.path.exists("/usr/lib/systemd/systemd"):
         return "systemd is not installed in /usr"

@@ -63,8 +63,13 @@ def test_a_trace_that_is_not_read_drops_events_and_counts_them(bench):
     caller.send("trace")
     assert "links" in caller.receive()["event"]
 
-    for _ in range(500):
+    # A busy wire loses bytes, so a second trace counts those that have arrived.
+    witness, arrived = Control(bench, daemon).connect(), 0
+    witness.send("trace")
+    assert "links" in witness.receive()["event"]
+    while arrived < 500_000:
         cable.say(bytes(1024))
+        arrived += len(witness.receive()["event"]["bytes"]) // 2
         client.status(1000)
     wait_until(lambda: caller.receive()["event"]["dropped"] > 0, "word of the gap")
 

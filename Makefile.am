@@ -39,7 +39,7 @@ include src/logoctl/build.am
 include src/logosim/build.am
 include src/engine/build.am
 include src/circuit/build.am
-include src/scenario/build.am
+include src/logosim/scenario/build.am
 include tests/build.am
 include systemd/build.am
 include etc/build.am

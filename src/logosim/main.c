@@ -3,7 +3,7 @@
 #include "config/source.h"
 #include "logosim/console.h"
 #include "logosim/panel.h"
-#include "scenario/scenario.h"
+#include "logosim/scenario/scenario.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,7 +1,7 @@
 /* A controller with the circuit and the scenario of tests/sample, or with others. */
 #pragma once
 
-#include "scenario/scenario.h"
+#include "logosim/scenario/scenario.h"
 
 /* It is in RUN. A mistake in the circuit fails the test. */
 void sample_power_on(struct controller *controller, struct scenario *scenario, const char *model,

@@ -1,4 +1,4 @@
-#include "scenario/scenario.h"
+#include "logosim/scenario/scenario.h"
 
 #include "config/source.h"
 

@@ -1,8 +1,8 @@
 /* What a scenario can say, and what each command does. */
 #include "base/log.h"
 #include "base/text.h"
-#include "scenario/scenario.h"
-#include "scenario/show.h"
+#include "logosim/scenario/scenario.h"
+#include "logosim/scenario/show.h"
 
 static void set(struct scenario *scenario, const struct step *step)
 {

@@ -2,9 +2,9 @@
 #include "base/text.h"
 #include "logo/calendar.h"
 #include "logo/source.h"
+#include "logosim/scenario/drive.h"
+#include "logosim/scenario/step.h"
 #include "pg/wire.h"
-#include "scenario/drive.h"
-#include "scenario/step.h"
 
 #include <ctype.h>
 #include <string.h>

@@ -1,4 +1,4 @@
-#include "scenario/show.h"
+#include "logosim/scenario/show.h"
 
 #include "logo/live.h"
 

@@ -1,4 +1,4 @@
-#include "scenario/drive.h"
+#include "logosim/scenario/drive.h"
 
 #include <stdlib.h>
 

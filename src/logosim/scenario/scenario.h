@@ -4,8 +4,8 @@
  */
 #pragma once
 
-#include "scenario/drive.h"
-#include "scenario/step.h"
+#include "logosim/scenario/drive.h"
+#include "logosim/scenario/step.h"
 
 #define SCENARIO_MAX_STEPS 100000 /* in a file, or typed and still waiting */
 #define SCENARIO_INPUTS (24 + 8)

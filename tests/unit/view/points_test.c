@@ -1,3 +1,4 @@
+#include "gateway/dispatch.h"
 #include "gateway/plant.h"
 #include "gateway/read.h"
 #include "view/meter.h"
@@ -79,7 +80,8 @@ TEST(nothing_is_fetched_without_an_asker)
     ck_assert(selection_add(&selection, &plant.settings, "clock.year-summer", &error));
     ck_assert(selection_add(&selection, &plant.settings, "mem.0x0552", &error));
     ck_assert(points_read(&selection, plant.gateway.plcs[0], NULL));
-    ck_assert_ptr_null(queue_take_command(plant.gateway.plcs[0], plant.gateway.plcs[0]->links[0]));
+    ck_assert_ptr_null(
+        dispatch_take_command(plant.gateway.plcs[0], plant.gateway.plcs[0]->links[0]));
     ck_assert_uint_eq(selection.count, CLOCK_FIELDS + 1);
     for (size_t i = 0; i < selection.count; i++)
         ck_assert_int_eq(selection.items[i].outcome, OUTCOME_PENDING);
@@ -93,7 +95,8 @@ TEST(a_clock_that_was_not_fetched_says_so_in_run_and_takes_no_place_in_the_queue
     plant_start("0BA5");
     for (int i = 0; i < 1000; i++)
         ck_assert_int_eq(read_known_points(plant.gateway.plcs[0], &year, 1), OUTCOME_PENDING);
-    ck_assert_ptr_null(queue_take_command(plant.gateway.plcs[0], plant.gateway.plcs[0]->links[0]));
+    ck_assert_ptr_null(
+        dispatch_take_command(plant.gateway.plcs[0], plant.gateway.plcs[0]->links[0]));
 }
 
 TEST(the_rate_is_that_of_the_line_and_falls_to_zero_in_stop)

@@ -58,7 +58,7 @@ static void decode_fields(struct block *block, const struct model *model)
 /* Over PG the last block has no end, but the memory after it is erased. */
 static size_t stored_size(const struct program *program, struct block_place place)
 {
-    const uint8_t *bytes = program->blocks + place.offset - PROGRAM_WIRING_SIZE;
+    const uint8_t *bytes = program->blocks + (place.offset - PROGRAM_WIRING_SIZE);
     const struct function *function = function_by_code(bytes[0]);
     size_t end = PROGRAM_WIRING_SIZE + (size_t)part_place(program->model, PART_BLOCKS).size;
     size_t size = place.size;
@@ -83,7 +83,7 @@ static bool decode_block(struct block *block, const struct program *program, uns
     if (!program_find_block(program, number, &place))
         return true;
 
-    const uint8_t *bytes = program->blocks + place.offset - PROGRAM_WIRING_SIZE;
+    const uint8_t *bytes = program->blocks + (place.offset - PROGRAM_WIRING_SIZE);
     const struct function *function = function_by_code(bytes[0]);
     block_init(block, function);
     block->size = (uint16_t)stored_size(program, place);

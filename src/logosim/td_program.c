@@ -77,7 +77,8 @@ static size_t put_records(const struct program *program, unsigned wanted, uint8_
         put_be16(data + size, place.offset);
         put_be16(data + size + 2, place.size);
         size += RECORD_HEADER_SIZE;
-        size += copy(data + size, program->blocks + place.offset - PROGRAM_WIRING_SIZE, place.size);
+        size +=
+            copy(data + size, program->blocks + (place.offset - PROGRAM_WIRING_SIZE), place.size);
     }
     return size;
 }

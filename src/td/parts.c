@@ -56,7 +56,7 @@ static bool take_record(struct td_draft *draft, uint16_t offset, const uint8_t *
         program_find_block(program, number, &place) && place.size == size;
     if (!draft->has_record[number - 1])
         return false;
-    memcpy(program->blocks + offset - PROGRAM_WIRING_SIZE, block, size);
+    memcpy(program->blocks + (offset - PROGRAM_WIRING_SIZE), block, size);
     return true;
 }
 

@@ -84,7 +84,7 @@ static void check_record(const struct program *program, unsigned number)
     require(program_find_block(program, number, &place));
     td_encode_set_parameter(program, number, data);
     require(get_be16(data + 2) == place.offset && get_be16(data + 4) == place.size);
-    require(memcmp(data + 6, program->blocks + place.offset - PROGRAM_WIRING_SIZE + 2,
+    require(memcmp(data + 6, program->blocks + (place.offset - PROGRAM_WIRING_SIZE) + 2,
                    MIN(place.size - 2U, TD_WINDOW_SIZE)) == 0);
 }
 

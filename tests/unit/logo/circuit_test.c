@@ -220,3 +220,14 @@ TEST(a_circuit_that_the_model_cannot_hold_is_refused)
     block_init(&built.blocks[0], &functions[FUNCTION_STOPWATCH]);
     assert_not_encoded("B1, stopwatch, has no known stored form");
 }
+
+/* Its offset is larger than the block memory, as offsets count from the wiring. */
+TEST(a_block_at_the_very_end_of_memory_is_decoded)
+{
+    struct program *program = sample_program("0BA6", "03 00 00 00");
+
+    put_le16(program->offsets + (size_t)2 * PROGRAM_ROWS, 3996);
+    sample_put(program->blocks + 3796, "03 00 01 00");
+    program->blocks_end = 4000;
+    ck_assert_str_eq(name_of(sample_decode(program)->blocks[0].inputs[0]), "I2");
+}

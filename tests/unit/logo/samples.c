@@ -30,7 +30,7 @@ struct program *sample_program(const char *model, const char *blocks)
         if (*block == '-')
             continue;
         put_le16(offset, program.blocks_end);
-        sample_put(program.blocks + program.blocks_end - PROGRAM_WIRING_SIZE, block);
+        sample_put(program.blocks + (program.blocks_end - PROGRAM_WIRING_SIZE), block);
         program.blocks_end += hex(block).size;
     }
     free(copy);

@@ -100,10 +100,8 @@ static void describe_frame(struct message_bytes reply, struct meaning *meaning)
 
 static void describe_data(struct message_bytes reply, struct meaning *meaning)
 {
-    uint8_t sum = 0;
+    uint8_t sum = pg_block_xor(reply.bytes, reply.size);
 
-    for (size_t i = 0; i < reply.size; i++)
-        sum ^= reply.bytes[i];
     meaning_add(meaning, "%zu bytes of data%s", reply.size - 1, sum ? ", wrong check sum" : "");
 }
 

@@ -47,15 +47,6 @@ static bool locate(const struct pg_side *pg, uint16_t offset, struct location *a
     return at->address >= first && (page == 0 || page == SYSTEM_PAGE);
 }
 
-static uint8_t xor_of(const uint8_t *bytes, size_t size)
-{
-    uint8_t sum = 0;
-
-    for (size_t i = 0; i < size; i++)
-        sum ^= bytes[i];
-    return sum;
-}
-
 static uint8_t read_byte(struct pg_side *pg, struct reply *reply)
 {
     struct location at;
@@ -97,7 +88,7 @@ static uint8_t read_block(struct pg_side *pg, struct reply *reply)
             return PG_ILLEGAL_ACCESS;
     }
     reply->size = count;
-    put(reply, xor_of(reply->bytes, count));
+    put(reply, pg_block_xor(reply->bytes, count));
     return ACCEPTED;
 }
 
@@ -108,7 +99,8 @@ static uint8_t write_block(struct pg_side *pg, struct reply *reply)
 
     if (count > MAX_BLOCK_WRITE)
         return PG_ILLEGAL_ACCESS;
-    return xor_of(data, count) == data[count] ? write_bytes(pg, data, count, reply) : PG_BAD_XOR;
+    return pg_block_xor(data, count) == data[count] ? write_bytes(pg, data, count, reply)
+                                                    : PG_BAD_XOR;
 }
 
 static uint8_t mode_byte(const struct pg_side *pg)

@@ -25,12 +25,11 @@ static size_t run_of_one_kind(const struct request *request, size_t at)
 
 struct command request_command(struct request *request, size_t at)
 {
-    struct command command = {.values = &request->values[at],
-                              .count = run_of_one_kind(request, at)};
-
     if (request->transfer)
         return (struct command){request->transfer->kind, .count = 1, .transfer = request->transfer};
 
+    struct command command = {.values = &request->values[at],
+                              .count = run_of_one_kind(request, at)};
     switch (command.values->point.kind) {
     case POINT_RUN:
         command.kind = command.values->value ? COMMAND_START : COMMAND_STOP;

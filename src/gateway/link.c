@@ -75,6 +75,12 @@ static void on_damaged(void *context)
     leave(link);
 }
 
+static void on_disturbed(void *context, const char *why)
+{
+    (void)why;
+    on_damaged(context);
+}
+
 static void on_timer(void *context)
 {
     struct link *link = context;
@@ -174,7 +180,8 @@ static const struct protocol *choose_protocol(enum link_kind kind,
 
 struct link *link_create(struct plc *plc, enum link_kind kind)
 {
-    static const struct port_events events = {on_opened, on_closed, on_received, on_damaged};
+    static const struct port_events events = {on_opened, on_closed, on_received, on_damaged,
+                                              on_disturbed};
     static const struct driver_host host = {send_bytes,     discard_output, take_command,
                                             finish_command, check_command,  is_hurried};
     const struct link_settings *settings = &plc->settings->links[kind];

@@ -76,7 +76,8 @@ static void on_damaged(void *context)
 
 static bool open_at(struct prober *prober, const char *device, unsigned baud)
 {
-    static const struct port_events events = {on_opened, on_closed, on_received, on_damaged};
+    static const struct port_events events = {on_opened, on_closed, on_received, on_damaged,
+                                              on_closed};
     usec_t until = clock_now() + OPENING_TIME;
 
     if (prober->port)

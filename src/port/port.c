@@ -3,7 +3,6 @@
 #include "base/loop.h"
 #include "base/timer.h"
 #include "port/device.h"
-#include "port/marks.h"
 #include "port/transport.h"
 #include "port/tty.h"
 
@@ -25,7 +24,7 @@ struct port {
     const struct transport *transport; /* NULL between attempts */
     struct channel channel;
     struct watch watch;
-    enum marks_state marks;
+    struct port_info info;
 
     struct error why;
     struct timer report;
@@ -61,30 +60,46 @@ static void on_report(void *context)
     port->events->closed(port->context, port->why.text);
 }
 
-/* Any event may make the owner send, and so close the port; the rest is then dropped. */
-static void deliver(const struct port *port, const uint8_t *bytes, size_t size)
+static void hang_up(struct port *port)
 {
-    if (size > 0 && is_open(port))
-        port->events->received(port->context, bytes, size);
+    struct error cause;
+
+    port->transport->explain_hang_up(&port->channel, &cause);
+    fail(port, cause.text);
 }
 
-static void deliver_marked(struct port *port, uint8_t *bytes, size_t size)
+void channel_fail(struct channel *channel, const char *cause)
 {
-    size_t good = 0;
+    fail(channel->context, cause);
+}
 
-    for (size_t i = 0; i < size; i++) {
-        enum marks_result result = marks_decode(&port->marks, bytes[i]);
+bool channel_deliver(struct channel *channel, const uint8_t *bytes, size_t size)
+{
+    const struct port *port = channel->context;
 
-        if (result == MARKS_GOOD) {
-            bytes[good++] = bytes[i];
-        } else if (result == MARKS_DAMAGED) {
-            deliver(port, bytes, good);
-            good = 0;
-            if (is_open(port))
-                port->events->damaged(port->context);
-        }
-    }
-    deliver(port, bytes, good);
+    if (size > 0)
+        port->events->received(port->context, bytes, size);
+    return is_open(port);
+}
+
+bool channel_damage(struct channel *channel)
+{
+    const struct port *port = channel->context;
+
+    port->events->damaged(port->context);
+    return is_open(port);
+}
+
+bool channel_write(struct channel *channel, const uint8_t *bytes, size_t size)
+{
+    struct port *port = channel->context;
+    ssize_t sent = write(channel->fd, bytes, size);
+
+    if (sent < 0 && errno != EAGAIN)
+        hang_up(port);
+    else if (sent != (ssize_t)size)
+        fail(port, "takes no more data; check the adapter, or whatever is at the other end");
+    return is_open(port);
 }
 
 static void on_input(void *context, uint32_t events)
@@ -93,12 +108,12 @@ static void on_input(void *context, uint32_t events)
     uint8_t bytes[READ_SIZE];
     ssize_t size = read(port->channel.fd, bytes, sizeof bytes);
 
-    if (size > 0 && port->transport->marks_errors)
-        deliver_marked(port, bytes, (size_t)size);
+    if (size > 0 && port->transport->receive)
+        port->transport->receive(&port->channel, bytes, (size_t)size);
     else if (size > 0)
-        deliver(port, bytes, (size_t)size);
+        channel_deliver(&port->channel, bytes, (size_t)size);
     else if (size == 0 || errno != EAGAIN || events & (EPOLLHUP | EPOLLERR))
-        fail(port, port->transport->hang_up);
+        hang_up(port);
 }
 
 static void on_attempt_done(void *context, const char *failure)
@@ -130,10 +145,10 @@ static void on_retry(void *context)
         }
         port->transport = kind == TTY_PSEUDO ? &pty_transport : &serial_transport;
     }
-    port->marks = MARKS_IDLE;
     port->channel = (struct channel){
         .settings = &port->settings,
         .path = path,
+        .info = &port->info,
         .done = on_attempt_done,
         .context = port,
         .fd = -1,
@@ -171,18 +186,27 @@ void port_destroy(struct port *port)
 
 void port_send(struct port *port, const uint8_t *bytes, size_t size)
 {
-    if (!is_open(port))
-        return;
-
-    ssize_t sent = write(port->channel.fd, bytes, size);
-    if (sent < 0 && errno != EAGAIN)
-        fail(port, port->transport->hang_up);
-    else if (sent != (ssize_t)size)
-        fail(port, "takes no more data; check the adapter, or whatever is at the other end");
+    if (is_open(port) && port->transport->send)
+        port->transport->send(&port->channel, bytes, size);
+    else if (is_open(port))
+        channel_write(&port->channel, bytes, size);
 }
 
 void port_discard_output(struct port *port)
 {
     if (is_open(port) && !port->transport->discard(&port->channel))
         fail(port, "closed so that a request cannot arrive late; check the connection");
+}
+
+void port_reopen(struct port *port)
+{
+    if (!is_open(port))
+        return;
+    release(port);
+    timer_set(&port->retry, clock_now() + RETRY_INTERVAL);
+}
+
+const struct port_info *port_info(const struct port *port)
+{
+    return &port->info;
 }

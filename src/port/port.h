@@ -18,6 +18,14 @@ struct port_settings {
     bool rs485;         /* the kernel raises RTS to send; a serial port that cannot is not opened */
 };
 
+/* What is known of a port, as it was when last open. */
+struct port_info {
+    const char *transport; /* "serial", "pty", "tcp", "telnet" or "rfc2217"; NULL before that */
+    char driver[32];       /* the kernel's, or empty */
+    bool hides_parity;     /* a damaged byte passes for a good one */
+    struct error warning;  /* a lasting weakness and what to do about it, or empty */
+};
+
 /* They come from the loop, never from inside a port_*() call, and must not destroy the port. */
 struct port_events {
     void (*opened)(void *context);
@@ -30,6 +38,10 @@ struct port_events {
 
     /* In the place of a byte that had a parity or framing error. */
     void (*damaged)(void *context);
+
+    /* Another program changed the port's settings. They are back, and what was queued in either
+     * direction is gone. The text names the change. */
+    void (*disturbed)(void *context, const char *why);
 };
 
 /* Checks the form of a device's name, and opens nothing. */
@@ -45,3 +57,8 @@ void port_send(struct port *port, const uint8_t *bytes, size_t size);
 
 /* Makes sure that nothing sent so far can still leave this machine, if need be by closing. */
 void port_discard_output(struct port *port);
+
+/* Closes an open port, which then opens again like one that was lost. There is no closed(). */
+void port_reopen(struct port *port);
+
+const struct port_info *port_info(const struct port *port);

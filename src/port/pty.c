@@ -6,6 +6,7 @@
 
 static bool set_up(struct channel *channel, struct error *error)
 {
+    *channel->info = (struct port_info){.transport = "pty"};
     channel->fd = tty_open(channel->path, error);
     if (channel->fd < 0)
         return false;
@@ -22,9 +23,15 @@ static void pty_open(struct channel *channel)
     channel->done(channel->context, set_up(channel, &error) ? NULL : error.text);
 }
 
+static void pty_explain_hang_up(const struct channel *channel, struct error *error)
+{
+    (void)channel;
+    error_format(error, "hung up; start the program at its other end again");
+}
+
 const struct transport pty_transport = {
     .open = pty_open,
     .discard = tty_discard,
     .close = tty_close,
-    .hang_up = "hung up; start the program at its other end again",
+    .explain_hang_up = pty_explain_hang_up,
 };

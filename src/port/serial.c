@@ -134,6 +134,7 @@ static bool set_up(struct channel *channel, struct error *error)
         return error_set(error, TTY_HELD);
     }
     channel->fd = fd;
+    *channel->info = (struct port_info){.transport = "serial"};
 
     /* Before the library, which fails on an inherited CRTSCTS, and again after it, because it
      * leaves parity errors undetected. */
@@ -155,6 +156,24 @@ static void serial_open(struct channel *channel)
     channel->done(channel->context, set_up(channel, &error) ? NULL : error.text);
 }
 
+static void serial_receive(struct channel *channel, uint8_t *bytes, size_t size)
+{
+    size_t good = 0;
+
+    for (size_t i = 0; i < size; i++) {
+        enum marks_result result = marks_decode(&channel->marks, bytes[i]);
+
+        if (result == MARKS_GOOD) {
+            bytes[good++] = bytes[i];
+        } else if (result == MARKS_DAMAGED) {
+            if (!channel_deliver(channel, bytes, good) || !channel_damage(channel))
+                return;
+            good = 0;
+        }
+    }
+    channel_deliver(channel, bytes, good);
+}
+
 static void serial_close(struct channel *channel)
 {
     if (channel->fd < 0)
@@ -167,10 +186,16 @@ static void serial_close(struct channel *channel)
     }
 }
 
+static void serial_explain_hang_up(const struct channel *channel, struct error *error)
+{
+    (void)channel;
+    error_format(error, "unplugged or hung up; check the adapter and its USB cable");
+}
+
 const struct transport serial_transport = {
     .open = serial_open,
     .discard = tty_discard,
     .close = serial_close,
-    .marks_errors = true,
-    .hang_up = "unplugged or hung up; check the adapter and its USB cable",
+    .receive = serial_receive,
+    .explain_hang_up = serial_explain_hang_up,
 };

@@ -168,6 +168,7 @@ static void on_connected(void *context, uint32_t events)
     }
     watch_stop(&dialer->watch);
     timer_set(&dialer->timeout, NEVER);
+    *dialer->channel->info = (struct port_info){.transport = "tcp"};
     dialer->channel->done(dialer->channel->context, NULL);
 }
 
@@ -218,9 +219,17 @@ static void tcp_close(struct channel *channel)
     free(dialer);
 }
 
+static void tcp_explain_hang_up(const struct channel *channel, struct error *error)
+{
+    (void)channel;
+    error_format(
+        error,
+        "connection lost; check the network, and that the serial server has no other client");
+}
+
 const struct transport tcp_transport = {
     .open = tcp_open,
     .discard = is_all_acknowledged,
     .close = tcp_close,
-    .hang_up = "connection lost; check the network, and that the serial server has no other client",
+    .explain_hang_up = tcp_explain_hang_up,
 };

@@ -258,3 +258,17 @@ void port_discard_output(struct port *port)
 {
     clear(&port->cable->to_plc);
 }
+
+void port_reopen(struct port *port)
+{
+    if (!port->is_open)
+        return;
+    port->is_open = false;
+    port->cable->reopenings++;
+    timer_set(&port->timer, clock_now() + REOPEN_INTERVAL);
+}
+
+const struct port_info *port_info(const struct port *port)
+{
+    return &port->cable->info;
+}

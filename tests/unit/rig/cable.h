@@ -6,6 +6,7 @@
 
 #include "base/timer.h"
 #include "logosim/side.h"
+#include "port/port.h"
 
 #include <stdbool.h>
 
@@ -40,6 +41,8 @@ struct cable {
     struct wire to_plc;
     struct wire to_host;
     bool parity_error; /* in the byte that the side is being given */
+    struct port_info info;
+    unsigned reopenings; /* that the port's owner asked for */
 
     const char *device;
     struct port *port;

@@ -79,23 +79,36 @@ quietly() {
     die "failed: $*"
 }
 
-# Puts promtool on the PATH. Installing its package would start a Prometheus server.
-need_promtool() {
+# unpack_package PACKAGE DIRECTORY [TAR-ARGUMENT...]: extracts a Debian package's files, for those
+# that would start a service or change the system if they were installed.
+unpack_package() {
+    local package=$1 directory=$2 download
+    shift 2
+
+    say "unpacking $package into $directory"
+    mkdir -p "$directory"
+    download=$(mktemp -d "$directory/download.XXXXXX")
+    if ! env -C "$download" apt-get -qq download "$package" 2>/dev/null; then
+        apt_install # of nothing, which updates the package lists
+        quietly env -C "$download" apt-get -qq download "$package"
+    fi
+    dpkg-deb --fsys-tarfile "$download"/*.deb | tar -x -C "$directory" "$@"
+    rm -r "$download"
+}
+
+# need_tool PACKAGE FILE: puts one program of a package on the PATH, without installing it.
+need_tool() {
     local tools=$root/build/tools
 
-    PATH=$PATH:$tools
-    if command -v promtool >/dev/null || ! command -v apt-get >/dev/null; then
-        return
+    [[ :$PATH: == *:$tools:* ]] || PATH=$PATH:$tools
+    if ! command -v "${2##*/}" >/dev/null && command -v apt-get >/dev/null; then
+        unpack_package "$1" "$tools" --transform 's|.*/||' ".$2"
     fi
-    say "unpacking promtool into $tools"
-    mkdir -p "$tools"
-    if ! env -C "$tools" apt-get -qq download prometheus 2>/dev/null; then
-        apt_install # of nothing, which updates the package lists
-        quietly env -C "$tools" apt-get -qq download prometheus
-    fi
-    dpkg-deb --fsys-tarfile "$tools"/prometheus_*.deb |
-        tar -x -C "$tools" --strip-components 3 ./usr/bin/promtool
-    rm "$tools"/prometheus_*.deb
+}
+
+# Installing promtool's package would start a Prometheus server.
+need_promtool() {
+    need_tool prometheus /usr/bin/promtool
 }
 
 # configure_build NAME [OPTION...]: sets $build to build/NAME, configured with just these options.

@@ -61,12 +61,12 @@ static const char *prefix(enum log_level level)
 }
 
 /* A stuck terminal or log reader must not stop the gateway. */
-static bool write_without_waiting(enum log_level level, const char *text)
+static bool write_without_waiting(enum log_level level, const char *label, const char *text)
 {
     struct pollfd output = {.fd = STDERR_FILENO, .events = POLLOUT};
     char line[LINE_SIZE + 16];
-    int size = is_journal ? snprintf(line, sizeof line, "<%d>%s\n", (int)level, text)
-                          : snprintf(line, sizeof line, "%s%s\n", prefix(level), text);
+    int size = is_journal ? snprintf(line, sizeof line, "<%d>%.*s\n", (int)level, LINE_SIZE, text)
+                          : snprintf(line, sizeof line, "%s%.*s\n", label, LINE_SIZE, text);
 
     return poll(&output, 1, 0) == 1 && write(STDERR_FILENO, line, (size_t)size) == size;
 }
@@ -76,8 +76,22 @@ static void report_lost_lines(void)
     char text[80];
 
     snprintf(text, sizeof text, "%lu log lines were lost: nothing was reading them", lines_lost);
-    if (write_without_waiting(LEVEL_WARNING, text))
+    if (write_without_waiting(LEVEL_WARNING, prefix(LEVEL_WARNING), text))
         lines_lost = 0;
+}
+
+static void put_line(enum log_level level, const char *label, const char *text)
+{
+    if (lines_lost > 0)
+        report_lost_lines();
+    if (!write_without_waiting(level, label, text))
+        lines_lost++;
+}
+
+void log_verbatim(enum log_level level, const char *text)
+{
+    if (level <= threshold)
+        put_line(level, "", text);
 }
 
 void log_line(enum log_level level, const char *format, ...)
@@ -94,9 +108,6 @@ void log_line(enum log_level level, const char *format, ...)
     va_end(arguments);
     text_make_printable(text);
 
-    if (lines_lost > 0)
-        report_lost_lines();
-    if (!write_without_waiting(level, text))
-        lines_lost++;
+    put_line(level, prefix(level), text);
     errno = saved_errno;
 }

@@ -29,4 +29,7 @@ bool log_goes_to_journal(void);
 /* For what anyone can cause in a loop: a warning once a minute, else LEVEL_DEBUG. Starts at 0. */
 enum log_level log_complaint_level(usec_t *next_complaint);
 
+/* For a printable line that names its own level, as "FILE:LINE: warning: ..." does. */
+void log_verbatim(enum log_level level, const char *text);
+
 void log_line(enum log_level level, const char *format, ...) PRINTF_LIKE(2, 3);

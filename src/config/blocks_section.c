@@ -2,6 +2,7 @@
 #include "config/sections.h"
 
 #include "logo/program.h"
+#include "pg/wire.h"
 
 /* An entry as it is written. */
 struct entry {
@@ -72,6 +73,11 @@ static void add_entry(struct node node, struct watched_block *block, struct plc_
         plc->blocks[list->count] = *block;
         list->ids[list->count++] = (uint8_t)(block->index + 1 + BLOCK_ID_BASE);
         list->records_size += block->size;
+        if (list->ids[list->count - 1] == PG_ERASE)
+            node_warn(
+                node,
+                "B23 is watched by sending the byte that erases a 0BA6 if a line fault makes it "
+                "a command; unless this is a 0BA4 or 0BA5, renumber the block in the program");
     }
 }
 
@@ -89,8 +95,29 @@ static void read_entry(struct node node, void *target)
         add_entry(node, &entry.block, target);
 }
 
+/* The block with the smallest record that is safe to ask for twice. */
+static void choose_filler(struct plc_settings *plc)
+{
+    struct watch_list *list = &plc->watch_list;
+
+    for (size_t i = 0; i < list->count; i++) {
+        uint8_t size = plc->blocks[i].size;
+
+        if (list->ids[i] != PG_ERASE && list->records_size + size <= LIVE_RECORD_MAX &&
+            (list->filler.size == 0 || size < list->filler.size)) {
+            list->filler.id = list->ids[i];
+            list->filler.size = size;
+        }
+    }
+}
+
 void blocks_section_read(struct node node, struct plc_settings *plc)
 {
     plc->blocks = xcalloc(MIN(node_length(node), PROGRAM_MAX_BLOCKS), sizeof *plc->blocks);
     node_read_list(node, 0, PROGRAM_MAX_BLOCKS, read_entry, plc);
+    choose_filler(plc);
+    if (plc->watch_list.count == PG_ERASE && plc->watch_list.filler.size == 0)
+        node_warn(node,
+                  "a 0BA6 will not be asked for these blocks: a list of 32 needs the byte that "
+                  "erases it, and a frame has no room for a 33rd record; remove one block");
 }

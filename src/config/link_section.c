@@ -1,7 +1,7 @@
 /* The "pg" and "td" groups of a PLC. */
 #include "config/sections.h"
 
-#include "base/text.h"
+#include "port/device.h"
 #include "port/port.h"
 #include "td/wire.h"
 
@@ -13,6 +13,8 @@
 #define LEAST_POLL_MS 50 /* the exchange itself takes 45 */
 #define MOST_POLL_MS 10000
 #define MOST_KEY_TIMEOUT_MS 86400000
+#define MOST_LATENCY_MS 2000
+#define FRAME_PERIOD MSEC(200)
 
 struct link_draft {
     struct link_settings *link;
@@ -22,10 +24,11 @@ struct link_draft {
 
 static bool is_same_device(const struct device_mark *a, const struct device_mark *b)
 {
-    const char *rest = a->name;
+    const char *server = device_tcp_address(a->name);
+    const char *other_server = device_tcp_address(b->name);
 
-    if (text_take_prefix(&rest, "tcp://"))
-        return strcasecmp(a->name, b->name) == 0;
+    if (server && other_server)
+        return strcasecmp(server, other_server) == 0;
     if (!a->exists || !b->exists)
         return strcmp(a->name, b->name) == 0;
     return a->filesystem == b->filesystem && a->inode == b->inode;
@@ -97,13 +100,43 @@ static void read_key_timeout(struct node node, void *target)
     node_milliseconds(node, 0, MOST_KEY_TIMEOUT_MS, &draft->link->key_timeout);
 }
 
+static void read_latency(struct node node, void *target)
+{
+    struct link_draft *draft = target;
+
+    node_milliseconds(node, 0, MOST_LATENCY_MS, &draft->link->latency);
+}
+
+static void read_filter(struct node node, void *target)
+{
+    struct link_draft *draft = target;
+
+    node_boolean(node, &draft->link->filter);
+}
+
+/* An image has to last until the next one has come. The filter's is up to two frames older. */
+static void check_stale_time(struct node node, const struct link_draft *draft)
+{
+    const struct link_settings *link = draft->link;
+    usec_t oldest = (link->filter ? 3 : 1) * (FRAME_PERIOD + link->latency) + link->latency;
+
+    if ((link->filter || link->latency > 0) && draft->stale_after < oldest)
+        node_warn(
+            node,
+            "with this link's %s, values can go stale between two images; raise stale_after_ms to %d",
+            link->filter ? "filter" : "latency_ms", (int)(oldest / MSEC(1)));
+}
+
 static const struct group_key pg_keys[] = {
     {.name = "device", .read = read_device, .required = true},
+    {.name = "latency_ms", .read = read_latency},
+    {.name = "filter", .read = read_filter},
     {0},
 };
 
 static const struct group_key td_keys[] = {
     {.name = "device", .read = read_device, .required = true},
+    {.name = "latency_ms", .read = read_latency},
     {.name = "listen_only", .read = read_listen_only},
     {.name = "rs485", .read = read_rs485},
     {.name = "poll_ms", .read = read_poll_interval},
@@ -118,5 +151,6 @@ void link_section_read(struct node node, struct plc_settings *plc, enum link_kin
 
     if (kind == LINK_TD)
         draft.link->poll_interval = MIN(TD_DISPLAY_PACE, plc->stale_after / 2);
-    node_read_group(node, kind == LINK_TD ? td_keys : pg_keys, &draft);
+    if (node_read_group(node, kind == LINK_TD ? td_keys : pg_keys, &draft))
+        check_stale_time(node, &draft);
 }

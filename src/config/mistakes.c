@@ -27,27 +27,31 @@ bool mistakes_overflowed(const struct mistakes *mistakes)
     return mistakes->count > MISTAKES_KEPT;
 }
 
-static void report_one(const struct mistake *mistake, const char *path, mistake_handler *report,
+static void report_one(unsigned line, const char *text, const char *path, mistake_handler *report,
                        void *context)
 {
-    char message[PATH_MAX + sizeof ":4294967295: " + sizeof mistake->text];
+    char message[PATH_MAX + sizeof ":4294967295: " + sizeof((struct mistake){0}.text)];
 
-    if (mistake->line > 0)
-        snprintf(message, sizeof message, "%.*s:%u: %s", PATH_MAX, path, mistake->line,
-                 mistake->text);
+    if (line > 0)
+        snprintf(message, sizeof message, "%.*s:%u: %s", PATH_MAX, path, line, text);
     else
-        snprintf(message, sizeof message, "%.*s: %s", PATH_MAX, path, mistake->text);
+        snprintf(message, sizeof message, "%.*s: %s", PATH_MAX, path, text);
     text_make_printable(message);
     report(context, message);
+}
+
+void mistakes_report_all(const struct mistakes *mistakes, const char *more, const char *path,
+                         mistake_handler *report, void *context)
+{
+    for (size_t i = 0; i < MIN(mistakes->count, MISTAKES_KEPT); i++)
+        report_one(mistakes->kept[i].line, mistakes->kept[i].text, path, report, context);
+    if (mistakes_overflowed(mistakes))
+        report_one(0, more, path, report, context);
 }
 
 void mistakes_report(const struct mistakes *mistakes, const char *path, mistake_handler *report,
                      void *context)
 {
-    static const struct mistake more = {.text = "there are more mistakes; correct these first"};
-
-    for (size_t i = 0; i < MIN(mistakes->count, MISTAKES_KEPT); i++)
-        report_one(&mistakes->kept[i], path, report, context);
-    if (mistakes_overflowed(mistakes))
-        report_one(&more, path, report, context);
+    mistakes_report_all(mistakes, "there are more mistakes; correct these first", path, report,
+                        context);
 }

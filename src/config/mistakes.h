@@ -13,7 +13,8 @@ typedef void mistake_handler(void *context, const char *message);
 
 /* Zeroed, it holds none. */
 struct mistakes {
-    size_t count; /* including those that were not kept */
+    struct mistakes *warnings; /* where those go that do not keep the file from loading */
+    size_t count;              /* including those that were not kept */
     struct mistake {
         unsigned line;
         char text[640];
@@ -30,5 +31,8 @@ void mistakes_add(struct mistakes *mistakes, unsigned line, const char *format, 
 /* Whether there are so many that looking for more is pointless. */
 bool mistakes_overflowed(const struct mistakes *mistakes);
 
+/* `more` is said if some were not kept. */
+void mistakes_report_all(const struct mistakes *mistakes, const char *more, const char *path,
+                         mistake_handler *report, void *context);
 void mistakes_report(const struct mistakes *mistakes, const char *path, mistake_handler *report,
                      void *context);

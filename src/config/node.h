@@ -27,6 +27,10 @@ struct group_key {
 #define node_mistake(node, ...) mistake_at((node).mistakes, node_line(node), __VA_ARGS__)
 #define node_note(node, ...) mistakes_add((node).mistakes, node_line(node), __VA_ARGS__)
 
+/* For what is allowed but unwise. The format must be a literal. */
+#define node_warn(node, ...)                                                                       \
+    mistakes_add((node).mistakes->warnings, node_line(node), "warning: " __VA_ARGS__)
+
 unsigned node_line(struct node node);
 
 /* The name of its key, or that of the list which it is in. */

@@ -97,6 +97,15 @@ static char *restore_marker(const struct settings *settings, const char *name)
     return xstrdup(path);
 }
 
+static void keep_warning(void *context, const char *message)
+{
+    struct settings *settings = context;
+
+    settings->warnings =
+        xreallocarray(settings->warnings, settings->warning_count + 1, sizeof(char *));
+    settings->warnings[settings->warning_count++] = xstrdup(message);
+}
+
 static struct settings *conclude(struct settings *settings, const struct mistakes *mistakes,
                                  const char *path, mistake_handler *report, void *context)
 {
@@ -113,7 +122,8 @@ static struct settings *conclude(struct settings *settings, const struct mistake
 struct settings *settings_parse(const char *path, const void *bytes, size_t size,
                                 mistake_handler *report, void *context)
 {
-    struct mistakes mistakes = {0};
+    struct mistakes warnings = {0};
+    struct mistakes mistakes = {.warnings = &warnings};
     struct settings *settings = create_defaults();
     char *text = source_from_bytes(bytes, size, &mistakes);
     config_t config;
@@ -124,6 +134,8 @@ struct settings *settings_parse(const char *path, const void *bytes, size_t size
                         settings);
     config_destroy(&config);
     free(text);
+    mistakes_report_all(&warnings, "warning: there are more warnings", path, keep_warning,
+                        settings);
     return conclude(settings, &mistakes, path, report, context);
 }
 
@@ -169,6 +181,9 @@ void settings_free(struct settings *settings)
     for (size_t i = 0; i < settings->plc_count; i++)
         plc_section_free(&settings->plcs[i]);
     free(settings->plcs);
+    for (size_t i = 0; i < settings->warning_count; i++)
+        free(settings->warnings[i]);
+    free(settings->warnings);
     free(settings->control_socket);
     modbus_section_free(&settings->modbus);
     web_section_free(&settings->web);

@@ -33,6 +33,8 @@ struct settings {
     char *control_socket;
     struct plc_settings *plcs;
     size_t plc_count;
+    char **warnings; /* printable lines, "FILE:LINE: warning: ..." */
+    size_t warning_count;
 };
 
 /* These open no port or socket, and give NULL after reporting at least one mistake. */

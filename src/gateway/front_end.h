@@ -14,7 +14,7 @@ enum reload_result {
 
 /* Embedded in whoever asks. Both calls come from the loop, never from inside host.reload(). */
 struct reload_request {
-    /* Each reason for a failure, as a printable line. It must not cancel or free a request. */
+    /* Each warning or reason for a failure, as a printable line. It must not end a request. */
     void (*report)(void *context, const char *message);
 
     /* Comes after the front ends have applied the settings. It may free the request. */

@@ -11,6 +11,9 @@
 
 #define STATUS_INTERVAL SECONDS(1)
 
+/* A serial server or an adapter can hang while its connection stays open. */
+#define LONGEST_SILENCE SECONDS(10)
+
 /* Every call into the driver stands between these two. */
 static struct driver *enter(struct link *link)
 {
@@ -20,7 +23,9 @@ static struct driver *enter(struct link *link)
 
 static void leave(struct link *link)
 {
-    timer_set(&link->timer, link->driver->deadline);
+    usec_t reopen_at = link->port_is_open ? link->heard_at + LONGEST_SILENCE : NEVER;
+
+    timer_set(&link->timer, MIN(link->driver->deadline, reopen_at));
     link_log_changes(link);
     plc_update(link->plc);
 }
@@ -36,9 +41,18 @@ static void on_opened(void *context)
 
     link_log_detail(link, "opened");
     link->port_is_open = true;
+    link->is_reopening = false;
+    link->heard_at = clock_now();
     trace(link, TRACE_OPENED, NULL, 0);
     link->protocol->opened(enter(link));
     leave(link);
+}
+
+static void tell_closed(struct link *link)
+{
+    link->port_is_open = false;
+    trace(link, TRACE_CLOSED, NULL, 0);
+    link->protocol->closed(enter(link));
 }
 
 static void on_closed(void *context, const char *why)
@@ -46,13 +60,12 @@ static void on_closed(void *context, const char *why)
     struct link *link = context;
 
     link_log_closed(link, why);
+    link->is_reopening = false;
     if (!link->port_is_open)
         return;
 
-    link->port_is_open = false;
-    trace(link, TRACE_CLOSED, NULL, 0);
     link->driver->report.errors++;
-    link->protocol->closed(enter(link));
+    tell_closed(link);
     leave(link);
 }
 
@@ -62,30 +75,54 @@ static void on_received(void *context, const uint8_t *bytes, size_t size)
 
     trace(link, TRACE_RECEIVED, bytes, size);
     link->protocol->received(enter(link), bytes, size);
+    link->heard_at = link->driver->now;
+    leave(link);
+}
+
+static void tell_damaged(struct link *link)
+{
+    trace(link, TRACE_DAMAGED, NULL, 0);
+    link->protocol->damaged(enter(link));
+    link->heard_at = link->driver->now;
     leave(link);
 }
 
 static void on_damaged(void *context)
 {
-    struct link *link = context;
-
-    link_log_detail(link, "parity or framing error on");
-    trace(link, TRACE_DAMAGED, NULL, 0);
-    link->protocol->damaged(enter(link));
-    leave(link);
+    link_log_detail(context, "parity or framing error on");
+    tell_damaged(context);
 }
 
 static void on_disturbed(void *context, const char *why)
 {
-    (void)why;
-    on_damaged(context);
+    struct link *link = context;
+
+    link_log_disturbed(link, why);
+    error_format(&link->disturbance, "%s", why);
+    link->disturbed_at = clock_now();
+    tell_damaged(link);
+}
+
+/* The driver's account of the silence stands meanwhile. */
+static void reopen(struct link *link)
+{
+    enum trouble trouble = link_report(link)->trouble;
+
+    link_log_detail(link, "nothing heard for 10 s; reopening");
+    port_reopen(link->port);
+    link->is_reopening = true;
+    tell_closed(link);
+    link->driver->report.trouble = trouble;
 }
 
 static void on_timer(void *context)
 {
     struct link *link = context;
 
-    link->protocol->expired(enter(link));
+    if (link->port_is_open && clock_now() >= link->heard_at + LONGEST_SILENCE)
+        reopen(link);
+    else
+        link->protocol->expired(enter(link));
     leave(link);
 }
 
@@ -145,6 +182,8 @@ void link_apply_settings(struct link *link)
     const struct plc_settings *plc = link->plc->settings;
 
     link->driver->settings = (struct driver_settings){
+        .latency = plc->links[link->kind].latency,
+        .filters = plc->links[link->kind].filter,
         .poll_interval = plc->links[link->kind].poll_interval,
         .status_interval = MIN(STATUS_INTERVAL, plc->stale_after / 2),
         .drives_keys = plc->writable & PERMISSION_BIT(PERMISSION_KEYS),
@@ -168,6 +207,21 @@ bool link_is_busy(const struct link *link)
 
     return link->plc->queue.active_link == link ||
            (report->keys_to_release && report->up && !report->has_yielded);
+}
+
+bool link_warning(const struct link *link, struct error *warning)
+{
+    const struct port_info *info = port_info(link->port);
+    const char *remedy = "";
+
+    /* A TD telegram has a sum, and needs no parity. */
+    if (!*info->warning.text || (info->hides_parity && link->kind == LINK_TD))
+        return false;
+    if (info->hides_parity)
+        remedy = link->driver->settings.filters ? "; the filter is on"
+                                                : "; until then, set filter = true";
+    error_format(warning, "%.400s%s", info->warning.text, remedy);
+    return true;
 }
 
 static const struct protocol *choose_protocol(enum link_kind kind,

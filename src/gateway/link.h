@@ -14,6 +14,8 @@ struct link_news {
     bool has_yielded;
     bool downloading;
     uint8_t keys_let_go;
+    struct error warning;
+    usec_t next_complaint;
 };
 
 struct link {
@@ -24,7 +26,11 @@ struct link {
     struct port *port;
     struct timer timer;
     bool port_is_open;
+    bool is_reopening; /* after silence, which is no fault of the port */
     bool is_closing;
+    usec_t heard_at;          /* or else when the port was opened */
+    struct error disturbance; /* the last change of its settings by another program */
+    usec_t disturbed_at;
     struct error port_problem; /* the last one logged since the link was last well */
     struct link_news logged;
 };
@@ -43,6 +49,9 @@ void link_wind_down(struct link *link);
 
 /* Whether it has a command in hand, or keys that it still can and must release. */
 bool link_is_busy(const struct link *link);
+
+/* A lasting weakness of its port and what to do about it. False if there is none. */
+bool link_warning(const struct link *link, struct error *warning);
 
 static inline const struct link_report *link_report(const struct link *link)
 {

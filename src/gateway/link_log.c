@@ -87,8 +87,20 @@ static void log_news(struct link *link)
     logged->downloading = report->downloading;
 }
 
+static void log_port_warning(struct link *link)
+{
+    struct error warning;
+
+    if (!link_warning(link, &warning) || strcmp(warning.text, link->logged.warning.text) == 0)
+        return;
+    link->logged.warning = warning;
+    log_warning("%s: %s link on %s: %s", plc_name(link), link_names[link->kind], device(link),
+                warning.text);
+}
+
 void link_log_changes(struct link *link)
 {
+    log_port_warning(link);
     log_health(link);
     log_news(link);
 }
@@ -99,6 +111,11 @@ void link_log_closed(struct link *link, const char *why)
         error_format(&link->port_problem, "%s", why);
         log_warning("%s: %s link is down: %s", plc_name(link), link_names[link->kind], why);
     }
+}
+
+void link_log_disturbed(struct link *link, const char *why)
+{
+    log_line(log_complaint_level(&link->logged.next_complaint), "%s: %s", plc_name(link), why);
 }
 
 void link_log_detail(const struct link *link, const char *what)

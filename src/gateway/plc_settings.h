@@ -20,6 +20,8 @@ enum on_stale {
 
 struct link_settings {
     char *device; /* NULL if the PLC has no such link */
+    usec_t latency;
+    bool filter; /* for PG only */
 
     /* For TD only. */
     bool listen_only;

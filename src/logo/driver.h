@@ -69,10 +69,18 @@ struct watch_list {
     uint8_t count;
     uint8_t records_size;
     uint8_t ids[PROGRAM_MAX_BLOCKS];
+
+    /* One of them that may be asked for a second time. The size is 0 if no frame has the room. */
+    struct {
+        uint8_t id;
+        uint8_t size;
+    } filler;
 };
 
 /* The host may change these at any time, and then prompts the driver. */
 struct driver_settings {
+    usec_t latency;          /* added to every wait for the other end */
+    bool filters;            /* the image is the median of three */
     usec_t poll_interval;    /* for the image, where the protocol leaves the pace to us */
     usec_t status_interval;  /* likewise for the mode and the clock */
     bool drives_keys;        /* withdrawing this releases them */

@@ -54,6 +54,26 @@ bool image_is_blank(const struct image *image)
     return bytes[0] == 0 && memcmp(bytes, bytes + 1, sizeof *image - 1) == 0;
 }
 
+bool image_median(const struct image *a, const struct image *b, const struct image *c,
+                  struct image *median)
+{
+    const uint8_t *x = (const uint8_t *)a;
+    const uint8_t *y = (const uint8_t *)b;
+    const uint8_t *z = (const uint8_t *)c;
+    bool needs_first = false;
+
+    for (size_t i = 0; i < offsetof(struct image, analog); i++)
+        ((uint8_t *)median)[i] = (uint8_t)((x[i] & y[i]) | (x[i] & z[i]) | (y[i] & z[i]));
+    for (size_t i = 0; i < IMAGE_ANALOG_WORDS; i++) {
+        int16_t low = MIN(b->analog[i], c->analog[i]);
+        int16_t high = MAX(b->analog[i], c->analog[i]);
+
+        median->analog[i] = (int16_t)MAX(low, MIN(a->analog[i], high));
+        needs_first |= a->analog[i] > low && a->analog[i] < high;
+    }
+    return needs_first;
+}
+
 static void keep_bits(uint8_t *bytes, size_t size, size_t count)
 {
     for (size_t i = count / 8; i < size; i++)

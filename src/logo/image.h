@@ -27,5 +27,9 @@ void image_set(struct image *image, struct point point, int16_t value);
 
 bool image_is_blank(const struct image *image);
 
+/* The median of each value. Returns whether any of them is found in the first image alone. */
+bool image_median(const struct image *a, const struct image *b, const struct image *c,
+                  struct image *median);
+
 /* Clears the bits that the model lacks: on the wire they can be noise. */
 void image_trim(struct image *image, const struct model *model);

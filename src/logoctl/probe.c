@@ -37,6 +37,12 @@ static json_t *lasting_name(const char *device)
     return name ? name : view_text(device);
 }
 
+/* A TD telegram has a sum, and needs no parity. */
+static bool needs_filter(const struct finding *finding)
+{
+    return finding->link == LINK_PG && finding->port.hides_parity;
+}
+
 /* JSON and libconfig quote printable text in the same way. */
 static json_t *configuration(const char *device, const struct finding *finding)
 {
@@ -45,11 +51,12 @@ static json_t *configuration(const char *device, const struct finding *finding)
     json_t *text = json_sprintf("plcs = (\n"
                                 "  {\n"
                                 "    name = \"logo\";\n"
-                                "    %s = { device = %s;%s };\n"
+                                "    %s = { device = %s;%s%s };\n"
                                 "  }\n"
                                 ");\n",
                                 finding->link == LINK_PG ? "pg" : "td", quoted,
-                                finding->has_master ? " listen_only = true;" : "");
+                                finding->has_master ? " listen_only = true;" : "",
+                                needs_filter(finding) ? " filter = true;" : "");
 
     free(quoted);
     json_decref(name);
@@ -58,12 +65,16 @@ static json_t *configuration(const char *device, const struct finding *finding)
 
 static json_t *view_finding(const char *device, const struct finding *finding)
 {
-    return json_pack("{so ss ss? ss? so sb so}", "device", view_text(device), "link",
-                     link_names[finding->link], "model",
-                     finding->model ? finding->model->name : NULL, "mode",
-                     finding->mode != MODE_UNKNOWN ? mode_name(finding->mode) : NULL, "checksum",
-                     view_integer(finding->has_checksum, finding->checksum), "other_master",
-                     finding->has_master, "configuration", configuration(device, finding));
+    bool warns = needs_filter(finding) || !finding->port.hides_parity;
+
+    return json_pack(
+        "{so ss ss? ss? so sb so so so so}", "device", view_text(device), "link",
+        link_names[finding->link], "model", finding->model ? finding->model->name : NULL, "mode",
+        finding->mode != MODE_UNKNOWN ? mode_name(finding->mode) : NULL, "checksum",
+        view_integer(finding->has_checksum, finding->checksum), "other_master", finding->has_master,
+        "configuration", configuration(device, finding), "transport",
+        view_text(finding->port.transport), "driver", view_text(finding->port.driver), "warning",
+        view_text(warns ? finding->port.warning.text : NULL));
 }
 
 /* The configuration wants an absolute path, but one that still goes through its links. */
@@ -113,5 +124,7 @@ void probe_print(FILE *out, const json_t *result)
         fputs("# No LOGO! answers on this TD line; check that it has power.\n", out);
     if (json_is_true(json_object_get(result, "other_master")))
         fputs("# A display or another master has the line, so logod can only listen.\n", out);
+    if (member_is_known(result, "warning"))
+        fprintf(out, "# Warning: %s.\n", member_text(result, "warning", ""));
     fputs(member_text(result, "configuration", ""), out);
 }

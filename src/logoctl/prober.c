@@ -272,6 +272,7 @@ bool prober_examine(const char *device, void (*tell)(const char *step), struct f
     *finding = (struct finding){.link = LINK_PG};
 
     bool has_found = examine(&prober, device, tell);
+    finding->port = *port_info(prober.port);
     port_destroy(prober.port);
     return has_found;
 }

@@ -4,6 +4,7 @@
 #include "base/error.h"
 #include "logo/model.h"
 #include "logo/point.h"
+#include "port/port.h"
 
 struct finding {
     enum link_kind link;
@@ -12,6 +13,7 @@ struct finding {
     enum mode mode;
     bool has_checksum;
     uint16_t checksum;
+    struct port_info port;
 };
 
 /* Needs the loop to be open, and takes up to about twenty seconds. tell() gets each step. */

@@ -73,6 +73,7 @@ static void add_age(struct grid *grid, const json_t *object, const char *key)
 static void add_link(struct grid *grid, const json_t *link)
 {
     bool is_master = strcmp(member_text(link, "role", ""), "master") == 0;
+    bool is_telnet = strcmp(member_text(link, "transport", ""), "telnet") == 0;
 
     grid_add(grid, TONE_PLAIN, "%s", member_text(link, "kind", ""));
     grid_add(grid, link_is_well(link) ? TONE_GOOD : TONE_BAD, "%s%s",
@@ -83,7 +84,8 @@ static void add_link(struct grid *grid, const json_t *link)
     else
         grid_add(grid, TONE_PLAIN, "-");
     grid_add(grid, TONE_PLAIN, "%lld", member_integer(link, "errors"));
-    grid_add(grid, TONE_PLAIN, "%s", member_text(link, "device", ""));
+    grid_add(grid, TONE_PLAIN, "%s%s", member_text(link, "device", ""),
+             is_telnet ? " (Telnet)" : "");
 }
 
 /* Of a link or of a Modbus client. */
@@ -101,6 +103,24 @@ static void print_exception(FILE *out, const char *whose, const json_t *exceptio
     fputc('\n', out);
 }
 
+static void print_link_notes(FILE *out, const json_t *link)
+{
+    const char *kind = member_text(link, "kind", "");
+    const json_t *disturbance = json_object_get(link, "disturbance");
+
+    if (member_is_known(link, "advice"))
+        print_note(out, TONE_BAD, kind, member_text(link, "advice", ""));
+    if (member_is_known(link, "warning"))
+        print_note(out, TONE_NOTABLE, kind, member_text(link, "warning", ""));
+    if (json_is_object(disturbance)) {
+        output_text(out, TONE_NOTABLE, "  %s: %s ago: %s", kind,
+                    output_duration(member_integer(disturbance, "age_ms")).text,
+                    member_text(disturbance, "text", ""));
+        fputc('\n', out);
+    }
+    print_exception(out, kind, json_object_get(link, "exception"));
+}
+
 static void print_plc(FILE *out, const json_t *plc)
 {
     static const char *const headings[] = {"link", "state", "age", "images/s", "errors", "device"};
@@ -114,12 +134,8 @@ static void print_plc(FILE *out, const json_t *plc)
     json_array_foreach (links, i, link)
         add_link(&grid, link);
     grid_print(&grid, out);
-    json_array_foreach (links, i, link) {
-        if (member_is_known(link, "advice"))
-            print_note(out, TONE_BAD, member_text(link, "kind", ""),
-                       member_text(link, "advice", ""));
-        print_exception(out, member_text(link, "kind", ""), json_object_get(link, "exception"));
-    }
+    json_array_foreach (links, i, link)
+        print_link_notes(out, link);
     if (member_is_known(plc, "problem"))
         print_note(out, TONE_NOTABLE, "no values",
                    member_text(json_object_get(plc, "problem"), "text", ""));

@@ -162,6 +162,8 @@ int main(int argc, char **argv)
                        : settings_load(options.file, print_mistake, NULL);
     if (!settings)
         return options.device ? EX_USAGE : EX_CONFIG;
+    for (size_t i = 0; i < settings->warning_count; i++)
+        log_verbatim(LEVEL_WARNING, settings->warnings[i]);
     if (options.action == ACTION_RUN)
         return daemon_run(settings, options.file);
 

@@ -14,16 +14,27 @@ static bool is_wanted;
 static bool is_stopping;
 static bool has_failed;
 
-static void report(void *context, const char *message)
+static void tell_requesters(const char *message)
 {
     const struct reload_request *request;
 
-    (void)context;
-    log_error("%s", message);
     TAILQ_FOREACH (request, &requests, entry) {
         if (request->state == RELOAD_RUNNING)
             request->report(request->context, message);
     }
+}
+
+static void report(void *context, const char *message)
+{
+    (void)context;
+    log_error("%s", message);
+    tell_requesters(message);
+}
+
+static void warn(const char *message)
+{
+    log_verbatim(LEVEL_WARNING, message);
+    tell_requesters(message);
 }
 
 static void finish(enum reload_result result)
@@ -83,6 +94,8 @@ static void load(void)
         fail(error.text);
     } else {
         next = settings;
+        for (size_t i = 0; i < next->warning_count; i++)
+            warn(next->warnings[i]);
         gateway_prepare(host->gateway, next->plcs, next->plc_count, on_prepared, NULL);
     }
 }

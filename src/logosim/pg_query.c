@@ -5,7 +5,6 @@
 #include "logo/memory.h"
 #include "pg/wire.h"
 
-#define PG_ERASE 0x20
 #define SYSTEM_PAGE 0x00FF
 #define MAX_BLOCK_WRITE 48
 #define MAX_BLOCK_READ_0BA6 16 /* the most that a real one is known to serve */

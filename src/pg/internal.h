@@ -15,6 +15,10 @@
 /* Long enough for a frame that is already on its way to show itself. */
 #define PG_SHORT_SILENCE (PG_FRAME_DELAY + MSEC(47))
 
+/* Longer than a USB adapter holds a byte back. */
+#define PG_STRAGGLER_TIME MSEC(20)
+
+#define PG_MAX_QUERY (5 + PROGRAM_MAX_BLOCKS) /* a fetch */
 #define PG_MAX_READ 256 /* bytes in a block; the buffer for frames holds them */
 #define PG_MAX_ECHO (2 + PG_MAX_ADDRESS_SIZE)
 
@@ -28,6 +32,14 @@ enum pg_result {
 
 struct pg_master;
 typedef void pg_step(struct pg_master *master, enum pg_result result);
+typedef void pg_alarm(struct pg_master *master);
+
+/* A query that goes out in pieces. */
+struct pg_outbox {
+    size_t size;
+    size_t sent;
+    uint8_t bytes[PG_MAX_QUERY];
+};
 
 struct pg_exchange {
     enum {
@@ -41,6 +53,9 @@ struct pg_exchange {
     } awaits;
     pg_step *next;
     usec_t started_at;
+    usec_t due;      /* when it ends if nothing more arrives */
+    pg_alarm *alarm; /* NULL if none is set */
+    usec_t alarm_at;
     usec_t limit;        /* whatever arrives, it ends then */
     usec_t line_busy_at; /* the last byte in either direction */
     usec_t silence;
@@ -50,7 +65,7 @@ struct pg_exchange {
     size_t received;
     size_t heard; /* since the query, including what was damaged or not waited for */
     bool must_be_sure;
-    uint8_t last_data; /* the byte before PG_END in the last frame */
+    struct pg_outbox outbox;
     uint8_t reply[PG_FRAME_MAX_SIZE + 1];
 };
 
@@ -74,20 +89,55 @@ struct pg_dates {
     bool was_early;
 };
 
+/* What added bytes would change about a frame. */
+struct pg_outline {
+    bool is_plain;   /* it holds nothing that would hide them */
+    uint32_t errors; /* of the link, until it came */
+    size_t used;     /* bytes of data, up to the last that is not zero */
+    uint32_t tail;
+};
+
+struct pg_sample {
+    struct image image;
+    uint16_t checksum;
+    usec_t at;
+};
+
+struct pg_samples {
+    struct pg_dates dates; /* of the last frame, had it been on time */
+    struct pg_frame frame;
+    usec_t frame_at;
+    struct pg_outline outline;
+    bool is_held;                /* that frame is not in the report yet */
+    struct pg_outline trusted;   /* of the last one that is */
+    struct pg_sample earlier[2]; /* for the filter, the older first */
+    size_t earlier_count;
+};
+
 struct pg_master {
     struct driver driver;
     struct pg_exchange exchange;
     struct pg_job job;
+    struct pg_samples samples;
     bool maybe_stuck;          /* a 0BA6 refuses everything from an exception until PG_RESTART */
     bool idle;                 /* between two questions for the mode */
     struct watch_list watched; /* as the settings had it when the cycle began */
+    uint8_t filler_size;       /* of a record that was asked for only to lengthen that list */
     unsigned failed_fetches;   /* with that list, in a row */
     usec_t watch_again_at;     /* NEVER unless the cycle runs without it */
     unsigned failed_frames;
     usec_t last_good_at;
-    struct pg_dates frame_dates; /* of the last one, had it been on time */
     usec_t mode_asked_at;
 };
+
+static inline usec_t pg_latency(const struct pg_master *master)
+{
+    return master->driver.settings.latency;
+}
+
+/* send.c. While the second holds, part of the query has yet to go out. */
+void pg_send(struct pg_master *master, const uint8_t *bytes, size_t size);
+bool pg_is_sending(const struct pg_master *master);
 
 /* query.c */
 void pg_ask_hello(struct pg_master *master, pg_step *next);
@@ -124,6 +174,13 @@ uint8_t pg_answer(const struct pg_master *master);
 void pg_await_silence(struct pg_master *master, usec_t silence, pg_step *next);
 void pg_await_nothing(struct pg_master *master);
 
+/* The reply has its time from the last byte that was sent. */
+void pg_start_timeout(struct pg_master *master);
+void pg_conclude(struct pg_master *master, enum pg_result result);
+
+/* Goes off within the present exchange, unless something is heard before. */
+void pg_set_alarm(struct pg_master *master, usec_t at, pg_alarm *alarm);
+
 void pg_on_received(struct driver *driver, const uint8_t *bytes, size_t size);
 void pg_on_damaged(struct driver *driver);
 void pg_on_expired(struct driver *driver);
@@ -133,8 +190,15 @@ void pg_ask_mode(struct pg_master *master);
 void pg_ask_mode_after_silence(struct pg_master *master, enum pg_result result);
 void pg_recover(struct pg_master *master, enum pg_result result);
 
+/* samples.c. A frame that was taken may be held, until it is confirmed or the exchange ends. */
+void pg_sample_take(struct pg_master *master);
+void pg_sample_confirm(struct pg_master *master);
+
+/* The frames so far say nothing about those to come. */
+void pg_samples_forget(struct pg_master *master);
+
 /* watch.c: which blocks a cycle watches. */
-const struct watch_list *pg_watch_begin(struct pg_master *master);
+struct watch_list pg_watch_begin(struct pg_master *master);
 void pg_watch_note_failed_fetch(struct pg_master *master);
 void pg_watch_report(struct pg_master *master, const struct pg_frame *frame);
 bool pg_watch_has_changed(const struct pg_master *master);

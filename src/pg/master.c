@@ -28,6 +28,7 @@ static void on_frame(struct pg_master *master, enum pg_result result);
 static void lose_link(struct pg_master *master, enum trouble trouble)
 {
     report_down(&master->driver.report, trouble);
+    pg_samples_forget(master);
     pg_job_after_link_lost(master);
 }
 
@@ -55,7 +56,7 @@ void pg_recover(struct pg_master *master, enum pg_result result)
         master->maybe_stuck = true;
     }
     pg_job_after_fault(master, result);
-    if (master->driver.now - master->last_good_at > LINK_LOST_AFTER)
+    if (master->driver.now - master->last_good_at > LINK_LOST_AFTER + 2 * pg_latency(master))
         lose_link(master, troubles[result]);
 
     /* Unless it has refused, the controller may still be in the cycle or inside a query, where it
@@ -97,41 +98,6 @@ static void on_failed_frame(struct pg_master *master, enum pg_result result)
     }
 }
 
-/*
- * A late frame may have been held up on its way, so it is dated when it was due. One that is far
- * too early may be the last one over again, so it is dated like that; and the next may then
- * answer the acknowledgement before.
- */
-static struct pg_dates date_frame(struct pg_master *master)
-{
-    const struct pg_exchange *exchange = &master->exchange;
-    usec_t came_at = exchange->line_busy_at;
-    usec_t due =
-        exchange->started_at + PG_FRAME_DELAY + (usec_t)(1 + exchange->received) * PG_BYTE_TIME;
-    struct pg_dates last = master->frame_dates;
-    bool is_first = last.mode < master->mode_asked_at;
-    bool is_early = !is_first && came_at < due - PG_FRAME_DELAY / 2;
-
-    master->frame_dates = (struct pg_dates){exchange->started_at, MIN(due, came_at), is_early};
-    return is_early || (!is_first && last.was_early) ? last : master->frame_dates;
-}
-
-static void accept_frame(struct pg_master *master)
-{
-    struct link_report *report = &master->driver.report;
-    struct pg_dates dates = date_frame(master);
-    struct pg_frame frame;
-
-    pg_frame_decode(report->model, master->exchange.reply, &frame);
-    report->has_checksum = true;
-    report->checksum = frame.checksum;
-    report_image(report, &frame.image, dates.image);
-    pg_watch_report(master, &frame);
-    report_mode(report, report->mode, dates.mode);
-    master->failed_frames = 0;
-    master->last_good_at = master->driver.now;
-}
-
 /* Frames do not tell when the parameter menu closes. */
 static bool mode_needs_recheck(const struct pg_master *master)
 {
@@ -146,7 +112,9 @@ static void on_frame(struct pg_master *master, enum pg_result result)
         return;
     }
 
-    accept_frame(master);
+    pg_sample_take(master);
+    master->failed_frames = 0;
+    master->last_good_at = master->driver.now;
     if (pg_job_advance(master, true))
         return;
     if (mode_needs_recheck(master) || pg_watch_is_outdated(master)) {
@@ -175,12 +143,16 @@ static void on_mode(struct pg_master *master, enum pg_result result)
 
     report_mode(&master->driver.report, mode, master->mode_asked_at);
     master->last_good_at = master->driver.now;
+    if (!mode_is_running(mode))
+        pg_samples_forget(master);
     if (pg_job_advance(master, false))
         return;
     if (master->job.command) {
         pg_await_silence(master, PG_SHORT_SILENCE, pg_ask_mode_after_silence);
     } else if (mode_is_running(mode)) {
-        pg_ask_first_frame(master, pg_watch_begin(master), on_first_frame);
+        struct watch_list list = pg_watch_begin(master);
+
+        pg_ask_first_frame(master, &list, on_first_frame);
     } else {
         master->failed_frames = 0;
         master->idle = true;

@@ -60,8 +60,9 @@ static void load_clock(struct pg_master *master, enum pg_result result)
         pg_ask_write_byte(master, MEMORY_CLOCK_LOAD, 0, on_clock_loaded);
 }
 
-static void write_clock(struct pg_master *master);
+static void compare_clock_byte(struct pg_master *master);
 
+/* Checked one by one, so that the clock is never set from a buffer with a wrong byte in it. */
 static void on_clock_byte_checked(struct pg_master *master, enum pg_result result)
 {
     struct pg_job *job = &master->job;
@@ -69,26 +70,42 @@ static void on_clock_byte_checked(struct pg_master *master, enum pg_result resul
     if (!pg_job_succeeded(master, result))
         return;
     if (pg_answer(master) == job->clock[job->done++])
-        write_clock(master);
+        compare_clock_byte(master);
     else
         pg_job_end(master, OUTCOME_DID_NOT_TAKE);
 }
 
-/* Checked one by one, so that the clock is never set from a buffer with a wrong byte in it. */
 static void on_clock_byte_written(struct pg_master *master, enum pg_result result)
 {
     if (pg_job_succeeded(master, result))
         read_byte(master, clock_address(&master->job), on_clock_byte_checked);
 }
 
-static void write_clock(struct pg_master *master)
+/* Only what differs is written: all through 2032, the year is the byte that erases a 0BA6. */
+static void on_clock_byte_compared(struct pg_master *master, enum pg_result result)
 {
     const struct pg_job *job = &master->job;
 
-    if (job->done < CALENDAR_WIRE_SIZE)
+    if (result == PG_ANSWERED && pg_answer(master) != job->clock[job->done])
         pg_ask_write_byte(master, clock_address(job), job->clock[job->done], on_clock_byte_written);
     else
+        on_clock_byte_checked(master, result);
+}
+
+static void compare_clock_byte(struct pg_master *master)
+{
+    if (master->job.done < CALENDAR_WIRE_SIZE) {
+        read_byte(master, clock_address(&master->job), on_clock_byte_compared);
+        pg_make_sure(master);
+    } else {
         pg_ask_write_byte(master, MEMORY_CLOCK_STORE, 0, load_clock);
+    }
+}
+
+static void on_clock_loaded_for_setting(struct pg_master *master, enum pg_result result)
+{
+    if (pg_job_succeeded(master, result))
+        compare_clock_byte(master);
 }
 
 static struct point_value *current_value(const struct pg_master *master)
@@ -150,7 +167,7 @@ void pg_memory_job_start(struct pg_master *master)
         pg_ask_write_byte(master, MEMORY_CLOCK_LOAD, 0, on_clock_loaded);
     } else if (job->command->kind == COMMAND_SET_CLOCK) {
         calendar_encode(&job->command->calendar, job->clock);
-        write_clock(master);
+        pg_ask_write_byte(master, MEMORY_CLOCK_LOAD, 0, on_clock_loaded_for_setting);
     } else {
         pg_job_check_password(master, move_next_byte);
     }

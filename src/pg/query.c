@@ -6,35 +6,24 @@
 
 #include <string.h>
 
-static void send_bytes(struct pg_master *master, const uint8_t *bytes, size_t size)
-{
-    struct driver *driver = &master->driver;
-
-    driver->host->send(driver->context, bytes, size);
-    master->exchange.line_busy_at = driver->now + (usec_t)size * PG_BYTE_TIME;
-}
-
 static void expect(struct pg_master *master, size_t reply_size, pg_step *next)
 {
     struct pg_exchange *exchange = &master->exchange;
-    usec_t now = master->driver.now;
 
     exchange->next = next;
-    exchange->started_at = now;
+    exchange->started_at = master->driver.now;
     exchange->reply_size = reply_size;
     exchange->received = 0;
     exchange->heard = 0;
     exchange->must_be_sure = false;
-    exchange->limit =
-        MAX(now, exchange->line_busy_at) + PG_TIMEOUT_TIME + (usec_t)reply_size * PG_BYTE_TIME;
-    master->driver.deadline = exchange->limit;
+    pg_start_timeout(master);
 }
 
 /* The reply is PG_ACK and, if it is to be longer, value_size bytes of any value. */
 static void ask(struct pg_master *master, const uint8_t *query, size_t size, size_t value_size,
                 pg_step *next)
 {
-    send_bytes(master, query, size);
+    pg_send(master, query, size);
     master->exchange.awaits = AWAIT_REPLY;
     master->exchange.echo[0] = PG_ACK;
     master->exchange.echo_size = 1;
@@ -100,7 +89,7 @@ void pg_ask_block_read(struct pg_master *master, uint16_t address, size_t size, 
 {
     uint8_t head[PG_MAX_ADDRESS_SIZE + 2];
 
-    send_bytes(master, head, pg_put_block_head(head, master->driver.report.model, address, size));
+    pg_send(master, head, pg_put_block_head(head, master->driver.report.model, address, size));
     master->exchange.awaits = AWAIT_BLOCK;
     expect(master, size + 1, next);
 }
@@ -118,17 +107,19 @@ void pg_ask_block_write(struct pg_master *master, uint16_t address, const uint8_
 
 void pg_expect_frame(struct pg_master *master, pg_step *next)
 {
+    uint8_t records_size = (uint8_t)(master->watched.records_size + master->filler_size);
+
     master->exchange.awaits = AWAIT_FRAME;
-    expect(master, pg_frame_size(master->driver.report.model, master->watched.records_size), next);
+    expect(master, pg_frame_size(master->driver.report.model, records_size), next);
 }
 
 void pg_ask_first_frame(struct pg_master *master, const struct watch_list *list, pg_step *next)
 {
-    uint8_t query[5 + sizeof list->ids] = {PG_CONTROL, PG_FETCH, PG_FETCH, list->count};
+    uint8_t query[PG_MAX_QUERY] = {PG_CONTROL, PG_FETCH, PG_FETCH, list->count};
 
     memcpy(query + 4, list->ids, list->count);
     query[4 + list->count] = PG_END;
-    send_bytes(master, query, 5U + list->count);
+    pg_send(master, query, 5U + list->count);
     pg_expect_frame(master, next);
     master->exchange.awaits = AWAIT_FETCH_ACK;
 }
@@ -141,14 +132,14 @@ void pg_ask_next_frame(struct pg_master *master, pg_step *next)
 
 void pg_send_ack(struct pg_master *master)
 {
-    send_bytes(master, (const uint8_t[]){PG_ACK}, 1);
+    pg_send(master, (const uint8_t[]){PG_ACK}, 1);
 }
 
 void pg_send_end_of_cycle(struct pg_master *master)
 {
     const uint8_t query[] = {PG_ACK, PG_CONTROL, PG_END_CYCLE, PG_END_CYCLE, PG_END};
 
-    send_bytes(master, query, sizeof query);
+    pg_send(master, query, sizeof query);
 }
 
 void pg_make_sure(struct pg_master *master)

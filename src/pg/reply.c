@@ -8,9 +8,6 @@
 /* A reply that pauses for this long has lost a byte. */
 #define LONGEST_GAP MSEC(250)
 
-/* Longer than a USB adapter holds a byte back. */
-#define STRAGGLER_TIME MSEC(20)
-
 /* How long a wait for silence puts up with noise before it says so. */
 #define NOISE_PATIENCE MSEC(500)
 
@@ -29,11 +26,35 @@ uint8_t pg_answer(const struct pg_master *master)
     return master->exchange.reply[master->exchange.reply_size - 1];
 }
 
+static void schedule(struct pg_master *master, usec_t due)
+{
+    struct pg_exchange *exchange = &master->exchange;
+
+    exchange->due = due;
+    master->driver.deadline = exchange->alarm ? MIN(due, exchange->alarm_at) : due;
+}
+
+void pg_set_alarm(struct pg_master *master, usec_t at, pg_alarm *alarm)
+{
+    master->exchange.alarm = alarm;
+    master->exchange.alarm_at = at;
+    schedule(master, master->exchange.due);
+}
+
+void pg_start_timeout(struct pg_master *master)
+{
+    struct pg_exchange *exchange = &master->exchange;
+
+    exchange->limit = MAX(master->driver.now, exchange->line_busy_at) + PG_TIMEOUT_TIME +
+                      pg_latency(master) + (usec_t)exchange->reply_size * PG_BYTE_TIME;
+    schedule(master, exchange->limit);
+}
+
 static void schedule_silence(struct pg_master *master)
 {
     const struct pg_exchange *exchange = &master->exchange;
 
-    master->driver.deadline = MIN(exchange->line_busy_at + exchange->silence, exchange->limit);
+    schedule(master, MIN(exchange->line_busy_at + exchange->silence, exchange->limit));
 }
 
 void pg_await_silence(struct pg_master *master, usec_t silence, pg_step *next)
@@ -43,18 +64,21 @@ void pg_await_silence(struct pg_master *master, usec_t silence, pg_step *next)
     exchange->awaits = AWAIT_SILENCE;
     exchange->next = next;
     exchange->started_at = master->driver.now;
-    exchange->silence = silence;
-    exchange->limit = master->driver.now + silence + NOISE_PATIENCE;
+    exchange->silence = silence + pg_latency(master);
+    exchange->limit = master->driver.now + exchange->silence + NOISE_PATIENCE;
     schedule_silence(master);
 }
 
 void pg_await_nothing(struct pg_master *master)
 {
     master->exchange.awaits = AWAIT_NOTHING;
-    master->driver.deadline = NEVER;
+    master->exchange.outbox.size = 0;
+    master->exchange.alarm = NULL;
+    master->samples.is_held = false;
+    schedule(master, NEVER);
 }
 
-static void conclude(struct pg_master *master, enum pg_result result)
+void pg_conclude(struct pg_master *master, enum pg_result result)
 {
     pg_await_nothing(master);
     master->exchange.next(master, result);
@@ -113,36 +137,28 @@ static enum pg_result judge(const struct pg_master *master)
     return exchange->received == exchange->reply_size ? PG_ANSWERED : PG_WAITING;
 }
 
-/*
- * A frame that has gained a byte seems to end one early if the last byte of its data is PG_END.
- * That byte seldom changes, so a frame is in doubt only if it just was PG_END or is another now.
- */
-static bool may_be_shifted(const struct pg_exchange *exchange)
-{
-    if (exchange->awaits == AWAIT_FRAME)
-        return exchange->last_data == PG_END ||
-               exchange->last_data != exchange->reply[exchange->received - 2];
-    return exchange->must_be_sure;
-}
-
 static void await_end(struct pg_master *master)
 {
     master->exchange.awaits = AWAIT_END;
-    master->driver.deadline = master->driver.now + STRAGGLER_TIME;
+    schedule(master, master->driver.now + PG_STRAGGLER_TIME + pg_latency(master));
 }
 
+/* If this process was held up, an added byte may be lying there unread. */
 static void on_end(struct pg_master *master)
 {
-    struct pg_exchange *exchange = &master->exchange;
+    usec_t latest = master->exchange.limit + PG_STRAGGLER_TIME + pg_latency(master);
 
-    /* If this process was held up, the byte may be lying there unread. */
-    if (master->driver.now > exchange->limit + STRAGGLER_TIME) {
-        conclude(master, PG_GARBLED);
-        return;
-    }
-    if (exchange->reply[0] == PG_CONTROL)
-        exchange->last_data = exchange->reply[exchange->received - 2];
-    conclude(master, PG_ANSWERED);
+    pg_conclude(master, master->driver.now > latest ? PG_GARBLED : PG_ANSWERED);
+}
+
+/* A good header shows that the frame before it had ended where it seemed to. */
+static bool follows_on_frame(const struct pg_master *master)
+{
+    const struct pg_exchange *exchange = &master->exchange;
+
+    return exchange->awaits == AWAIT_FRAME && exchange->received >= PG_FRAME_HEADER_SIZE &&
+           pg_frame_check(master->driver.report.model, exchange->reply, PG_FRAME_HEADER_SIZE) !=
+               PG_FRAME_DAMAGED;
 }
 
 static void collect(struct pg_master *master, const uint8_t *bytes, size_t size)
@@ -153,19 +169,24 @@ static void collect(struct pg_master *master, const uint8_t *bytes, size_t size)
     memcpy(exchange->reply + exchange->received, bytes, size);
     exchange->received += size;
 
+    if (master->samples.is_held && follows_on_frame(master))
+        pg_sample_confirm(master);
+
     enum pg_result result = judge(master);
     if (result == PG_WAITING)
-        master->driver.deadline = MIN(exchange->limit, master->driver.now + LONGEST_GAP);
-    else if (result == PG_ANSWERED && may_be_shifted(exchange))
+        schedule(master,
+                 MIN(exchange->limit, master->driver.now + LONGEST_GAP + pg_latency(master)));
+    else if (result == PG_ANSWERED && exchange->must_be_sure)
         await_end(master);
     else
-        conclude(master, result);
+        pg_conclude(master, result);
 }
 
 /* Notes that the line is busy, and tells whether a reply is expected. */
 static bool hear(struct pg_master *master, size_t size)
 {
     master->exchange.heard += size;
+    master->exchange.alarm = NULL;
     master->exchange.line_busy_at = master->driver.now;
     if (master->exchange.awaits == AWAIT_SILENCE)
         schedule_silence(master);
@@ -179,9 +200,10 @@ void pg_on_received(struct driver *driver, const uint8_t *bytes, size_t size)
     if (size == 0 || !hear(master, size))
         return;
 
-    /* If this process was held up, there is no telling how long the bytes have lain there. */
-    if (driver->now > master->exchange.limit) {
-        conclude(master, PG_GARBLED);
+    /* Half a query has no good reply. And if this process was held up, there is no telling how
+     * long the bytes have lain there. */
+    if (pg_is_sending(master) || driver->now > master->exchange.limit) {
+        pg_conclude(master, PG_GARBLED);
         return;
     }
     if (master->exchange.awaits == AWAIT_FETCH_ACK && master->exchange.received == 0 &&
@@ -202,14 +224,20 @@ void pg_on_damaged(struct driver *driver)
     struct pg_master *master = (struct pg_master *)driver;
 
     if (hear(master, 1))
-        conclude(master, PG_GARBLED);
+        pg_conclude(master, PG_GARBLED);
 }
 
 void pg_on_expired(struct driver *driver)
 {
     struct pg_master *master = (struct pg_master *)driver;
     const struct pg_exchange *exchange = &master->exchange;
+    pg_alarm *alarm = exchange->alarm;
 
+    if (alarm && driver->now < exchange->due) {
+        pg_set_alarm(master, exchange->alarm_at, NULL);
+        alarm(master);
+        return;
+    }
     if (exchange->awaits == AWAIT_END) {
         on_end(master);
         return;
@@ -217,14 +245,14 @@ void pg_on_expired(struct driver *driver)
     if (exchange->awaits == AWAIT_SILENCE) {
         bool quiet = driver->now >= exchange->line_busy_at + exchange->silence;
 
-        conclude(master, quiet ? PG_SILENT : PG_GARBLED);
+        pg_conclude(master, quiet ? PG_SILENT : PG_GARBLED);
         return;
     }
 
     /* The query may be stuck in a buffer, and must not arrive after we have given up on it. */
     driver->host->discard_output(driver->context);
     if (exchange->received == 2 && exchange->reply[0] == PG_NAK)
-        conclude(master, PG_REFUSED);
+        pg_conclude(master, PG_REFUSED);
     else
-        conclude(master, exchange->received == 0 ? PG_SILENT : PG_GARBLED);
+        pg_conclude(master, exchange->received == 0 ? PG_SILENT : PG_GARBLED);
 }

@@ -105,6 +105,13 @@ static void on_block_announced(struct pg_master *master, enum pg_result result)
         pg_ask_block_read(master, address(master), piece_size(master), on_block_read);
 }
 
+/* It may be the last of the transfer, which no later exchange would find fault with. */
+static void read_byte(struct pg_master *master)
+{
+    pg_ask_read_byte(master, master->driver.report.model, address(master), on_byte_read);
+    pg_make_sure(master);
+}
+
 static void move_piece(struct pg_master *master)
 {
     if (place(master).size > LONGEST_BYTEWISE)
@@ -113,7 +120,7 @@ static void move_piece(struct pg_master *master)
     else if (is_writing(master))
         pg_ask_write_byte(master, address(master), *piece(master), on_piece_moved);
     else
-        pg_ask_read_byte(master, master->driver.report.model, address(master), on_byte_read);
+        read_byte(master);
 }
 
 static void on_unlocked(struct pg_master *master, enum pg_result result)

@@ -32,20 +32,33 @@ static bool model_has_all(const struct model *model, const struct watch_list *li
     return true;
 }
 
-const struct watch_list *pg_watch_begin(struct pg_master *master)
+/* The count of such a list is the byte that erases a 0BA6, so one block is asked for twice. */
+static struct watch_list lengthen(struct pg_master *master)
 {
-    static const struct watch_list none;
+    struct watch_list list = master->watched;
 
+    if (list.filler.size == 0)
+        return (struct watch_list){0};
+    list.ids[list.count++] = list.filler.id;
+    master->filler_size = list.filler.size;
+    return list;
+}
+
+struct watch_list pg_watch_begin(struct pg_master *master)
+{
+    const struct model *model = master->driver.report.model;
+
+    master->filler_size = 0;
     if (pg_watch_has_changed(master))
         master->failed_fetches = 0;
     if (pg_watch_is_outdated(master)) {
         master->watched = master->driver.settings.watch_list;
         master->watch_again_at = NEVER;
     }
-    if (master->watch_again_at != NEVER ||
-        !model_has_all(master->driver.report.model, &master->watched))
-        return &none;
-    return &master->watched;
+    if (master->watch_again_at != NEVER || !model_has_all(model, &master->watched))
+        return (struct watch_list){0};
+    return model->generation == 6 && master->watched.count == PG_ERASE ? lengthen(master)
+                                                                       : master->watched;
 }
 
 void pg_watch_note_failed_fetch(struct pg_master *master)
@@ -65,6 +78,6 @@ void pg_watch_report(struct pg_master *master, const struct pg_frame *frame)
     if (master->watch_again_at == NEVER)
         master->failed_fetches = 0;
     report->has_records = !pg_watch_has_changed(master);
-    report->records_size = frame->extra_size;
+    report->records_size = (uint8_t)MAX(frame->extra_size - master->filler_size, 0);
     memcpy(report->records, frame->extra, frame->extra_size);
 }

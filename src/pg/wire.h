@@ -14,10 +14,6 @@
 #define PG_MAX_ADDRESS_SIZE 4
 #define PG_MAX_WRITE 48 /* bytes in a block */
 
-/*
- * There is no name for command 0x20 because it erases the program of a 0BA6. Operands can hold
- * that byte too, so they are only ever sent to a controller that has just answered properly.
- */
 enum pg_code {
     PG_WRITE_BYTE = 0x01,
     PG_READ_BYTE = 0x02,
@@ -26,6 +22,7 @@ enum pg_code {
     PG_READ_BLOCK = 0x05,
     PG_ACK = 0x06,
     PG_NAK = 0x15,
+    PG_ERASE = 0x20, /* the whole program of a 0BA6; send.c guards it where it is an operand */
     PG_HELLO = 0x21,
     PG_RESTART = 0x22,
     PG_CONTROL = 0x55,

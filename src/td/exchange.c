@@ -31,7 +31,8 @@ static bool begin(struct td_master *master, const struct td_telegram *query, boo
     struct driver *driver = td_driver(master);
     uint8_t bytes[LONGEST_QUERY];
     size_t size = td_encode(query, bytes);
-    usec_t due = driver->now + (usec_t)size * TD_BYTE_TIME + patience(query->opcode, wants_ack);
+    usec_t due = driver->now + (usec_t)size * TD_BYTE_TIME + patience(query->opcode, wants_ack) +
+                 driver->settings.latency;
 
     master->exchange = (struct td_exchange){
         .next = next,
@@ -113,14 +114,14 @@ static size_t noise(const struct td_master *master)
 void td_exchange_hear_bytes(struct td_master *master)
 {
     struct td_exchange *exchange = &master->exchange;
-    usec_t now = td_driver(master)->now;
+    usec_t heard_by = td_driver(master)->now + td_driver(master)->settings.latency;
     bool may_be_long = exchange->opcode >= TD_OFFSETS;
     usec_t limit = exchange->reply_due + (may_be_long ? TD_MAX_SIZE * TD_BYTE_TIME : LONGEST_GAP);
 
     if (!td_parser_is_empty(&master->listener.line.parser))
-        exchange->deadline = MAX(exchange->reply_due, now + LONGEST_GAP);
+        exchange->deadline = MAX(exchange->reply_due, heard_by + LONGEST_GAP);
     else if (noise(master) >= TD_HEADER_SIZE)
-        exchange->deadline = now + GRACE_TIME;
+        exchange->deadline = heard_by + GRACE_TIME;
     exchange->deadline = MIN(exchange->deadline, limit);
 }
 

@@ -72,7 +72,7 @@ void td_listener_expired(struct driver *driver)
     notice_hold_up(listener);
     if (driver->now >= listener->line.pause_due)
         td_line_pause(&listener->line);
-    if (driver->now - listener->reply_at > LINK_LOST_AFTER) {
+    if (driver->now - listener->reply_at > LINK_LOST_AFTER + driver->settings.latency) {
         driver->report.errors += driver->report.up;
         report_down(&driver->report,
                     has_lost_telegram(listener) ? TROUBLE_GARBLED : TROUBLE_SILENT);

@@ -46,11 +46,13 @@ void td_lose_link(struct td_master *master, enum trouble trouble)
 
 static void listen_for(struct td_master *master, usec_t time)
 {
+    const struct driver *driver = td_driver(master);
+
     if (master->phase != PHASE_LISTENING) {
         drop_everything(master, PHASE_LISTENING);
         td_listener_begin(&master->listener);
     }
-    master->listen_until = MAX(master->listen_until, td_driver(master)->now + time);
+    master->listen_until = MAX(master->listen_until, driver->now + time + driver->settings.latency);
 }
 
 static void overhear_reply(struct td_master *master, const struct td_telegram *reply)

@@ -78,7 +78,7 @@ static void on_failed_diagnosis(struct td_master *master, enum td_result result)
     if (result == TD_DOUBTFUL)
         master->diagnosis_due = 0;
     master->failing_since = MIN(master->failing_since, master->exchange.asked_at);
-    if (driver->now - master->failing_since >= patience ||
+    if (driver->now - master->failing_since >= patience + driver->settings.latency ||
         (!driver->report.up && result == TD_SILENT))
         td_lose_link(master, troubles[result]);
 }

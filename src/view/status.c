@@ -1,6 +1,7 @@
 #include "view/status.h"
 
 #include "pg/wire.h"
+#include "port/port.h"
 #include "view/clients.h"
 
 #include <math.h>
@@ -10,7 +11,7 @@ static const char *link_state(const struct link *link)
 {
     const struct link_report *report = link_report(link);
 
-    if (!link->port_is_open)
+    if (!link->port_is_open && !link->is_reopening)
         return "closed";
     if (!report->up)
         return "down";
@@ -28,7 +29,7 @@ static const char *link_advice(const struct link *link)
 {
     const struct link_report *report = link_report(link);
 
-    if (!link->port_is_open)
+    if (!link->port_is_open && !link->is_reopening)
         return *link->port_problem.text ? link->port_problem.text : "the port is being opened";
     if (report->trouble != TROUBLE_NONE)
         return link->protocol->advice[report->trouble];
@@ -49,10 +50,19 @@ static json_t *view_exception(const struct link *link, usec_t now)
                      "age_ms", view_age(true, report->exception_at, now));
 }
 
+static json_t *view_disturbance(const struct link *link, usec_t now)
+{
+    if (!*link->disturbance.text)
+        return json_null();
+    return json_pack("{so so}", "text", view_text(link->disturbance.text), "age_ms",
+                     view_age(true, link->disturbed_at, now));
+}
+
 static json_t *view_link(const struct link *link, const struct meter *meter, usec_t now)
 {
     const struct link_report *report = link_report(link);
     json_t *object = json_object();
+    struct error warning;
 
     json_object_set_new(object, "kind", json_string(link_names[link->kind]));
     json_object_set_new(object, "device", view_text(link->plc->settings->links[link->kind].device));
@@ -65,6 +75,11 @@ static json_t *view_link(const struct link *link, const struct meter *meter, use
     json_object_set_new(object, "images", json_integer(report->images));
     json_object_set_new(object, "errors", json_integer(report->errors));
     json_object_set_new(object, "exception", view_exception(link, now));
+    json_object_set_new(object, "transport", view_text(port_info(link->port)->transport));
+    json_object_set_new(object, "driver", view_text(port_info(link->port)->driver));
+    json_object_set_new(object, "warning",
+                        view_text(link_warning(link, &warning) ? warning.text : NULL));
+    json_object_set_new(object, "disturbance", view_disturbance(link, now));
     return object;
 }
 

@@ -4,6 +4,7 @@ interface Problem { code: string; text: string }
 
 interface Link {
   kind: string; device: string; state: string; role: string; advice: string | null;
+  warning: string | null;
   age_ms: number | null; rate: number | null; images: number; errors: number;
   exception: { code: number; text: string; age_ms: number } | null;
 }

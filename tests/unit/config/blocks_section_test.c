@@ -1,6 +1,9 @@
 #include "base/util.h"
 #include "rig.h"
 
+#include <stdio.h>
+#include <stdlib.h>
+
 #define IN_TD(part) IN_PLC("td = { device = \"/none/b\"; " part " };")
 #define IN_BLOCKS(part) IN_PLC("blocks = ( " part " );")
 #define TD_ONLY(part) "plcs = ( { name = \"a\"; td = { device = \"/none/b\"; };\n" part " } );"
@@ -81,4 +84,54 @@ static const struct refusal mistakes[] = {
 TEST_EACH(a_mistake_about_td_or_blocks_is_named, LENGTH(mistakes))
 {
     assert_refused(mistakes[_i]);
+}
+
+static void assert_warned(const struct settings *settings, const char *part)
+{
+    ck_assert_uint_eq(settings->warning_count, 1);
+    assert_contains(settings->warnings[0], "test.conf:2: warning: ");
+    assert_contains(settings->warnings[0], part);
+}
+
+TEST(b23_is_allowed_with_a_warning)
+{
+    ck_assert_uint_eq(accepted(IN_BLOCKS(ON_DELAY))->warning_count, 0);
+    assert_warned(accepted(IN_BLOCKS("{ block = \"B23\"; size = 4; }")), "renumber");
+}
+
+TEST_EACH(a_list_of_32_needs_room_for_one_more_record, 2)
+{
+    char *text =
+        repeated("plcs = ( { " PLC_KEYS "\nblocks = (", "{ block = \"B@\"; size = 8; },", 22,
+                 _i ? "{ block = \"B99\"; size = 7; }" : "{ block = \"B99\"; size = 3; }");
+    char more[1024] = "";
+
+    for (int block = 100; block < 109; block++)
+        snprintf(more + strlen(more), 64, ", { block = \"B%d\"; size = 8; }", block);
+
+    char *whole = repeated(text, more, 1, "); } );");
+    const struct settings *settings = accepted(whole);
+    ck_assert_uint_eq(settings->plcs->watch_list.count, 32);
+    ck_assert_uint_eq(settings->plcs->watch_list.filler.size, _i ? 0 : 3);
+    if (_i)
+        assert_warned(settings, "remove one block");
+    else
+        ck_assert_uint_eq(settings->plcs->watch_list.filler.id, 99 + 9);
+    free(text);
+    free(whole);
+}
+
+#define WITH_PG(part) "plcs = ( { name = \"a\";\npg = { device = \"tcp://a:1\"; " part " } );"
+
+TEST(a_link_can_have_latency_and_pg_a_filter)
+{
+    const struct settings *settings = accepted(WITH_PG("latency_ms = 300; filter = true; };"));
+
+    ck_assert_int_eq(settings->plcs->links[LINK_PG].latency, MSEC(300));
+    ck_assert(settings->plcs->links[LINK_PG].filter);
+    ck_assert_uint_eq(settings->warning_count, 0);
+    assert_warned(accepted(IN_TD("latency_ms = 2000;")), "raise stale_after_ms to 4200");
+    assert_warned(accepted(WITH_PG("filter = true; }; stale_after_ms = 500;")), "to 600");
+    assert_refused((struct refusal){IN_TD("latency_ms = 2001;"), 2, "2000"});
+    assert_refused((struct refusal){IN_TD("filter = true;"), 2, "filter"});
 }

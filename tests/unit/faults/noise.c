@@ -1,6 +1,7 @@
 /* What a storm does to the messages on a wire: at most one fault to each. */
 #include "faults/sim.h"
 
+#include "pg/frame.h"
 #include "pg/wire.h"
 #include "td/telegram.h"
 
@@ -8,18 +9,28 @@
 #define TD_END 0x16
 #define LONGEST_DELAY SECONDS(3)
 
-/* A bad guess at a byte is often one that means something. */
-static uint8_t stray_byte(void)
-{
-    static const uint8_t meaningful[] = {PG_ACK,       PG_NAK, PG_END, PG_CONTROL, PG_MODE_RUN,
-                                         PG_MODE_STOP, 0x68,   0x16,   0x00,       0xFF};
+#define GUARD_PAUSE MSEC(100)
 
-    return roll(2) ? meaningful[roll(LENGTH(meaningful))] : (uint8_t)roll(256);
-}
+/* The PG query that is going out, which the guard of 20 may cut into pieces. */
+static struct {
+    struct bytes so_far;
+    usec_t sent_at;
+} query;
 
 static bool is_to_host(const struct wire *wire)
 {
     return wire == &wire->cable->to_host;
+}
+
+/* A bad guess at a byte is often one that means something. Noise that is 20 is not logod's. */
+static uint8_t stray_byte(const struct wire *wire)
+{
+    static const uint8_t meaningful[] = {PG_ACK,       PG_NAK, PG_END, PG_CONTROL, PG_MODE_RUN,
+                                         PG_MODE_STOP, 0x68,   0x16,   0x00,       0xFF};
+
+    uint8_t byte = roll(2) ? meaningful[roll(LENGTH(meaningful))] : (uint8_t)roll(256);
+
+    return byte == PG_ERASE && !is_to_host(wire) ? 0 : byte;
 }
 
 static void put_stray(struct wire *wire, const uint8_t *bytes, size_t size)
@@ -43,14 +54,20 @@ static size_t drop(struct wire *wire, const uint8_t *bytes, size_t size, size_t 
 
 static size_t add(struct wire *wire, const uint8_t *bytes, size_t size, size_t at)
 {
-    uint8_t byte = stray_byte();
+    const struct channel *channel = wire->context;
+    bool may_be_many =
+        channel->kind == LINK_PG && size > PG_FRAME_HEADER_SIZE && *bytes == PG_CONTROL;
     size_t used = roll(2);
 
     wire_put(wire, bytes + at, used);
-    if (roll(4) == 0)
-        wire_put_damaged(wire, byte);
-    else
-        put_stray(wire, &byte, 1);
+    for (unsigned left = may_be_many ? 1 + roll(4) : 1; left > 0; left--) {
+        uint8_t byte = stray_byte(wire);
+
+        if (roll(4) == 0)
+            wire_put_damaged(wire, byte);
+        else
+            put_stray(wire, &byte, 1);
+    }
     return used;
 }
 
@@ -132,10 +149,21 @@ static void strike(struct wire *wire, enum fault fault, const uint8_t *bytes, si
         sim.mangled_until = wire->free_at + PG_REPLY_TIME;
 }
 
-static void pass(struct wire *wire, const uint8_t *bytes, size_t size)
+/* Noise that arrives with the 20 itself leaves no time to hear a refusal. The README says so. */
+static unsigned possible_faults(const struct wire *wire, const uint8_t *bytes)
 {
     const struct channel *channel = wire->context;
     unsigned faults = channel->faults[is_to_host(wire)];
+
+    if (channel->kind != LINK_PG || is_to_host(wire) || *bytes != PG_ERASE)
+        return faults;
+    return faults & ~(1U << FAULT_REPEAT | 1U << FAULT_ADD);
+}
+
+static void pass(struct wire *wire, const uint8_t *bytes, size_t size)
+{
+    const struct channel *channel = wire->context;
+    unsigned faults = possible_faults(wire, bytes);
     enum fault fault;
 
     if (!faults || roll(channel->rarity) != 0) {
@@ -146,10 +174,37 @@ static void pass(struct wire *wire, const uint8_t *bytes, size_t size)
         fault = roll(LINE_FAULTS);
     while (!(faults & 1U << fault));
     tally->faults[fault]++;
+    sim.pg_faults += channel->kind == LINK_PG;
+    if (channel->kind == LINK_PG && !is_to_host(wire) && query.so_far.size > 0)
+        sim.mangled_until = MAX(sim.mangled_until, clock_now() + PG_REPLY_TIME);
     if (fault == FAULT_SILENCE)
         journal_note(link_names[channel->kind], "  lost, bytes:", (int64_t)size);
     else
         strike(wire, fault, bytes, size);
+}
+
+/* Only the guard sends one of these codes alone. */
+static void see_pg_write(const struct wire *wire, const uint8_t *bytes, size_t size)
+{
+    bool begins =
+        size == 1 && (*bytes == PG_WRITE_BYTE || *bytes == PG_READ_BYTE || *bytes == PG_CONTROL);
+    bool goes_on = query.so_far.size > 0 && clock_now() - query.sent_at < GUARD_PAUSE &&
+                   (query.so_far.size == 1 || *bytes == PG_ERASE);
+
+    if (!goes_on)
+        query.so_far.size = 0;
+    if (!begins && !goes_on) {
+        writes_judge_query(LINK_PG, bytes, size);
+        return;
+    }
+    if (!goes_on && wire->head == wire->tail)
+        sim.pg_faults = 0;
+    tally->guarded_queries += !goes_on;
+    memcpy(query.so_far.data + query.so_far.size, bytes, size);
+    query.so_far.size += size;
+    query.sent_at = clock_now();
+    if (goes_on)
+        writes_judge_query(LINK_PG, query.so_far.data, query.so_far.size);
 }
 
 static void on_query(struct wire *wire, const uint8_t *bytes, size_t size)
@@ -157,7 +212,10 @@ static void on_query(struct wire *wire, const uint8_t *bytes, size_t size)
     const struct channel *channel = wire->context;
 
     journal_bytes(link_names[channel->kind], ">", bytes, size);
-    writes_judge_query(channel->kind, bytes, size);
+    if (channel->kind == LINK_PG)
+        see_pg_write(wire, bytes, size);
+    else
+        writes_judge_query(LINK_TD, bytes, size);
     if (channel->echoes)
         pass(&wire->cable->to_host, bytes, size);
     pass(wire, bytes, size);
@@ -166,13 +224,9 @@ static void on_query(struct wire *wire, const uint8_t *bytes, size_t size)
 static void on_reply(struct wire *wire, const uint8_t *bytes, size_t size)
 {
     struct channel *channel = wire->context;
-    size_t tail = wire->tail;
 
     journal_bytes(link_names[channel->kind], "<", bytes, size);
     pass(wire, bytes, size);
-    if (channel->kind == LINK_PG && size > 2 && bytes[size - 2] == PG_END &&
-        wire->tail - tail == size + 1)
-        sim.shifted_at = clock_now();
 
     /* A mangled query can ask for thousands of bytes, and the fault lasts as long as they do. */
     if (channel->kind == LINK_PG && size > LONGEST_PG_REPLY)

@@ -2,7 +2,6 @@
 #include "faults/sim.h"
 
 #include "gateway/blocks.h"
-#include "pg/wire.h"
 
 #include <inttypes.h>
 
@@ -21,7 +20,6 @@ static const usec_t recovery_limits[] = {[LINK_PG] = SECONDS(3), [LINK_TD] = SEC
 
 static usec_t next_poll;
 static uint32_t images_seen;
-static uint8_t last_pg_byte;
 
 static bool get(enum table table, uint16_t address, uint16_t count, uint16_t *words)
 {
@@ -61,29 +59,17 @@ void readings_judge(enum item item, int64_t value, usec_t asked_at)
     tally->values++;
 }
 
-/* The one shifted frame that looks like any other: its data seems to end as the last one's did. */
-static bool is_hidden_shift(uint8_t last_byte)
-{
-    return clock_now() - sim.shifted_at <= plant.settings.stale_after + WIRE_TIME &&
-           last_byte == last_pg_byte && last_byte != PG_END;
-}
-
 static void judge_image(const uint16_t *registers)
 {
     static const uint16_t blank[IMAGE_REGISTERS];
     enum link_kind link = LINK_TD;
     usec_t held_at = LONG_AGO;
-    uint8_t last_byte = registers[IMAGE_REGISTERS - 1] >> 8;
 
     /* That is what TD shows of a controller that has just been stopped. */
     if (memcmp(registers, blank, sizeof blank) == 0) {
         held_at = truth_last_held(ITEM_RUN, 0);
     } else if (stamp_read(registers, &link, &held_at)) {
         sim.channels[link].served_from = held_at;
-        last_pg_byte = link == LINK_PG ? last_byte : last_pg_byte;
-    } else if (is_hidden_shift(last_byte)) {
-        tally->excused_images++;
-        return;
     } else {
         held_at = LONG_AGO;
     }

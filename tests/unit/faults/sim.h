@@ -71,7 +71,7 @@ extern struct sim {
     usec_t started_at;    /* when the controller last took a START */
     usec_t mangled_until; /* it may take a PG query for something that was never sent */
     usec_t forged_ack_at; /* when noise that equals PG's one-byte reply last arrived */
-    usec_t shifted_at;    /* when a PG frame that ends in AA AA last gained a byte */
+    unsigned pg_faults;   /* since a query that holds 20 last began on a quiet line */
     usec_t td_lag; /* the longest that a TD reply has taken to arrive since the last long calm */
 } sim;
 
@@ -109,9 +109,9 @@ extern struct tally {
     uint64_t recoveries[LINK_KINDS];
     usec_t slowest_recovery[LINK_KINDS];
     uint64_t excused_changes;
+    uint64_t guarded_queries;
     uint64_t excused_erasures;
     uint64_t excused_starts;
-    uint64_t excused_images;
     uint64_t excused_telegrams;
 } * tally;
 

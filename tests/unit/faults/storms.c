@@ -6,6 +6,7 @@
 
 #define LONGEST_STORM SECONDS(16)
 #define LONGEST_HOLD_UP SECONDS(8)
+#define BOOT_TIME SECONDS(1)
 #define UNNOTICED_HOLD_UP MSEC(500) /* by a listener, which wakes only so often */
 #define LONG_CALM SECONDS(11)       /* enough to show whether a TD link is back in time */
 
@@ -66,6 +67,7 @@ static void end_storm(void *context)
         if (wire->head != wire->tail)
             sim.mangled_until = MAX(sim.mangled_until, wire->free_at);
         witness_power(true);
+        sim.pg_faults++;
     }
     timer_init(&weather, begin_storm, NULL);
     timer_set(&weather, clock_now() + roll_time(SECONDS(4)) + (roll(2) ? LONG_CALM : 0));
@@ -73,7 +75,8 @@ static void end_storm(void *context)
 
 static void begin_storm(void *context)
 {
-    usec_t until = clock_now() + roll_time(LONGEST_STORM >> roll(5));
+    bool cuts_power = roll(12) == 0;
+    usec_t until = clock_now() + roll_time(LONGEST_STORM >> roll(5)) + (cuts_power ? BOOT_TIME : 0);
 
     if (!sim.is_held_up)
         readings_poll();
@@ -83,7 +86,7 @@ static void begin_storm(void *context)
         if (sim.channels[kind].cable && roll(4) != 0)
             strike_channel(&sim.channels[kind], until);
     }
-    if (roll(12) == 0) {
+    if (cuts_power) {
         count(FAULT_POWER, "cuts the power for ms", (until - clock_now()) / MSEC(1));
         witness_power(false);
         disturb_all(until);
@@ -166,6 +169,7 @@ static void hold_gateway_up(usec_t duration)
         timer_set(timers[i], NEVER);
     }
     sim.is_held_up = true;
+    sim.pg_faults++;
     timeline_run(duration);
     sim.is_held_up = false;
     for (size_t i = 0; i < used; i++)

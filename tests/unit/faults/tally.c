@@ -52,8 +52,9 @@ static void print_tally(void)
         print("ms for the slowest: ", link_names[link], tally->slowest_recovery[link] / MSEC(1));
     }
     print("excused: ", "changes by a mangled PG query", tally->excused_changes);
-    print("excused: ", "20 as a command in a mangled PG query", tally->excused_erasures);
-    print("excused: ", "reads of a frame that gained a byte as AM6 changed", tally->excused_images);
+    print("queries that held 20", "", tally->guarded_queries);
+    print("excused: ", "20 as a command after several faults in one query",
+          tally->excused_erasures);
     print("excused: ", "TD telegrams that gained a byte and kept their sum",
           tally->excused_telegrams);
     print("excused: ", "START confirmed by a stray 06", tally->excused_starts);

@@ -6,7 +6,6 @@
 #include "pg/wire.h"
 #include "td/telegram.h"
 
-#define PG_ERASE 0x20
 #define NO_COMMAND 0xFF
 
 static struct witness {
@@ -27,8 +26,10 @@ static void see_start(void)
 /* The byte is then withheld, so that the hour can go on with a program. */
 static void see_erase(void)
 {
-    if (clock_now() > sim.mangled_until)
-        violation("20 arrived as a command");
+    if (sim.controller->model->generation < 6)
+        return;
+    if (sim.pg_faults < 2)
+        violation("20 arrived as a command, with %u faults to explain it", sim.pg_faults);
     tally->excused_erasures++;
 }
 

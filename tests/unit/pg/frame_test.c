@@ -102,6 +102,7 @@ TEST_EACH(the_master_takes_all_recorded_frames_wherever_they_are_split, 70)
         peer_feed(at, _i);
         peer_feed(at + _i, 70 - _i);
         expect("06");
+        peer_pause();
         assert_follows_the_recorded_program(&peer.report->image);
         with_i1 += value(&peer.report->image, POINT_I, 1);
     }

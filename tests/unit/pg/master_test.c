@@ -288,6 +288,7 @@ TEST_EACH(a_byte_added_to_a_frame_whose_data_ends_in_aa_is_noticed, 2)
     if (_i) {
         peer_feed(frame.data, frame.size);
         expect("06");
+        peer_pause();
         ck_assert_int_eq(peer.report->image.analog[15], -21998);
     }
     peer_feed(frame.data, 20);
@@ -308,7 +309,7 @@ TEST(after_noise_in_the_place_of_a_frame_the_cycle_is_begun_anew)
 TEST(a_frame_that_comes_too_early_is_no_newer_than_the_last)
 {
     peer_enter_cycle();
-    peer_wait(MSEC(103));
+    peer_wait(MSEC(80));
     peer_say(FRAME_0BA5);
 
     usec_t last_at = peer.report->image_at;

@@ -78,7 +78,9 @@ TEST_EACH(a_set_clock_must_read_back_as_set_or_one_tick_later, 6)
     struct bytes clock = hex(LEAP_DAY);
 
     submit(5 + _i % 2, COMMAND_SET_CLOCK);
+    serve_write(0x4400, 0, "06");
     for (size_t i = 0; i < clock.size; i++) {
+        serve_read(system_page, 0xFB00 + i, 1);
         serve_write(0xFB00 + i, clock.data[i], "06");
         serve_read(system_page, 0xFB00 + i, clock.data[i]);
     }
@@ -87,9 +89,23 @@ TEST_EACH(a_set_clock_must_read_back_as_set_or_one_tick_later, 6)
     assert_outcome(_i / 2 < 2 ? OUTCOME_OK : OUTCOME_DID_NOT_TAKE);
 }
 
+TEST(only_the_clock_bytes_that_differ_are_written)
+{
+    submit(6, COMMAND_SET_CLOCK);
+    serve_clock("1D 02 18 20 16");
+    serve_write(0xFB04, 0x17, "06");
+    serve_read(system_page, 0xFB04, 0x17);
+    serve_read(system_page, 0xFB05, 0x04);
+    serve_write(0x4300, 0, "06");
+    serve_clock(LEAP_DAY);
+    assert_outcome(OUTCOME_OK);
+}
+
 TEST(the_clock_is_not_set_from_a_buffer_with_a_wrong_byte)
 {
     submit(5, COMMAND_SET_CLOCK);
+    serve_write(0x4400, 0, "06");
+    serve_read("", 0xFB00, 1);
     serve_write(0xFB00, 0x1D, "06");
     serve_read("", 0xFB00, 0x1C);
     assert_outcome(OUTCOME_DID_NOT_TAKE);

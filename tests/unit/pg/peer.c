@@ -90,6 +90,13 @@ static void expire(void)
     pg_protocol.expired(peer.driver);
 }
 
+const char *peer_listen_to_all(void)
+{
+    while (pg_is_sending((struct pg_master *)peer.driver))
+        expire();
+    return peer_listen();
+}
+
 const char *peer_listen(void)
 {
     for (int steps = 0; peer.sent.size == 0; steps++) {
@@ -120,13 +127,20 @@ void peer_feed(const uint8_t *bytes, size_t size)
     }
 }
 
+void peer_pause(void)
+{
+    const struct pg_master *master = (struct pg_master *)peer.driver;
+
+    if (master->exchange.awaits == AWAIT_END || (master->samples.is_held && master->exchange.alarm))
+        expire();
+}
+
 void peer_say(const char *text)
 {
     struct bytes bytes = hex(text);
 
     peer_feed(bytes.data, bytes.size);
-    if (((struct pg_master *)peer.driver)->exchange.awaits == AWAIT_END)
-        expire();
+    peer_pause();
 }
 
 void peer_submit(struct command command)

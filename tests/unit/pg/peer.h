@@ -21,7 +21,7 @@
 #define expect(query) ck_assert_str_eq(peer_listen(), canonical_hex(query))
 #define exchange(query, answer)                                                                    \
     do {                                                                                           \
-        expect(query);                                                                             \
+        ck_assert_str_eq(peer_listen_to_all(), canonical_hex(query));                              \
         peer_say(answer);                                                                          \
     } while (0)
 #define assert_outcome(expected)                                                                   \
@@ -51,7 +51,9 @@ void peer_enter_cycle(void);
 void peer_reidentify(const char *mode);
 
 const char *peer_listen(void);
-void peer_say(const char *text); /* and pauses, if the master waits to see that it has ended */
+const char *peer_listen_to_all(void); /* also to the pieces that the guard holds back */
+void peer_pause(void);                /* if the master waits to see that a reply has ended */
+void peer_say(const char *text);      /* and pauses so */
 void peer_feed(const uint8_t *bytes, size_t size);
 void peer_wait(usec_t duration);
 void peer_submit(struct command command);

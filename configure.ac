@@ -14,6 +14,7 @@ AC_PROG_RANLIB
 AC_PROG_SED
 
 AC_SEARCH_LIBS([round], [m])
+AC_SEARCH_LIBS([pthread_create], [pthread])
 AC_SEARCH_LIBS([getaddrinfo_a], [anl])
 PKG_CHECK_MODULES([MODBUS], [libmodbus >= 3.1.6])
 PKG_CHECK_MODULES([SERIALPORT], [libserialport])

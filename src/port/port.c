@@ -1,8 +1,11 @@
+/* Opens a device through its transport, passes bytes both ways, and decides when to try again. */
 #include "port/port.h"
 
 #include "base/loop.h"
 #include "base/timer.h"
+#include "port/closer.h"
 #include "port/device.h"
+#include "port/owner.h"
 #include "port/transport.h"
 #include "port/tty.h"
 
@@ -11,6 +14,11 @@
 #include <unistd.h>
 
 #define RETRY_INTERVAL MSEC(500)
+#define MAX_BACKOFF SECONDS(60)
+
+/* A serial port closes in the background, as a rule within milliseconds. */
+#define CLOSE_POLL_INTERVAL MSEC(10)
+#define CLOSE_PATIENCE SECONDS(1)
 
 /* One read of this size for each event, so that a flood leaves time for everything else. */
 #define READ_SIZE 512
@@ -29,6 +37,13 @@ struct port {
     struct error why;
     struct timer report;
     struct timer retry;
+    struct timer disturbance;
+
+    /* A terminal, as it was found for the last attempt. */
+    char path[PATH_MAX];
+    struct stat node;
+    usec_t backoff;
+    usec_t backoff_end;
 };
 
 static bool is_open(const struct port *port)
@@ -36,8 +51,21 @@ static bool is_open(const struct port *port)
     return port->watch.handler != NULL;
 }
 
+static bool is_usable(const struct port *port)
+{
+    return is_open(port) && port->disturbance.due == NEVER;
+}
+
+static bool verify(struct port *port)
+{
+    if (is_open(port) && port->transport->verify)
+        port->transport->verify(&port->channel);
+    return is_usable(port);
+}
+
 static void release(struct port *port)
 {
+    timer_set(&port->disturbance, NEVER);
     watch_stop(&port->watch);
     if (port->transport)
         port->transport->close(&port->channel);
@@ -60,6 +88,24 @@ static void on_report(void *context)
     port->events->closed(port->context, port->why.text);
 }
 
+static void on_disturbance(void *context)
+{
+    struct port *port = context;
+    struct error why = port->why; /* the handler may send, and so cause the next one */
+
+    if (port->events->disturbed)
+        port->events->disturbed(port->context, why.text);
+}
+
+/* Each opening of a serial port raises RTS, which disturbs an RS-485 bus. */
+static void back_off(struct port *port)
+{
+    if (clock_now() > port->backoff_end + MAX_BACKOFF)
+        port->backoff = 0;
+    port->backoff = MIN(MAX(2 * port->backoff, RETRY_INTERVAL), MAX_BACKOFF);
+    port->backoff_end = clock_now() + port->backoff;
+}
+
 static void hang_up(struct port *port)
 {
     struct error cause;
@@ -73,13 +119,27 @@ void channel_fail(struct channel *channel, const char *cause)
     fail(channel->context, cause);
 }
 
+void channel_give_up(struct channel *channel, const char *cause)
+{
+    back_off(channel->context);
+    channel_fail(channel, cause);
+}
+
+void channel_disturb(struct channel *channel, const char *cause)
+{
+    struct port *port = channel->context;
+
+    error_format(&port->why, "%.256s: %s", port->device, cause);
+    timer_set(&port->disturbance, clock_now());
+}
+
 bool channel_deliver(struct channel *channel, const uint8_t *bytes, size_t size)
 {
     const struct port *port = channel->context;
 
     if (size > 0)
         port->events->received(port->context, bytes, size);
-    return is_open(port);
+    return is_usable(port);
 }
 
 bool channel_damage(struct channel *channel)
@@ -87,7 +147,7 @@ bool channel_damage(struct channel *channel)
     const struct port *port = channel->context;
 
     port->events->damaged(port->context);
-    return is_open(port);
+    return is_usable(port);
 }
 
 bool channel_write(struct channel *channel, const uint8_t *bytes, size_t size)
@@ -99,7 +159,7 @@ bool channel_write(struct channel *channel, const uint8_t *bytes, size_t size)
         hang_up(port);
     else if (sent != (ssize_t)size)
         fail(port, "takes no more data; check the adapter, or whatever is at the other end");
-    return is_open(port);
+    return is_usable(port);
 }
 
 static void on_input(void *context, uint32_t events)
@@ -107,12 +167,16 @@ static void on_input(void *context, uint32_t events)
     struct port *port = context;
     uint8_t bytes[READ_SIZE];
     ssize_t size = read(port->channel.fd, bytes, sizeof bytes);
+    bool is_broken = size == 0 || (size < 0 && errno != EAGAIN);
 
+    /* After the read, because the settings may change at any moment before it. */
+    if (!verify(port))
+        return;
     if (size > 0 && port->transport->receive)
         port->transport->receive(&port->channel, bytes, (size_t)size);
     else if (size > 0)
         channel_deliver(&port->channel, bytes, (size_t)size);
-    else if (size == 0 || errno != EAGAIN || events & (EPOLLHUP | EPOLLERR))
+    else if (is_broken || events & (EPOLLHUP | EPOLLERR))
         hang_up(port);
 }
 
@@ -120,7 +184,10 @@ static void on_attempt_done(void *context, const char *failure)
 {
     struct port *port = context;
 
-    if (failure)
+    /* A terminal that opens but cannot be set up will be no different next time. */
+    if (failure && *port->path && port->channel.fd >= 0)
+        channel_give_up(&port->channel, failure);
+    else if (failure)
         fail(port, failure);
     else if (!watch_start(&port->watch, port->channel.fd, EPOLLIN, on_input, port))
         fail(port, "cannot be watched; check the system's memory and epoll limits");
@@ -128,33 +195,77 @@ static void on_attempt_done(void *context, const char *failure)
         port->events->opened(port->context);
 }
 
-static void on_retry(void *context)
+static void attempt(struct port *port, const struct transport *transport)
 {
-    struct port *port = context;
-    char path[PATH_MAX] = "";
-    struct error error;
-
-    if (device_tcp_address(port->device)) {
-        port->transport = &tcp_transport;
-    } else {
-        enum tty_kind kind = TTY_SERIAL;
-
-        if (!tty_find(port->device, path, &kind, &error)) {
-            fail(port, error.text);
-            return;
-        }
-        port->transport = kind == TTY_PSEUDO ? &pty_transport : &serial_transport;
-    }
+    port->transport = transport;
     port->channel = (struct channel){
         .settings = &port->settings,
-        .path = path,
+        .path = port->path,
+        .number = port->node.st_rdev,
         .info = &port->info,
         .done = on_attempt_done,
         .context = port,
         .fd = -1,
     };
-    port->transport->open(&port->channel);
-    port->channel.path = NULL;
+    transport->open(&port->channel);
+}
+
+/* A new node may get the numbers of the old one, but not its time of creation. */
+static bool is_same_node(const struct stat *a, const struct stat *b)
+{
+    return a->st_ino == b->st_ino && a->st_rdev == b->st_rdev &&
+           a->st_ctim.tv_sec == b->st_ctim.tv_sec && a->st_ctim.tv_nsec == b->st_ctim.tv_nsec;
+}
+
+static bool find_terminal(struct port *port, struct error *error)
+{
+    struct stat before = port->node;
+    bool is_found = tty_find(port->device, port->path, &port->node, error);
+
+    if (!is_found || !is_same_node(&before, &port->node))
+        port->backoff = port->backoff_end = 0;
+    return is_found;
+}
+
+/* A quick close is not worth a report: it happens whenever a port is reopened at once. */
+static void wait_for_close(struct port *port, usec_t since)
+{
+    if (clock_now() - since < CLOSE_PATIENCE)
+        timer_set(&port->retry, clock_now() + CLOSE_POLL_INTERVAL);
+    else
+        fail(port, "is still being closed, as the adapter does not answer; unplug it and plug it "
+                   "in again");
+}
+
+static void attempt_terminal(struct port *port)
+{
+    struct error error;
+
+    if (!find_terminal(port, &error)) {
+        fail(port, error.text);
+        return;
+    }
+
+    usec_t closing_since = closer_busy_since(port->path);
+
+    if (clock_now() < port->backoff_end)
+        timer_set(&port->retry, clock_now() + RETRY_INTERVAL);
+    else if (closing_since != NEVER)
+        wait_for_close(port, closing_since);
+    else if (!owner_check(port->device, port->path, &error))
+        fail(port, error.text);
+    else
+        attempt(port, tty_is_pseudo(&port->node) ? &pty_transport : &serial_transport);
+}
+
+static void on_retry(void *context)
+{
+    struct port *port = context;
+
+    if (device_tcp_address(port->device))
+        attempt(port, &tcp_transport);
+    else
+        attempt_terminal(port);
 }
 
 struct port *port_create(const struct port_settings *settings, const struct port_events *events,
@@ -169,6 +280,7 @@ struct port *port_create(const struct port_settings *settings, const struct port
     port->context = context;
     timer_init(&port->report, on_report, port);
     timer_init(&port->retry, on_retry, port);
+    timer_init(&port->disturbance, on_disturbance, port);
     timer_set(&port->retry, clock_now());
     return port;
 }
@@ -186,9 +298,11 @@ void port_destroy(struct port *port)
 
 void port_send(struct port *port, const uint8_t *bytes, size_t size)
 {
-    if (is_open(port) && port->transport->send)
+    if (!verify(port))
+        return;
+    if (port->transport->send)
         port->transport->send(&port->channel, bytes, size);
-    else if (is_open(port))
+    else
         channel_write(&port->channel, bytes, size);
 }
 

@@ -36,11 +36,12 @@ struct port_events {
 
     void (*received)(void *context, const uint8_t *bytes, size_t size);
 
-    /* In the place of a byte that had a parity or framing error. */
+    /* In the place of a byte that had a parity or framing error. If the driver only counts its
+     * errors, before the bytes among which the error may be. */
     void (*damaged)(void *context);
 
     /* Another program changed the port's settings. They are back, and what was queued in either
-     * direction is gone. The text names the change. */
+     * direction is gone, as is what was sent since. The text names the device and the change. */
     void (*disturbed)(void *context, const char *why);
 };
 
@@ -52,7 +53,7 @@ struct port *port_create(const struct port_settings *settings, const struct port
                          void *context);
 void port_destroy(struct port *port);
 
-/* Sends now or never: a port that cannot take all of the bytes is closed. */
+/* Sends now or never. If the bytes do not all go, closed() or disturbed() follows. */
 void port_send(struct port *port, const uint8_t *bytes, size_t size);
 
 /* Makes sure that nothing sent so far can still leave this machine, if need be by closing. */

@@ -2,12 +2,16 @@
  * Real serial ports. libserialport sets up the line. Data passes through a descriptor of our own,
  * which holds the lock from before anything is changed.
  */
+#include "port/closer.h"
+#include "port/guard.h"
+#include "port/parity.h"
 #include "port/tty.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <libserialport.h>
 #include <linux/serial.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
 #include <sys/ioctl.h>
@@ -15,6 +19,11 @@
 
 #define DATA_BITS 8
 #define STOP_BITS 1
+
+struct serial {
+    struct sp_port *line; /* NULL if the library is not used */
+    struct parity_counts counts;
+};
 
 /* The kernel lets root open a port that another process has made exclusive. */
 static bool is_exclusive(int fd)
@@ -46,16 +55,29 @@ static bool open_line(struct sp_port *line, int own_fd)
            fcntl(fd, F_SETFD, FD_CLOEXEC) == 0;
 }
 
-/*
- * DTR and RTS power the cable, but on RS-485 a raised RTS would occupy the bus. They come last,
- * because setting flow control may change them.
- */
-static bool configure_line(struct sp_port *line, const struct port_settings *settings)
+/* All zero for a driver that has no such mode. */
+static struct serial_rs485 get_rs485(int fd)
 {
-    enum sp_rts rts = settings->rs485 ? SP_RTS_OFF : SP_RTS_ON;
+    struct serial_rs485 mode = {0};
 
-    return sp_set_baudrate(line, (int)settings->baud) == SP_OK &&
-           sp_set_bits(line, DATA_BITS) == SP_OK && sp_set_parity(line, SP_PARITY_EVEN) == SP_OK &&
+    ioctl(fd, TIOCGRS485, &mode);
+    return mode;
+}
+
+/* RTS helps to power the cable, but on RS-485 it must rest at the level that frees the bus. */
+static enum sp_rts resting_rts(const struct channel *channel)
+{
+    uint32_t flags = get_rs485(channel->fd).flags;
+    bool is_rs485 = channel->settings->rs485 || flags & SER_RS485_ENABLED;
+
+    return is_rs485 && !(flags & SER_RS485_RTS_AFTER_SEND) ? SP_RTS_OFF : SP_RTS_ON;
+}
+
+/* DTR and RTS come last, because setting flow control may change them. */
+static bool configure_line(struct sp_port *line, unsigned baud, enum sp_rts rts)
+{
+    return sp_set_baudrate(line, (int)baud) == SP_OK && sp_set_bits(line, DATA_BITS) == SP_OK &&
+           sp_set_parity(line, SP_PARITY_EVEN) == SP_OK &&
            sp_set_stopbits(line, STOP_BITS) == SP_OK &&
            sp_set_flowcontrol(line, SP_FLOWCONTROL_NONE) == SP_OK &&
            sp_set_dtr(line, SP_DTR_ON) == SP_OK && sp_set_rts(line, rts) == SP_OK;
@@ -63,31 +85,27 @@ static bool configure_line(struct sp_port *line, const struct port_settings *set
 
 static bool set_up_line(struct channel *channel, struct error *error)
 {
-    struct sp_port *line = NULL;
+    struct serial *serial = channel->state;
 
     /* The library gives up on a driver without modem lines; termios does all that is left. */
     if (!has_modem_lines(channel->fd))
         return true;
 
-    if (sp_get_port_by_name(channel->path, &line) != SP_OK)
+    if (sp_get_port_by_name(channel->path, &serial->line) != SP_OK)
         return error_set(error, "not listed in /sys/class/tty; use the kernel's name for it or a "
                                 "symlink to that, and make /sys readable");
-    channel->state = line;
-    if (!open_line(line, channel->fd) || !configure_line(line, channel->settings))
+    if (!open_line(serial->line, channel->fd) ||
+        !configure_line(serial->line, channel->settings->baud, resting_rts(channel)))
         return error_set(error, "refuses %u baud 8E1 with DTR and RTS; try another adapter",
                          channel->settings->baud);
     return true;
 }
 
 /* A driver that lacks a setting drops it without an error. */
-static bool has_format(int fd, unsigned baud)
+static bool has_format(const struct termios *settings, unsigned baud)
 {
-    struct termios actual;
-    struct termios wanted = {0};
-
-    return tcgetattr(fd, &actual) == 0 && cfsetspeed(&wanted, baud) == 0 &&
-           cfgetospeed(&actual) == cfgetospeed(&wanted) &&
-           (actual.c_cflag & (CSIZE | PARENB | PARODD | CSTOPB)) == (CS8 | PARENB);
+    return tty_has_speed(settings, baud) &&
+           (settings->c_cflag & (CSIZE | PARENB | PARODD | CSTOPB)) == (CS8 | PARENB);
 }
 
 /* Without it, some USB adapters hold input back for 16 ms. */
@@ -101,30 +119,32 @@ static void ask_for_low_latency(int fd)
     }
 }
 
-static bool set_format(int fd, unsigned baud, struct error *error)
+static bool set_format(int fd, unsigned baud, struct termios *settings, struct error *error)
 {
-    if (!tty_set_raw(fd, baud, PARENB) || !has_format(fd, baud))
+    if (!tty_set_raw(fd, baud, PARENB, settings) || !has_format(settings, baud))
         return error_set(error, "cannot do %u baud with even parity; try another adapter", baud);
     return true;
 }
 
-/* The board's delays and termination stay. The kernel writes back what the driver has taken. */
+/*
+ * The board's polarity, delays and termination stay. The kernel writes back what the driver has
+ * taken, and a driver such as sc16is7xx, which offers one polarity, may drop or replace the other.
+ */
 static bool set_rs485(int fd, struct error *error)
 {
-    const uint32_t wanted = SER_RS485_ENABLED | SER_RS485_RTS_ON_SEND;
-    struct serial_rs485 mode = {0};
+    struct serial_rs485 mode = get_rs485(fd);
 
-    ioctl(fd, TIOCGRS485, &mode);
-    mode.flags = (mode.flags | wanted) & ~(uint32_t)SER_RS485_RTS_AFTER_SEND;
-    if (ioctl(fd, TIOCSRS485, &mode) < 0 || (mode.flags & wanted) != wanted)
-        return error_set(error, "its driver has no RS-485 mode with RTS on send; turn rs485 off "
-                                "if the adapter switches direction by itself");
+    mode.flags |= SER_RS485_ENABLED;
+    if (!(mode.flags & SER_RS485_RTS_AFTER_SEND))
+        mode.flags |= SER_RS485_RTS_ON_SEND;
+    if (ioctl(fd, TIOCSRS485, &mode) < 0 || !(mode.flags & SER_RS485_ENABLED))
+        return error_set(error, "its driver has no RS-485 mode; turn rs485 off if the adapter "
+                                "switches direction by itself");
     return true;
 }
 
-static bool set_up(struct channel *channel, struct error *error)
+static bool take_port(struct channel *channel, struct error *error)
 {
-    unsigned baud = channel->settings->baud;
     int fd = tty_open(channel->path, error);
 
     if (fd < 0)
@@ -134,19 +154,36 @@ static bool set_up(struct channel *channel, struct error *error)
         return error_set(error, TTY_HELD);
     }
     channel->fd = fd;
-    *channel->info = (struct port_info){.transport = "serial"};
+    channel->state = xcalloc(1, sizeof(struct serial));
+    return true;
+}
 
-    /* Before the library, which fails on an inherited CRTSCTS, and again after it, because it
-     * leaves parity errors undetected. */
-    if (!set_format(fd, baud, error) || !set_up_line(channel, error) ||
-        !set_format(fd, baud, error))
+static bool set_up(struct channel *channel, struct error *error)
+{
+    unsigned baud = channel->settings->baud;
+    struct termios settings;
+
+    if (!take_port(channel, error))
+        return false;
+
+    struct serial *serial = channel->state;
+    int fd = channel->fd;
+
+    /* At once, because a new port echoes and the library fails on an inherited CRTSCTS. Again
+     * after the library, which never turns echo on but leaves parity errors undetected. */
+    if (!set_format(fd, baud, &settings, error) || !set_up_line(channel, error) ||
+        !set_format(fd, baud, &settings, error))
         return false;
     if (channel->settings->rs485 && !set_rs485(fd, error))
         return false;
     ask_for_low_latency(fd);
-    if (ioctl(fd, TIOCEXCL, NULL) < 0 || tcflush(fd, TCIOFLUSH) < 0)
+    if (ioctl(fd, TIOCEXCL, NULL) < 0)
         return error_set(error, "cannot be set up: %s", strerror(errno));
-    return true;
+
+    *channel->info = (struct port_info){.transport = "serial"};
+    parity_judge_driver(channel->number, channel->info);
+    parity_start_counting(&serial->counts, fd);
+    return guard_start(channel, &settings, error);
 }
 
 static void serial_open(struct channel *channel)
@@ -156,9 +193,24 @@ static void serial_open(struct channel *channel)
     channel->done(channel->context, set_up(channel, &error) ? NULL : error.text);
 }
 
+static unsigned count_marks(enum marks_state state, const uint8_t *bytes, size_t size)
+{
+    unsigned count = 0;
+
+    for (size_t i = 0; i < size; i++)
+        count += marks_decode(&state, bytes[i]) == MARKS_DAMAGED;
+    return count;
+}
+
 static void serial_receive(struct channel *channel, uint8_t *bytes, size_t size)
 {
+    struct serial *serial = channel->state;
+    unsigned marks = count_marks(channel->marks, bytes, size);
     size_t good = 0;
+
+    /* A counter does not say which byte it was, so none of them may complete a frame. */
+    if (parity_has_unmarked_errors(&serial->counts, channel->fd, marks) && !channel_damage(channel))
+        return;
 
     for (size_t i = 0; i < size; i++) {
         enum marks_result result = marks_decode(&channel->marks, bytes[i]);
@@ -174,16 +226,24 @@ static void serial_receive(struct channel *channel, uint8_t *bytes, size_t size)
     channel_deliver(channel, bytes, good);
 }
 
+/* The settings stay raw, so that the port does not echo when it is next opened. */
 static void serial_close(struct channel *channel)
 {
-    if (channel->fd < 0)
+    struct serial *serial = channel->state;
+
+    if (!serial)
         return;
+    guard_stop(channel);
+    tty_discard(channel);
     ioctl(channel->fd, TIOCNXCL, NULL);
-    tty_close(channel);
-    if (channel->state) {
-        sp_close(channel->state);
-        sp_free_port(channel->state);
+    if (serial->line) {
+        sp_close(serial->line);
+        sp_free_port(serial->line);
     }
+    free(serial);
+
+    /* Only the last descriptor of a port can block in close(). */
+    closer_start(channel->fd, channel->path);
 }
 
 static void serial_explain_hang_up(const struct channel *channel, struct error *error)
@@ -195,6 +255,7 @@ static void serial_explain_hang_up(const struct channel *channel, struct error *
 const struct transport serial_transport = {
     .open = serial_open,
     .discard = tty_discard,
+    .verify = guard_verify,
     .close = serial_close,
     .receive = serial_receive,
     .explain_hang_up = serial_explain_hang_up,

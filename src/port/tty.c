@@ -1,14 +1,18 @@
+/* Finds, opens and sets up terminals, and says in plain words why that fails. */
 #include "port/tty.h"
+
+#include "port/sysfs.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <grp.h>
 #include <linux/major.h>
+#include <linux/tty.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
-#include <sys/stat.h>
+#include <sys/ioctl.h>
 #include <sys/sysmacros.h>
 #include <unistd.h>
 
@@ -18,7 +22,7 @@
 #define FIRST_SERIAL_MINOR 64
 
 /* From the file, because getgrgid() may wait for a directory server. */
-static void name_group(gid_t id, char *name, size_t size)
+void tty_name_group(gid_t id, char *name, size_t size)
 {
     FILE *file = fopen("/etc/group", "re");
 
@@ -44,8 +48,13 @@ static void explain_denial(const char *path, struct error *error)
         error_format(error, "permission denied; let this user into the directories on its path");
         return;
     }
-    name_group(node.st_gid, group, sizeof group);
-    if ((node.st_mode & group_access) == group_access)
+    tty_name_group(node.st_gid, group, sizeof group);
+
+    /* Members of tty may write to everybody's terminal, so joining it is never the advice. */
+    if (strcmp(group, "tty") == 0)
+        error_format(error, "permission denied; run as its owner, or give it to a group of this "
+                            "user in place of tty");
+    else if ((node.st_mode & group_access) == group_access)
         error_format(error, "permission denied; add this user to the group %s", group);
     else
         error_format(error,
@@ -84,48 +93,57 @@ static void explain(int number, const char *path, struct error *error)
     }
 }
 
-static bool is_pseudo_terminal(dev_t id)
+bool tty_is_pseudo(const struct stat *node)
 {
-    return major(id) >= UNIX98_PTY_SLAVE_MAJOR &&
-           major(id) < UNIX98_PTY_SLAVE_MAJOR + UNIX98_PTY_MAJOR_COUNT;
+    return major(node->st_rdev) >= UNIX98_PTY_SLAVE_MAJOR &&
+           major(node->st_rdev) < UNIX98_PTY_SLAVE_MAJOR + UNIX98_PTY_MAJOR_COUNT;
 }
 
 static bool may_be_serial_port(dev_t id)
 {
-    char link[sizeof "/sys/dev/char/4294967295:4294967295/subsystem"];
-    char target[PATH_MAX] = "";
+    char subsystem[NAME_MAX];
 
     if (major(id) == TTYAUX_MAJOR || (major(id) == TTY_MAJOR && minor(id) < FIRST_SERIAL_MINOR))
         return false;
 
     /* Without sysfs, only opening it can tell. */
-    snprintf(link, sizeof link, "/sys/dev/char/%u:%u/subsystem", major(id), minor(id));
-    return readlink(link, target, sizeof target - 1) < 0 || strcmp(basename(target), "tty") == 0;
+    sysfs_link(id, "subsystem", subsystem, sizeof subsystem);
+    return !*subsystem || strcmp(subsystem, "tty") == 0;
 }
 
-bool tty_find(const char *device, char path[PATH_MAX], enum tty_kind *kind, struct error *error)
+bool tty_find(const char *device, char path[PATH_MAX], struct stat *node, struct error *error)
 {
-    struct stat node;
-
-    if (!realpath(device, path) || stat(path, &node) < 0) {
+    if (!realpath(device, path) || stat(path, node) < 0) {
         explain(errno, device, error);
         return false;
     }
-    if (!S_ISCHR(node.st_mode))
-        return error_set(error, NOT_SERIAL);
-
-    *kind = is_pseudo_terminal(node.st_rdev) ? TTY_PSEUDO : TTY_SERIAL;
-    if (*kind == TTY_SERIAL && !may_be_serial_port(node.st_rdev))
+    if (!S_ISCHR(node->st_mode) || !(tty_is_pseudo(node) || may_be_serial_port(node->st_rdev)))
         return error_set(error, NOT_SERIAL);
     return true;
 }
 
+bool tty_has_other_discipline(int fd)
+{
+    int discipline = N_TTY;
+
+    return ioctl(fd, TIOCGETD, &discipline) == 0 && discipline != N_TTY;
+}
+
+/* A discipline such as PPP lasts only while some program keeps the port open for it. */
+static bool claim(int fd)
+{
+    if (tty_has_other_discipline(fd)) {
+        errno = EBUSY;
+        return false;
+    }
+    return isatty(fd) && flock(fd, LOCK_EX | LOCK_NB) == 0;
+}
+
 int tty_open(const char *path, struct error *error)
 {
-    struct termios settings;
     int fd = open(path, O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
 
-    if (fd >= 0 && tcgetattr(fd, &settings) == 0 && flock(fd, LOCK_EX | LOCK_NB) == 0)
+    if (fd >= 0 && claim(fd))
         return fd;
 
     explain(errno, path, error);
@@ -134,36 +152,72 @@ int tty_open(const char *path, struct error *error)
     return -1;
 }
 
-bool tty_set_raw(int fd, unsigned baud, tcflag_t parity)
+static void set_discipline(int fd, int discipline)
 {
-    struct termios settings;
+    ioctl(fd, TIOCSETD, &discipline);
+}
 
-    if (tcgetattr(fd, &settings) < 0)
+/*
+ * Echo that found the output stopped waits inside the line discipline. tcflush() leaves it there,
+ * and clearing IXON or the next write() sends it. So the output stays suspended until the
+ * discipline has been replaced by a new one.
+ */
+bool tty_reset(int fd, const struct termios *settings)
+{
+    set_discipline(fd, N_TTY);
+    tcflow(fd, TCOOFF);
+
+    bool is_set = tcsetattr(fd, TCSANOW, settings) == 0;
+
+    set_discipline(fd, N_NULL);
+    set_discipline(fd, N_TTY);
+
+    bool is_empty = tcflush(fd, TCIOFLUSH) == 0;
+
+    tcflow(fd, TCOON);
+    return is_set && is_empty;
+}
+
+bool tty_set_raw(int fd, unsigned baud, tcflag_t parity, struct termios *settings)
+{
+    struct termios taken;
+
+    if (tcgetattr(fd, settings) < 0)
         return false;
 
     /* Whole words, so that no flag of the port's last user survives. */
-    settings.c_iflag = parity ? INPCK | PARMRK : 0;
-    settings.c_oflag = 0;
-    settings.c_lflag = 0;
-    settings.c_cflag = CS8 | CREAD | CLOCAL | HUPCL | parity;
+    settings->c_iflag = parity ? INPCK | PARMRK : 0;
+    settings->c_oflag = 0;
+    settings->c_lflag = 0;
+    settings->c_cflag = CS8 | CREAD | CLOCAL | HUPCL | parity;
+    settings->c_line = N_TTY;
 
     /* With a minimum of one byte, "no data" is EAGAIN, and a read of 0 is a hang-up. */
-    settings.c_cc[VMIN] = 1;
-    settings.c_cc[VTIME] = 0;
-    return cfsetspeed(&settings, baud) == 0 && tcsetattr(fd, TCSANOW, &settings) == 0;
+    settings->c_cc[VMIN] = 1;
+    settings->c_cc[VTIME] = 0;
+    if (cfsetspeed(settings, baud) < 0 || !tty_reset(fd, settings) || tcgetattr(fd, &taken) < 0)
+        return false;
+
+    /* Drivers adjust only the control flags. Any other difference is another program's doing. */
+    taken.c_iflag = settings->c_iflag;
+    taken.c_oflag = taken.c_lflag = 0;
+    memcpy(taken.c_cc, settings->c_cc, sizeof taken.c_cc);
+    *settings = taken;
+    return true;
 }
 
+bool tty_has_speed(const struct termios *settings, unsigned baud)
+{
+    struct termios wanted = {0};
+
+    return cfsetspeed(&wanted, baud) == 0 && cfgetospeed(settings) == cfgetospeed(&wanted);
+}
+
+/* The drivers of USB adapters accept the flush and do nothing. */
 bool tty_discard(const struct channel *channel)
 {
-    return tcflush(channel->fd, TCOFLUSH) == 0;
-}
+    int left = 0;
 
-void tty_close(struct channel *channel)
-{
-    if (channel->fd < 0)
-        return;
-
-    /* Closing would wait for the output to drain. */
-    tty_discard(channel);
-    close(channel->fd);
+    return tcflush(channel->fd, TCOFLUSH) == 0 &&
+           (ioctl(channel->fd, TIOCOUTQ, &left) < 0 || left == 0);
 }

@@ -6,6 +6,7 @@
 #include <fcntl.h>
 #include <libserialport.h>
 #include <linux/serial.h>
+#include <poll.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <sys/file.h>
@@ -26,6 +27,7 @@ void fake_adapter_start(void)
         .active = true,
         .number = makedev(USB_SERIAL_MAJOR, 0),
         .subsystem = "tty",
+        .last_fd = -1,
     };
 }
 
@@ -46,8 +48,10 @@ int stat(const char *path, struct stat *node)
 {
     int result = fstatat(AT_FDCWD, path, node, 0);
 
-    if (result == 0 && is_faked(path, "/dev/pts/"))
+    if (result == 0 && is_faked(path, "/dev/pts/")) {
         node->st_rdev = adapter.number;
+        node->st_gid = adapter.group;
+    }
     return result;
 }
 
@@ -69,12 +73,58 @@ int old_lstat(int version, const char *path, struct stat *node)
 int old_lstat64(int version, const char *path, struct stat *node) __asm__("__lxstat64")
     __attribute__((alias("__lxstat")));
 
+static const char *sysfs_entry(const char *path)
+{
+    const char *entry = strchr(path + strlen("/sys/dev/char/"), '/');
+
+    if (!entry)
+        return "ttyFAKE0";
+    if (strcmp(path, "/sys/dev/char/5:1/active") == 0)
+        return adapter.active_consoles;
+    if (strcmp(entry, "/console") == 0)
+        return adapter.console;
+    if (strcmp(entry, "/device/driver") == 0)
+        return adapter.driver;
+    if (strcmp(entry, "/device/../../driver") == 0)
+        return adapter.parent_driver;
+    return strcmp(entry, "/subsystem") == 0 ? adapter.subsystem : NULL;
+}
+
+FILE *fopen(const char *path, const char *mode)
+{
+    if (!is_faked(path, "/sys/dev/char/"))
+        return REAL(fopen)(path, mode);
+
+    const char *text = sysfs_entry(path);
+    FILE *file = text ? tmpfile() : NULL;
+
+    if (file) {
+        fprintf(file, "%s\n", text);
+        rewind(file);
+    }
+    return file;
+}
+
+int close(int fd)
+{
+    if (adapter.active && fd == adapter.last_fd) {
+        adapter.last_fd = -1;
+        if (adapter.stuck_output)
+            pause();
+        adapter.stuck_output = 0;
+        while (adapter.is_deaf)
+            poll(NULL, 0, 1);
+    }
+    return (int)syscall(SYS_close, fd);
+}
+
 ssize_t readlink(const char *path, char *target, size_t size)
 {
     if (is_faked(path, "/sys/class/tty/pts/"))
         return snprintf(target, size, "../../devices/platform/fake/tty/ttyFAKE0");
     if (is_faked(path, "/sys/dev/char/"))
-        return snprintf(target, size, "../../../../class/%s", adapter.subsystem);
+        return sysfs_entry(path) ? snprintf(target, size, "../../%s", sysfs_entry(path))
+                                 : refuse(ENOENT);
     return readlinkat(AT_FDCWD, path, target, size);
 }
 
@@ -114,6 +164,12 @@ static int rs485_ioctl(unsigned long request, struct serial_rs485 *mode)
     return 0;
 }
 
+static int counters_ioctl(struct serial_icounter_struct *counters)
+{
+    *counters = adapter.counters;
+    return adapter.lacks_counters ? refuse(ENOTTY) : 0;
+}
+
 /* qemu-user passes on the two calls that set the mode, but not the one that asks for it. */
 static int exclusive_ioctl(int fd, unsigned long request, int *exclusive)
 {
@@ -142,6 +198,14 @@ int ioctl(int fd, unsigned long request, ...)
         return serial_ioctl(request, argument);
     if (adapter.active && (request == TIOCGRS485 || request == TIOCSRS485))
         return rs485_ioctl(request, argument);
+    if (adapter.active && request == TIOCGICOUNT)
+        return counters_ioctl(argument);
+    if (adapter.active && request == TIOCOUTQ) {
+        *(int *)argument = adapter.stuck_output;
+        return 0;
+    }
+    if (request == TIOCEXCL)
+        adapter.last_fd = fd;
     if (request == TIOCEXCL || request == TIOCNXCL || request == TIOCGEXCL)
         return exclusive_ioctl(fd, request, argument);
     return (int)syscall(SYS_ioctl, fd, request, argument);
@@ -155,6 +219,8 @@ int tcsetattr(int fd, int when, const struct termios *settings)
         adapter.parity = (passed.c_cflag & PARENB) && !adapter.lacks_parity;
         passed.c_cflag &= ~PARENB;
     }
+    if (adapter.passes_marks)
+        passed.c_iflag &= ~PARMRK;
     return REAL(tcsetattr)(fd, when, &passed);
 }
 
@@ -164,6 +230,8 @@ int tcgetattr(int fd, struct termios *settings)
 
     if (result == 0 && adapter.parity)
         settings->c_cflag |= PARENB;
+    if (result == 0 && adapter.passes_marks)
+        settings->c_iflag |= PARMRK;
     return result;
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <linux/serial.h>
+#include <stdatomic.h>
 #include <stdbool.h>
 #include <sys/types.h>
 
@@ -9,7 +10,17 @@ struct fake_adapter {
     bool active;
 
     dev_t number;
-    const char *subsystem; /* in sysfs */
+    gid_t group;
+
+    /* In sysfs, where the adapter is ttyFAKE0. NULL if the entry is not there. */
+    const char *subsystem;
+    const char *driver;
+    const char *parent_driver;
+    const char *console;
+    const char *active_consoles;
+
+    bool lacks_counters;
+    bool passes_marks; /* no parity error can happen here, so the test writes the marks itself */
     bool lacks_modem_lines;
     bool lacks_low_latency;
     bool lacks_parity;
@@ -21,9 +32,15 @@ struct fake_adapter {
     int modem_lines;
     int serial_flags;
     struct serial_rs485 rs485;
+    struct serial_icounter_struct counters;
     int library_opens;
     int library_fd;
     int output_flushes; /* counted on plain pseudo-terminals too */
+
+    /* Output that no flush removes. The last close() waits until a signal makes it give up. */
+    atomic_int stuck_output;
+    atomic_bool is_deaf; /* close() waits for this to end, and heeds no signal */
+    atomic_int last_fd;
 };
 
 extern struct fake_adapter adapter;

@@ -1,5 +1,7 @@
 #include "rig.h"
 
+#include "port/closer.h"
+
 #include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -51,9 +53,17 @@ static void on_damaged(void *context)
     rig.damaged++;
 }
 
+static void on_disturbed(void *context, const char *why)
+{
+    ck_assert_ptr_eq(context, &rig);
+    snprintf(rig.why, sizeof rig.why, "%s", why);
+    rig.disturbed++;
+}
+
 void rig_create(const char *device)
 {
-    static const struct port_events events = {on_opened, on_closed, on_received, on_damaged};
+    static const struct port_events events = {on_opened, on_closed, on_received, on_damaged,
+                                              on_disturbed};
     static bool has_loop;
     char *copy = xstrdup(device);
 
@@ -89,10 +99,12 @@ void rig_expect_failure(const char *device, const char *cause)
 
     /* The next attempt says the same, and leaves nothing open. */
     struct rig first = rig;
+    await_close(device);
     int descriptors = count_descriptors();
     rig_advance(MSEC(500));
     AWAIT(rig.closed == 2);
     ck_assert_str_eq(rig.why, first.why);
+    await_close(device);
     ck_assert_int_eq(count_descriptors(), descriptors);
 }
 
@@ -153,6 +165,11 @@ struct pty pty_create(void)
     pty.slave = open(pty.path, O_RDWR | O_NOCTTY | O_CLOEXEC);
     ck_assert_int_ge(pty.slave, 0);
     return pty;
+}
+
+void await_close(const char *path)
+{
+    AWAIT(closer_busy_since(path) == NEVER);
 }
 
 static void remove_scratch(void)

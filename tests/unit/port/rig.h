@@ -20,6 +20,7 @@ struct rig {
     int opened;
     int closed;
     int damaged;
+    int disturbed;
     size_t damaged_after; /* how many bytes came before the last damaged one */
     char why[sizeof(struct error)];
     struct bytes input;
@@ -52,6 +53,9 @@ void peer_send(int peer, const char *bytes);
 void peer_expect(int peer, const char *bytes);
 
 struct pty pty_create(void);
+
+/* Returns when the serial port at this path has been closed in the background. */
+void await_close(const char *path);
 
 /* A free name in a directory that goes when the test ends. */
 const char *scratch_path(void);

@@ -84,6 +84,8 @@ TEST_EACH(a_terminal_is_locked_for_as_long_as_it_is_open, KINDS)
     ck_assert_int_eq(exclusive, _i == SERIAL);
 
     rig_destroy();
+    await_close(pty.path);
+    rig_advance(MSEC(500));
     ck_assert_int_eq(flock(pty.slave, LOCK_EX | LOCK_NB), 0);
     ioctl(pty.slave, TIOCGEXCL, &exclusive);
     ck_assert_int_eq(exclusive, 0);
@@ -119,6 +121,7 @@ TEST_EACH(an_unplugged_device_is_found_again_under_a_new_number, KINDS)
     close(first.master);
     AWAIT(rig.closed);
     assert_contains(rig.why, _i == SERIAL ? "unplugged" : "hung up");
+    await_close(first.path);
     rig_advance(MSEC(499));
     ck_assert_int_eq(rig.closed, 1);
     rig_advance(MSEC(1));
@@ -199,25 +202,27 @@ TEST(a_directory_is_no_serial_port)
     rig_expect_failure(path, "not a serial port");
 }
 
-TEST_EACH(a_denial_names_the_group_and_whether_joining_it_helps, 2)
+TEST_EACH(a_denial_names_the_group_and_whether_joining_it_helps, 3)
 {
     struct pty pty = pty_create();
-    bool helps = _i;
+    bool helps = _i > 0; /* the last keeps the group tty, which nobody should join */
     uid_t user = geteuid();
     struct stat node;
 
     /* An owner is held to the owner's bits, and root to none. */
     ck_assert_int_eq(fchmod(pty.slave, helps ? 0060 : 0), 0);
-    if (user == 0 && (fchown(pty.slave, NOBODY, -1) < 0 || seteuid(NOBODY) < 0)) {
+    if (user == 0 &&
+        (fchown(pty.slave, NOBODY, _i == 2 ? -1 : NOBODY) < 0 || seteuid(NOBODY) < 0)) {
         fprintf(stderr, "SKIP: a test needs a user other than root\n");
         return;
     }
     rig_expect_failure(pty.path, "permission denied");
     ck_assert_int_eq(seteuid(user), 0);
 
-    assert_contains(rig.why, helps ? "add this user to the group" : "run as its owner");
     ck_assert_int_eq(fstat(pty.slave, &node), 0);
     const struct group *group = getgrgid(node.st_gid);
+    helps = helps && !(group && strcmp(group->gr_name, "tty") == 0);
+    assert_contains(rig.why, helps ? "add this user to the group" : "run as its owner");
     if (group)
         assert_contains(rig.why, group->gr_name);
 }

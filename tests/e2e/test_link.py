@@ -1,6 +1,8 @@
 """The way to the PLC fails, and the daemon tells the truth and recovers."""
 
+import itertools
 import os
+import re
 import struct
 
 import pytest
@@ -22,6 +24,7 @@ from rig.modbus import (
     RUN_COIL,
     STOP,
 )
+from rig.programs import run
 from rig.waiting import wait_until
 
 POISON = 0x1234
@@ -212,3 +215,29 @@ def test_a_lasting_fault_and_its_end_are_logged_once(bench):
     cable.muted = False
     plant.client.wait_for_images()
     assert len(daemon.log()) > len(faulty)
+
+
+def test_a_warning_is_given_by_check_at_the_start_and_at_a_reload(bench):
+    plant = bench.plant(blocks=[{"block": "B23", "size": 4}])
+    config = plant.daemon.child.args[2]
+    pattern = rf"^{config}:\d+: warning: B23 .* renumber"
+    check = run("logod", "-c", config, "--check")
+    assert check.returncode == 0 and re.match(pattern, check.stderr)
+    assert len(plant.daemon.log(pattern)) == 1
+
+    socket = re.search('socket = "(.*)"', config.read_text())[1]
+    reload = run("logoctl", "--socket", socket, "reload")
+    assert reload.returncode == 0 and re.search(pattern[1:], reload.stderr)
+    assert len(plant.daemon.log(pattern)) == 2
+
+
+def test_the_filter_hides_one_damaged_frame_in_three(bench):
+    simulator = bench.simulator()
+    cable = bench.cable(simulator)
+    turns = itertools.cycle([poisoned, bytes, bytes])
+    cable.damage = lambda frame: next(turns)(frame)
+    settings = {"name": "boiler", "pg": {"device": str(cable.link), "filter": True}}
+    client = bench.client(bench.daemon(settings))
+    client.wait_for_images()
+    while cable.frames_damaged < 15:
+        assert client.read(INPUT, AI3) == [AI3_VALUE]

@@ -43,6 +43,7 @@ include src/logosim/scenario/build.am
 include tests/build.am
 include systemd/build.am
 include etc/build.am
+include udev/build.am
 include man/build.am
 include docs/build.am
 include examples/build.am

@@ -16,6 +16,7 @@ declare -A packages_for=(
             node-typescript shellcheck"
     [bench]="libsystemd-dev python3-pymodbus python3-serial-asyncio"
     [arm]="gcc-arm-linux-gnueabihf libc6-dev-armhf-cross qemu-user"
+    [kernel]="busybox-static cpio libkmod2 mbpoll python3 qemu-system-x86"
     [fuzz]="check clang libclang-rt-dev llvm zlib1g-dev"
     [package]="build-essential debhelper dpkg-dev libsystemd-dev systemd"
     [ci]="git iproute2 lintian systemd"

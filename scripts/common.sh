@@ -112,6 +112,19 @@ need_promtool() {
     need_tool prometheus /usr/bin/promtool
 }
 
+# Installing ser2net's package would start a service that offers this machine's serial ports.
+# The names of its libraries differ between releases, so apt is asked for them.
+need_ser2net() {
+    local package missing=()
+
+    need_tool ser2net /usr/sbin/ser2net
+    command -v apt-cache >/dev/null || return 0
+    for package in $(LC_ALL=C apt-cache depends ser2net | awk '/^ *Depends: lib/ { print $2 }'); do
+        is_installed "$package" || missing+=("$package")
+    done
+    ((${#missing[@]} == 0)) || apt_install "${missing[@]}"
+}
+
 # configure_build NAME [OPTION...]: sets $build to build/NAME, configured with just these options.
 configure_build() {
     build=$root/build/$1

@@ -1,235 +1,202 @@
-/* Serial servers in raw TCP mode. The line's settings are the server's business. */
+/*
+ * The transport for serial servers, which runs a stream on a dialer's socket. Until the stream is
+ * open this file reads and writes the socket itself; after that, port.c does.
+ */
 #include "base/loop.h"
 #include "base/net.h"
 #include "base/timer.h"
 #include "port/device.h"
-#include "port/lookup.h"
+#include "port/dialer.h"
+#include "port/stream.h"
 #include "port/transport.h"
 
 #include <errno.h>
-#include <linux/sockios.h>
-#include <netinet/tcp.h>
 #include <stdlib.h>
-#include <string.h>
-#include <sys/ioctl.h>
-#include <unistd.h>
 
-/* For each address. */
-#define CONNECT_TIMEOUT SECONDS(3)
+#define READ_SIZE 512
 
-/* A server that has vanished is given up after 10 s, whether we are sending or not. */
-static const struct {
-    int level;
-    int name;
-    int value;
-} socket_options[] = {
-    {IPPROTO_TCP, TCP_NODELAY, 1},  {SOL_SOCKET, SO_KEEPALIVE, 1},
-    {IPPROTO_TCP, TCP_KEEPIDLE, 4}, {IPPROTO_TCP, TCP_KEEPINTVL, 2},
-    {IPPROTO_TCP, TCP_KEEPCNT, 3},  {IPPROTO_TCP, TCP_USER_TIMEOUT, 10000},
-};
+/* How much is read after a hang-up, in search of the server's last words. */
+#define LAST_READ_SIZE 4096
 
-struct dialer {
+struct connection {
     struct channel *channel;
-    struct lookup *lookup;
-    const struct addrinfo *next_address;
-    int failure; /* the errno to report if no address works */
+    struct dialer *dialer;
+    struct stream stream;
+    bool is_open; /* done() has been called */
     struct watch watch;
-    struct timer timeout;
+    struct timer timer;
 };
 
-/* With a reset, closing drops unsent data instead of delivering it in the background. */
-static bool reset_on_close(int fd, bool reset)
+static void end_attempt(struct connection *connection, const char *failure)
 {
-    struct linger linger = {.l_onoff = reset, .l_linger = 0};
-
-    return setsockopt(fd, SOL_SOCKET, SO_LINGER, &linger, sizeof linger) == 0;
+    watch_stop(&connection->watch);
+    connection->is_open = !failure;
+    connection->channel->done(connection->channel->context, failure);
 }
 
-static bool set_options(int fd)
+/* The cause is a copy, because failing frees the connection. */
+static void fail(struct connection *connection, struct error cause)
 {
-    for (size_t i = 0; i < LENGTH(socket_options); i++) {
-        if (setsockopt(fd, socket_options[i].level, socket_options[i].name,
-                       &socket_options[i].value, sizeof socket_options[i].value) < 0)
-            return false;
-    }
-
-    /* From the start, so that it also holds if this process is killed. */
-    return reset_on_close(fd, true);
-}
-
-static bool is_all_acknowledged(const struct channel *channel)
-{
-    int queued = 0;
-
-    return ioctl(channel->fd, SIOCOUTQ, &queued) == 0 && queued == 0;
-}
-
-static void drop_socket(struct dialer *dialer)
-{
-    watch_stop(&dialer->watch);
-    timer_set(&dialer->timeout, NEVER);
-    if (dialer->channel->fd >= 0)
-        close(dialer->channel->fd);
-    dialer->channel->fd = -1;
-}
-
-/* A dead host gives these in turn, as the kernel's neighbour entry comes and goes. */
-static bool is_unreachable(int number)
-{
-    return number == ETIMEDOUT || number == EHOSTUNREACH || number == ENETUNREACH ||
-           number == EHOSTDOWN;
-}
-
-/* Ranked, so that the text does not depend on the order of the addresses. */
-static int relevance(int number)
-{
-    return number == ECONNREFUSED ? 2 : is_unreachable(number);
-}
-
-static void abandon_address(struct dialer *dialer, int number)
-{
-    if (relevance(number) >= relevance(dialer->failure))
-        dialer->failure = number;
-    drop_socket(dialer);
-}
-
-static void give_up(const struct dialer *dialer)
-{
-    struct error error;
-
-    if (dialer->failure == ECONNREFUSED)
-        error_format(&error, "connection refused; check the port number, and that the serial "
-                             "server is in raw TCP mode and has no other client");
-    else if (is_unreachable(dialer->failure))
-        error_format(&error, "cannot be reached; check the address, the network and the serial "
-                             "server's power");
+    if (connection->is_open)
+        channel_fail(connection->channel, cause.text);
     else
-        error_format(&error, "cannot connect: %s", strerror(dialer->failure));
-    dialer->channel->done(dialer->channel->context, error.text);
+        end_attempt(connection, cause.text);
 }
 
-static void on_connected(void *context, uint32_t events);
-
-static bool start_connecting(struct dialer *dialer, const struct addrinfo *address)
+/* A write can meet the reset while the server's reason is still unread. */
+static void tcp_explain_hang_up(const struct channel *channel, struct error *error)
 {
-    int fd = socket(address->ai_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+    const struct connection *connection = channel->state;
+    struct stream stream = connection->stream;
+    struct stream_output ignored;
+    uint8_t bytes[LAST_READ_SIZE];
+    ssize_t size = recv(channel->fd, bytes, sizeof bytes, 0);
 
-    dialer->channel->fd = fd;
-    return fd >= 0 && set_options(fd) &&
-           (connect(fd, address->ai_addr, address->ai_addrlen) == 0 || errno == EINPROGRESS) &&
-           watch_start(&dialer->watch, fd, EPOLLOUT, on_connected, dialer);
+    for (ssize_t at = 0; at < size;)
+        at += (ssize_t)stream_receive(&stream, bytes + at, (size_t)(size - at), 0, &ignored);
+    stream_explain_hang_up(&stream, error);
 }
 
-static void try_next_address(struct dialer *dialer)
+static void hang_up(struct connection *connection)
 {
-    while (dialer->next_address) {
-        const struct addrinfo *address = dialer->next_address;
+    struct error cause;
 
-        dialer->next_address = address->ai_next;
-        if (start_connecting(dialer, address)) {
-            timer_set(&dialer->timeout, clock_now() + CONNECT_TIMEOUT);
+    tcp_explain_hang_up(connection->channel, &cause);
+    fail(connection, cause);
+}
+
+/* This and the next two functions return whether the connection still exists. */
+static bool send_reply(struct connection *connection, const uint8_t *bytes, size_t size)
+{
+    if (size == 0 || send(connection->channel->fd, bytes, size, MSG_NOSIGNAL) == (ssize_t)size)
+        return true;
+    hang_up(connection);
+    return false;
+}
+
+static bool pass_data(struct connection *connection, const struct stream_output *output)
+{
+    struct channel *channel = connection->channel;
+
+    stream_describe(&connection->stream, channel->info);
+    return channel_deliver(channel, output->data, output->data_size) &&
+           (!output->is_damaged || channel_damage(channel));
+}
+
+static bool act_on(struct connection *connection, const struct stream_output *output)
+{
+    if (connection->stream.phase == STREAM_FAILED) {
+        fail(connection, connection->stream.failure);
+        return false;
+    }
+    timer_set(&connection->timer, connection->stream.deadline);
+
+    return send_reply(connection, output->reply, output->reply_size) &&
+           (!connection->is_open || pass_data(connection, output));
+}
+
+static void tcp_receive(struct channel *channel, uint8_t *bytes, size_t size)
+{
+    struct connection *connection = channel->state;
+    struct stream_output output;
+
+    for (size_t at = 0; at < size;) {
+        at += stream_receive(&connection->stream, bytes + at, size - at, clock_now(), &output);
+        if (!act_on(connection, &output))
             return;
-        }
-        abandon_address(dialer, errno);
     }
-    give_up(dialer);
 }
 
-/* Retrying a closed local port for long enough ends in a socket that is connected to itself. */
-static bool is_own_peer(int fd)
+static void tcp_send(struct channel *channel, const uint8_t *bytes, size_t size)
 {
-    union endpoint local = {0};
-    union endpoint peer = {0};
+    const struct connection *connection = channel->state;
+    uint8_t *encoded = xcalloc(size + 1, 2);
+    size_t encoded_size = stream_encode(&connection->stream, bytes, size, encoded);
 
-    return getsockname(fd, &local.any, &(socklen_t){sizeof local}) == 0 &&
-           getpeername(fd, &peer.any, &(socklen_t){sizeof peer}) == 0 &&
-           endpoint_equal(&local, &peer);
+    if (encoded_size > 0)
+        channel_write(channel, encoded, encoded_size);
+    free(encoded);
 }
 
-static int connect_result(int fd)
+static void on_timer(void *context)
 {
-    int number = 0;
+    struct connection *connection = context;
+    struct stream_output output;
 
-    if (getsockopt(fd, SOL_SOCKET, SO_ERROR, &number, &(socklen_t){sizeof number}) < 0)
-        return errno;
-    return number == 0 && is_own_peer(fd) ? ECONNREFUSED : number;
+    stream_expire(&connection->stream, clock_now(), &output);
+    if (act_on(connection, &output) && connection->stream.is_open && !connection->is_open) {
+        stream_describe(&connection->stream, connection->channel->info);
+        end_attempt(connection, NULL);
+    }
 }
 
-static void on_connected(void *context, uint32_t events)
+static void on_greeting(void *context, uint32_t events)
 {
-    struct dialer *dialer = context;
-    int number = connect_result(dialer->channel->fd);
+    struct connection *connection = context;
+    uint8_t bytes[READ_SIZE];
+    ssize_t size = recv(connection->channel->fd, bytes, sizeof bytes, 0);
 
-    (void)events;
-    if (number != 0) {
-        abandon_address(dialer, number);
-        try_next_address(dialer);
+    if (size > 0)
+        tcp_receive(connection->channel, bytes, (size_t)size);
+    else if (size == 0 || errno != EAGAIN || events & (EPOLLHUP | EPOLLERR))
+        hang_up(connection);
+}
+
+static void on_dialed(void *context, int fd, const char *failure)
+{
+    struct connection *connection = context;
+    const struct port_settings *settings = connection->channel->settings;
+
+    if (!failure && !watch_start(&connection->watch, fd, EPOLLIN, on_greeting, connection))
+        failure = "cannot be watched; check the system's memory and epoll limits";
+    if (failure) {
+        end_attempt(connection, failure);
         return;
     }
-    watch_stop(&dialer->watch);
-    timer_set(&dialer->timeout, NEVER);
-    *dialer->channel->info = (struct port_info){.transport = "tcp"};
-    dialer->channel->done(dialer->channel->context, NULL);
-}
-
-static void on_timeout(void *context)
-{
-    abandon_address(context, ETIMEDOUT);
-    try_next_address(context);
-}
-
-static void on_resolved(void *context, int status, const struct addrinfo *addresses)
-{
-    struct dialer *dialer = context;
-
-    if (status != 0) {
-        dialer->channel->done(dialer->channel->context,
-                              "the name does not resolve; check its spelling and the name "
-                              "server, or give an IP address");
-        return;
-    }
-    dialer->next_address = addresses;
-    try_next_address(dialer);
+    connection->channel->fd = fd;
+    stream_init(&connection->stream, device_is_rfc2217(settings->device), settings->baud,
+                clock_now());
+    timer_set(&connection->timer, connection->stream.deadline);
 }
 
 static void tcp_open(struct channel *channel)
 {
-    struct dialer *dialer = xcalloc(1, sizeof *dialer);
+    struct connection *connection = xcalloc(1, sizeof *connection);
     char host[HOST_SIZE];
     uint16_t port = 0;
     struct error error;
 
-    channel->state = dialer;
-    dialer->channel = channel;
-    timer_init(&dialer->timeout, on_timeout, dialer);
+    channel->state = connection;
+    connection->channel = channel;
+    timer_init(&connection->timer, on_timer, connection);
     if (net_split_host_port(device_tcp_address(channel->settings->device), host, &port, &error))
-        dialer->lookup = lookup_start(host, port, on_resolved, dialer);
+        connection->dialer = dialer_create(host, port, on_dialed, connection);
     else
-        channel->done(channel->context, error.text);
+        end_attempt(connection, error.text);
+}
+
+static bool tcp_discard(const struct channel *channel)
+{
+    const struct connection *connection = channel->state;
+
+    return dialer_is_all_acknowledged(connection->dialer);
 }
 
 static void tcp_close(struct channel *channel)
 {
-    struct dialer *dialer = channel->state;
+    struct connection *connection = channel->state;
 
-    if (channel->fd >= 0 && is_all_acknowledged(channel))
-        reset_on_close(channel->fd, false);
-    drop_socket(dialer);
-    lookup_destroy(dialer->lookup);
-    free(dialer);
-}
-
-static void tcp_explain_hang_up(const struct channel *channel, struct error *error)
-{
-    (void)channel;
-    error_format(
-        error,
-        "connection lost; check the network, and that the serial server has no other client");
+    watch_stop(&connection->watch);
+    timer_set(&connection->timer, NEVER);
+    dialer_destroy(connection->dialer);
+    free(connection);
 }
 
 const struct transport tcp_transport = {
     .open = tcp_open,
-    .discard = is_all_acknowledged,
-    .close = tcp_close,
+    .receive = tcp_receive,
+    .send = tcp_send,
     .explain_hang_up = tcp_explain_hang_up,
+    .discard = tcp_discard,
+    .close = tcp_close,
 };

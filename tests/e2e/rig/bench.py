@@ -109,11 +109,11 @@ class Bench(contextlib.ExitStack):
         """Returns once it listens on this port of 127.0.0.1."""
         daemon = self.start("logod", *arguments, environment=environment)
         daemon.port = port
-        daemon.wait_until(lambda: self._is_listening(port), "logod to listen")
+        daemon.wait_until(lambda: self.is_listening(port), "logod to listen")
         return daemon
 
     @staticmethod
-    def _is_listening(port):
+    def is_listening(port):
         """Asks the kernel, because a trial connection would count as a client."""
         with open("/proc/net/tcp") as table:
             rows = [line.split() for line in table]

@@ -180,7 +180,7 @@ static const struct refusal mistakes[] = {
      "duplicate unit 2, the default for this place"},
     {WITH_DEVICE("/none/a"), 2, "duplicate device"},
     {WITH_DEVICE("tcp://server.invalid"), 2, "has no port"},
-    {WITH_DEVICE("rfc2217://server.invalid:1"), 2, "nor tcp://HOST:PORT"},
+    {WITH_DEVICE("udp://server.invalid:1"), 2, "nor tcp://HOST:PORT"},
 };
 
 TEST_EACH(a_mistake_is_named_with_its_line, LENGTH(mistakes))

@@ -8,6 +8,7 @@ static const char *const good[] = {
     "tcp://192.0.2.1:4001",
     "TCP://moxa.example:1",
     "tcp://[2001:db8::1]:65535",
+    "rfc2217://moxa.example:4001",
 };
 
 static const struct {
@@ -26,7 +27,9 @@ static const struct {
     {"192.0.2.1:4001", "tcp://HOST:PORT"},
     {"COM3", "/dev/ttyUSB0"},
     {"/dev/ttyUSB0 ", "space"},
-    {"rfc2217://moxa:4001", "tcp://HOST:PORT"},
+    {"rfc2217://moxa", "no port"},
+    {"rfc2217:/moxa:4001", "rfc2217://HOST:PORT"},
+    {"telnet://moxa:4001", "tcp://HOST:PORT"},
 };
 
 TEST_EACH(paths_and_tcp_addresses_are_devices, LENGTH(good))

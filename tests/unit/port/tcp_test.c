@@ -1,3 +1,4 @@
+/* The transport for serial servers, on loopback sockets. stream_test.c has the protocols. */
 #include "base/net.h"
 #include "base/timer.h"
 #include "fake_resolver.h"
@@ -14,6 +15,12 @@
 
 /* More than a server's smallest window, and less than a client's send buffer. */
 #define BACKLOG_SIZE 8000
+
+#define GREETING_TIME MSEC(200)
+
+/* WILL BINARY, DO BINARY, WILL SGA, and the answer to them. */
+#define OFFERS "FF FB 00 FF FD 00 FF FB 03"
+#define ANSWERS "FF FB 00 FF FD 00 FF FB 03 FF FD 03"
 
 struct server {
     int fd;
@@ -58,10 +65,37 @@ static struct server server_mute(void)
     return server;
 }
 
+static void await_connection(void)
+{
+    AWAIT(timers_next_due() == clock_now() + GREETING_TIME);
+}
+
+static void await_opening(void)
+{
+    int opened = rig.opened;
+
+    await_connection();
+    rig_advance(GREETING_TIME);
+    ck_assert_int_eq(rig.opened, opened + 1);
+}
+
 static int connect_to(const struct server *server)
 {
-    rig_open(server->device);
+    rig_create(server->device);
+    await_opening();
     return accept(server->fd, NULL, NULL);
+}
+
+static bool has_input(int fd)
+{
+    return poll(&(struct pollfd){.fd = fd, .events = POLLIN}, 1, 0) == 1;
+}
+
+static void say_and_reset(int peer, const char *words)
+{
+    ck_assert_int_eq(write(peer, words, strlen(words)), strlen(words));
+    setsockopt(peer, SOL_SOCKET, SO_LINGER, &(struct linger){.l_onoff = 1}, sizeof(struct linger));
+    close(peer);
 }
 
 /* The port's own socket. */
@@ -110,7 +144,7 @@ TEST(a_refusing_server_is_tried_until_it_listens)
     rig_expect_failure(server.device, "connection refused");
     ck_assert_int_eq(listen(server.fd, 1), 0);
     rig_advance(MSEC(500));
-    AWAIT(rig.opened);
+    await_opening();
 }
 
 TEST(a_lost_connection_gives_its_last_bytes_and_is_made_again)
@@ -125,7 +159,74 @@ TEST(a_lost_connection_gives_its_last_bytes_and_is_made_again)
     assert_contains(rig.why, "connection lost");
     ck_assert(timers_next_due() == clock_now() + MSEC(500));
     rig_advance(MSEC(500));
-    AWAIT(rig.opened == 2);
+    await_opening();
+}
+
+TEST_EACH(telnet_is_spoken_whether_it_begins_before_the_port_opens_or_after, 2)
+{
+    struct server server = server_listen();
+
+    rig_create(server.device);
+    await_connection();
+    int peer = accept(server.fd, NULL, NULL);
+    rig_advance(_i ? GREETING_TIME : 0);
+    ck_assert_int_eq(rig.opened, _i);
+
+    peer_send(peer, OFFERS);
+    AWAIT(has_input(peer));
+    peer_expect(peer, ANSWERS);
+    rig_advance(GREETING_TIME);
+    ck_assert_int_eq(rig.opened, 1);
+    ck_assert_str_eq(port_info(rig.port)->transport, "telnet");
+
+    rig_send("02 00 FF 1F 03");
+    peer_expect(peer, "02 00 FF FF 1F 03");
+    peer_send(peer, "06 FF FF FF F3 03");
+    rig_expect_input("06 FF 03");
+    ck_assert(rig.damaged == 1 && rig.damaged_after == 2);
+
+    peer_send(peer, "FF 00");
+    AWAIT(rig.closed);
+    assert_contains(rig.why, "does not keep to it");
+}
+
+TEST_EACH(words_before_a_reset_are_shown_whenever_it_comes, 4)
+{
+    struct server server = server_listen();
+
+    rig_create(server.device);
+    rig_advance(0);
+    int peer = accept(server.fd, NULL, NULL);
+    setsockopt(peer, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
+    if (_i == 1) {
+        await_connection();
+        peer_send(peer, OFFERS);
+    } else if (_i > 1) {
+        await_opening();
+    }
+    int own = other_end(peer);
+    say_and_reset(peer, "Port already in use\r\n");
+
+    /* Without a turn of the loop, it is the write that finds the connection gone. */
+    if (_i == 3) {
+        ck_assert_int_eq(poll(&(struct pollfd){.fd = own}, 1, -1), 1);
+        rig_send("21");
+    }
+    AWAIT(rig.closed);
+    assert_contains(rig.why, "the server said \"Port already in use\" and hung up");
+    ck_assert_uint_eq(rig.input.size, 0);
+}
+
+TEST(destroying_a_port_while_it_awaits_a_greeting_leaves_nothing)
+{
+    struct server server = server_listen();
+
+    rig_create(server.device);
+    int descriptors = count_descriptors();
+    await_connection();
+    rig_destroy();
+    ck_assert_int_eq(count_descriptors(), descriptors);
+    ck_assert(timers_next_due() == NEVER);
 }
 
 TEST(connecting_to_a_mute_server_times_out)
@@ -198,7 +299,7 @@ TEST(a_flood_is_read_a_little_in_each_turn)
 {
     struct server server = server_listen();
 
-    peer_send(connect_to(&server), "55*8000");
+    peer_send(connect_to(&server), "06*8000");
     AWAIT(rig.input.size);
     ck_assert_uint_le(rig.input.size, 1024);
     AWAIT(rig.input.size == 8000);
@@ -237,7 +338,7 @@ TEST(each_address_of_a_name_is_tried_in_turn)
     rig_create(FAKE_NAME);
     fake_resolver_answer(ports, LENGTH(ports));
     rig_advance(SECONDS(3));
-    AWAIT(rig.opened);
+    await_opening();
     ck_assert_int_eq(rig.closed, 0);
     rig_send("21");
     peer_expect(accept(server.fd, NULL, NULL), "21");
@@ -253,7 +354,7 @@ TEST(an_unknown_name_is_reported_and_looked_up_again)
     assert_contains(rig.why, FAKE_NAME ": the name does not resolve");
     rig_advance(MSEC(500));
     fake_resolver_answer(&server.port, 1);
-    AWAIT(rig.opened);
+    await_opening();
 }
 
 TEST(a_lookup_outlives_its_port_and_then_goes_quietly)

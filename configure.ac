@@ -33,7 +33,7 @@ AS_IF([test "$with_systemd" != no],
     [AS_IF([test "$with_systemd" = yes], [AC_MSG_ERROR([libsystemd not found])])])])
 AM_CONDITIONAL([HAVE_SYSTEMD], [test "$have_systemd" = yes])
 
-dnl Only its header is used here: src/web/library.c loads the library when it is needed.
+dnl Only its header is used here: src/serve/web/library.c loads the library when it is needed.
 AC_ARG_WITH([microhttpd],
   [AS_HELP_STRING([--without-microhttpd], [leave out the web page (default: built if libmicrohttpd is found)])])
 AS_IF([test "$with_microhttpd" != no],

@@ -1,8 +1,8 @@
 /* The "blocks" list of a PLC. */
 #include "config/sections.h"
 
-#include "logo/program.h"
-#include "pg/wire.h"
+#include "link/pg/wire.h"
+#include "logo/program/program.h"
 
 /* An entry as it is written. */
 struct entry {

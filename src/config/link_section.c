@@ -1,9 +1,9 @@
 /* The "pg" and "td" groups of a PLC. */
 #include "config/sections.h"
 
+#include "link/td/wire.h"
 #include "port/device.h"
 #include "port/port.h"
-#include "td/wire.h"
 
 #include <limits.h>
 #include <string.h>

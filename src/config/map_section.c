@@ -1,7 +1,7 @@
 /* The "map" list of a PLC. */
 #include "config/sections.h"
 
-#include "logo/live.h"
+#include "logo/program/live.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -3,7 +3,7 @@
 
 #include "base/net.h"
 #include "config/mistakes.h"
-#include "gateway/plc_settings.h"
+#include "plc/settings.h"
 
 #include <stdbool.h>
 #include <stddef.h>

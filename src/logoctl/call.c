@@ -1,8 +1,8 @@
 #include "logoctl/call.h"
 
-#include "control/request.h"
-#include "control/socket.h"
-#include "view/values.h"
+#include "serve/control/request.h"
+#include "serve/control/socket.h"
+#include "serve/json/values.h"
 
 #include <errno.h>
 #include <poll.h>

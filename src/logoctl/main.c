@@ -1,8 +1,8 @@
 /* logoctl's command line. */
 #include "base/text.h"
 #include "config/settings.h"
-#include "control/request.h"
 #include "logoctl/commands.h"
+#include "serve/control/request.h"
 
 #include <ctype.h>
 #include <errno.h>

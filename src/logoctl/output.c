@@ -1,7 +1,7 @@
 #include "logoctl/output.h"
 
 #include "base/text.h"
-#include "view/values.h"
+#include "serve/json/values.h"
 
 #include <locale.h>
 #include <stdarg.h>

@@ -1,9 +1,9 @@
 /* probe: what is on a port, with a configuration to paste. */
 #include "base/loop.h"
+#include "link/probe/prober.h"
 #include "logoctl/commands.h"
-#include "logoctl/prober.h"
 #include "port/port.h"
-#include "view/values.h"
+#include "serve/json/values.h"
 
 #include <errno.h>
 #include <glob.h>

@@ -1,9 +1,9 @@
 /* program, backup and restore. Only this side touches files. */
-#include "backup/backup.h"
-#include "control/request.h"
-#include "listing/listing.h"
+#include "logo/program/backup.h"
+#include "logo/program/listing.h"
 #include "logoctl/commands.h"
-#include "view/values.h"
+#include "serve/control/request.h"
+#include "serve/json/values.h"
 
 #include <errno.h>
 #include <libgen.h>

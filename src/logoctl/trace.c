@@ -1,9 +1,9 @@
 /* trace: a line for each message on a PLC's links, and a capture file on request. */
 #include "base/text.h"
-#include "control/request.h"
 #include "logoctl/commands.h"
 #include "logoctl/pcap.h"
 #include "logoctl/transcript.h"
+#include "serve/control/request.h"
 
 #include <errno.h>
 #include <string.h>

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "base/clock.h"
-#include "logoctl/decoder.h"
-#include "td/telegram.h"
+#include "link/decoder.h"
+#include "link/td/telegram.h"
 
 /* `at` is when the first byte came. */
 typedef void message_handler(void *context, usec_t at, struct message_bytes message,

@@ -1,8 +1,8 @@
 #include "logod/front_ends.h"
 
-#include "control/server.h"
-#include "modbus/server.h"
-#include "web/server.h"
+#include "serve/control/server.h"
+#include "serve/modbus/server.h"
+#include "serve/web/server.h"
 
 static const struct front_end *const front_ends[] = {
     &modbus_front_end,

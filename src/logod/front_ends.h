@@ -1,7 +1,7 @@
 /* All front ends, taken through the steps of gateway/front_end.h together. */
 #pragma once
 
-#include "gateway/front_end.h"
+#include "serve/front_end.h"
 
 /* Close them even if this fails. */
 bool front_ends_open(const struct host *host, struct error *error);

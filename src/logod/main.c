@@ -1,8 +1,8 @@
 /* logod's command line. */
 #include "base/log.h"
 #include "config/settings.h"
-#include "gateway/map_print.h"
 #include "logod/daemon.h"
+#include "map/print.h"
 
 #include <errno.h>
 #include <getopt.h>

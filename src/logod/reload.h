@@ -5,7 +5,7 @@
 #pragma once
 
 #include "config/settings.h"
-#include "gateway/front_end.h"
+#include "serve/front_end.h"
 
 /* Takes over the first settings. Closing frees those in force, so nothing may use them any more. */
 void reload_open(struct host *daemon, struct settings *first);

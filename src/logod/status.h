@@ -1,7 +1,7 @@
 /* Keeps the service manager's status line up to date. */
 #pragma once
 
-#include "gateway/front_end.h"
+#include "serve/front_end.h"
 
 void status_start(const struct host *daemon);
 void status_stop(void);

@@ -4,11 +4,11 @@
  */
 #pragma once
 
-#include "circuit/design.h"
-#include "engine/engine.h"
+#include "link/td/wire.h"
 #include "logo/calendar.h"
+#include "logosim/circuit/design.h"
+#include "logosim/engine/engine.h"
 #include "logosim/faults.h"
-#include "td/wire.h"
 
 #define CONTROLLER_START_DELAY SECONDS(1)
 #define CONTROLLER_PROGRAM_SIZE 0x4200

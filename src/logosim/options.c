@@ -1,8 +1,8 @@
 #include "logosim/options.h"
 
 #include "base/log.h"
+#include "link/td/wire.h"
 #include "logosim/connector.h"
-#include "td/wire.h"
 
 #include <getopt.h>
 #include <stdio.h>

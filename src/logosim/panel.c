@@ -1,7 +1,7 @@
 #include "logosim/panel.h"
 
 #include "base/log.h"
-#include "pg/wire.h"
+#include "link/pg/wire.h"
 
 #include <stdio.h>
 

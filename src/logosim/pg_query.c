@@ -2,8 +2,8 @@
 
 #include "base/log.h"
 #include "base/util.h"
+#include "link/pg/wire.h"
 #include "logo/memory.h"
-#include "pg/wire.h"
 
 #define SYSTEM_PAGE 0x00FF
 #define MAX_BLOCK_WRITE 48

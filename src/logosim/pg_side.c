@@ -1,8 +1,8 @@
 #include "logosim/pg_side.h"
 
+#include "link/pg/frame.h"
+#include "link/pg/wire.h"
 #include "logosim/pg_query.h"
-#include "pg/frame.h"
-#include "pg/wire.h"
 
 #include <string.h>
 

@@ -2,7 +2,7 @@
 
 #include "base/log.h"
 #include "base/util.h"
-#include "td/wire.h"
+#include "link/td/wire.h"
 
 #include <string.h>
 

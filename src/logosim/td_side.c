@@ -2,8 +2,8 @@
 
 #include "base/log.h"
 #include "base/util.h"
+#include "link/td/wire.h"
 #include "logosim/td_program.h"
-#include "td/wire.h"
 
 #include <string.h>
 

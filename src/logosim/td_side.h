@@ -1,9 +1,9 @@
 /* The TD port of a 0BA6. Where the real answer is unknown, it gives an awkward one. */
 #pragma once
 
+#include "link/td/telegram.h"
 #include "logosim/controller.h"
 #include "logosim/side.h"
-#include "td/telegram.h"
 
 #define TD_TURNAROUND MSEC(3) /* from the end of a query to its reply */
 

@@ -14,7 +14,7 @@ from bench.rig import LOOPBACK, Gateway, Plc, free_port, running_gateway, wait_u
 
 PAGES = 10
 
-# As src/web/page asks, with a PLC's lamps on show.
+# As src/serve/web/page asks, with a PLC's lamps on show.
 POLL_SECONDS = 0.5
 REQUESTS = "/api/plcs/1", "/api/plcs/1/points?limit=200"
 

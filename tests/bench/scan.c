@@ -1,5 +1,5 @@
 /* Prints the processor time of one scan of 200 busy blocks of every function, in microseconds. */
-#include "engine/engine.h"
+#include "logosim/engine/engine.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,5 +1,5 @@
 /* A backup file. Each input is tried as it is, and again with its size and CRC put right. */
-#include "backup/backup.h"
+#include "logo/program/backup.h"
 #include "base/text.h"
 #include "fuzz.h"
 #include "stored.h"

@@ -1,7 +1,7 @@
 /* A circuit file of logosim's. One that is taken must run, and read back from its stored form. */
-#include "circuit/design.h"
-#include "engine/engine.h"
 #include "fuzz.h"
+#include "logosim/circuit/design.h"
+#include "logosim/engine/engine.h"
 #include "stored.h"
 
 #include <stdlib.h>

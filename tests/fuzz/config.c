@@ -2,8 +2,8 @@
 #include "base/text.h"
 #include "config/settings.h"
 #include "fuzz.h"
-#include "gateway/map_print.h"
 #include "logo/memory.h"
+#include "map/print.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -2,13 +2,13 @@
  * Lines on the control socket, served by a gateway with a simulated controller. The first byte
  * gives flags. A line that starts with a letter is words between tabs, and is sent as proper JSON.
  */
-#include "backup/backup.h"
 #include "base/log.h"
 #include "config/settings.h"
-#include "control/commands.h"
 #include "fuzz.h"
+#include "logo/program/backup.h"
 #include "rig/logo.h"
 #include "rig/timeline.h"
+#include "serve/control/commands.h"
 
 #include <ctype.h>
 #include <stdlib.h>

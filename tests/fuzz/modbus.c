@@ -1,6 +1,6 @@
 /* A stream of Modbus requests. Framing, verdicts and replies are held against the specification. */
 #include "fuzz.h"
-#include "modbus/reply.h"
+#include "serve/modbus/reply.h"
 
 #include <stdlib.h>
 #include <sys/socket.h>

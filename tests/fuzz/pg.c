@@ -1,8 +1,8 @@
 /* The PG port. The first byte chooses the model, and between a lone frame and a whole session. */
+#include "link/pg/frame.h"
+#include "link/pg/master.h"
+#include "link/pg/wire.h"
 #include "logo/memory.h"
-#include "pg/frame.h"
-#include "pg/master.h"
-#include "pg/wire.h"
 #include "session.h"
 
 #include <stdlib.h>

@@ -4,7 +4,7 @@
  *     ident | end of blocks (2) | value to set (4) | { part | at (2) | size | bytes }...
  */
 #include "fuzz.h"
-#include "logo/function.h"
+#include "logo/program/function.h"
 #include "stored.h"
 
 #define FUNCTIONS_PER_SEED 3

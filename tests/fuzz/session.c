@@ -1,10 +1,10 @@
 #include "session.h"
 
+#include "link/td/telegram.h"
+#include "link/td/wire.h"
 #include "port/port.h"
 #include "rig/logo.h"
 #include "rig/timeline.h"
-#include "td/telegram.h"
-#include "td/wire.h"
 
 #include <stdlib.h>
 

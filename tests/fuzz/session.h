@@ -5,7 +5,7 @@
 #pragma once
 
 #include "fuzz.h"
-#include "logo/driver.h"
+#include "link/driver.h"
 #include "logosim/side.h"
 
 /* The steps of a script, with their operands. "skip" replies pass unharmed first. */

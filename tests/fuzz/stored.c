@@ -2,8 +2,8 @@
 
 #include "base/text.h"
 #include "fuzz.h"
-#include "listing/listing.h"
-#include "logo/parameter.h"
+#include "logo/program/listing.h"
+#include "logo/program/parameter.h"
 
 /* Finding a block takes a pass over all, so a full program would slow the fuzzer to a crawl. */
 #define MOST_BLOCKS_PROBED 4

@@ -1,7 +1,7 @@
 /* Stored programs, for the targets that get one from a controller or from a file. */
 #pragma once
 
-#include "logo/program.h"
+#include "logo/program/program.h"
 
 /* A program with a name, a wire and a block for each of so many functions, from the first. */
 const struct program *stored_sample(const char *model, size_t first, size_t count);

@@ -1,10 +1,10 @@
 /* The TD port. The first byte chooses what gets the rest. */
+#include "link/td/listener.h"
+#include "link/td/master.h"
+#include "link/td/parts.h"
+#include "link/td/wire.h"
 #include "session.h"
 #include "stored.h"
-#include "td/listener.h"
-#include "td/master.h"
-#include "td/parts.h"
-#include "td/wire.h"
 
 #include <stdlib.h>
 

@@ -1,6 +1,6 @@
 #include "logosim/scenario/show.h"
 
-#include "logo/live.h"
+#include "logo/program/live.h"
 
 static void show_heading(const struct controller *controller, FILE *out)
 {

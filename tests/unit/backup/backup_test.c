@@ -1,4 +1,4 @@
-#include "backup/backup.h"
+#include "logo/program/backup.h"
 #include "logo/samples.h"
 #include "unit.h"
 

@@ -1,4 +1,4 @@
-#include "control/request.h"
+#include "serve/control/request.h"
 #include "unit.h"
 
 #include <stdio.h>

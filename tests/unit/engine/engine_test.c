@@ -1,6 +1,6 @@
 #include "engine/rig.h"
+#include "link/pg/frame.h"
 #include "logo/samples.h"
-#include "pg/frame.h"
 
 TEST(a_signal_passes_any_chain_of_blocks_in_one_cycle)
 {

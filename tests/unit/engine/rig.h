@@ -1,7 +1,7 @@
 /* Circuits and what happens to them, written briefly enough for a test to be a timing diagram. */
 #pragma once
 
-#include "engine/engine.h"
+#include "logosim/engine/engine.h"
 #include "unit.h"
 
 struct rig {

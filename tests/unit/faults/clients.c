@@ -1,7 +1,7 @@
 /* Clients that write at random, read what has to be fetched, and sometimes hang up. */
 #include "faults/sim.h"
 
-#include "gateway/transfer.h"
+#include "plc/transfer.h"
 
 #define CLIENTS 3
 #define KEY_COIL 9008

@@ -1,7 +1,7 @@
 /* A display for the listener to overhear, at the pace of a recorded one. */
 #include "faults/sim.h"
 
-#include "td/telegram.h"
+#include "link/td/telegram.h"
 
 #define HALF_PACE (TD_DISPLAY_PACE / 2)
 #define TURNS_A_SECOND 12

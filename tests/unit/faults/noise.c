@@ -1,9 +1,9 @@
 /* What a storm does to the messages on a wire: at most one fault to each. */
 #include "faults/sim.h"
 
-#include "pg/frame.h"
-#include "pg/wire.h"
-#include "td/telegram.h"
+#include "link/pg/frame.h"
+#include "link/pg/wire.h"
+#include "link/td/telegram.h"
 
 #define LONGEST_PG_REPLY 257 /* to a query of the gateway */
 #define TD_END 0x16

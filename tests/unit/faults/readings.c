@@ -1,7 +1,7 @@
 /* What the gateway serves, against the truth; and how soon it serves again after a fault. */
 #include "faults/sim.h"
 
-#include "gateway/blocks.h"
+#include "plc/blocks.h"
 
 #include <inttypes.h>
 

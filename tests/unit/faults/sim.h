@@ -6,8 +6,8 @@
  */
 #pragma once
 
-#include "gateway/plant.h"
 #include "logosim/controller.h"
+#include "plc/plant.h"
 
 #define LONG_AGO 0
 #define MEMORY_BYTES 4

@@ -4,7 +4,7 @@
  */
 #include "faults/sim.h"
 
-#include "pg/wire.h"
+#include "link/pg/wire.h"
 
 #define AM6 (IMAGE_ANALOG_WORDS - 1)
 #define AM6_PERIOD SECONDS(5)

@@ -1,8 +1,8 @@
 /* Storms and calms take turns. People at the keypad come whenever they like. */
 #include "faults/sim.h"
 
-#include "logo/parameter.h"
-#include "pg/wire.h"
+#include "link/pg/wire.h"
+#include "logo/program/parameter.h"
 
 #define LONGEST_STORM SECONDS(16)
 #define LONGEST_HOLD_UP SECONDS(8)

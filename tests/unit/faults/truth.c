@@ -1,7 +1,7 @@
 /* What the simulated controller holds and has held, read from the controller itself. */
 #include "faults/sim.h"
 
-#include "logo/parameter.h"
+#include "logo/program/parameter.h"
 
 #include <inttypes.h>
 

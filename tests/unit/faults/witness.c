@@ -1,10 +1,10 @@
 /* Wraps the controller's ports: sees what they are told to do, and stamps the images that leave. */
 #include "faults/sim.h"
 
+#include "link/pg/frame.h"
+#include "link/pg/wire.h"
+#include "link/td/telegram.h"
 #include "logosim/pg_side.h"
-#include "pg/frame.h"
-#include "pg/wire.h"
-#include "td/telegram.h"
 
 #define NO_COMMAND 0xFF
 

@@ -1,9 +1,9 @@
 /* Every write that a client has asked for, against what is sent and what the controller does. */
 #include "faults/sim.h"
 
+#include "link/pg/wire.h"
+#include "link/td/telegram.h"
 #include "logo/memory.h"
-#include "pg/wire.h"
-#include "td/telegram.h"
 
 #include <inttypes.h>
 

@@ -1,5 +1,5 @@
 #include "base/text.h"
-#include "listing/listing.h"
+#include "logo/program/listing.h"
 #include "logo/samples.h"
 #include "unit.h"
 

@@ -1,4 +1,4 @@
-#include "logo/live.h"
+#include "logo/program/live.h"
 #include "samples.h"
 #include "unit.h"
 

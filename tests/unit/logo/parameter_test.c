@@ -1,6 +1,6 @@
-#include "logo/parameter.h"
+#include "link/td/parts.h"
+#include "logo/program/parameter.h"
 #include "samples.h"
-#include "td/parts.h"
 #include "unit.h"
 
 #define COUNTER "2B 40 FF*6 3F 42 0F 00 BC 6C 06 00 07 00*11"

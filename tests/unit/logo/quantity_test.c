@@ -1,6 +1,6 @@
 #include "base/util.h"
+#include "logo/program/timeword.h"
 #include "logo/quantity.h"
-#include "logo/timeword.h"
 #include "unit.h"
 
 static const struct {

@@ -1,7 +1,7 @@
 /* Programs for tests. Each function returns the same static one, which its next call replaces. */
 #pragma once
 
-#include "logo/circuit.h"
+#include "logo/program/circuit.h"
 
 /* B1, B2 and so on from hex, with a '|' between blocks. "-" skips a number. Nothing is wired. */
 struct program *sample_program(const char *model, const char *blocks);

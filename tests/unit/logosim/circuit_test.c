@@ -1,5 +1,5 @@
-#include "backup/backup.h"
-#include "circuit/design.h"
+#include "logo/program/backup.h"
+#include "logosim/circuit/design.h"
 #include "unit.h"
 
 #include <stdio.h>

@@ -1,7 +1,7 @@
 /* The examples are those of section 6 of the Modbus Application Protocol Specification V1.1b3. */
 #include "base/util.h"
-#include "modbus/adu.h"
-#include "modbus/reply.h"
+#include "serve/modbus/adu.h"
+#include "serve/modbus/reply.h"
 #include "unit.h"
 
 #include <sys/socket.h>

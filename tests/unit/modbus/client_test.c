@@ -1,6 +1,6 @@
 /* A connection over a socket pair, with the gateway behind it in simulated time. */
-#include "gateway/plant.h"
-#include "modbus/client.h"
+#include "plc/plant.h"
+#include "serve/modbus/client.h"
 
 #include <sys/socket.h>
 #include <unistd.h>

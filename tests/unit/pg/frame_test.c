@@ -1,5 +1,5 @@
+#include "link/pg/frame.h"
 #include "peer.h"
-#include "pg/frame.h"
 
 static int value(const struct image *image, enum point_kind kind, unsigned number)
 {

@@ -1,5 +1,5 @@
+#include "link/pg/master.h"
 #include "peer.h"
-#include "pg/master.h"
 
 static void submit_in_stop(unsigned generation, enum command_kind kind, usec_t start_settles_in)
 {

@@ -1,5 +1,5 @@
+#include "link/pg/master.h"
 #include "peer.h"
-#include "pg/master.h"
 
 #include <stdio.h>
 

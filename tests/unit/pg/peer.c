@@ -1,7 +1,7 @@
 #include "peer.h"
 
-#include "pg/internal.h"
-#include "pg/master.h"
+#include "link/pg/internal.h"
+#include "link/pg/master.h"
 
 #define MOST_SILENT_STEPS 8
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/util.h"
-#include "logo/driver.h"
+#include "link/driver.h"
 #include "unit.h"
 
 #define MODE "55 17 17 AA"

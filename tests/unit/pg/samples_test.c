@@ -1,6 +1,6 @@
+#include "link/pg/master.h"
+#include "link/pg/wire.h"
 #include "peer.h"
-#include "pg/master.h"
-#include "pg/wire.h"
 
 #define AT_CHECKSUM 5
 #define AT_I1 27

@@ -1,5 +1,5 @@
+#include "link/pg/master.h"
 #include "peer.h"
-#include "pg/master.h"
 
 static void watch(unsigned generation, struct watch_list list)
 {

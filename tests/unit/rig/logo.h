@@ -3,7 +3,7 @@
 
 #include "logo/calendar.h"
 #include "logo/image.h"
-#include "logo/program.h"
+#include "logo/program/program.h"
 #include "rig/cable.h"
 
 struct logo;

@@ -2,8 +2,8 @@
 
 #include "base/log.h"
 #include "config/rig.h"
-#include "gateway/read.h"
-#include "gateway/write.h"
+#include "plc/gate.h"
+#include "plc/read.h"
 
 #include <stdio.h>
 #include <stdlib.h>

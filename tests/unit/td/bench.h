@@ -5,8 +5,8 @@
 #pragma once
 
 #include "base/util.h"
-#include "gateway/gateway.h"
 #include "logo/samples.h"
+#include "plc/gateway.h"
 #include "rig/cable.h"
 #include "rig/timeline.h"
 #include "unit.h"

@@ -1,5 +1,5 @@
 #include "bench.h"
-#include "gateway/transfer.h"
+#include "plc/transfer.h"
 #include "rig/logo.h"
 
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 #include "bench.h"
 #include "config/rig.h"
-#include "gateway/write.h"
+#include "plc/gate.h"
 
 #include <stdlib.h>
 

@@ -1,8 +1,8 @@
 /* Byte values are from td-0ba6.pcap and from J. Schneider's TD guide, with its lengths corrected.
  */
 #include "base/util.h"
-#include "td/telegram.h"
-#include "td/wire.h"
+#include "link/td/telegram.h"
+#include "link/td/wire.h"
 #include "unit.h"
 
 #define QUERY " 68 80 7F 06 06 01 01 "

@@ -1,6 +1,6 @@
 /* Byte values are from td-0ba6.pcap and from J. Schneider's TD guide. */
 #include "base/util.h"
-#include "td/wire.h"
+#include "link/td/wire.h"
 #include "unit.h"
 
 static const struct {

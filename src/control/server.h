@@ -1,6 +1,0 @@
-/* The control front end: the socket that logoctl talks to, and who gets a connection. */
-#pragma once
-
-#include "gateway/front_end.h"
-
-extern const struct front_end control_front_end;

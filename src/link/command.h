@@ -1,0 +1,58 @@
+/* One thing for a link to do with its controller. */
+#pragma once
+
+#include "base/clock.h"
+#include "logo/calendar.h"
+#include "logo/point.h"
+#include "logo/program/program.h"
+
+#include <stddef.h>
+#include <stdint.h>
+
+/* The mode has been seen to lag 1.1 s behind a START. This leaves a margin. */
+#define START_SETTLE_TIME SECONDS(2)
+
+#define COMMAND_BIT(kind) (1U << (kind))
+#define KEY_BIT(key) (1U << (key))
+#define CURSOR_KEYS (KEY_BIT(KEY_F1) - 1)
+#define ALL_KEYS (KEY_BIT(KEY_COUNT) - 1)
+
+enum command_kind {
+    COMMAND_START,
+    COMMAND_STOP,
+    COMMAND_READ_CLOCK,
+    COMMAND_SET_CLOCK,
+    COMMAND_READ_MEMORY,
+    COMMAND_WRITE_MEMORY,
+    COMMAND_KEY,
+    COMMAND_READ_PARAMETERS,
+    COMMAND_SET_PARAMETERS,
+    COMMAND_READ_PROGRAM,
+    COMMAND_BACK_UP,
+    COMMAND_RESTORE,
+};
+
+struct point_value {
+    struct point point;
+    int64_t value;
+};
+
+/* A whole program on its way out of a controller, or into it. */
+struct transfer {
+    enum command_kind kind;
+    struct program program;
+    size_t done;  /* of total bytes; a restore moves each twice, to verify it */
+    size_t total; /* 0 while unknown, as it stays over TD */
+    bool has_written;
+};
+
+struct command {
+    enum command_kind kind;
+    struct point_value *values; /* to write, or to fill in */
+    size_t count;
+    struct calendar calendar;  /* for the clock, in their place */
+    struct transfer *transfer; /* likewise for a program */
+    bool has_written;          /* parameters, which the controller may have taken */
+    usec_t asked_at;
+    usec_t start_settles_at; /* until then an earlier START may still take effect */
+};

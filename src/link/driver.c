@@ -1,0 +1,38 @@
+#include "link/driver.h"
+
+void report_mode(struct link_report *report, enum mode mode, usec_t at)
+{
+    if (!report->up || !mode_is_running(mode))
+        report->trouble = TROUBLE_NONE;
+    report->up = true;
+    report->mode = mode;
+    report->mode_at = at;
+}
+
+void report_image(struct link_report *report, const struct image *image, usec_t at)
+{
+    report->trouble = TROUBLE_NONE;
+    report->has_image = true;
+    report->image_is_live = true;
+    report->image = *image;
+    report->image_at = at;
+    report->images++;
+}
+
+void report_exception(struct link_report *report, uint8_t code, usec_t at)
+{
+    report->exception = code;
+    report->exception_at = at;
+}
+
+void report_down(struct link_report *report, enum trouble trouble)
+{
+    report->up = false;
+    report->trouble = trouble;
+    report->mode = MODE_UNKNOWN;
+    report->has_checksum = false;
+    report->downloading = false;
+    report->image_is_live = false;
+    report->has_clock = false;
+    report->program = NULL;
+}

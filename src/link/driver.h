@@ -1,0 +1,140 @@
+/*
+ * What the gateway needs from a serial protocol. A driver takes bytes and the time, and gives
+ * bytes, a report and its next deadline. It owns no descriptor and reads no clock.
+ */
+#pragma once
+
+#include "base/clock.h"
+#include "link/command.h"
+#include "logo/image.h"
+#include "logo/model.h"
+#include "logo/outcome.h"
+#include "logo/program/program.h"
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* A lasting reason why a link gives no values. */
+enum trouble {
+    TROUBLE_NONE,
+    TROUBLE_SILENT,
+    TROUBLE_GARBLED,
+    TROUBLE_REFUSING,
+    TROUBLE_UNKNOWN_MODEL,
+    TROUBLE_NO_IMAGE,
+    TROUBLE_COUNT,
+};
+
+/* What a link knows. Each time is one at which the fact was certainly still true. */
+struct link_report {
+    bool up;
+    enum trouble trouble;
+    bool has_yielded;          /* to another master, and only listens */
+    const struct model *model; /* NULL until it is known */
+    uint8_t ident;
+    bool has_checksum;
+    uint16_t checksum;
+    enum mode mode;
+    usec_t mode_at;
+    bool downloading; /* a program is being loaded through the other port */
+
+    bool has_image;
+    bool image_is_live; /* the link has been up ever since it came */
+    struct image image;
+    usec_t image_at;
+
+    bool has_records; /* the image came with these, for the present watch list */
+    uint8_t records_size;
+    uint8_t records[LIVE_RECORD_MAX];
+
+    bool has_clock;
+    struct calendar clock;
+    usec_t clock_at;
+
+    const struct program *program; /* the one with this checksum, or NULL */
+    usec_t program_at;             /* of its blocks, whose parameters can change */
+
+    uint8_t keys_held; /* both are KEY_BIT()s */
+    uint8_t keys_to_release;
+
+    uint32_t images;
+    uint32_t errors;
+    uint8_t exception;
+    usec_t exception_at;
+};
+
+/* The blocks whose live records each frame is to carry. */
+struct watch_list {
+    uint8_t count;
+    uint8_t records_size;
+    uint8_t ids[PROGRAM_MAX_BLOCKS];
+
+    /* One of them that may be asked for a second time. The size is 0 if no frame has the room. */
+    struct {
+        uint8_t id;
+        uint8_t size;
+    } filler;
+};
+
+/* The host may change these at any time, and then prompts the driver. */
+struct driver_settings {
+    usec_t latency;          /* added to every wait for the other end */
+    bool filters;            /* the image is the median of three */
+    usec_t poll_interval;    /* for the image, where the protocol leaves the pace to us */
+    usec_t status_interval;  /* likewise for the mode and the clock */
+    bool drives_keys;        /* withdrawing this releases them */
+    usec_t key_timeout;      /* 0 for none */
+    bool follows_parameters; /* by reading the blocks again and again */
+    struct watch_list watch_list;
+};
+
+/* A driver's way out. None of these calls back into the driver. */
+struct driver_host {
+    void (*send)(void *context, const uint8_t *bytes, size_t size);
+    void (*discard_output)(void *context);
+
+    /* The next command or NULL. Each one taken is finished, in bounded time, before the next. */
+    struct command *(*take_command)(void *context);
+
+    /* OUTCOME_PENDING hands a read back, to be taken again while the driver works towards it. */
+    void (*finish_command)(void *context, enum outcome outcome);
+
+    /* For a command that takes long: OUTCOME_OK if it is still wanted and permitted. */
+    enum outcome (*check_command)(void *context);
+
+    /* Whether a STOP or a key's release is being kept waiting. Only TD asks. */
+    bool (*is_hurried)(void *context);
+};
+
+/* The first member of each protocol's own state. The host sets `now` before every call. */
+struct driver {
+    const struct driver_host *host;
+    void *context;
+    usec_t now;
+    usec_t deadline; /* for expired(), or NEVER */
+    struct driver_settings settings;
+    struct link_report report;
+};
+
+struct protocol {
+    unsigned baud;
+    size_t driver_size; /* the host allocates it zeroed */
+    unsigned commands;  /* COMMAND_BIT()s */
+    unsigned commands_needing_stop;
+    const char *advice[TROUBLE_COUNT];
+
+    void (*opened)(struct driver *driver);
+    void (*closed)(struct driver *driver);
+    void (*received)(struct driver *driver, const uint8_t *bytes, size_t size);
+    void (*damaged)(struct driver *driver);
+    void (*expired)(struct driver *driver);
+
+    /* A command is waiting, or the settings have changed. */
+    void (*prompt)(struct driver *driver);
+};
+
+void report_mode(struct link_report *report, enum mode mode, usec_t at);
+void report_image(struct link_report *report, const struct image *image, usec_t at);
+void report_exception(struct link_report *report, uint8_t code, usec_t at);
+void report_down(struct link_report *report, enum trouble trouble);

@@ -1,0 +1,16 @@
+/* What the log says about a link: each change of state, once. */
+#pragma once
+
+#include "link/link.h"
+
+/* After every call into the driver. */
+void link_log_changes(struct link *link);
+
+/* For each failure of the port. Those that repeat the last are left out. */
+void link_log_closed(struct link *link, const char *why);
+
+/* Once a minute at most, as the other program may not give up. */
+void link_log_disturbed(struct link *link, const char *why);
+
+/* For -v. The words are followed by the device's name. */
+void link_log_detail(const struct link *link, const char *what);

@@ -1,0 +1,158 @@
+/* Takes commands in hand, and sees START and STOP through. */
+#include "link/pg/internal.h"
+#include "logo/memory.h"
+
+void pg_job_finish(struct pg_master *master, enum outcome outcome)
+{
+    if (outcome == OUTCOME_UNCONFIRMED && master->job.met_exception)
+        outcome = OUTCOME_LINE_ERROR;
+    master->job.command = NULL;
+    master->driver.host->finish_command(master->driver.context, outcome);
+}
+
+static bool take_job(struct pg_master *master)
+{
+    const struct driver *driver = &master->driver;
+
+    if (!master->job.command)
+        master->job = (struct pg_job){
+            .command = driver->host->take_command(driver->context),
+            .taken_at = driver->now,
+        };
+    return master->job.command != NULL;
+}
+
+void pg_job_end(struct pg_master *master, enum outcome outcome)
+{
+    pg_job_finish(master, outcome);
+    pg_ask_mode(master);
+}
+
+bool pg_job_succeeded(struct pg_master *master, enum pg_result result)
+{
+    if (result != PG_ANSWERED) {
+        master->job.met_exception = result == PG_REFUSED;
+        pg_job_finish(master,
+                      pg_was_refused(master, result) ? OUTCOME_REFUSED : OUTCOME_UNCONFIRMED);
+        pg_recover(master, result);
+        return false;
+    }
+
+    /* Memory answers only in STOP, and a transfer takes longer than a mode stays fresh. */
+    report_mode(&master->driver.report, MODE_STOP, master->exchange.started_at);
+    master->last_good_at = master->driver.now;
+    return true;
+}
+
+static void on_password_flag(struct pg_master *master, enum pg_result result)
+{
+    if (!pg_job_succeeded(master, result))
+        return;
+    if (pg_answer(master) == 0)
+        master->job.after_password_check(master);
+    else
+        pg_job_end(master, OUTCOME_PASSWORD);
+}
+
+void pg_job_check_password(struct pg_master *master, void (*go_on)(struct pg_master *master))
+{
+    master->job.after_password_check = go_on;
+    pg_ask_read_byte(master, master->driver.report.model, MEMORY_PASSWORD_FLAG, on_password_flag);
+}
+
+static bool is_running(const struct pg_master *master)
+{
+    return mode_is_running(master->driver.report.mode);
+}
+
+static void on_start_sent(struct pg_master *master, enum pg_result result)
+{
+    master->job.mode_change.acknowledged = result == PG_ANSWERED;
+    master->job.met_exception = result == PG_REFUSED;
+    if (pg_was_refused(master, result))
+        pg_job_finish(master, OUTCOME_REFUSED);
+
+    /* One byte is weak proof. If it was noise, the real reply spoils the next exchange. */
+    if (result == PG_ANSWERED)
+        pg_ask_mode(master);
+    else
+        pg_recover(master, result);
+}
+
+static void on_stop_sent(struct pg_master *master, enum pg_result result)
+{
+    /* A stopped 0BA6 does not answer, and a refusal means nothing from one that was stopped. */
+    master->job.mode_change.refused = result == PG_REFUSED && is_running(master);
+    if (result == PG_ANSWERED || (result == PG_SILENT && !is_running(master)))
+        pg_await_silence(master, PG_SHORT_SILENCE, pg_ask_mode_after_silence);
+    else
+        pg_recover(master, result);
+}
+
+static bool advance_mode_change(struct pg_master *master, bool is_in_cycle)
+{
+    struct pg_job *job = &master->job;
+    const struct link_report *report = &master->driver.report;
+    bool is_start = job->command->kind == COMMAND_START;
+    bool send = false;
+
+    /* That frame was asked for before the command came, and the PLC may have stopped since. */
+    if (is_start && is_in_cycle && report->mode_at < job->taken_at)
+        return false;
+
+    enum outcome outcome =
+        mode_change_judge(&job->mode_change, job->command, report->mode, report->mode_at, &send);
+
+    if (outcome != OUTCOME_PENDING)
+        pg_job_finish(master, outcome);
+    if (!send)
+        return false;
+
+    /* The recorded way to stop from the cycle is straight after acknowledging a frame. */
+    if (is_in_cycle)
+        pg_send_ack(master);
+    mode_change_sent(&job->mode_change, master->driver.now);
+    pg_ask_control(master, is_start ? PG_START : PG_STOP, is_start ? on_start_sent : on_stop_sent);
+    return true;
+}
+
+static bool advance(struct pg_master *master, bool is_in_cycle)
+{
+    const struct command *command = master->job.command;
+
+    if (command->kind == COMMAND_START || command->kind == COMMAND_STOP)
+        return advance_mode_change(master, is_in_cycle);
+    if (is_running(master) || master->driver.now < command->start_settles_at) {
+        pg_job_finish(master, OUTCOME_NEEDS_STOP);
+        return false;
+    }
+    if (command->transfer)
+        pg_transfer_start(master);
+    else
+        pg_memory_job_start(master);
+    return true;
+}
+
+bool pg_job_advance(struct pg_master *master, bool is_in_cycle)
+{
+    while (take_job(master)) {
+        if (advance(master, is_in_cycle))
+            return true;
+        if (master->job.command)
+            break;
+    }
+    return false;
+}
+
+void pg_job_after_fault(struct pg_master *master, enum pg_result result)
+{
+    if (result != PG_SILENT)
+        master->job.mode_change.acknowledged = false;
+}
+
+void pg_job_after_link_lost(struct pg_master *master)
+{
+    if (master->job.command)
+        pg_job_finish(master,
+                      master->job.mode_change.acknowledged ? OUTCOME_OK : OUTCOME_UNCONFIRMED);
+}

@@ -1,0 +1,203 @@
+/*
+ * The routine of the TD master:
+ *
+ *     listen -> init -> read the program -> init done -> poll, and run commands
+ *        ^        ^-- a lost link, or a changed program --'|
+ *        '----------- another master's query --------------'
+ */
+#include "link/td/master.h"
+
+#include "link/td/internal.h"
+
+/* A display speaks at least once a second, and waits up to five for the reply to its init. */
+#define FIRST_LISTENING MSEC(1200)
+#define YIELD_TIME SECONDS(8)
+
+/* The most urgent first. */
+static td_task *const tasks[] = {
+    td_init,        td_probe,    td_poll_diagnosis, td_poll_image_in_turn, td_keys_release,
+    td_job_advance, td_start_up, td_poll_clock,     td_refresh_program,    td_poll_image,
+};
+
+static void drop_everything(struct td_master *master, enum td_phase phase)
+{
+    struct link_report *report = &td_driver(master)->report;
+
+    if (master->exchange.next && master->exchange.opcode == TD_KEY)
+        report->keys_to_release |= master->keys.in_flight;
+    if (master->job.command)
+        td_job_finish(master, OUTCOME_UNCONFIRMED);
+    report->program = NULL;
+    master->phase = phase;
+    master->exchange.next = NULL;
+    master->reading.is_active = false;
+    master->keys.are_known = false;
+    master->needs_restart = false;
+    master->start_attempts = 0;
+    master->failing_since = NEVER;
+}
+
+void td_lose_link(struct td_master *master, enum trouble trouble)
+{
+    master->hurries_init_done = master->phase == PHASE_INITIATED;
+    report_down(&td_driver(master)->report, trouble);
+    drop_everything(master, PHASE_INIT);
+}
+
+static void listen_for(struct td_master *master, usec_t time)
+{
+    const struct driver *driver = td_driver(master);
+
+    if (master->phase != PHASE_LISTENING) {
+        drop_everything(master, PHASE_LISTENING);
+        td_listener_begin(&master->listener);
+    }
+    master->listen_until = MAX(master->listen_until, driver->now + time + driver->settings.latency);
+}
+
+static void overhear_reply(struct td_master *master, const struct td_telegram *reply)
+{
+    size_t owed = master->ledger.count;
+
+    /* One for a query of ours may be old. */
+    td_ledger_take_reply(&master->ledger, reply->opcode);
+    if (master->ledger.count == owed)
+        td_listener_hear(&master->listener, reply);
+    listen_for(master, FIRST_LISTENING);
+}
+
+static void on_telegram(struct td_line *line, const struct td_telegram *telegram)
+{
+    struct td_master *master = (struct td_master *)line;
+
+    if (telegram->is_reply && master->phase == PHASE_LISTENING) {
+        overhear_reply(master, telegram);
+    } else if (telegram->is_reply) {
+        td_exchange_hear_reply(master, telegram);
+    } else if (!td_ledger_take_echo(&master->ledger, telegram->opcode)) {
+        line->driver.report.has_yielded = true;
+        listen_for(master, YIELD_TIME);
+    }
+}
+
+/* A time that has passed belongs to a task that is waiting for something else. */
+static usec_t next_due(struct td_master *master)
+{
+    const usec_t times[] = {master->image_due, master->clock_due, master->refresh_due,
+                            td_keys_due(master)};
+    usec_t now = td_driver(master)->now;
+    usec_t due = master->diagnosis_due;
+
+    if (master->exchange.next)
+        return master->exchange.deadline;
+    if (now < master->free_at)
+        return master->free_at;
+    for (size_t i = 0; i < LENGTH(times); i++) {
+        if (times[i] > now)
+            due = MIN(due, times[i]);
+    }
+    return due;
+}
+
+/* Ends every call into the driver. */
+static void proceed(struct td_master *master)
+{
+    struct driver *driver = td_driver(master);
+
+    td_keys_review(master);
+    if (master->phase == PHASE_LISTENING && driver->now >= master->listen_until) {
+        td_lose_link(master, driver->report.has_yielded ? TROUBLE_NONE : driver->report.trouble);
+        driver->report.has_yielded = false;
+    }
+    if (master->phase <= PHASE_LISTENING)
+        return;
+
+    bool is_busy = master->exchange.next || driver->now < master->free_at;
+    for (size_t i = 0; i < LENGTH(tasks) && !is_busy; i++)
+        is_busy = tasks[i](master);
+    driver->deadline = MIN(next_due(master), master->listener.line.pause_due);
+}
+
+static void on_opened(struct driver *driver)
+{
+    struct td_master *master = (struct td_master *)driver;
+
+    td_line_open(&master->listener.line, on_telegram);
+    listen_for(master, FIRST_LISTENING);
+    proceed(master);
+}
+
+static void on_closed(struct driver *driver)
+{
+    report_down(&driver->report, TROUBLE_NONE);
+    driver->report.has_yielded = false;
+    driver->deadline = NEVER;
+    drop_everything((struct td_master *)driver, PHASE_CLOSED);
+}
+
+static void on_received(struct driver *driver, const uint8_t *bytes, size_t size)
+{
+    struct td_master *master = (struct td_master *)driver;
+
+    if (master->phase == PHASE_LISTENING)
+        td_listener_received(driver, bytes, size);
+    else
+        td_line_receive(&master->listener.line, bytes, size);
+    if (master->exchange.next)
+        td_exchange_hear_bytes(master);
+    proceed(master);
+}
+
+static void on_damaged(struct driver *driver)
+{
+    struct td_master *master = (struct td_master *)driver;
+
+    td_line_flush(&master->listener.line);
+    master->listener.line.parser.skipped++;
+    if (master->exchange.next)
+        td_exchange_hear_bytes(master);
+    proceed(master);
+}
+
+static void on_expired(struct driver *driver)
+{
+    struct td_master *master = (struct td_master *)driver;
+
+    if (master->phase == PHASE_LISTENING)
+        td_listener_expired(driver);
+    else if (driver->now >= master->listener.line.pause_due)
+        td_line_pause(&master->listener.line);
+    if (master->exchange.next && driver->now >= master->exchange.deadline)
+        td_exchange_expire(master);
+    proceed(master);
+}
+
+static void on_prompt(struct driver *driver)
+{
+    proceed((struct td_master *)driver);
+}
+
+const struct protocol td_master_protocol = {
+    .baud = TD_BAUD,
+    .driver_size = sizeof(struct td_master),
+    .commands = COMMAND_BIT(COMMAND_START) | COMMAND_BIT(COMMAND_STOP) |
+                COMMAND_BIT(COMMAND_READ_CLOCK) | COMMAND_BIT(COMMAND_KEY) |
+                COMMAND_BIT(COMMAND_READ_PARAMETERS) | COMMAND_BIT(COMMAND_SET_PARAMETERS) |
+                COMMAND_BIT(COMMAND_READ_PROGRAM),
+    .advice =
+        {
+            [TROUBLE_SILENT] = "nothing answers on this line; check that the LOGO! has power, "
+                               "that the cable gets its 3.3 V, and try swapping the A and B wires",
+            [TROUBLE_GARBLED] = "what comes back is garbled; check the wiring, and that a serial "
+                                "server is set to 19200 8E1",
+            [TROUBLE_REFUSING] = "the PLC refuses the diagnosis; leave any menu on its display",
+            [TROUBLE_NO_IMAGE] = "the PLC answers, but no whole image arrives; look for "
+                                 "interference along the line",
+        },
+    .opened = on_opened,
+    .closed = on_closed,
+    .received = on_received,
+    .damaged = on_damaged,
+    .expired = on_expired,
+    .prompt = on_prompt,
+};

@@ -1,0 +1,181 @@
+/* The queries that recur: diagnosis, image and clock. */
+#include "link/td/internal.h"
+
+#include "base/util.h"
+
+#define LINK_LOST_AFTER SECONDS(1) /* longer than one timeout */
+#define DOUBT_PATIENCE SECONDS(3)
+#define SILENT_CLOCK_PAUSE SECONDS(10)
+#define IMAGES_UNTIL_TROUBLE 5
+
+/* What was known until a diagnosis came. */
+struct before {
+    bool up;
+    enum mode mode;
+    uint16_t checksum;
+};
+
+/* A late reply may have been held up on its way, so it is dated when it was due. */
+static bool accept_reply(struct td_master *master, enum td_result result)
+{
+    const struct td_exchange *exchange = &master->exchange;
+    struct driver *driver = td_driver(master);
+
+    if (result != TD_ANSWERED)
+        return false;
+
+    usec_t at = exchange->asked_at;
+    if (exchange->opcode == TD_IMAGE)
+        at = MIN(driver->now, at + (2 * TD_OVERHEAD + TD_IMAGE_SIZE) * TD_BYTE_TIME);
+    return td_line_report(&master->listener.line, exchange->reply, at);
+}
+
+/* For a whole telegram that is of no use. The exchange has counted the other faults. */
+static void count_useless(struct td_master *master, enum td_result result)
+{
+    struct driver *driver = td_driver(master);
+
+    driver->report.errors += result == TD_ANSWERED || result == TD_REFUSED;
+    if (result == TD_REFUSED)
+        report_exception(&driver->report, TD_ERROR, driver->now);
+}
+
+bool td_is_being_programmed(struct td_master *master)
+{
+    const struct link_report *report = &td_driver(master)->report;
+
+    return report->downloading || report->mode == MODE_PROGRAMMING;
+}
+
+static void notice_changes(struct td_master *master, const struct before *before)
+{
+    struct link_report *report = &td_driver(master)->report;
+    uint8_t push = td_decode_diagnosis(master->exchange.reply->data).push;
+    bool was_loaded = push == TD_PUSH_DONE && master->push != TD_PUSH_DONE;
+
+    if (td_is_being_programmed(master) ||
+        (before->up && (was_loaded || report->checksum != before->checksum))) {
+        master->needs_restart = true;
+        report->program = NULL;
+    }
+    if (before->mode == MODE_PARAMETER && report->mode != MODE_PARAMETER)
+        master->refresh_due = 0;
+    master->push = push;
+}
+
+/* Every fault is followed by a diagnosis, so those alone decide whether the link is up. */
+static void on_failed_diagnosis(struct td_master *master, enum td_result result)
+{
+    static const enum trouble troubles[] = {
+        [TD_ANSWERED] = TROUBLE_GARBLED, [TD_REFUSED] = TROUBLE_REFUSING,
+        [TD_DOUBTFUL] = TROUBLE_GARBLED, [TD_SILENT] = TROUBLE_SILENT,
+        [TD_GARBLED] = TROUBLE_GARBLED,
+    };
+    const struct driver *driver = td_driver(master);
+    usec_t patience = result == TD_DOUBTFUL ? DOUBT_PATIENCE : LINK_LOST_AFTER;
+
+    count_useless(master, result);
+    if (result == TD_DOUBTFUL)
+        master->diagnosis_due = 0;
+    master->failing_since = MIN(master->failing_since, master->exchange.asked_at);
+    if (driver->now - master->failing_since >= patience + driver->settings.latency ||
+        (!driver->report.up && result == TD_SILENT))
+        td_lose_link(master, troubles[result]);
+}
+
+static void on_diagnosis(struct td_master *master, enum td_result result)
+{
+    const struct link_report *report = &td_driver(master)->report;
+    const struct before before = {report->up, report->mode, report->checksum};
+
+    if (accept_reply(master, result)) {
+        master->failing_since = NEVER;
+        notice_changes(master, &before);
+    } else {
+        on_failed_diagnosis(master, result);
+    }
+}
+
+static void on_image(struct td_master *master, enum td_result result)
+{
+    struct link_report *report = &td_driver(master)->report;
+
+    if (!mode_is_running(report->mode))
+        return;
+    if (accept_reply(master, result)) {
+        master->failed_images = 0;
+        if (master->listener.line.blank_since != NEVER)
+            master->diagnosis_due = 0;
+        return;
+    }
+
+    /* It may have been stopped. */
+    master->diagnosis_due = 0;
+    count_useless(master, result);
+    if (++master->failed_images >= IMAGES_UNTIL_TROUBLE)
+        report->trouble = TROUBLE_NO_IMAGE;
+}
+
+/* Some models have no clock, so a refusal is no error. */
+void td_take_clock(struct td_master *master, enum td_result result)
+{
+    struct link_report *report = &td_driver(master)->report;
+
+    accept_reply(master, result);
+    if (result == TD_REFUSED)
+        report->has_clock = false;
+    if (result == TD_SILENT)
+        master->clock_due = td_driver(master)->now + SILENT_CLOCK_PAUSE;
+}
+
+bool td_ask_diagnosis(struct td_master *master)
+{
+    master->diagnosis_due = td_driver(master)->now + td_driver(master)->settings.status_interval;
+    return td_ask(master, TD_DIAGNOSIS, on_diagnosis);
+}
+
+/* After a fault, no reply can be trusted until one has shown that no older one is on its way. */
+bool td_probe(struct td_master *master)
+{
+    if (master->ledger.count == 0)
+        return false;
+
+    uint8_t opcode = td_last_failed(master) ? TD_DIAGNOSIS : td_ledger_best_probe(&master->ledger);
+    if (opcode == TD_DIAGNOSIS)
+        return td_ask_diagnosis(master);
+    return td_ask(master, opcode, opcode == TD_CLOCK ? td_take_clock : on_image);
+}
+
+bool td_poll_diagnosis(struct td_master *master)
+{
+    return td_driver(master)->now >= master->diagnosis_due && td_ask_diagnosis(master);
+}
+
+bool td_poll_image(struct td_master *master)
+{
+    const struct driver *driver = td_driver(master);
+    usec_t interval = driver->settings.poll_interval;
+
+    if (!mode_is_running(driver->report.mode) || driver->now < master->image_due)
+        return false;
+
+    /* Keeps the pace after a small delay, but does not make up for a long one. */
+    master->image_due = MAX(master->image_due + interval, driver->now + interval / 2);
+    return td_ask(master, TD_IMAGE, on_image);
+}
+
+/* At a fast pace an image is always due, and must leave the other tasks every second turn. */
+bool td_poll_image_in_turn(struct td_master *master)
+{
+    return master->exchange.opcode != TD_IMAGE && td_poll_image(master);
+}
+
+bool td_poll_clock(struct td_master *master)
+{
+    const struct driver *driver = td_driver(master);
+
+    if (master->phase != PHASE_POLLING || driver->now < master->clock_due)
+        return false;
+    master->clock_due = driver->now + driver->settings.status_interval;
+    return td_ask(master, TD_CLOCK, td_take_clock);
+}

@@ -1,0 +1,50 @@
+/* Commands that read the program or its parameters, and keeping those up to date. */
+#include "link/td/internal.h"
+
+#include "logo/program/parameter.h"
+
+bool td_refresh_program(struct td_master *master)
+{
+    const struct driver *driver = td_driver(master);
+
+    if (master->phase != PHASE_POLLING || master->job.command)
+        return false;
+    if (!master->reading.is_active && driver->settings.follows_parameters &&
+        !master->needs_restart && driver->now >= master->refresh_due)
+        td_reading_begin(master, TD_BLOCK_PARTS, TD_ALL_BLOCKS);
+    if (master->reading.is_active)
+        master->refresh_due = driver->now + TD_REFRESH_PAUSE;
+    return td_reading_advance(master);
+}
+
+static enum outcome hand_over(const struct program *program, struct command *command)
+{
+    enum outcome outcome = OUTCOME_OK;
+
+    if (command->transfer)
+        command->transfer->program = *program;
+    for (size_t i = 0; i < command->count && !command->transfer && outcome == OUTCOME_OK; i++)
+        outcome = parameter_get(program, command->values[i].point, &command->values[i].value);
+    return outcome;
+}
+
+/* A pass takes seconds, so the command is handed back meanwhile, and keys or a STOP get through. */
+enum outcome td_serve_program(struct td_master *master)
+{
+    const struct link_report *report = &td_driver(master)->report;
+    const struct td_reading *reading = &master->reading;
+    struct command *command = master->job.command;
+    unsigned parts = command->transfer ? TD_QUICK_PARTS | PART_BIT(PART_TEXTS) : TD_BLOCK_PARTS;
+
+    if (reading->is_active)
+        return OUTCOME_PENDING;
+
+    bool was_tried = reading->ended_at >= command->asked_at && (reading->parts & parts) == parts &&
+                     reading->blocks_until == TD_ALL_BLOCKS;
+    if (was_tried && reading->outcome == OUTCOME_OK && report->program)
+        return hand_over(report->program, command);
+    if (was_tried && reading->outcome != OUTCOME_OK)
+        return reading->outcome;
+    td_reading_begin(master, parts, TD_ALL_BLOCKS);
+    return OUTCOME_PENDING;
+}

@@ -1,0 +1,111 @@
+/* The math block, and the block that reports its errors. */
+#include "logosim/engine/instance.h"
+
+#define OPERATORS 3
+
+enum {
+    ADD,
+    SUBTRACT,
+    MULTIPLY,
+    DIVIDE
+};
+
+/* A math block's phase. */
+enum {
+    ZERO_DIVISION = 1,
+    OUT_OF_RANGE = 2
+};
+
+/* Exact, so that only the result is rounded: four 16-bit operands cannot overflow it. */
+struct fraction {
+    int64_t above;
+    int64_t below; /* not negative; 0 after a division by zero */
+};
+
+static struct fraction apply(struct fraction a, int32_t operation, struct fraction b)
+{
+    int64_t sign = b.above < 0 ? -1 : 1;
+
+    switch (operation) {
+    case ADD:
+        return (struct fraction){a.above * b.below + b.above * a.below, a.below * b.below};
+    case SUBTRACT:
+        return (struct fraction){a.above * b.below - b.above * a.below, a.below * b.below};
+    case MULTIPLY:
+        return (struct fraction){a.above * b.above, a.below * b.below};
+    default:
+        return (struct fraction){sign * a.above * b.below, sign * a.below * b.above};
+    }
+}
+
+static struct fraction evaluate(const struct cell *cell)
+{
+    struct fraction operands[OPERATORS + 1];
+    unsigned pending[OPERATORS] = {0, 1, 2};
+
+    for (unsigned i = 0; i <= OPERATORS; i++)
+        operands[i] = (struct fraction){cell_parameter(cell, PARAMETER_V1 + i), 1};
+    for (unsigned left = OPERATORS; left > 0; left--) {
+        unsigned first = 0;
+
+        for (unsigned i = 1; i < left; i++) {
+            if (cell_parameter(cell, PARAMETER_PRIO1 + pending[i]) >
+                cell_parameter(cell, PARAMETER_PRIO1 + pending[first]))
+                first = i;
+        }
+        operands[first] =
+            apply(operands[first], cell_parameter(cell, PARAMETER_OP1 + pending[first]),
+                  operands[first + 1]);
+        if (operands[first].below == 0)
+            return operands[first];
+        for (unsigned i = first + 1; i < left; i++) {
+            operands[i] = operands[i + 1];
+            pending[i - 1] = pending[i];
+        }
+    }
+    return operands[0];
+}
+
+static void math(struct cell *cell)
+{
+    enum {
+        EN
+    };
+    struct state *state = &cell->state;
+
+    state->phase = PHASE_IDLE;
+    if (!is_high(cell, EN)) {
+        state->value = cell_parameter(cell, PARAMETER_HOLD) ? state->value : 0;
+        return;
+    }
+
+    struct fraction exact = evaluate(cell);
+    int64_t result = exact.below ? divide_rounded(exact.above, exact.below) : INT16_MAX;
+
+    state->value = (int32_t)clamp(result, INT16_MIN, INT16_MAX);
+    if (exact.below == 0)
+        state->phase = ZERO_DIVISION;
+    else if (state->value != result)
+        state->phase = OUT_OF_RANGE;
+}
+
+static void math_error(struct cell *cell)
+{
+    enum {
+        EN,
+        RESET
+    };
+    int32_t watched = cell_parameter(cell, PARAMETER_BLOCK);
+    int32_t wanted = cell_parameter(cell, PARAMETER_ZERO_DIVISION) * ZERO_DIVISION |
+                     cell_parameter(cell, PARAMETER_OVERFLOW) * OUT_OF_RANGE;
+    bool found =
+        is_high(cell, EN) && watched && cell->scan->cells[watched - 1].state.phase & wanted;
+    bool kept = cell->state.q && !cell_parameter(cell, PARAMETER_AUTO_RESET);
+
+    cell->state.q = !is_high(cell, RESET) && (found || kept);
+}
+
+const struct behaviour math_family[FUNCTION_COUNT] = {
+    [FUNCTION_MATH] = {math, OFFERS_VALUE},
+    [FUNCTION_MATH_ERROR] = {math_error, OFFERS_NOTHING},
+};

@@ -1,0 +1,180 @@
+/* Switches that go by the calendar. Their outputs follow from it alone, so it can be set freely. */
+#include "logo/calendar.h"
+#include "logosim/engine/instance.h"
+
+#include <math.h>
+#include <time.h>
+
+#define MINUTE SECONDS(60)
+#define DAY_MINUTES 1440
+#define WEEK_MINUTES (7 * DAY_MINUTES)
+#define FIRST_WEEKDAY 6 /* 2000 began on a Saturday */
+#define CAMS 3
+#define DEGREE (M_PI / 180)
+
+static int32_t modulo(int32_t value, int32_t divisor)
+{
+    return (value % divisor + divisor) % divisor;
+}
+
+static int32_t minutes_now(const struct cell *cell)
+{
+    return (int32_t)(cell->scan->inputs.clock / MINUTE);
+}
+
+/* Wakes the block when a daily or weekly moment next comes, and gives the minutes since it came. */
+static int32_t watch(struct cell *cell, int32_t moment, int32_t period)
+{
+    int32_t age = modulo(minutes_now(cell) - moment, period);
+
+    cell_wake(cell, (period - age) * MINUTE - cell->scan->inputs.clock % MINUTE);
+    return age;
+}
+
+/* High for the first cycle of a minute in which it is due. */
+static void pulse(struct cell *cell, bool due)
+{
+    struct state *state = &cell->state;
+
+    state->q = due && (!state->begun || state->mark != minutes_now(cell));
+    state->mark = minutes_now(cell);
+}
+
+/* The minutes since a cam last switched at this time; WEEK_MINUTES if it never does. */
+static int32_t cam_age(struct cell *cell, enum parameter_name time, enum parameter_name days)
+{
+    int32_t minute = cell_parameter(cell, time);
+    int32_t chosen = minute == TIME_OF_DAY_UNSET ? 0 : cell_parameter(cell, days);
+    int32_t youngest = WEEK_MINUTES;
+
+    for (int day = 0; chosen >> day; day++) {
+        if (chosen >> day & 1) {
+            int32_t age = watch(cell, (day - FIRST_WEEKDAY) * DAY_MINUTES + minute, WEEK_MINUTES);
+
+            youngest = MIN(youngest, age);
+        }
+    }
+    return youngest;
+}
+
+static void weekly_timer(struct cell *cell)
+{
+    int32_t latest = WEEK_MINUTES - 1;
+    bool on = false;
+    bool due = false;
+
+    for (unsigned cam = 0; cam < CAMS; cam++) {
+        int32_t on_age = cam_age(cell, PARAMETER_ON1 + 2 * cam, PARAMETER_DAYS1 + cam);
+        int32_t off_age = cam_age(cell, PARAMETER_OFF1 + 2 * cam, PARAMETER_DAYS1 + cam);
+
+        due |= on_age == 0;
+        if (MIN(on_age, off_age) <= latest) {
+            latest = MIN(on_age, off_age);
+            on = on_age < off_age;
+        }
+    }
+    pulse(cell, due);
+    if (!cell_parameter(cell, PARAMETER_PULSE))
+        cell->state.q = on;
+}
+
+/* A date as a yearly timer sees it: which repetition it is in, and where in that. */
+struct date {
+    int32_t round;
+    int32_t place;
+};
+
+static struct date date_of(const struct cell *cell, int32_t year, int32_t month, int32_t day)
+{
+    if (cell_parameter(cell, PARAMETER_MONTHLY))
+        return (struct date){year * 12 + month, day};
+    if (cell_parameter(cell, PARAMETER_YEARLY))
+        return (struct date){year, month * 100 + day};
+    return (struct date){0, (year * 100 + month) * 100 + day};
+}
+
+static struct date today(const struct cell *cell)
+{
+    time_t seconds = (time_t)(UNIX_TIME_OF_2000 + cell->scan->inputs.clock / SECONDS(1));
+    struct tm fields = {0};
+
+    gmtime_r(&seconds, &fields);
+    return date_of(cell, fields.tm_year + 1900, fields.tm_mon + 1, fields.tm_mday);
+}
+
+static bool is_between(struct date date, struct date on, struct date off)
+{
+    if (date.round < on.round || date.round > off.round)
+        return false;
+    if (on.place <= off.place)
+        return date.place >= on.place && date.place < off.place;
+    /* It stays on into the next round, so the first has no tail and the last no head. */
+    return (date.place >= on.place && date.round < off.round) ||
+           (date.place < off.place && date.round > on.round);
+}
+
+static void yearly_timer(struct cell *cell)
+{
+    bool monthly = cell_parameter(cell, PARAMETER_MONTHLY);
+    bool midnight = watch(cell, 0, DAY_MINUTES) == 0;
+    struct date date = today(cell);
+    struct date on = date_of(cell, cell_parameter(cell, PARAMETER_ON_YEAR),
+                             monthly ? 1 : cell_parameter(cell, PARAMETER_ON_MONTH),
+                             cell_parameter(cell, PARAMETER_ON_DAY));
+    struct date off = date_of(cell, cell_parameter(cell, PARAMETER_OFF_YEAR),
+                              monthly ? 12 : cell_parameter(cell, PARAMETER_OFF_MONTH),
+                              cell_parameter(cell, PARAMETER_OFF_DAY));
+
+    pulse(cell,
+          midnight && date.place == on.place && date.round >= on.round && date.round <= off.round);
+    if (!cell_parameter(cell, PARAMETER_PULSE))
+        cell->state.q = is_between(date, on, off);
+}
+
+struct daylight {
+    double noon;       /* minutes after midnight, UTC */
+    double half_width; /* minutes from then to sunset */
+};
+
+/* The sunrise equation, for the sun's upper edge with refraction. Angles are in radians. */
+static struct daylight daylight_on(int32_t day, double longitude, double latitude)
+{
+    double turns_east = longitude / (2 * M_PI);
+    double anomaly = (357.5291 + 0.98560028 * (day - turns_east)) * DEGREE;
+    double centre = 1.9148 * sin(anomaly) + 0.02 * sin(2 * anomaly);
+    double ecliptic = anomaly + (centre + 282.9372 + 0.000047 * day) * DEGREE;
+    double declination = asin(sin(ecliptic) * sin(23.4397 * DEGREE));
+    double cosine = (sin(-0.833 * DEGREE) - sin(latitude) * sin(declination)) /
+                    (cos(latitude) * cos(declination));
+
+    return (struct daylight){
+        DAY_MINUTES * (0.5 - turns_east + 0.0053 * sin(anomaly) - 0.0069 * sin(2 * ecliptic)),
+        DAY_MINUTES * acos(fmax(-1, fmin(1, cosine))) / (2 * M_PI),
+    };
+}
+
+static void astronomical_clock(struct cell *cell)
+{
+    struct daylight sun = daylight_on(minutes_now(cell) / DAY_MINUTES,
+                                      cell_parameter(cell, PARAMETER_LONGITUDE) * DEGREE / 3600,
+                                      cell_parameter(cell, PARAMETER_LATITUDE) * DEGREE / 3600);
+    double noon =
+        sun.noon + 60 * (cell_parameter(cell, PARAMETER_ZONE) + cell->scan->inputs.summer);
+    int32_t rise = (int32_t)lround(noon - sun.half_width);
+    int32_t set = (int32_t)lround(noon + sun.half_width);
+
+    /* Where the sun does not rise or set, there is nothing for an offset to move. */
+    if (set > rise && set - rise < DAY_MINUTES) {
+        rise += cell_parameter(cell, PARAMETER_SUNRISE_OFFSET);
+        set += cell_parameter(cell, PARAMETER_SUNSET_OFFSET);
+    }
+    watch(cell, 0, DAY_MINUTES);
+    watch(cell, set, DAY_MINUTES);
+    cell->state.q = watch(cell, rise, DAY_MINUTES) < set - rise;
+}
+
+const struct behaviour clock_family[FUNCTION_COUNT] = {
+    [FUNCTION_WEEKLY_TIMER] = {weekly_timer, OFFERS_NOTHING},
+    [FUNCTION_YEARLY_TIMER] = {yearly_timer, OFFERS_NOTHING},
+    [FUNCTION_ASTRONOMICAL_CLOCK] = {astronomical_clock, OFFERS_NOTHING},
+};

@@ -1,0 +1,142 @@
+/* What an operator sees of a running circuit and does to it, between its cycles. */
+#include "logosim/engine/internal.h"
+
+#include <string.h>
+
+static const struct point character_set_flag = {.kind = POINT_M, .index = 26};
+
+static void disturb(struct engine *engine)
+{
+    if (engine->running)
+        engine->scan.quiet = 0;
+}
+
+bool engine_set_softkey(struct engine *engine, unsigned block, bool on)
+{
+    if (!engine->running || !block_is(find_block(&engine->circuit, block), FUNCTION_SOFTKEY))
+        return false;
+    engine->cells[block - 1].state.phase = on;
+    engine->cells[block - 1].state.begun = true;
+    disturb(engine);
+    return true;
+}
+
+bool engine_set_parameter(struct engine *engine, unsigned block, enum parameter_name name,
+                          int32_t value, struct error *error)
+{
+    const struct block *found = find_block(&engine->circuit, block);
+    const struct parameter *parameter = found ? function_parameter(found->function, name) : NULL;
+
+    if (!parameter)
+        return error_set(error, "the program has no B%u.%s", block, parameter_name_text(name));
+
+    size_t slot = engine->cells[block - 1].slots[name];
+    struct argument *argument = &engine->circuit.blocks[block - 1].arguments[slot];
+
+    if (argument->kind != ARGUMENT_VALUE)
+        return error_set(error, "B%u.%s is fed by B%u", block, parameter_name_text(name),
+                         argument->block);
+    if (!check_value(&engine->circuit, block, parameter, value, error))
+        return false;
+    /* That bit is all that a softkey stores of its position, so all that a display can send. */
+    if (name == PARAMETER_ON_AT_START && value != argument->value)
+        engine_set_softkey(engine, block, value);
+    argument->value = value;
+    choose_base(parameter, argument);
+    disturb(engine);
+    return true;
+}
+
+/* A timer that has never run shows its 0 in the base of its first time. */
+static uint16_t elapsed_word(const struct cell *cell)
+{
+    enum time_base base = cell->state.base ? cell->state.base : cell->block->arguments[0].base;
+    int64_t ms = MIN(cell->state.elapsed / MSEC(1), time_base_max(base));
+    uint16_t word = 0;
+
+    timeword_encode(ms - ms % time_base_step(base), base, &word);
+    return word;
+}
+
+size_t engine_record(const struct engine *engine, unsigned block, uint8_t record[ENGINE_RECORD_MAX])
+{
+    if (!find_block(&engine->circuit, block))
+        return 0;
+
+    const struct cell *cell = &engine->cells[block - 1];
+    const struct live_layout *layout = &cell->block->function->live;
+
+    memset(record, 0, layout->size);
+    if (layout->fields & 1 << LIVE_STATE)
+        record[layout->at[LIVE_STATE]] = cell->state.phase;
+    if (layout->fields & 1 << LIVE_TA)
+        put_le16(record + layout->at[LIVE_TA], elapsed_word(cell));
+    if (layout->fields & 1 << LIVE_CNT) {
+        put_le16(record + layout->at[LIVE_CNT], (uint16_t)cell->state.value);
+        put_le16(record + layout->at[LIVE_CNT] + 2, (uint16_t)(cell->state.value >> 16));
+    }
+    return layout->size;
+}
+
+/* False if M27 is wired and the text is only there in the character set that it does not select. */
+static bool find_text(const struct engine *engine, int32_t number, const struct message **text)
+{
+    const struct circuit *circuit = &engine->circuit;
+    bool wired = circuit->terminals[TERMINAL_M + character_set_flag.index].kind != SOURCE_OPEN;
+    bool second_set = image_get(&engine->image, character_set_flag);
+
+    *text = NULL;
+    for (size_t i = 0; i < circuit->message_count; i++) {
+        if (circuit->messages[i].number != number)
+            continue;
+        *text = &circuit->messages[i];
+        if ((*text)->second_set == second_set)
+            return true;
+    }
+    return !wired || !*text;
+}
+
+static bool goes_before(const struct engine *engine, const struct active_message *a,
+                        const struct active_message *b)
+{
+    if (a->priority != b->priority)
+        return a->priority > b->priority;
+    return engine->cells[a->block - 1].state.mark < engine->cells[b->block - 1].state.mark;
+}
+
+static bool is_active_message(const struct engine *engine, unsigned block)
+{
+    return block_is(find_block(&engine->circuit, block), FUNCTION_MESSAGE_TEXT) &&
+           engine->cells[block - 1].state.q;
+}
+
+size_t engine_messages(const struct engine *engine,
+                       struct active_message messages[CIRCUIT_MAX_MESSAGES])
+{
+    size_t count = 0;
+
+    for (unsigned block = 1; block <= PROGRAM_MAX_BLOCKS; block++) {
+        const struct cell *cell = &engine->cells[block - 1];
+        struct active_message message = {.block = block};
+
+        if (!is_active_message(engine, block) ||
+            !find_text(engine, cell_parameter(cell, PARAMETER_TEXT), &message.text))
+            continue;
+        message.priority = (unsigned)cell_parameter(cell, PARAMETER_PRIORITY);
+
+        size_t at = count++;
+        for (; at > 0 && goes_before(engine, &message, &messages[at - 1]); at--)
+            messages[at] = messages[at - 1];
+        messages[at] = message;
+    }
+    return count;
+}
+
+bool engine_acknowledge(struct engine *engine, unsigned block)
+{
+    if (!is_active_message(engine, block) || is_high(&engine->cells[block - 1], 0))
+        return false;
+    engine->cells[block - 1].state.q = false;
+    disturb(engine);
+    return true;
+}

@@ -1,0 +1,141 @@
+#include "map/registers.h"
+
+#include "map/scale.h"
+#include "plc/gate.h"
+#include "plc/read.h"
+
+#include <stdio.h>
+#include <string.h>
+
+/* The cells that a span touches. */
+struct selection {
+    const struct cell *cells;
+    size_t count;
+    uint32_t end; /* the address after the last cell */
+    bool has_gaps;
+};
+
+static struct point_value values[SPAN_MAX_POINTS];
+
+static struct selection select_cells(const struct map *map, struct span span)
+{
+    struct selection selection = {map_find(map, span.table, span.address), .end = span.address};
+    const struct cell *last = map_end(map, span.table);
+    uint32_t span_end = (uint32_t)span.address + span.count;
+
+    for (const struct cell *cell = selection.cells; cell && cell < last && cell->address < span_end;
+         cell++) {
+        selection.has_gaps |= cell->address > selection.end;
+        selection.end = cell->address + value_type_width(cell->mapping->type);
+        values[selection.count++].point = cell->point;
+    }
+    selection.has_gaps |= selection.end < span_end;
+    return selection;
+}
+
+static bool is_bit(const struct cell *cell)
+{
+    return cell->mapping->type == TYPE_BIT || cell->mapping->type == TYPE_BITS;
+}
+
+static void put_value(const struct cell *cell, int64_t value, struct span span, uint16_t *words)
+{
+    int at = cell->address - span.address;
+    uint16_t registers[2];
+
+    if (is_bit(cell)) {
+        words[at] |= (uint16_t)((value != 0) << cell->bit);
+        return;
+    }
+
+    /* A read may begin or end in the middle of a value. */
+    scale_to_registers(cell->mapping, value, registers);
+    for (int i = 0; i < (int)value_type_width(cell->mapping->type); i++) {
+        if (at + i >= 0 && at + i < span.count)
+            words[at + i] = registers[i];
+    }
+}
+
+enum outcome registers_read(struct plc *plc, struct span span, bool gaps_are_errors,
+                            uint16_t *words, struct asker *asker)
+{
+    struct selection selection = select_cells(&plc->settings->map, span);
+
+    if (selection.count == 0 || (selection.has_gaps && gaps_are_errors))
+        return OUTCOME_UNMAPPED;
+
+    enum outcome outcome =
+        read_points(plc, values, selection.count, plc->settings->on_stale, asker);
+    if (outcome != OUTCOME_OK)
+        return outcome;
+
+    memset(words, 0, span.count * sizeof *words);
+    for (size_t i = 0; i < selection.count; i++) {
+        if (values[i].value != VALUE_BLANK)
+            put_value(&selection.cells[i], values[i].value, span, words);
+    }
+    return OUTCOME_OK;
+}
+
+/* A set bit that no point takes would be confirmed without having been written. */
+static bool sets_unmapped_bits(const struct selection *selection, size_t index, uint16_t word)
+{
+    const struct cell *cell = &selection->cells[index];
+    bool is_last = index + 1 == selection->count || cell[1].address != cell->address;
+
+    return is_last && word >> cell->bit > 1;
+}
+
+/* What cannot be a value becomes one that the gate finds out of range, after its other checks. */
+static int64_t take_value(const struct selection *selection, size_t index, const uint16_t *word)
+{
+    const struct cell *cell = &selection->cells[index];
+    int64_t value = 0;
+
+    if (is_bit(cell))
+        return sets_unmapped_bits(selection, index, *word) ? *word : *word >> cell->bit & 1;
+    return scale_from_registers(cell->mapping, word, &value) ? value : INT64_MAX;
+}
+
+static enum outcome check_addresses(const struct selection *selection, struct span span)
+{
+    if (selection->count == 0 || selection->has_gaps)
+        return OUTCOME_UNMAPPED;
+    for (size_t i = 0; i < selection->count; i++) {
+        if (!cell_is_writable(&selection->cells[i]))
+            return OUTCOME_READ_ONLY;
+    }
+    if (selection->cells->address != span.address ||
+        selection->end != (uint32_t)span.address + span.count)
+        return OUTCOME_PARTIAL;
+    return OUTCOME_OK;
+}
+
+enum outcome registers_write(struct plc *plc, struct span span, const uint16_t *words,
+                             struct asker *asker)
+{
+    struct selection selection = select_cells(&plc->settings->map, span);
+    enum outcome outcome = check_addresses(&selection, span);
+
+    if (outcome != OUTCOME_OK) {
+        registers_log_write(plc, span, asker, outcome);
+        return outcome;
+    }
+    for (size_t i = 0; i < selection.count; i++)
+        values[i].value =
+            take_value(&selection, i, &words[selection.cells[i].address - span.address]);
+    return write_points(plc, values, selection.count, asker);
+}
+
+void registers_log_write(const struct plc *plc, struct span span, const struct asker *asker,
+                         enum outcome outcome)
+{
+    char what[32];
+
+    if (span.count > 1)
+        snprintf(what, sizeof what, "%s %u-%d", table_names[span.table], span.address,
+                 span.address + span.count - 1);
+    else
+        snprintf(what, sizeof what, "%s %u", table_names[span.table], span.address);
+    write_log(plc, asker->name, what, outcome);
+}

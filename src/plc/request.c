@@ -1,0 +1,82 @@
+#include "plc/request.h"
+
+struct calendar calendar_from_values(const struct point_value *values, size_t count)
+{
+    struct calendar calendar = {0};
+
+    for (size_t i = 0; i < count; i++) {
+        if (values[i].point.kind == POINT_CLOCK)
+            calendar.fields[values[i].point.index] = (uint16_t)values[i].value;
+    }
+    if (calendar_is_valid(&calendar))
+        calendar.fields[CLOCK_WEEKDAY] = calendar_weekday(&calendar);
+    return calendar;
+}
+
+static size_t run_of_one_kind(const struct request *request, size_t at)
+{
+    size_t end = at + 1;
+
+    while (end < request->count &&
+           request->values[end].point.kind == request->values[at].point.kind)
+        end++;
+    return end - at;
+}
+
+struct command request_command(struct request *request, size_t at)
+{
+    if (request->transfer)
+        return (struct command){request->transfer->kind, .count = 1, .transfer = request->transfer};
+
+    struct command command = {.values = &request->values[at],
+                              .count = run_of_one_kind(request, at)};
+    switch (command.values->point.kind) {
+    case POINT_RUN:
+        command.kind = command.values->value ? COMMAND_START : COMMAND_STOP;
+        command.count = 1;
+        break;
+    case POINT_KEY:
+        command.kind = COMMAND_KEY;
+        break;
+    case POINT_PARAMETER:
+        command.kind = request->is_write ? COMMAND_SET_PARAMETERS : COMMAND_READ_PARAMETERS;
+        break;
+    case POINT_CLOCK:
+        command.kind = request->is_write ? COMMAND_SET_CLOCK : COMMAND_READ_CLOCK;
+        command.calendar = calendar_from_values(request->values, request->count);
+        break;
+    default:
+        command.kind = request->is_write ? COMMAND_WRITE_MEMORY : COMMAND_READ_MEMORY;
+        break;
+    }
+    return command;
+}
+
+bool request_halts_something(const struct request *request, unsigned keys_held)
+{
+    if (!request->is_write || request->transfer)
+        return false;
+    for (size_t i = request->done; i < request->count; i++) {
+        struct point point = request->values[i].point;
+        bool is_held = point.kind == POINT_KEY && keys_held & KEY_BIT(point.index);
+
+        if (request->values[i].value == 0 && (point.kind == POINT_RUN || is_held))
+            return true;
+    }
+    return false;
+}
+
+void request_complete_command(struct request *request, const struct command *command)
+{
+    request->done += command->count;
+    if (command->kind != COMMAND_READ_CLOCK)
+        return;
+
+    /* All of them: fields from two readings could straddle a tick. */
+    for (size_t i = 0; i < request->count; i++) {
+        struct point_value *value = &request->values[i];
+
+        if (value->point.kind == POINT_CLOCK)
+            value->value = command->calendar.fields[value->point.index];
+    }
+}

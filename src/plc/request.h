@@ -1,0 +1,34 @@
+/* A request in the queue, and how its points become commands. */
+#pragma once
+
+#include "plc/queue.h"
+
+struct request {
+    struct plc *plc;     /* NULL while the request is free */
+    struct asker *asker; /* NULL once it has left */
+    char asker_name[ASKER_NAME_SIZE];
+    bool is_write;
+    bool is_forbidden; /* to its asker, since it was submitted */
+    bool is_in_doubt;  /* its next command has been tried on a link that then went down */
+    enum outcome outcome;
+    usec_t asked_at;
+    usec_t expires_at;         /* no command of it is begun after this */
+    usec_t abandoned_at;       /* from then its asker has given up, or NEVER */
+    struct transfer *transfer; /* if set, it stands in the place of one value */
+    TAILQ_ENTRY(request) entry;
+    size_t count;
+    size_t done;
+    struct point_value values[REQUEST_MAX_VALUES];
+};
+
+/* The command for the value at this place, and for those after it that go with it. */
+struct command request_command(struct request *request, size_t at);
+
+/* Whether it stops the program, or releases one of these KEY_BIT()s. */
+bool request_halts_something(const struct request *request, unsigned keys_held);
+
+/* Takes the results of a command that succeeded. */
+void request_complete_command(struct request *request, const struct command *command);
+
+/* The time that the clock points among the values spell, with its weekday if it is valid. */
+struct calendar calendar_from_values(const struct point_value *values, size_t count);

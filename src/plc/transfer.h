@@ -1,0 +1,25 @@
+/*
+ * Whole programs, out of a PLC and into it. None of this changes the mode. A PLC has one transfer
+ * at a time, in plc->transfer: look there for the progress, and inside done() for the result.
+ */
+#pragma once
+
+#include "plc/plc.h"
+
+/* These give OUTCOME_PENDING, or the reason why it cannot be done. */
+
+/* Over PG in STOP, else over TD, which has no program name and may lack other parts. */
+enum outcome transfer_read(struct plc *plc, struct asker *asker);
+
+/* Over PG in STOP: every part that it can reach, unvalidated. */
+enum outcome transfer_back_up(struct plc *plc, struct asker *asker);
+
+/*
+ * Loads the program and verifies it, and goes on even if the asker leaves. After a failure,
+ * has_written tells whether the PLC was touched; if so, plc->restore_lock stays held.
+ */
+enum outcome transfer_restore(struct plc *plc, const struct program *program, struct asker *asker);
+
+/* OUTCOME_OK if transfer_restore() would begin now. Sends nothing, but logs a refusal. */
+enum outcome transfer_check_restore(struct plc *plc, const struct program *program,
+                                    const struct asker *asker);

@@ -1,0 +1,230 @@
+#include "serve/control/caller.h"
+
+#include "serve/json/values.h"
+
+#include <errno.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+static size_t backlog(const struct caller *caller)
+{
+    return caller->output_size - caller->output_sent;
+}
+
+static void note_activity(struct caller *caller)
+{
+    caller->active_at = clock_now();
+    TAILQ_REMOVE(&caller->pool->callers, caller, entry);
+    TAILQ_INSERT_TAIL(&caller->pool->callers, caller, entry);
+}
+
+/* Writing is left to the timer, so that no job finds its caller closed under it. */
+static void queue_line(struct caller *caller, const char *kind, json_t *content)
+{
+    json_t *message = json_pack("{so}", kind, content);
+    char *line = json_dumps(message, JSON_COMPACT | VIEW_DUMP_FLAGS);
+    size_t length = line ? strlen(line) : 0;
+    size_t kept = backlog(caller);
+
+    if (kept > 0)
+        memmove(caller->output, caller->output + caller->output_sent, kept);
+    else
+        note_activity(caller);
+    caller->output = xreallocarray(caller->output, kept + length + 1, 1);
+    memcpy(caller->output + kept, line ? line : "", length);
+    caller->output[kept + length] = '\n';
+    caller->output_size = kept + length + 1;
+    caller->output_sent = 0;
+    free(line);
+    json_decref(message);
+    timer_set(&caller->timer, 0);
+}
+
+static void end_job(struct caller *caller)
+{
+    void *job = caller->job;
+
+    caller->job = NULL;
+    caller->resume_job = NULL;
+    caller->is_waiting = false;
+    if (job)
+        caller->end_job(job);
+}
+
+void caller_begin_job(struct caller *caller, void *job, void (*end)(void *job))
+{
+    caller->job = job;
+    caller->end_job = end;
+}
+
+void caller_answer(struct caller *caller, json_t *result)
+{
+    queue_line(caller, "result", result);
+    end_job(caller);
+}
+
+void caller_refuse(struct caller *caller, json_t *problem)
+{
+    queue_line(caller, "error", problem);
+    end_job(caller);
+}
+
+void caller_fail(struct caller *caller, const char *code, const char *format, ...)
+{
+    struct error error;
+    va_list arguments;
+
+    va_start(arguments, format);
+    vsnprintf(error.text, sizeof error.text, format, arguments);
+    va_end(arguments);
+    caller_refuse(caller, view_failure(code, error.text));
+}
+
+bool caller_tell(struct caller *caller, json_t *event)
+{
+    if (backlog(caller) >= CALLER_MAX_BACKLOG) {
+        json_decref(event);
+        return false;
+    }
+    queue_line(caller, "event", event);
+    return true;
+}
+
+bool caller_is_idle(const struct caller *caller)
+{
+    return !caller->is_waiting || backlog(caller) > 0 || caller->resume_job;
+}
+
+static bool send_output(struct caller *caller)
+{
+    if (backlog(caller) == 0)
+        return true;
+
+    ssize_t sent =
+        send(caller->watch.fd, caller->output + caller->output_sent, backlog(caller), MSG_NOSIGNAL);
+    if (sent < 0)
+        return errno == EAGAIN || errno == EINTR;
+    note_activity(caller);
+    caller->output_sent += (size_t)sent;
+    if (backlog(caller) == 0) {
+        free(caller->output);
+        caller->output = NULL;
+    }
+    return true;
+}
+
+static void receive_input(struct caller *caller)
+{
+    ssize_t size = recv(caller->watch.fd, caller->input + caller->input_size,
+                        sizeof caller->input - caller->input_size, 0);
+
+    if (size > 0)
+        caller->input_size += (size_t)size;
+    else if (size == 0 || (errno != EAGAIN && errno != EINTR))
+        caller->input_has_ended = true;
+}
+
+static void serve(struct caller *caller, size_t length)
+{
+    struct control_request request;
+    struct error error;
+
+    note_activity(caller);
+    caller->is_waiting = true;
+    if (control_request_parse(caller->input, length, &request, &error))
+        caller->pool->serve(caller, &request);
+    else
+        caller_fail(caller, "usage", "%s", error.text);
+    control_request_free(&request);
+}
+
+/* A line that is too long is refused, and nothing after it is read. */
+static void serve_next_line(struct caller *caller)
+{
+    const char *newline = memchr(caller->input, '\n', caller->input_size);
+    size_t length = newline ? (size_t)(newline - caller->input) : caller->input_size;
+    size_t taken = length + (newline != NULL);
+
+    if (length == sizeof caller->input)
+        caller->input_has_ended = true;
+    if (taken == 0 || (!newline && !caller->input_has_ended))
+        return;
+    serve(caller, length);
+    caller->input_size -= taken;
+    memmove(caller->input, caller->input + taken, caller->input_size);
+}
+
+static bool is_ready_for_request(const struct caller *caller)
+{
+    return !caller->is_waiting && backlog(caller) == 0;
+}
+
+/* One request in a turn of the loop. The next waits until this one's answer has been taken. */
+static void on_events(void *context, uint32_t events)
+{
+    struct caller *caller = context;
+
+    if (events & (EPOLLHUP | EPOLLERR) || !send_output(caller)) {
+        caller_close(caller);
+        return;
+    }
+    if (events & EPOLLIN)
+        receive_input(caller);
+    if (events && is_ready_for_request(caller))
+        serve_next_line(caller);
+    else if (events && caller->resume_job && backlog(caller) == 0)
+        caller->resume_job(caller->job);
+
+    bool is_ready = is_ready_for_request(caller);
+    bool has_line = memchr(caller->input, '\n', caller->input_size) ||
+                    (caller->input_has_ended && caller->input_size > 0);
+    if (is_ready && caller->input_has_ended && !has_line)
+        caller_close(caller);
+    else if (backlog(caller) > 0 || caller->resume_job || (is_ready && has_line))
+        watch_change(&caller->watch, EPOLLOUT);
+    else
+        watch_change(&caller->watch, is_ready ? EPOLLIN : 0);
+}
+
+static void on_timer(void *context)
+{
+    on_events(context, 0);
+}
+
+void caller_open(struct caller_pool *pool, int fd)
+{
+    struct caller *caller = xcalloc(1, sizeof *caller);
+    struct ucred peer;
+    socklen_t size = sizeof peer;
+
+    if (getsockopt(fd, SOL_SOCKET, SO_PEERCRED, &peer, &size) != 0 ||
+        !watch_start(&caller->watch, fd, EPOLLIN, on_events, caller)) {
+        close(fd);
+        free(caller);
+        return;
+    }
+    snprintf(caller->name, sizeof caller->name, "uid %u (pid %d)", peer.uid, peer.pid);
+    caller->pool = pool;
+    caller->active_at = clock_now();
+    timer_init(&caller->timer, on_timer, caller);
+    TAILQ_INSERT_TAIL(&pool->callers, caller, entry);
+    pool->count++;
+}
+
+void caller_close(struct caller *caller)
+{
+    int fd = caller->watch.fd;
+
+    send_output(caller); /* the last answers of a daemon that is ending */
+    end_job(caller);
+    TAILQ_REMOVE(&caller->pool->callers, caller, entry);
+    caller->pool->count--;
+    timer_set(&caller->timer, NEVER);
+    watch_stop(&caller->watch);
+    close(fd);
+    free(caller->output);
+    free(caller);
+}

@@ -1,0 +1,65 @@
+/* One connection to the control socket. It has one request at a time, and never makes us wait. */
+#pragma once
+
+#include "base/loop.h"
+#include "serve/control/request.h"
+#include "serve/front_end.h"
+#include "serve/json/meter.h"
+
+#include <sys/queue.h>
+
+/* Events that would leave more than this unsent are dropped. */
+#define CALLER_MAX_BACKLOG 65536
+
+struct caller;
+
+/* What all callers share. */
+struct caller_pool {
+    const struct host *host;
+    struct meter *meter;
+    void (*serve)(struct caller *caller, const struct control_request *request);
+    LIST_HEAD(, tap) taps;        /* they outlast their callers */
+    TAILQ_HEAD(, caller) callers; /* the longest quiet first */
+    size_t count;
+    unsigned generation; /* of the settings */
+};
+
+struct caller {
+    struct caller_pool *pool;
+    TAILQ_ENTRY(caller) entry;
+    struct watch watch;
+    struct timer timer;
+    char name[ASKER_NAME_SIZE];
+    usec_t active_at;
+    bool input_has_ended;
+    bool is_waiting; /* for the answer to its request */
+
+    void *job;
+    void (*end_job)(void *job);
+    void (*resume_job)(void *job); /* if the job sets it: whenever all output has been taken */
+
+    char *output;
+    size_t output_size;
+    size_t output_sent;
+    size_t input_size;
+    char input[CONTROL_MAX_REQUEST];
+};
+
+/* Takes over the descriptor. */
+void caller_open(struct caller_pool *pool, int fd);
+void caller_close(struct caller *caller);
+
+/* For a request that takes time. end() is called at its answer, or when the caller has gone. */
+void caller_begin_job(struct caller *caller, void *job, void (*end)(void *job));
+
+/* Each request gets one of these, now or later. They take over the JSON, and end the job. */
+void caller_answer(struct caller *caller, json_t *result);
+void caller_refuse(struct caller *caller, json_t *problem);
+void caller_fail(struct caller *caller, const char *code, const char *format, ...)
+    PRINTF_LIKE(3, 4);
+
+/* Sends an event ahead of the answer, and takes it over. False if the caller is too far behind. */
+bool caller_tell(struct caller *caller, json_t *event);
+
+/* Whether it has asked for nothing, or is not reading what it asked for. */
+bool caller_is_idle(const struct caller *caller);

@@ -1,0 +1,93 @@
+#include "serve/control/commands.h"
+
+#include "serve/json/status.h"
+
+#include <string.h>
+
+json_t *write_problem(enum outcome outcome, enum permission permission)
+{
+    json_t *problem = view_problem(outcome);
+
+    if (outcome == OUTCOME_NOT_PERMITTED && permission != PERMISSION_NONE)
+        json_object_set_new(problem, "text",
+                            json_sprintf("%s; add \"%s\" to it and reload", outcome_text(outcome),
+                                         permission_names[permission]));
+    return problem;
+}
+
+static void command_status(struct caller *caller, struct plc *plc,
+                           const struct control_request *request)
+{
+    (void)request;
+    caller_answer(caller, view_status(caller->pool->host, caller->pool->meter, plc));
+}
+
+static const struct row {
+    const char *name;
+    control_command *run;
+    bool needs_plc;
+    size_t fewest;
+    size_t most;
+} rows[] = {
+    {"status", command_status, false, 0, 0},
+    {"map", command_map, false, 0, 0},
+    {"reload", command_reload, false, 0, 0},
+    {"get", command_get, true, 0, CONTROL_MAX_ARGUMENTS},
+    {"set", command_set, true, 2, CONTROL_MAX_ARGUMENTS},
+    {"tap", command_tap, true, 1, 1},
+    {"trace", command_trace, true, 0, 0},
+    {"program", command_program, true, 0, 0},
+    {"backup", command_backup, true, 0, 0},
+    {"check-restore", command_check_restore, true, 1, 1},
+    {"restore", command_restore, true, 1, 1},
+};
+
+static const struct row *find_row(const char *name)
+{
+    for (size_t i = 0; i < LENGTH(rows); i++) {
+        if (strcmp(rows[i].name, name) == 0)
+            return &rows[i];
+    }
+    return NULL;
+}
+
+static struct plc *find_plc(const struct gateway *gateway, const char *name)
+{
+    for (size_t i = 0; i < gateway->count; i++) {
+        if (strcasecmp(gateway->plcs[i]->settings->name, name) == 0)
+            return gateway->plcs[i];
+    }
+    return NULL;
+}
+
+static void ask_for_plc(struct caller *caller, const char *given)
+{
+    const struct gateway *gateway = caller->pool->host->gateway;
+    char names[300] = "";
+    size_t used = 0;
+
+    for (size_t i = 0; i < gateway->count && used < sizeof names; i++)
+        used += (size_t)snprintf(names + used, sizeof names - used, "%s%s", i ? ", " : "",
+                                 gateway->plcs[i]->settings->name);
+    if (given)
+        caller_fail(caller, "usage", "there is no PLC \"%.64s\"; --plc takes %s", given, names);
+    else
+        caller_fail(caller, "usage", "there are several PLCs; choose with --plc: %s", names);
+}
+
+void commands_serve(struct caller *caller, const struct control_request *request)
+{
+    const struct gateway *gateway = caller->pool->host->gateway;
+    const struct row *row = find_row(request->command);
+    struct plc *plc = request->plc ? find_plc(gateway, request->plc) : NULL;
+    bool is_implied = row && row->needs_plc && !request->plc && gateway->count == 1;
+
+    if (!row)
+        caller_fail(caller, "usage", PACKAGE_STRING " has no command \"%.40s\"", request->command);
+    else if (request->count < row->fewest || request->count > row->most)
+        caller_fail(caller, "usage", "%s does not take %zu arguments", row->name, request->count);
+    else if (!plc && !is_implied && (request->plc || row->needs_plc))
+        ask_for_plc(caller, request->plc);
+    else
+        row->run(caller, is_implied ? gateway->plcs[0] : plc, request);
+}

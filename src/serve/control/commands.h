@@ -1,0 +1,20 @@
+/* What a caller can ask for. */
+#pragma once
+
+#include "serve/control/caller.h"
+
+/* plc is NULL only for a command that needs none and was given none. */
+typedef void control_command(struct caller *caller, struct plc *plc,
+                             const struct control_request *request);
+
+/* Checks the request against the table of commands, and hands it on. */
+void commands_serve(struct caller *caller, const struct control_request *request);
+
+control_command command_map, command_get, command_set, command_tap, command_reload, command_trace,
+    command_program, command_backup, command_check_restore, command_restore;
+
+/* The problem of a write, which names the permission if that is what is missing. */
+json_t *write_problem(enum outcome outcome, enum permission permission);
+
+/* For when the daemon ends, once the callers are closed and the gateway has released the keys. */
+void taps_drop(struct caller_pool *pool);

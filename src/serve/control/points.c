@@ -1,0 +1,171 @@
+/* get and set. */
+#include "serve/control/commands.h"
+
+#include "plc/gate.h"
+#include "serve/json/points.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define MOST_POINTS 4096
+
+struct point_job {
+    struct caller *caller;
+    struct plc *plc; /* it ends our request before it goes */
+    json_t *plc_name;
+    struct asker asker;
+    struct selection selection;
+};
+
+static void end_job(void *context)
+{
+    struct point_job *job = context;
+
+    asker_leave(&job->asker);
+    selection_free(&job->selection);
+    json_decref(job->plc_name);
+    free(job);
+}
+
+static struct point_job *begin_job(struct caller *caller, struct plc *plc,
+                                   void (*done)(void *context, enum outcome outcome))
+{
+    struct point_job *job = xcalloc(1, sizeof *job);
+
+    job->caller = caller;
+    job->plc = plc;
+    job->plc_name = view_text(plc->settings->name);
+    job->asker = (struct asker){.asked_at = clock_now(), .done = done, .context = job};
+    memcpy(job->asker.name, caller->name, sizeof caller->name);
+    caller_begin_job(caller, job, end_job);
+    return job;
+}
+
+static void answer(struct point_job *job)
+{
+    caller_answer(job->caller, json_pack("{sO so}", "plc", job->plc_name, "points",
+                                         view_points(&job->selection)));
+}
+
+static void on_fetched(void *context, enum outcome outcome)
+{
+    struct point_job *job = context;
+
+    if (points_resume(&job->selection, job->plc, &job->asker, outcome))
+        answer(job);
+}
+
+static bool select_points(struct point_job *job, const struct control_request *request,
+                          struct error *error)
+{
+    if (request->count == 0)
+        selection_add_overview(&job->selection, job->plc);
+    for (size_t i = 0; i < request->count && job->selection.count <= MOST_POINTS; i++) {
+        if (!selection_add(&job->selection, job->plc->settings, request->arguments[i], error))
+            return false;
+    }
+    if (job->selection.count > MOST_POINTS)
+        return error_set(error, "name at most %d points at a time", MOST_POINTS);
+    return true;
+}
+
+void command_get(struct caller *caller, struct plc *plc, const struct control_request *request)
+{
+    struct point_job *job = begin_job(caller, plc, on_fetched);
+    struct error error;
+
+    if (!select_points(job, request, &error))
+        caller_fail(caller, "usage", "%s", error.text);
+    else if (points_read(&job->selection, plc, &job->asker))
+        answer(job);
+}
+
+static enum permission missing_permission(const struct point_job *job)
+{
+    for (size_t i = 0; i < job->selection.count; i++) {
+        if (!write_is_permitted(job->plc->settings, job->selection.items[i].point))
+            return point_permission(job->selection.items[i].point);
+    }
+    return PERMISSION_NONE;
+}
+
+static bool sets_a_time(const struct point_job *job)
+{
+    for (size_t i = 0; i < job->selection.count; i++) {
+        if (point_unit(job->selection.items[i].point) == UNIT_MS)
+            return true;
+    }
+    return false;
+}
+
+static json_t *set_problem(const struct point_job *job, enum outcome outcome)
+{
+    json_t *problem = write_problem(outcome, missing_permission(job));
+
+    if (outcome == OUTCOME_OUT_OF_RANGE && sets_a_time(job))
+        json_object_set_new(problem, "text",
+                            json_sprintf("%s; " TIME_STEPS_TEXT, outcome_text(outcome)));
+    return problem;
+}
+
+static void on_written(void *context, enum outcome outcome)
+{
+    struct point_job *job = context;
+
+    if (outcome == OUTCOME_OK)
+        answer(job);
+    else
+        caller_refuse(job->caller, set_problem(job, outcome));
+}
+
+static bool is_repeated(const struct point_value *values, size_t index)
+{
+    for (size_t i = 0; i < index; i++) {
+        if (point_equal(values[i].point, values[index].point))
+            return true;
+    }
+    return false;
+}
+
+static bool select_values(struct point_job *job, const struct control_request *request,
+                          struct point_value values[REQUEST_MAX_VALUES], struct error *error)
+{
+    struct selection *selection = &job->selection;
+
+    if (request->count % 2 != 0 || request->count / 2 > REQUEST_MAX_VALUES)
+        return error_set(error, "set takes a value after each of up to %d points",
+                         REQUEST_MAX_VALUES);
+    for (size_t i = 0; i < request->count / 2; i++) {
+        const char *name = request->arguments[2 * i];
+
+        if (!selection_add(selection, job->plc->settings, name, error))
+            return false;
+        if (selection->count > i + 1)
+            return error_set(error, "\"%.40s\" is several points; give each with its value", name);
+
+        struct selected *item = &selection->items[i];
+        if (!selected_parse(item, request->arguments[2 * i + 1], &item->raw, error))
+            return false;
+        values[i] = (struct point_value){item->point, item->raw};
+        if (is_repeated(values, i))
+            return error_set(error, "\"%.40s\" is given twice; a point takes one value", name);
+    }
+    return true;
+}
+
+/* The answer shows the values as they were written, after scaling and rounding. */
+void command_set(struct caller *caller, struct plc *plc, const struct control_request *request)
+{
+    struct point_job *job = begin_job(caller, plc, on_written);
+    struct point_value values[REQUEST_MAX_VALUES];
+    struct error error;
+
+    if (!select_values(job, request, values, &error)) {
+        caller_fail(caller, "usage", "%s", error.text);
+        return;
+    }
+
+    enum outcome outcome = write_points(plc, values, job->selection.count, &job->asker);
+    if (outcome != OUTCOME_PENDING)
+        on_written(job, outcome);
+}

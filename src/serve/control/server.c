@@ -1,0 +1,153 @@
+#include "serve/control/server.h"
+
+#include "base/log.h"
+#include "config/settings.h"
+#include "serve/control/commands.h"
+#include "serve/control/socket.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#define MAX_CALLERS 16
+
+/* "logoctl watch" is never quiet for this long, unless it has been suspended. */
+#define QUIET_ENOUGH_TO_EVICT SECONDS(2)
+
+struct door {
+    struct control_socket socket;
+    struct listener *listener; /* NULL if there is no socket */
+};
+
+struct control_server {
+    struct caller_pool pool;
+    struct door present;
+    struct door next; /* between bind and apply */
+    bool is_moving;
+};
+
+static bool make_room(struct caller_pool *pool)
+{
+    struct caller *caller;
+
+    TAILQ_FOREACH (caller, &pool->callers, entry) {
+        if (caller_is_idle(caller) && clock_now() - caller->active_at >= QUIET_ENOUGH_TO_EVICT) {
+            caller_close(caller);
+            return true;
+        }
+    }
+    return false;
+}
+
+static void on_connection(void *context, int fd, const union endpoint *peer)
+{
+    static const char refusal[] =
+        "{\"error\":{\"code\":\"failed\",\"text\":\"the control socket has too many connections; "
+        "end a logoctl watch or trace\",\"exception\":null}}\n";
+    struct caller_pool *pool = context;
+
+    (void)peer;
+    if (pool->count < MAX_CALLERS || make_room(pool)) {
+        caller_open(pool, fd);
+        return;
+    }
+    send(fd, refusal, strlen(refusal), MSG_NOSIGNAL);
+    close(fd);
+}
+
+static void close_door(struct door *door)
+{
+    if (door->listener)
+        control_socket_remove(&door->socket);
+    listener_destroy(door->listener);
+    door->listener = NULL;
+}
+
+static bool open_door(struct control_server *server, const char *path, struct error *error)
+{
+    struct door *door = &server->next;
+    int fd = control_socket_listen(&door->socket, path, error);
+
+    if (fd < 0)
+        return false;
+    door->listener =
+        listener_create(fd, (struct acceptor){"control", on_connection, &server->pool}, error);
+    if (!door->listener)
+        control_socket_remove(&door->socket);
+    return door->listener != NULL;
+}
+
+static void *server_open(const struct host *host, struct error *error)
+{
+    struct control_server *server = xcalloc(1, sizeof *server);
+
+    (void)error;
+    server->pool.host = host;
+    server->pool.meter = meter_create(host->gateway);
+    server->pool.serve = commands_serve;
+    TAILQ_INIT(&server->pool.callers);
+    return server;
+}
+
+/* A socket that was asked for must be had. The default is often out of reach when run by hand. */
+static bool server_bind(void *self, const struct settings *next, struct error *error)
+{
+    struct control_server *server = self;
+    bool is_default = strcmp(next->control_socket, settings_default_socket()) == 0;
+    const char *path = next->control_socket;
+
+    server->is_moving =
+        !server->present.listener || !control_socket_is_at(&server->present.socket, path);
+    if (!server->is_moving || open_door(server, path, error))
+        return true;
+    if (is_default)
+        log_warning("%s; logoctl cannot reach this daemon unless control.socket or LOGOD_SOCKET "
+                    "names another path",
+                    error->text);
+    return is_default;
+}
+
+static void server_revert(void *self)
+{
+    struct control_server *server = self;
+
+    close_door(&server->next);
+}
+
+static void server_apply(void *self)
+{
+    struct control_server *server = self;
+
+    server->pool.generation++;
+    if (!server->is_moving)
+        return;
+    close_door(&server->present);
+    server->present = server->next;
+    server->next.listener = NULL;
+    if (server->present.listener)
+        listener_start(server->present.listener);
+}
+
+static void server_close(void *self)
+{
+    struct control_server *server = self;
+
+    for (struct caller *caller = TAILQ_FIRST(&server->pool.callers), *next; caller; caller = next) {
+        next = TAILQ_NEXT(caller, entry);
+        caller_close(caller);
+    }
+    taps_drop(&server->pool);
+    close_door(&server->next);
+    close_door(&server->present);
+    meter_destroy(server->pool.meter);
+    free(server);
+}
+
+const struct front_end control_front_end = {
+    .open = server_open,
+    .bind = server_bind,
+    .revert = server_revert,
+    .apply = server_apply,
+    .close = server_close,
+};

@@ -1,0 +1,64 @@
+/* trace: the bytes on a PLC's links, as events, for as long as the caller stays. */
+#include "serve/control/commands.h"
+
+#include "plc/trace.h"
+#include "serve/json/values.h"
+
+#include <stdlib.h>
+#include <time.h>
+
+struct trace_job {
+    struct caller *caller;
+    struct tracer tracer;
+    usec_t epoch; /* added to our clock, it gives the time since 1970 */
+    json_int_t dropped;
+};
+
+static void end_job(void *context)
+{
+    struct trace_job *job = context;
+
+    tracer_stop(&job->tracer);
+    free(job);
+}
+
+static void see(void *context, const struct trace_event *event)
+{
+    static const char *const kinds[] = {
+        [TRACE_SENT] = "sent",     [TRACE_RECEIVED] = "received", [TRACE_DAMAGED] = "damaged",
+        [TRACE_OPENED] = "opened", [TRACE_CLOSED] = "closed",
+    };
+    struct trace_job *job = context;
+
+    if (event->kind == TRACE_ENDED) {
+        caller_fail(job->caller, "failed", "a reload has removed this PLC");
+        return;
+    }
+
+    json_int_t time = job->epoch + event->at;
+    json_t *seen =
+        json_pack("{sI ss ss so sI}", "time_us", time, "link", link_names[event->link], "kind",
+                  kinds[event->kind], "bytes", control_pack_bytes(event->bytes, event->size),
+                  "dropped", job->dropped);
+    job->dropped = caller_tell(job->caller, seen) ? 0 : job->dropped + 1;
+}
+
+void command_trace(struct caller *caller, struct plc *plc, const struct control_request *request)
+{
+    struct trace_job *job = xcalloc(1, sizeof *job);
+    json_t *links = json_array();
+    struct timespec now;
+
+    (void)request;
+    clock_gettime(CLOCK_REALTIME, &now);
+    job->epoch = SECONDS(now.tv_sec) + now.tv_nsec / 1000 - clock_now();
+    job->caller = caller;
+    job->tracer = (struct tracer){.see = see, .context = job};
+    for (enum link_kind kind = 0; kind < LINK_KINDS; kind++) {
+        if (plc->links[kind])
+            json_array_append_new(links, json_string(link_names[kind]));
+    }
+    caller_begin_job(caller, job, end_job);
+    caller_tell(caller, json_pack("{so}", "links", links));
+    tracer_start(&job->tracer, plc);
+}

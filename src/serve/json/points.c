@@ -1,0 +1,192 @@
+#include "serve/json/points.h"
+
+#include "base/text.h"
+#include "plc/read.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define SIGNIFICANT_DIGITS 12
+
+/* The fields of the clock must belong to one moment. Parameters each have their own outcome. */
+static bool is_read_in_runs(struct point point)
+{
+    return point.kind == POINT_MEM || point.kind == POINT_CLOCK;
+}
+
+static bool may_need_fetching(struct point point)
+{
+    return is_read_in_runs(point) || point.kind == POINT_PARAMETER;
+}
+
+static size_t group_size(const struct selection *selection, size_t first)
+{
+    const struct selected *items = &selection->items[first];
+    size_t most = MIN(selection->count - first, REQUEST_MAX_VALUES);
+    size_t size = 1;
+
+    while (is_read_in_runs(items->point) && size < most &&
+           items[size].point.kind == items->point.kind)
+        size++;
+    return size;
+}
+
+/* Any outcome but OUTCOME_OK is that of a fetch that failed, and stands for the whole group. */
+static bool read_group(struct selection *selection, size_t first, struct plc *plc,
+                       struct asker *asker, enum outcome outcome)
+{
+    struct selected *items = &selection->items[first];
+    struct point_value values[REQUEST_MAX_VALUES];
+    size_t count = group_size(selection, first);
+
+    values[0] = (struct point_value){.point = items[0].point};
+    for (size_t i = 1; i < count; i++)
+        values[i] = (struct point_value){.point = items[i].point};
+    if (outcome == OUTCOME_OK && asker) {
+        asker->asked_at = clock_now();
+        outcome = read_points(plc, values, count, ON_STALE_EXCEPTION, asker);
+        selection->fetching = first;
+        if (outcome == OUTCOME_PENDING)
+            return false;
+    } else if (outcome == OUTCOME_OK) {
+        outcome = read_known_points(plc, values, count);
+    }
+    for (size_t i = 0; i < count; i++) {
+        items[i].is_read = true;
+        items[i].outcome = outcome;
+        items[i].raw = values[i].value;
+    }
+    return true;
+}
+
+static bool read_some(struct selection *selection, struct plc *plc, struct asker *asker,
+                      bool only_slow_ones)
+{
+    for (size_t i = 0; i < selection->count; i++) {
+        const struct selected *item = &selection->items[i];
+
+        if (!item->is_read && (!only_slow_ones || may_need_fetching(item->point)) &&
+            !read_group(selection, i, plc, asker, OUTCOME_OK))
+            return false;
+    }
+    return true;
+}
+
+/* The image comes last, so that it does not age while the rest is fetched. */
+bool points_read(struct selection *selection, struct plc *plc, struct asker *asker)
+{
+    return read_some(selection, plc, asker, true) && read_some(selection, plc, asker, false);
+}
+
+bool points_resume(struct selection *selection, struct plc *plc, struct asker *asker,
+                   enum outcome outcome)
+{
+    return read_group(selection, selection->fetching, plc, asker, outcome) &&
+           points_read(selection, plc, asker);
+}
+
+static bool is_scaled(const struct selected *item)
+{
+    return item->gain != 1 || item->offset != 0;
+}
+
+/* Rounded by the size of the terms, or 301 * 0.1 - 30 would show as 0.100000000000001. */
+double selected_value(const struct selected *item)
+{
+    double product = (double)item->raw * item->gain;
+    double size = fmax(fabs(product), fabs(item->offset));
+    double steps = pow(10, SIGNIFICANT_DIGITS - ceil(log10(size)));
+
+    if (!is_scaled(item) || !isnormal(steps))
+        return product + item->offset;
+    return round((product + item->offset) * steps) / steps + 0.0; /* never minus zero */
+}
+
+static json_t *value_text(const struct selected *item)
+{
+    char text[QUANTITY_SIZE];
+
+    if (!is_scaled(item) && point_unit(item->point) != UNIT_NONE)
+        return json_string(quantity_format(point_unit(item->point), item->raw, text));
+    return json_sprintf("%.*g%s%s", SIGNIFICANT_DIGITS, selected_value(item),
+                        item->units ? " " : "", item->units ? item->units : "");
+}
+
+static const char *units_of(const struct selected *item)
+{
+    if (item->units || is_scaled(item) || point_unit(item->point) == UNIT_NONE)
+        return item->units;
+    return point_unit(item->point) == UNIT_MS ? "ms" : "min";
+}
+
+json_t *view_point(const struct selected *item)
+{
+    bool is_known = item->outcome == OUTCOME_OK;
+    char name[POINT_NAME_SIZE];
+    json_t *object = json_object();
+
+    json_object_set_new(object, "point", json_string(point_name(item->point, name)));
+    json_object_set_new(object, "name", view_text(item->name));
+    json_object_set_new(object, "digital", json_boolean(point_shape(item->point) == SHAPE_BIT));
+    json_object_set_new(object, "value",
+                        is_known ? view_number(selected_value(item)) : json_null());
+    json_object_set_new(object, "raw", view_integer(is_known, item->raw));
+    json_object_set_new(object, "units", view_text(units_of(item)));
+    json_object_set_new(object, "text", is_known ? value_text(item) : json_null());
+    json_object_set_new(object, "problem", view_problem(item->outcome));
+    return object;
+}
+
+json_t *view_points(const struct selection *selection)
+{
+    json_t *points = json_array();
+
+    for (size_t i = 0; i < selection->count; i++)
+        json_array_append_new(points, view_point(&selection->items[i]));
+    return points;
+}
+
+static bool parse_scaled(const struct selected *item, const char *text, int64_t *raw,
+                         struct error *error)
+{
+    char *end = NULL;
+    double value = strtod(text, &end);
+    const char *rest = end + strspn(end, " ");
+    bool is_number = end != text && (!*rest || (item->units && strcmp(rest, item->units) == 0));
+
+    /* 2m30s says what it means, whatever the time is scaled to. */
+    if (!is_number && point_unit(item->point) == UNIT_MS)
+        return quantity_parse(UNIT_MS, text, raw, error);
+    if (!is_number)
+        return error_set(error, "\"%.40s\" is not a number such as 21.5", text);
+
+    /* Half a step rounds away from zero, even where binary arithmetic falls just short of it. */
+    double steps = (value - item->offset) / item->gain;
+    if (!(fabs(steps) <= UINT32_MAX))
+        return error_set(error, "\"%.40s\" is out of range", text);
+    *raw = llround(steps + copysign(1e-9, steps));
+    return true;
+}
+
+bool selected_parse(const struct selected *item, const char *text, int64_t *raw,
+                    struct error *error)
+{
+    static const char *const switches[] = {"off", "on", "false", "true", "no", "yes"};
+    int position = text_find(text, switches, LENGTH(switches));
+    const char *digits = text;
+    uint32_t number = 0;
+
+    if (is_scaled(item))
+        return parse_scaled(item, text, raw, error);
+    if (position >= 0 && point_shape(item->point) == SHAPE_BIT) {
+        *raw = position % 2;
+        return true;
+    }
+    if (text_take_prefix(&digits, "0x") && text_take_number(&digits, 16, UINT32_MAX, &number) &&
+        !*digits) {
+        *raw = number;
+        return true;
+    }
+    return quantity_parse(point_unit(item->point), text, raw, error);
+}

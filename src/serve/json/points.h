@@ -1,0 +1,24 @@
+/* The values of selected points: for each a fresh one, or the reason why there is none. */
+#pragma once
+
+#include "serve/json/selection.h"
+#include "serve/json/values.h"
+
+/*
+ * Reads every item, once. False means that something is being fetched: asker->done() must then
+ * call points_resume(). Without an asker nothing is fetched, and the result is always true.
+ */
+bool points_read(struct selection *selection, struct plc *plc, struct asker *asker);
+bool points_resume(struct selection *selection, struct plc *plc, struct asker *asker,
+                   enum outcome outcome);
+
+/* raw * gain + offset, of an item that has a value. */
+double selected_value(const struct selected *item);
+
+/* An array of the items, which must have been read. */
+json_t *view_points(const struct selection *selection);
+json_t *view_point(const struct selected *item);
+
+/* The reverse of an item's "text": 22.5 if it is scaled, else 1, on, 0x20, 2m30s or 06:30. */
+bool selected_parse(const struct selected *item, const char *text, int64_t *raw,
+                    struct error *error);

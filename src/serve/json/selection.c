@@ -1,0 +1,118 @@
+#include "serve/json/selection.h"
+
+#include "base/text.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+void selection_add_point(struct selection *selection, struct point point,
+                         const struct mapping *mapping)
+{
+    if (selection->count == selection->capacity) {
+        selection->capacity = selection->capacity * 2 + 16;
+        selection->items =
+            xreallocarray(selection->items, selection->capacity, sizeof *selection->items);
+    }
+    selection->items[selection->count++] = (struct selected){
+        .point = point,
+        .name = mapping && mapping->name ? xstrdup(mapping->name) : NULL,
+        .units = mapping && mapping->units ? xstrdup(mapping->units) : NULL,
+        .gain = mapping ? mapping->gain : 1,
+        .offset = mapping ? mapping->offset : 0,
+    };
+}
+
+static void add_range(struct selection *selection, struct point_range range,
+                      const struct mapping *mapping)
+{
+    for (uint32_t i = 0; i < range.count; i++)
+        selection_add_point(selection, point_range_at(range, i), mapping);
+}
+
+static const struct mapping *find_named(const struct map *map, const char *name)
+{
+    for (size_t i = 0; i < map->mapping_count; i++) {
+        if (map->mappings[i].name && strcasecmp(map->mappings[i].name, name) == 0)
+            return &map->mappings[i];
+    }
+    return NULL;
+}
+
+/* A point's own name has a digit or a dot in it. Anything else was meant as a configured one. */
+static void propose_name(const struct map *map, const char *text, struct error *error)
+{
+    const char *nearest[] = {"run", NULL};
+    bool has_names = false;
+
+    if (strpbrk(text, "0123456789.") && !strchr(text, ' '))
+        return;
+    for (size_t i = 0; i < map->mapping_count; i++) {
+        nearest[1] = map->mappings[i].name;
+        if (nearest[1]) {
+            nearest[0] = text_nearest(text, nearest, LENGTH(nearest));
+            has_names = true;
+        }
+    }
+    if (has_names)
+        error_format(error, "unknown point \"%.40s\"; did you mean \"%s\"?", text, nearest[0]);
+}
+
+bool selection_add(struct selection *selection, const struct plc_settings *settings,
+                   const char *text, struct error *error)
+{
+    const struct mapping *mapping = find_named(&settings->map, text);
+    struct point_range range;
+
+    if (!mapping && !point_range_parse(text, &range, error)) {
+        propose_name(&settings->map, text, error);
+        return false;
+    }
+    add_range(selection, mapping ? mapping->points : range, mapping);
+    return true;
+}
+
+void selection_add_terminals(struct selection *selection, const struct plc *plc)
+{
+    const struct model *seen = plc_report(plc, LINK_PG)->model;
+    const struct model *model = seen ? seen : model_by_name(plc->links[LINK_TD] ? "0BA6" : "0BA5");
+    const struct point_range ranges[] = {
+        {{.kind = POINT_I}, 24}, {{.kind = POINT_Q}, 16}, {{.kind = POINT_M}, model->flags},
+        {{.kind = POINT_S}, 8},  {{.kind = POINT_C}, 4},  {{.kind = POINT_F}, model->function_keys},
+        {{.kind = POINT_AI}, 8}, {{.kind = POINT_AQ}, 2}, {{.kind = POINT_AM}, 6},
+    };
+
+    for (size_t i = 0; i < LENGTH(ranges); i++)
+        add_range(selection, ranges[i], NULL);
+}
+
+/* Memory is left out: it would keep the line busy for as long as anyone looks. */
+bool mapping_is_in_overview(const struct mapping *mapping)
+{
+    enum point_kind kind = mapping->points.first.kind;
+
+    if (mapping->line == 0 || kind == POINT_MEM)
+        return false;
+    return mapping->name || mapping->units || mapping->gain != 1 || mapping->offset != 0 ||
+           kind == POINT_B || kind == POINT_LIVE || kind == POINT_PARAMETER;
+}
+
+void selection_add_overview(struct selection *selection, const struct plc *plc)
+{
+    const struct map *map = &plc->settings->map;
+
+    selection_add_terminals(selection, plc);
+    for (size_t i = 0; i < map->mapping_count; i++) {
+        if (mapping_is_in_overview(&map->mappings[i]))
+            add_range(selection, map->mappings[i].points, &map->mappings[i]);
+    }
+}
+
+void selection_free(struct selection *selection)
+{
+    for (size_t i = 0; i < selection->count; i++) {
+        free(selection->items[i].name);
+        free(selection->items[i].units);
+    }
+    free(selection->items);
+    *selection = (struct selection){0};
+}

@@ -1,0 +1,38 @@
+/* Points as somebody asked for them. It holds copies, so it outlasts a reload. */
+#pragma once
+
+#include "plc/plc.h"
+
+struct selected {
+    struct point point;
+    char *name; /* these four are the configuration's if it was asked for by that name */
+    char *units;
+    double gain;
+    double offset;
+    bool is_read;
+    enum outcome outcome;
+    int64_t raw;
+};
+
+/* Zeroed, it is empty. */
+struct selection {
+    struct selected *items;
+    size_t count;
+    size_t capacity;
+    size_t fetching; /* the first of the items that are being waited for */
+};
+
+/* A point or a range by its own name, or by one from the configuration, in any letter case. */
+bool selection_add(struct selection *selection, const struct plc_settings *settings,
+                   const char *text, struct error *error);
+
+/* The terminals that the model has, then what the configuration names, scales or adds to them. */
+void selection_add_overview(struct selection *selection, const struct plc *plc);
+
+/* Its parts, for those who take it a little at a time. mapping is NULL for a bare point. */
+void selection_add_terminals(struct selection *selection, const struct plc *plc);
+bool mapping_is_in_overview(const struct mapping *mapping);
+void selection_add_point(struct selection *selection, struct point point,
+                         const struct mapping *mapping);
+
+void selection_free(struct selection *selection);

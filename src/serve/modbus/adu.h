@@ -1,0 +1,32 @@
+/* Frames and validates Modbus TCP requests. libmodbus would block on the one and trust the other.
+ */
+#pragma once
+
+#include "map/registers.h"
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define ADU_FUNCTION_AT 7
+
+enum adu_state {
+    ADU_PARTIAL,
+    ADU_WHOLE,
+    ADU_NOT_MODBUS, /* there is no telling where the next request begins */
+};
+
+struct adu {
+    const uint8_t *bytes;
+    size_t size;
+    uint8_t unit;
+    bool is_write;
+    struct span span;
+    enum outcome verdict; /* OUTCOME_OK if it is well-formed */
+};
+
+/* Looks at the first request among the bytes, and fills in adu if it is whole. */
+enum adu_state adu_parse(const uint8_t *bytes, size_t size, struct adu *adu);
+
+/* The span.count values of a well-formed write. */
+void adu_write_values(const struct adu *adu, uint16_t *words);

@@ -1,0 +1,307 @@
+#include "serve/modbus/client.h"
+
+#include "base/log.h"
+
+#include <errno.h>
+#include <netinet/tcp.h>
+#include <poll.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+/*
+ * libmodbus cannot finish a short send. A socket polls writable only while a third of its buffer
+ * is free, which at this size is room for this many of the longest replies with their overhead.
+ */
+#define SEND_BUFFER_SIZE (96 * 1024)
+#define REPLIES_PER_CHECK 32
+
+#define STUCK_AFTER SECONDS(5)
+#define KEEPALIVE_SECONDS 60
+
+static uint16_t words[SPAN_MAX_POINTS];
+
+static void set_option(int fd, int level, int name, int value)
+{
+    setsockopt(fd, level, name, &value, sizeof value);
+}
+
+static enum adu_state front_request(const struct client *client, struct adu *adu)
+{
+    return adu_parse(client->buffer + client->start, client->end - client->start, adu);
+}
+
+bool client_may_write(const struct client *client)
+{
+    return network_list_contains(&client->pool->host->settings->modbus.allow_write,
+                                 &client->traffic.peer);
+}
+
+/* If this process was held up, the request is older than its reading suggests. */
+static void backdate_by_kernel(struct client *client)
+{
+    struct tcp_info info;
+    socklen_t size = sizeof info;
+
+    if (getsockopt(client->watch.fd, IPPROTO_TCP, TCP_INFO, &info, &size) == 0)
+        client->asker.asked_at =
+            MIN(client->asker.asked_at, clock_now() - MSEC(info.tcpi_last_data_recv));
+}
+
+static enum outcome execute_write(struct client *client, struct plc *plc, const struct adu *adu)
+{
+    enum outcome outcome = plc ? adu->verdict : OUTCOME_NO_UNIT;
+
+    if (outcome == OUTCOME_OK && !client_may_write(client))
+        outcome = OUTCOME_CLIENT_DENIED;
+    if (outcome != OUTCOME_OK) {
+        registers_log_write(plc, adu->span, &client->asker, outcome);
+        return outcome;
+    }
+    backdate_by_kernel(client);
+    adu_write_values(adu, words);
+    return registers_write(plc, adu->span, words, &client->asker);
+}
+
+static enum outcome execute(struct client *client, const struct adu *adu)
+{
+    const struct host *host = client->pool->host;
+    struct plc *plc = host->gateway->by_unit[adu->unit];
+
+    if (adu->is_write)
+        return execute_write(client, plc, adu);
+    if (!plc)
+        return OUTCOME_NO_UNIT;
+    if (adu->verdict != OUTCOME_OK)
+        return adu->verdict;
+    return registers_read(plc, adu->span, host->settings->modbus.gaps_are_errors, words,
+                          &client->asker);
+}
+
+static void count_exception(struct client *client, const struct adu *adu, enum outcome outcome)
+{
+    struct traffic *total = client->pool->host->traffic;
+
+    total->exceptions[outcome_exception(outcome)]++;
+    client->traffic.exceptions++;
+    total->last_exception = client->traffic.last_exception = (struct traffic_exception){
+        .outcome = outcome,
+        .at = clock_now(),
+        .peer = client->traffic.peer,
+        .unit = adu->unit,
+        .function = adu->bytes[ADU_FUNCTION_AT],
+        .address = adu->span.address,
+    };
+    if (!adu->is_write)
+        log_debug("modbus: %s: unit %u, function %u, address %u: %s", client->asker.name, adu->unit,
+                  adu->bytes[ADU_FUNCTION_AT], adu->span.address, outcome_text(outcome));
+}
+
+static void count(struct client *client, const struct adu *adu, enum outcome outcome)
+{
+    client->pool->host->traffic->requests[adu->bytes[ADU_FUNCTION_AT]]++;
+    client->traffic.requests++;
+    client->traffic.asked_at = client->asker.asked_at;
+    if (outcome != OUTCOME_OK)
+        count_exception(client, adu, outcome);
+}
+
+static enum halt answer(struct client *client, const struct adu *adu, enum outcome outcome)
+{
+    if (outcome == OUTCOME_PENDING)
+        return HALT_FOR_PLC;
+    count(client, adu, outcome);
+    if (!replier_send(client->pool->replier, client->watch.fd, adu, outcome, words))
+        return HALT_FOR_GOOD;
+
+    client->start += adu->size;
+    client->replies_unchecked++;
+    client->progress_at = client->asker.asked_at;
+    TAILQ_REMOVE(&client->pool->clients, client, entry);
+    TAILQ_INSERT_TAIL(&client->pool->clients, client, entry);
+    return HALT_NONE;
+}
+
+static bool has_room(struct client *client)
+{
+    struct pollfd output = {.fd = client->watch.fd, .events = POLLOUT};
+
+    if (client->replies_unchecked >= REPLIES_PER_CHECK && poll(&output, 1, 0) == 1)
+        client->replies_unchecked = 0;
+    return client->replies_unchecked < REPLIES_PER_CHECK;
+}
+
+static enum halt serve_next(struct client *client)
+{
+    struct adu adu;
+    enum adu_state state = front_request(client, &adu);
+
+    if (state == ADU_PARTIAL)
+        return HALT_FOR_INPUT;
+    if (state == ADU_NOT_MODBUS) {
+        log_debug("modbus: %s does not speak Modbus TCP", client->asker.name);
+        return HALT_FOR_GOOD;
+    }
+    return has_room(client) ? answer(client, &adu, execute(client, &adu)) : HALT_FOR_ROOM;
+}
+
+static bool has_batch(const struct client *client)
+{
+    struct adu adu;
+
+    return front_request(client, &adu) == ADU_WHOLE && client->start + adu.size < client->end;
+}
+
+/* The replies to a batch leave in one segment, which costs far less than one each. */
+static enum halt serve_all(struct client *client)
+{
+    bool corked = has_batch(client);
+    enum halt halt = HALT_NONE;
+
+    if (corked)
+        set_option(client->watch.fd, IPPROTO_TCP, TCP_CORK, 1);
+    while (halt == HALT_NONE)
+        halt = serve_next(client);
+    if (corked)
+        set_option(client->watch.fd, IPPROTO_TCP, TCP_CORK, 0);
+    return halt;
+}
+
+/* Serves what can be served, and waits for whatever holds up the rest. May free the client. */
+static void proceed(struct client *client, enum halt halt)
+{
+    /* What arrives while it is held up stays in the socket, and only its time is noted. */
+    uint32_t first_input = client->unread_since == NEVER ? EPOLLIN : 0;
+
+    if (halt == HALT_NONE)
+        halt = serve_all(client);
+
+    client->halt = halt;
+    if (halt == HALT_FOR_INPUT) {
+        watch_change(&client->watch, EPOLLIN);
+    } else if (halt == HALT_FOR_ROOM) {
+        watch_change(&client->watch, EPOLLOUT | first_input);
+    } else if (halt == HALT_FOR_GOOD) {
+        client_close(client);
+    } else if (client->has_hung_up) {
+        asker_hang_up(&client->asker);
+        watch_change(&client->watch, 0);
+    } else {
+        watch_change(&client->watch, EPOLLRDHUP | first_input);
+    }
+}
+
+static void on_plc_done(void *context, enum outcome outcome)
+{
+    struct client *client = context;
+    struct adu adu;
+
+    front_request(client, &adu);
+    if (outcome == OUTCOME_OK && !adu.is_write)
+        outcome = execute(client, &adu);
+    client->asker.fetched_count = 0;
+    proceed(client, answer(client, &adu, outcome));
+}
+
+static enum halt receive(struct client *client)
+{
+    size_t kept = client->end - client->start;
+
+    memmove(client->buffer, client->buffer + client->start, kept);
+    client->start = 0;
+    client->end = kept;
+
+    ssize_t size = recv(client->watch.fd, client->buffer + kept, sizeof client->buffer - kept, 0);
+    if (size <= 0)
+        return size < 0 && (errno == EAGAIN || errno == EINTR) ? HALT_FOR_INPUT : HALT_FOR_GOOD;
+
+    client->end += (size_t)size;
+    client->asker.asked_at = MIN(clock_now(), client->unread_since);
+    if (client->end < sizeof client->buffer)
+        client->unread_since = NEVER;
+    if (kept == 0)
+        client->progress_at = client->asker.asked_at;
+    return HALT_NONE;
+}
+
+static void on_event(void *context, uint32_t events)
+{
+    struct client *client = context;
+
+    if (events & (EPOLLERR | EPOLLHUP)) {
+        client_close(client);
+    } else if (client->halt == HALT_FOR_INPUT) {
+        proceed(client, receive(client));
+    } else {
+        if (events & EPOLLIN)
+            client->unread_since = MIN(client->unread_since, clock_now());
+
+        /* It may have closed only its own half, and still be listening. */
+        client->has_hung_up |= (events & EPOLLRDHUP) != 0;
+        proceed(client, client->halt == HALT_FOR_PLC ? HALT_FOR_PLC : HALT_NONE);
+    }
+}
+
+void client_pool_init(struct client_pool *pool, const struct host *host, struct replier *replier)
+{
+    *pool = (struct client_pool){.host = host, .replier = replier};
+    TAILQ_INIT(&pool->clients);
+    TAILQ_INIT(&host->traffic->clients);
+}
+
+void client_open(struct client_pool *pool, int fd, const union endpoint *peer)
+{
+    struct traffic *total = pool->host->traffic;
+    struct client *client = xcalloc(1, sizeof *client);
+
+    if (!watch_start(&client->watch, fd, EPOLLIN, on_event, client)) {
+        close(fd);
+        free(client);
+        return;
+    }
+    set_option(fd, IPPROTO_TCP, TCP_NODELAY, 1);
+    set_option(fd, SOL_SOCKET, SO_SNDBUF, SEND_BUFFER_SIZE);
+    set_option(fd, SOL_SOCKET, SO_KEEPALIVE, 1);
+    set_option(fd, IPPROTO_TCP, TCP_KEEPIDLE, KEEPALIVE_SECONDS);
+
+    client->pool = pool;
+    client->halt = HALT_FOR_INPUT;
+    client->unread_since = NEVER;
+    client->traffic.peer = *peer;
+    client->traffic.connected_at = clock_now();
+    client->asker.done = on_plc_done;
+    client->asker.context = client;
+    endpoint_format(peer, client->asker.name);
+    TAILQ_INSERT_TAIL(&pool->clients, client, entry);
+    TAILQ_INSERT_TAIL(&total->clients, &client->traffic, entry);
+    total->client_count++;
+    total->accepted++;
+    log_debug("modbus: %s connected", client->asker.name);
+}
+
+void client_close(struct client *client)
+{
+    struct traffic *total = client->pool->host->traffic;
+
+    log_debug("modbus: %s disconnected", client->asker.name);
+    asker_leave(&client->asker);
+    watch_stop(&client->watch);
+    close(client->watch.fd);
+    TAILQ_REMOVE(&client->pool->clients, client, entry);
+    TAILQ_REMOVE(&total->clients, &client->traffic, entry);
+    total->client_count--;
+    free(client);
+}
+
+bool client_has_request_open(const struct client *client, usec_t now)
+{
+    int unread = 0;
+
+    if (asker_is_waiting(&client->asker))
+        return true;
+    if (client->start < client->end)
+        return now - client->progress_at < STUCK_AFTER;
+    return ioctl(client->watch.fd, FIONREAD, &unread) == 0 && unread > 0;
+}

@@ -1,0 +1,55 @@
+/* One Modbus connection. Its requests are answered in order, and it never makes the loop wait. */
+#pragma once
+
+#include "base/loop.h"
+#include "config/settings.h"
+#include "serve/front_end.h"
+#include "serve/modbus/reply.h"
+
+#include <sys/queue.h>
+
+/* Also bounds the work that one client gets in one turn of the loop. */
+#define CLIENT_BUFFER_SIZE 512
+
+/* What a client's requests have come to rest on. */
+enum halt {
+    HALT_NONE,
+    HALT_FOR_INPUT,
+    HALT_FOR_ROOM,
+    HALT_FOR_PLC,
+    HALT_FOR_GOOD,
+};
+
+/* What all clients share. */
+struct client_pool {
+    const struct host *host;
+    struct replier *replier;
+    TAILQ_HEAD(, client) clients; /* the longest idle first */
+};
+
+struct client {
+    struct client_pool *pool;
+    TAILQ_ENTRY(client) entry;
+    struct watch watch;
+    struct traffic_client traffic;
+    struct asker asker;
+    enum halt halt;
+    bool has_hung_up;
+    usec_t unread_since;        /* of input that came during a halt, or NEVER */
+    unsigned replies_unchecked; /* since the socket was last found to have room */
+    usec_t progress_at;         /* when the request at the front got there */
+    size_t start;
+    size_t end;
+    uint8_t buffer[CLIENT_BUFFER_SIZE];
+};
+
+void client_pool_init(struct client_pool *pool, const struct host *host, struct replier *replier);
+
+/* Takes over the descriptor. */
+void client_open(struct client_pool *pool, int fd, const union endpoint *peer);
+void client_close(struct client *client);
+
+bool client_may_write(const struct client *client);
+
+/* A request that has been stuck half sent or unread for long does not count. */
+bool client_has_request_open(const struct client *client, usec_t now);

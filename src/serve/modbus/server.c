@@ -1,0 +1,158 @@
+#include "serve/modbus/server.h"
+
+#include "base/log.h"
+#include "serve/modbus/client.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+/* Kept from the clients, so that a crowd of them cannot stop a serial port from reopening. */
+#define DESCRIPTORS_RESERVED 16
+#define DESCRIPTORS_PER_PLC 2
+
+struct server {
+    struct client_pool pool;
+    struct listener_set listeners;
+    usec_t next_stranger_complaint;
+    usec_t next_crowd_complaint;
+};
+
+static size_t client_limit(const struct server *server)
+{
+    const struct host *host = server->pool.host;
+    rlim_t reserved =
+        DESCRIPTORS_RESERVED + server->listeners.count + DESCRIPTORS_PER_PLC * host->gateway->count;
+    struct rlimit limit = {RLIM_INFINITY, RLIM_INFINITY};
+
+    getrlimit(RLIMIT_NOFILE, &limit);
+    rlim_t spare = limit.rlim_cur > reserved ? limit.rlim_cur - reserved : 1;
+    return (size_t)MIN(spare, host->settings->modbus.max_clients);
+}
+
+static bool may_read(const struct server *server, const union endpoint *peer)
+{
+    return network_list_contains(&server->pool.host->settings->modbus.allow_read, peer);
+}
+
+static void evict(struct client *client)
+{
+    client->pool->host->traffic->evicted++;
+    client_close(client);
+}
+
+/* Closes the longest idle clients until so many more fit. One with a request open stays. */
+static bool make_room(struct server *server, size_t more)
+{
+    const struct traffic *traffic = server->pool.host->traffic;
+    size_t limit = client_limit(server);
+    usec_t now = clock_now();
+
+    if (traffic->client_count + more > limit)
+        log_line(log_complaint_level(&server->next_crowd_complaint),
+                 "modbus: all %zu connections are taken, so idle clients make room; raise "
+                 "max_clients and the limit on open files if they are all wanted",
+                 limit);
+    for (struct client *client = TAILQ_FIRST(&server->pool.clients), *next;
+         client && traffic->client_count + more > limit; client = next) {
+        next = TAILQ_NEXT(client, entry);
+        if (!client_has_request_open(client, now))
+            evict(client);
+    }
+    return traffic->client_count + more <= limit;
+}
+
+static void admit(void *context, int fd, const union endpoint *peer)
+{
+    struct server *server = context;
+    struct traffic *traffic = server->pool.host->traffic;
+    char name[ENDPOINT_TEXT_SIZE];
+
+    if (!may_read(server, peer)) {
+        log_line(log_complaint_level(&server->next_stranger_complaint),
+                 "modbus: turned away %s, which is not in allow_read", endpoint_format(peer, name));
+        traffic->refused_strangers++;
+        close(fd);
+    } else if (make_room(server, 1)) {
+        client_open(&server->pool, fd, peer);
+    } else {
+        traffic->refused_full++;
+        close(fd);
+    }
+}
+
+static void server_close(void *self)
+{
+    struct server *server = self;
+
+    while (!TAILQ_EMPTY(&server->pool.clients))
+        client_close(TAILQ_FIRST(&server->pool.clients));
+    server->pool.host->traffic->listeners = NULL;
+    listener_set_close(&server->listeners);
+    replier_destroy(server->pool.replier);
+    free(server);
+}
+
+static void *server_open(const struct host *host, struct error *error)
+{
+    struct replier *replier = replier_create();
+
+    if (!replier) {
+        error_format(error, "cannot set up libmodbus: %s", strerror(errno));
+        return NULL;
+    }
+
+    struct server *server = xcalloc(1, sizeof *server);
+    client_pool_init(&server->pool, host, replier);
+    listener_set_init(&server->listeners, (struct acceptor){"modbus", admit, server});
+    host->traffic->listeners = &server->listeners;
+    for (int i = 0; i < host->inherited_count; i++) {
+        if (!listener_set_adopt(&server->listeners, host->first_inherited + i, error)) {
+            server_close(server);
+            return NULL;
+        }
+    }
+    return server;
+}
+
+static bool server_bind(void *self, const struct settings *next, struct error *error)
+{
+    struct server *server = self;
+
+    return listener_set_bind(&server->listeners, next->modbus.listen, next->modbus.listen_count,
+                             error);
+}
+
+static void server_revert(void *self)
+{
+    struct server *server = self;
+
+    listener_set_revert(&server->listeners);
+}
+
+static void server_apply(void *self)
+{
+    struct server *server = self;
+
+    for (struct client *client = TAILQ_FIRST(&server->pool.clients), *next; client; client = next) {
+        next = TAILQ_NEXT(client, entry);
+        if (!may_read(server, &client->traffic.peer) || !client_may_write(client))
+            asker_forbid_write(&client->asker);
+        if (!may_read(server, &client->traffic.peer)) {
+            log_info("modbus: closing %s, which is no longer in allow_read", client->asker.name);
+            evict(client);
+        }
+    }
+    listener_set_apply(&server->listeners);
+    make_room(server, 0);
+}
+
+const struct front_end modbus_front_end = {
+    .open = server_open,
+    .bind = server_bind,
+    .revert = server_revert,
+    .apply = server_apply,
+    .close = server_close,
+};

@@ -1,0 +1,196 @@
+#include "serve/web/api.h"
+
+#include "base/text.h"
+#include "map/print.h"
+#include "serve/json/clients.h"
+#include "serve/json/map.h"
+#include "serve/json/points.h"
+#include "serve/json/status.h"
+#include "serve/web/point_text.h"
+
+#define MOST_CLIENTS_LISTED 256
+#define LAST_BIT 15
+
+typedef void row_writer(struct document *document, FILE *out, const struct cell *cell);
+
+bool api_modbus(struct document *document, FILE *out)
+{
+    document_put(out, view_modbus(document->host->traffic, MOST_CLIENTS_LISTED));
+    return false;
+}
+
+bool api_status(struct document *document, FILE *out)
+{
+    const struct host *host = document->host;
+    size_t end = MIN(document->items + PIECE_PLCS, host->gateway->count);
+
+    if (document->pieces == 0) {
+        fputs("{\"version\":\"" PACKAGE_VERSION "\",\"uptime_ms\":", out);
+        document_put(out, view_age(true, host->started_at, clock_now()));
+        fputs(",\"plcs\":[", out);
+    }
+    while (document->items < end)
+        document_put_item(document, out,
+                          view_plc(host->gateway->plcs[document->items], document->meter));
+    if (end < host->gateway->count)
+        return true;
+    fputs("],\"modbus\":", out);
+    api_modbus(document, out);
+    fputc('}', out);
+    return false;
+}
+
+bool api_plc(struct document *document, FILE *out)
+{
+    document_put(out, view_plc(document->plc, document->meter));
+    return false;
+}
+
+static void open_points(const struct document *document, FILE *out)
+{
+    fputs("{\"plc\":", out);
+    document_put(out, view_text(document->plc->settings->name));
+    fputs(",\"points\":[", out);
+}
+
+static void put_points(struct document *document, FILE *out)
+{
+    points_read(&document->points, document->plc, NULL);
+    for (size_t i = 0; i < document->points.count; i++) {
+        if (document->items++ > 0)
+            fputc(',', out);
+        point_text_write(out, &document->points.items[i], i);
+    }
+    selection_free(&document->points);
+}
+
+/* Fills the piece, and tells whether points may be left. */
+static bool select_configured(struct document *document)
+{
+    while (document->points.count < PIECE_ITEMS) {
+        uint32_t offset = 0;
+        const struct mapping *mapping = document_next_configured(document, &offset);
+
+        if (!mapping)
+            return false;
+        if (document->limit == 0)
+            return true;
+        document->limit--;
+        selection_add_point(&document->points, point_range_at(mapping->points, offset), mapping);
+    }
+    return true;
+}
+
+bool api_points(struct document *document, FILE *out)
+{
+    if (document->pieces == 0) {
+        open_points(document, out);
+        selection_add_terminals(&document->points, document->plc);
+    }
+
+    bool has_more = select_configured(document);
+    bool is_full = document->points.count == PIECE_ITEMS;
+    put_points(document, out);
+    if (is_full)
+        return true;
+    fprintf(out, "],\"complete\":%s}", has_more ? "false" : "true");
+    return false;
+}
+
+bool api_registers(struct document *document, FILE *out)
+{
+    open_points(document, out);
+    put_points(document, out);
+    fputs("]}", out);
+    return false;
+}
+
+static const struct cell *take_cell(const struct map *map, const char **text)
+{
+    enum table table = 0;
+    uint32_t address = 0;
+    uint32_t bit = 0;
+
+    while (table < TABLE_COUNT && !text_take_prefix(text, table_names[table]))
+        table++;
+    if (table == TABLE_COUNT || !text_take_prefix(text, ".") ||
+        !text_take_number(text, 10, UINT16_MAX, &address) ||
+        (text_take_prefix(text, ".") && !text_take_number(text, 10, LAST_BIT, &bit)))
+        return NULL;
+
+    for (const struct cell *cell = map_find(map, table, (uint16_t)address);
+         cell && cell < map_end(map, table) && cell->address == address; cell++) {
+        if (cell->bit == bit && cell->point.kind != POINT_RESERVED)
+            return cell;
+    }
+    return NULL;
+}
+
+bool api_select_registers(struct document *document, const char *list, struct error *error)
+{
+    do {
+        const char *start = list;
+        const struct cell *cell = take_cell(&document->plc->settings->map, &list);
+
+        if (!cell || (*list && *list != ','))
+            return error_set(error,
+                             "\"%.40s\" is no row of the map; write at=TABLE.ADDRESS, or "
+                             "TABLE.ADDRESS.BIT, with commas between them",
+                             start);
+        if (document->points.count == PIECE_ITEMS)
+            return error_set(error, "at most %d addresses can be asked for at once", PIECE_ITEMS);
+        selection_add_point(&document->points, cell->point, cell->mapping);
+    } while (text_take_prefix(&list, ","));
+    return true;
+}
+
+/* False after the last row. */
+static bool write_rows(struct document *document, FILE *out, row_writer *write)
+{
+    const struct map *map = &document->plc->settings->map;
+    size_t count = 0;
+
+    for (; document->section < TABLE_COUNT; document->section++, document->entry = 0) {
+        for (; document->entry < map->cell_counts[document->section]; document->entry++) {
+            const struct cell *cell = &map->cells[document->section][document->entry];
+
+            if (count++ == PIECE_ITEMS)
+                return true;
+            if (cell->point.kind != POINT_RESERVED)
+                write(document, out, cell);
+        }
+    }
+    return false;
+}
+
+static void write_json_row(struct document *document, FILE *out, const struct cell *cell)
+{
+    document_put_item(document, out, view_cell(document->plc->settings, cell));
+}
+
+bool api_map(struct document *document, FILE *out)
+{
+    if (document->pieces == 0) {
+        fputs("{\"plcs\":[{\"name\":", out);
+        document_put(out, view_text(document->plc->settings->name));
+        fprintf(out, ",\"unit\":%u,\"map\":[", document->plc->settings->unit);
+    }
+    if (write_rows(document, out, write_json_row))
+        return true;
+    fputs("]}]}", out);
+    return false;
+}
+
+static void write_csv_row(struct document *document, FILE *out, const struct cell *cell)
+{
+    map_print_csv_row(out, document->plc->settings, cell);
+}
+
+bool api_map_csv(struct document *document, FILE *out)
+{
+    if (document->pieces == 0) {
+        fputs("\xEF\xBB\xBF", out); /* without this mark, Excel shows °C as Â°C */
+        map_print_csv(out, NULL, 0);
+    }
+    return write_rows(document, out, write_csv_row);
+}

@@ -1,0 +1,17 @@
+/* The documents under /api, which docs/web.md lists. None of them causes serial traffic. */
+#pragma once
+
+#include "serve/web/document.h"
+
+piece_writer api_status;
+piece_writer api_modbus;
+
+/* These are about document.plc. */
+piece_writer api_plc;
+piece_writer api_points;
+piece_writer api_registers;
+piece_writer api_map;
+piece_writer api_map_csv;
+
+/* Selects the points at addresses such as "holding.0,input.1200.3", for api_registers(). */
+bool api_select_registers(struct document *document, const char *list, struct error *error);

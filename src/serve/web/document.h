@@ -1,0 +1,47 @@
+/*
+ * What is sent in reply to a request. It is written in small pieces, one in a turn of the loop and
+ * only as fast as the browser takes them, so that no size of plant or map holds up Modbus.
+ */
+#pragma once
+
+#include "serve/front_end.h"
+#include "serve/json/meter.h"
+#include "serve/json/selection.h"
+#include "serve/json/values.h"
+
+#include <stdio.h>
+
+/* Points or rows in a piece. The terminals fit into one, so they are all from one frame. */
+#define PIECE_ITEMS 128
+#define PIECE_PLCS 16
+
+struct document;
+struct history;
+
+/* Writes the next piece, and tells whether there are more. */
+typedef bool piece_writer(struct document *document, FILE *out);
+
+/* A reload ends every document, so nothing that it points to can vanish. */
+struct document {
+    const struct host *host;
+    const struct meter *meter;
+    const struct history *history;
+    struct plc *plc;         /* the one that it is about, or has got to */
+    struct selection points; /* those that the request named */
+    size_t limit;            /* how many more configured points, or how many samples, it may have */
+
+    /* How far it has got; zero at first. */
+    size_t pieces;
+    size_t items;
+    size_t section;
+    size_t plc_index;
+    size_t entry;
+    uint32_t offset;
+};
+
+/* Both take the value over. An item is an element of the document's one long array. */
+void document_put(FILE *out, json_t *value);
+void document_put_item(struct document *document, FILE *out, json_t *value);
+
+/* Steps through the points that the PLC's map names or scales. NULL after the last. */
+const struct mapping *document_next_configured(struct document *document, uint32_t *offset);

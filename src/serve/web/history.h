@@ -1,0 +1,13 @@
+/* The last minutes of the values that the page draws, so that a page just opened has trends. */
+#pragma once
+
+#include "serve/web/document.h"
+
+/* Begins to sample the gateway's present PLCs. It must be destroyed when they change. */
+struct history *history_create(const struct host *host);
+
+/* Does nothing with NULL. */
+void history_destroy(struct history *history);
+
+/* The trends of document.plc, a point in a piece, with the newest document.limit samples each. */
+piece_writer history_write;

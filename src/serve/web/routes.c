@@ -1,0 +1,196 @@
+#include "serve/web/routes.h"
+
+#include "base/text.h"
+#include "serve/web/api.h"
+#include "serve/web/files.h"
+#include "serve/web/history.h"
+#include "serve/web/host_header.h"
+#include "serve/web/metrics.h"
+#include "serve/web/program.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define JSON "application/json"
+
+struct exchange {
+    struct sources *sources;
+    struct MHD_Connection *connection;
+    bool is_head;
+    struct document document;
+    struct error error;
+};
+
+struct route {
+    const char *path;
+    const char *type;
+    piece_writer *write;
+    bool (*prepare)(struct exchange *exchange); /* reads the query; may be NULL */
+};
+
+static const char *const common_headers[][2] = {
+    {"Content-Security-Policy",
+     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+     "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
+     "require-trusted-types-for 'script'"},
+    {"X-Content-Type-Options", "nosniff"},
+    {"Cross-Origin-Resource-Policy", "same-origin"},
+    {"Referrer-Policy", "no-referrer"},
+    {"Cache-Control", "no-store"},
+    {"Allow", "GET, HEAD"},
+};
+
+static enum MHD_Result send_response(const struct exchange *exchange, unsigned status,
+                                     const char *type, struct MHD_Response *response)
+{
+    if (!response)
+        return MHD_NO;
+
+    bool ok = mhd.add_response_header(response, "Content-Type", type) &&
+              mhd.add_response_header(response, "Logod-Generation", exchange->sources->generation);
+    for (size_t i = 0; ok && i < LENGTH(common_headers); i++)
+        ok = mhd.add_response_header(response, common_headers[i][0], common_headers[i][1]);
+    ok = ok && mhd.queue_response(exchange->connection, status, response);
+    mhd.destroy_response(response);
+    return ok ? MHD_YES : MHD_NO;
+}
+
+static enum MHD_Result send_text(const struct exchange *exchange, unsigned status, const char *type,
+                                 const char *text)
+{
+    char *copy = xstrdup(text);
+    struct MHD_Response *response =
+        mhd.create_response_from_buffer(strlen(copy), copy, MHD_RESPMEM_MUST_COPY);
+
+    free(copy);
+    return send_response(exchange, status, type, response);
+}
+
+static enum MHD_Result refuse(const struct exchange *exchange, unsigned status, const char *reason)
+{
+    json_t *body = json_pack("{so}", "error", view_failure("usage", reason));
+    char *text = json_dumps(body, JSON_COMPACT);
+    enum MHD_Result result = text ? send_text(exchange, status, JSON, text) : MHD_NO;
+
+    free(text);
+    json_decref(body);
+    return result;
+}
+
+static const char *argument(const struct exchange *exchange, const char *name)
+{
+    return mhd.lookup_connection_value(exchange->connection, MHD_GET_ARGUMENT_KIND, name);
+}
+
+static bool read_limit(struct exchange *exchange)
+{
+    const char *text = argument(exchange, "limit");
+    uint32_t limit = UINT32_MAX;
+
+    if (text && (!text_take_number(&text, 10, UINT32_MAX, &limit) || *text))
+        return error_set(&exchange->error, "limit must be a whole number");
+    exchange->document.limit = limit;
+    return true;
+}
+
+static bool read_addresses(struct exchange *exchange)
+{
+    const char *list = argument(exchange, "at");
+
+    return api_select_registers(&exchange->document, list ? list : "", &exchange->error);
+}
+
+static const struct route daemon_routes[] = {
+    {"/metrics", "text/plain; version=0.0.4; charset=utf-8", metrics_write, NULL},
+    {"/api/status", JSON, api_status, NULL},
+    {"/api/modbus", JSON, api_modbus, NULL},
+    {0},
+};
+
+/* These follow /api/plcs/UNIT. */
+static const struct route plc_routes[] = {
+    {"", JSON, api_plc, NULL},
+    {"/points", JSON, api_points, read_limit},
+    {"/trends", JSON, history_write, read_limit},
+    {"/registers", JSON, api_registers, read_addresses},
+    {"/map", JSON, api_map, NULL},
+    {"/map.csv", "text/csv; charset=utf-8", api_map_csv, NULL},
+    {"/program", JSON, program_write_json, NULL},
+    {"/program.txt", "text/plain; charset=utf-8", program_write_text, NULL},
+    {0},
+};
+
+static enum MHD_Result send_document(struct exchange *exchange, const struct route *route)
+{
+    struct MHD_Response *response = stream_create(&exchange->sources->turns, exchange->connection,
+                                                  &exchange->document, route->write);
+
+    /* No chunks for HEAD: libmicrohttpd 0.9.75 would send the closing one, which is a body. */
+    if (response && exchange->is_head)
+        mhd.set_response_options(response, MHD_RF_HTTP_VERSION_1_0_ONLY, MHD_RO_END);
+    return send_response(exchange, MHD_HTTP_OK, route->type, response);
+}
+
+static enum MHD_Result follow(struct exchange *exchange, const struct route *route,
+                              const char *path)
+{
+    while (route->path && strcmp(route->path, path) != 0)
+        route++;
+    if (!route->path)
+        return refuse(exchange, MHD_HTTP_NOT_FOUND, "there is no such page");
+    if (route->prepare && !route->prepare(exchange)) {
+        selection_free(&exchange->document.points);
+        return refuse(exchange, MHD_HTTP_BAD_REQUEST, exchange->error.text);
+    }
+    return send_document(exchange, route);
+}
+
+static enum MHD_Result serve(struct exchange *exchange, const char *path)
+{
+    const struct page_file *file = page_file_find(path);
+    uint32_t unit = 0;
+
+    if (file)
+        return send_text(exchange, MHD_HTTP_OK, file->type, (const char *)file->text);
+    if (!text_take_prefix(&path, "/api/plcs/"))
+        return follow(exchange, daemon_routes, path);
+    if (text_take_number(&path, 10, PLC_MAX_UNIT, &unit) && unit > 0)
+        exchange->document.plc = exchange->sources->host->gateway->by_unit[unit];
+    if (!exchange->document.plc)
+        return refuse(exchange, MHD_HTTP_NOT_FOUND, "no PLC has this unit");
+    return follow(exchange, plc_routes, path);
+}
+
+static const char *header(struct MHD_Connection *connection, const char *name)
+{
+    return mhd.lookup_connection_value(connection, MHD_HEADER_KIND, name);
+}
+
+bool request_has_body(struct MHD_Connection *connection)
+{
+    const char *length = header(connection, "Content-Length");
+
+    return header(connection, "Transfer-Encoding") || (length && strcmp(length, "0") != 0);
+}
+
+enum MHD_Result routes_answer(struct sources *sources, struct MHD_Connection *connection,
+                              const char *method, const char *path)
+{
+    const char *host = header(connection, "Host");
+    struct exchange exchange = {
+        .sources = sources,
+        .connection = connection,
+        .is_head = strcmp(method, "HEAD") == 0,
+        .document = {.host = sources->host, .meter = sources->meter, .history = sources->history},
+    };
+
+    if (!host || !host_header_is_ours(host, &sources->host->settings->web))
+        return refuse(&exchange, MHD_HTTP_MISDIRECTED_REQUEST,
+                      "logod does not go by this name; use its IP address, or add the name to "
+                      "hosts in the web group of its configuration");
+    if (strcmp(method, "GET") != 0 && !exchange.is_head)
+        return refuse(&exchange, MHD_HTTP_METHOD_NOT_ALLOWED, "this server only shows; use GET");
+    if (request_has_body(connection))
+        return refuse(&exchange, MHD_HTTP_BAD_REQUEST, "a request cannot have a body");
+    return serve(&exchange, path);
+}

@@ -1,0 +1,99 @@
+#include "serve/web/server.h"
+
+#include "base/log.h"
+#include "config/settings.h"
+#include "serve/web/site.h"
+
+#include <stdlib.h>
+#include <unistd.h>
+
+/*
+ * Each set of settings gets a site of its own. Browsers reconnect unasked, and no connection
+ * outlives the address, the allow_read or the PLCs that it began with.
+ */
+struct server {
+    const struct host *host;
+    struct listener_set listeners;
+    struct site *site; /* NULL while the web is off */
+    struct site *next_site;
+    usec_t next_complaint;
+};
+
+static void admit(void *context, int fd, const union endpoint *peer)
+{
+    struct server *server = context;
+    char name[ENDPOINT_TEXT_SIZE];
+
+    if (!server->site) {
+        close(fd);
+    } else if (network_list_contains(&server->host->settings->modbus.allow_read, peer)) {
+        site_admit(server->site, fd, peer);
+    } else {
+        log_line(log_complaint_level(&server->next_complaint),
+                 "web: turned away %s, which is not in allow_read", endpoint_format(peer, name));
+        close(fd);
+    }
+}
+
+static void *server_open(const struct host *host, struct error *error)
+{
+    struct server *server = xcalloc(1, sizeof *server);
+
+    (void)error;
+    server->host = host;
+    listener_set_init(&server->listeners, (struct acceptor){"web", admit, server});
+    return server;
+}
+
+static void server_revert(void *self)
+{
+    struct server *server = self;
+
+    listener_set_revert(&server->listeners);
+    site_destroy(server->next_site);
+    server->next_site = NULL;
+}
+
+static bool server_bind(void *self, const struct settings *next, struct error *error)
+{
+    struct server *server = self;
+
+    if (!listener_set_bind(&server->listeners, next->web.listen, next->web.listen_count, error))
+        return false;
+    if (next->web.listen_count == 0)
+        return true;
+    server->next_site = site_create(server->host, error);
+    if (!server->next_site)
+        server_revert(server);
+    return server->next_site != NULL;
+}
+
+static void server_apply(void *self)
+{
+    struct server *server = self;
+
+    site_destroy(server->site);
+    server->site = server->next_site;
+    server->next_site = NULL;
+    if (server->site)
+        site_apply(server->site);
+    listener_set_apply(&server->listeners);
+}
+
+static void server_close(void *self)
+{
+    struct server *server = self;
+
+    listener_set_close(&server->listeners);
+    site_destroy(server->site);
+    site_destroy(server->next_site);
+    free(server);
+}
+
+const struct front_end web_front_end = {
+    .open = server_open,
+    .bind = server_bind,
+    .revert = server_revert,
+    .apply = server_apply,
+    .close = server_close,
+};

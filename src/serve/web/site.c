@@ -1,0 +1,165 @@
+#include "serve/web/site.h"
+
+#include "serve/web/history.h"
+#include "serve/web/routes.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define MAX_CONNECTIONS 64U
+#define CONNECTION_MEMORY ((size_t)32 * 1024) /* which also limits a request */
+
+struct visitor {
+    TAILQ_ENTRY(visitor) entry;
+    int fd; /* -1 once it has had to make room */
+};
+
+struct site {
+    struct MHD_Daemon *daemon;
+    struct meter *meter;
+    struct history *history;
+    struct sources sources;
+    struct watch watch;
+    struct timer timer;
+    TAILQ_HEAD(, visitor) visitors; /* first the one whose last whole request is oldest */
+    unsigned visitor_count;
+};
+
+/* Always from the timer, so once in a turn, and after the descriptors of Modbus and the PLCs. */
+static void run(void *context)
+{
+    struct site *site = context;
+    MHD_UNSIGNED_LONG_LONG wait_ms = 0;
+
+    site->sources.turns.is_open = true;
+    mhd.run(site->daemon);
+    if (!TAILQ_EMPTY(&site->sources.turns.waiting) || mhd.get_timeout(site->daemon, &wait_ms))
+        timer_set(&site->timer, clock_now() + MSEC((usec_t)wait_ms) + 1);
+}
+
+static void on_ready(void *context, uint32_t events)
+{
+    struct site *site = context;
+
+    (void)events;
+    timer_set(&site->timer, clock_now());
+}
+
+static void strike_off(struct site *site, struct visitor *visitor)
+{
+    if (visitor->fd < 0)
+        return;
+    TAILQ_REMOVE(&site->visitors, visitor, entry);
+    site->visitor_count--;
+    visitor->fd = -1;
+}
+
+static void on_connection(void *context, struct MHD_Connection *connection, void **own,
+                          enum MHD_ConnectionNotificationCode code)
+{
+    struct site *site = context;
+    struct visitor *visitor = *own;
+
+    if (code == MHD_CONNECTION_NOTIFY_CLOSED) {
+        strike_off(site, visitor);
+        free(visitor);
+        return;
+    }
+    *own = visitor = xcalloc(1, sizeof *visitor);
+    visitor->fd =
+        mhd.get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
+    TAILQ_INSERT_TAIL(&site->visitors, visitor, entry);
+    site->visitor_count++;
+}
+
+/* NOLINTBEGIN(readability-non-const-parameter,readability-function-size): not our prototype */
+static enum MHD_Result on_request(void *context, struct MHD_Connection *connection,
+                                  const char *path, const char *method, const char *version,
+                                  const char *body, size_t *body_size, void **own)
+/* NOLINTEND(readability-non-const-parameter,readability-function-size) */
+{
+    struct site *site = context;
+    struct visitor *visitor =
+        mhd.get_connection_info(connection, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
+
+    (void)version, (void)body, (void)body_size;
+
+    /* A reply to the first call ends the connection, which only a body is a reason for. */
+    if (!*own && !request_has_body(connection)) {
+        *own = site;
+        return MHD_YES;
+    }
+    if (visitor->fd >= 0) {
+        TAILQ_REMOVE(&site->visitors, visitor, entry);
+        TAILQ_INSERT_TAIL(&site->visitors, visitor, entry);
+    }
+    return routes_answer(&site->sources, connection, method, path);
+}
+
+/* Its own limit leaves room for those that have been shut down, and go in its next run. */
+static bool start(struct site *site)
+{
+    site->daemon = mhd.start_daemon(
+        MHD_USE_EPOLL | MHD_USE_NO_LISTEN_SOCKET, 0, NULL, NULL, on_request, site,
+        MHD_OPTION_NOTIFY_CONNECTION, on_connection, site, MHD_OPTION_CONNECTION_LIMIT,
+        2 * MAX_CONNECTIONS, MHD_OPTION_CONNECTION_TIMEOUT, IDLE_SECONDS,
+        MHD_OPTION_CONNECTION_MEMORY_LIMIT, CONNECTION_MEMORY, MHD_OPTION_END);
+    return site->daemon &&
+           watch_start(&site->watch,
+                       mhd.get_daemon_info(site->daemon, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd,
+                       EPOLLIN, on_ready, site);
+}
+
+struct site *site_create(const struct host *host, struct error *error)
+{
+    if (!mhd_load(error))
+        return NULL;
+
+    struct site *site = xcalloc(1, sizeof *site);
+    site->meter = meter_create(host->gateway);
+    site->sources = (struct sources){.host = host, .meter = site->meter};
+    snprintf(site->sources.generation, sizeof site->sources.generation, "%" PRIx64,
+             (uint64_t)clock_now());
+    TAILQ_INIT(&site->sources.turns.waiting);
+    TAILQ_INIT(&site->visitors);
+    timer_init(&site->timer, run, site);
+    if (start(site))
+        return site;
+    error_format(error, "cannot start libmicrohttpd: %s", strerror(errno));
+    site_destroy(site);
+    return NULL;
+}
+
+void site_apply(struct site *site)
+{
+    site->history = history_create(site->sources.host);
+    site->sources.history = site->history;
+}
+
+void site_destroy(struct site *site)
+{
+    if (!site)
+        return;
+    watch_stop(&site->watch);
+    timer_set(&site->timer, NEVER);
+    if (site->daemon)
+        mhd.stop_daemon(site->daemon);
+    history_destroy(site->history);
+    meter_destroy(site->meter);
+    free(site);
+}
+
+/* A newcomer always gets in, so connections that only dribble cannot lock anyone out. */
+void site_admit(struct site *site, int fd, const union endpoint *peer)
+{
+    if (site->visitor_count >= MAX_CONNECTIONS) {
+        struct visitor *oldest = TAILQ_FIRST(&site->visitors);
+
+        shutdown(oldest->fd, SHUT_RDWR);
+        strike_off(site, oldest);
+    }
+    mhd.add_connection(site->daemon, fd, &peer->any, endpoint_size(peer));
+    timer_set(&site->timer, clock_now());
+}

@@ -1,0 +1,19 @@
+/* Documents on their way out. They take turns: one piece is written in a turn of the loop. */
+#pragma once
+
+#include "serve/web/document.h"
+#include "serve/web/library.h"
+
+#define IDLE_SECONDS 10U
+
+struct stream;
+
+/* Embedded in its owner, and set up with TAILQ_INIT(). */
+struct turns {
+    TAILQ_HEAD(, stream) waiting;
+    bool is_open; /* the owner sets it once in each turn of the loop */
+};
+
+/* Takes the document over. NULL if memory runs out. */
+struct MHD_Response *stream_create(struct turns *turns, struct MHD_Connection *connection,
+                                   struct document *document, piece_writer *write);

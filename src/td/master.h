@@ -1,6 +1,0 @@
-/* The master of a TD port: starts up and polls as a display does, and runs commands. */
-#pragma once
-
-#include "logo/driver.h"
-
-extern const struct protocol td_master_protocol;

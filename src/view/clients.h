@@ -1,8 +1,0 @@
-/* The Modbus server and its clients. */
-#pragma once
-
-#include "gateway/traffic.h"
-#include "view/values.h"
-
-/* It lists the oldest connections, up to the given number. */
-json_t *view_modbus(const struct traffic *traffic, size_t most_clients);

@@ -1,6 +1,0 @@
-/* /metrics, in Prometheus' text format. What is not known, or not fresh, is left out. */
-#pragma once
-
-#include "web/document.h"
-
-piece_writer metrics_write;

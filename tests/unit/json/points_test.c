@@ -1,0 +1,115 @@
+#include "plc/dispatch.h"
+#include "plc/plant.h"
+#include "plc/read.h"
+#include "serve/json/meter.h"
+#include "serve/json/points.h"
+
+#include <math.h>
+
+static const char *member(const json_t *array, size_t index, const char *key)
+{
+    return json_string_value(json_object_get(json_array_get(array, index), key));
+}
+
+static const struct {
+    int64_t raw;
+    double gain;
+    double offset;
+    const char *text;
+} scalings[] = {
+    {522, 0.1, -30, "22.2"}, {301, 0.1, -30, "0.1"},       {3, -0.1, 0.3, "0"},
+    {0, 0.5, 0, "0"},        {-32768, 0.01, 0, "-327.68"}, {4294967295, 1, 0, "4294967295"},
+    {7, 1e-9, 0, "7e-09"},
+};
+
+TEST_EACH(a_scaled_value_reads_as_it_would_on_paper_and_back, LENGTH(scalings))
+{
+    struct selected item = {.point = {.kind = POINT_AI},
+                            .gain = scalings[_i].gain,
+                            .offset = scalings[_i].offset,
+                            .raw = scalings[_i].raw};
+    json_t *points = view_points(&(struct selection){.items = &item, .count = 1});
+    struct error error;
+    int64_t raw = -1;
+
+    ck_assert_str_eq(member(points, 0, "text"), scalings[_i].text);
+    ck_assert(selected_parse(&item, scalings[_i].text, &raw, &error));
+    ck_assert_int_eq(raw, scalings[_i].raw);
+    json_decref(points);
+}
+
+static const char *const no_numbers[] = {"", "nan", "inf", "1e99", "21,5", "21.5 K"};
+
+TEST_EACH(a_scaled_point_takes_only_a_number_with_its_own_units, LENGTH(no_numbers))
+{
+    char units[] = "°C";
+    struct selected item = {.point = {.kind = POINT_AI}, .gain = 0.1, .units = units};
+    struct error error;
+    int64_t raw = 0;
+
+    ck_assert(!selected_parse(&item, no_numbers[_i], &raw, &error));
+    ck_assert(selected_parse(&item, "21.5 °C", &raw, &error));
+    ck_assert_int_eq(raw, 215);
+}
+
+static const struct {
+    const char *text;
+    int64_t ms;
+} times[] = {{"30", 30000}, {"1.5 s", 1500}, {"2m30s", 150000}, {"250ms", 250}, {"1h", 3600000}};
+
+TEST_EACH(a_time_that_is_scaled_to_seconds_takes_seconds_or_a_time, LENGTH(times))
+{
+    char units[] = "s";
+    struct point_range range;
+    struct error error;
+    int64_t raw = 0;
+
+    ck_assert(point_range_parse("B3.TL", &range, &error));
+    struct selected item = {.point = range.first, .gain = 0.001, .units = units};
+    ck_assert(selected_parse(&item, times[_i].text, &raw, &error));
+    ck_assert_int_eq(raw, times[_i].ms);
+    ck_assert(!selected_parse(&item, "1,5", &raw, &error));
+}
+
+TEST(nothing_is_fetched_without_an_asker)
+{
+    struct selection selection = {0};
+    struct error error;
+
+    plant_start_in_stop("0BA5");
+    ck_assert(selection_add(&selection, &plant.settings, "clock.year-summer", &error));
+    ck_assert(selection_add(&selection, &plant.settings, "mem.0x0552", &error));
+    ck_assert(points_read(&selection, plant.gateway.plcs[0], NULL));
+    ck_assert_ptr_null(
+        dispatch_take_command(plant.gateway.plcs[0], plant.gateway.plcs[0]->links[0]));
+    ck_assert_uint_eq(selection.count, CLOCK_FIELDS + 1);
+    for (size_t i = 0; i < selection.count; i++)
+        ck_assert_int_eq(selection.items[i].outcome, OUTCOME_PENDING);
+    selection_free(&selection);
+}
+
+TEST(a_clock_that_was_not_fetched_says_so_in_run_and_takes_no_place_in_the_queue)
+{
+    struct point_value year = {.point = {.kind = POINT_CLOCK}};
+
+    plant_start("0BA5");
+    for (int i = 0; i < 1000; i++)
+        ck_assert_int_eq(read_known_points(plant.gateway.plcs[0], &year, 1), OUTCOME_PENDING);
+    ck_assert_ptr_null(
+        dispatch_take_command(plant.gateway.plcs[0], plant.gateway.plcs[0]->links[0]));
+}
+
+TEST(the_rate_is_that_of_the_line_and_falls_to_zero_in_stop)
+{
+    plant.settings.writable = PERMISSION_BIT(PERMISSION_RUN);
+    plant_start("0BA5");
+
+    const struct link *link = plant.gateway.plcs[0]->links[LINK_PG];
+    struct meter *meter = meter_create(&plant.gateway);
+    ck_assert(isnan(meter_rate(meter, link, clock_now())));
+    timeline_run(SECONDS(5));
+    ck_assert_double_eq_tol(meter_rate(meter, link, clock_now()), 1 / 0.184, 0.1);
+    ck_assert_int_eq(WRITE(TABLE_COIL, RUN_COIL, 0), 0);
+    ck_assert_double_eq(meter_rate(meter, link, clock_now()), 0);
+    meter_destroy(meter);
+}

@@ -1,0 +1,218 @@
+#include "plant.h"
+#include "plc/request.h"
+#include "plc/transfer.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#define PLC (plant.gateway.plcs[0])
+
+static struct program program;
+static enum outcome ended;
+static unsigned queries_left; /* until the cable is cut; 0 for never */
+static bool was_unlocked;
+
+static void on_done(void *context, enum outcome outcome)
+{
+    ended = outcome;
+}
+
+static struct asker *asker(void)
+{
+    static struct asker one = {.name = "test", .done = on_done};
+
+    one.asked_at = clock_now();
+    return &one;
+}
+
+static enum outcome await(enum outcome outcome)
+{
+    usec_t limit = clock_now() + SECONDS(60);
+
+    for (ended = outcome; ended == OUTCOME_PENDING;)
+        ck_assert(timeline_step(limit));
+    return ended;
+}
+
+static void start_and_back_up(const char *model)
+{
+    plant_start_in_stop(model);
+    ck_assert_int_eq(await(transfer_back_up(PLC, asker())), OUTCOME_OK);
+    program = PLC->transfer->program;
+}
+
+static void cut_in_time(struct wire *wire, const uint8_t *bytes, size_t size)
+{
+    was_unlocked |= strcmp(to_hex(bytes, size), "01 47 40 00") == 0;
+    if (PLC->queue.active && PLC->queue.active->transfer && --queries_left == 0)
+        wire->tamper = wire_drop_all;
+    else
+        wire_put(wire, bytes, size);
+}
+
+static enum outcome restore_cut_at(unsigned query)
+{
+    queries_left = query;
+    was_unlocked = false;
+    plant.cable->to_plc.tamper = cut_in_time;
+
+    enum outcome outcome = await(transfer_restore(PLC, &program, asker()));
+    plant.cable->to_plc.tamper = NULL;
+    timeline_run(SECONDS(2));
+    return outcome;
+}
+
+TEST_EACH(backup_restore_and_backup_give_the_same_program, 2)
+{
+    start_and_back_up(_i ? "0BA4" : "0BA5");
+    memcpy(program.blocks + 1990, hex("20 15 06 AA").data, 4);
+    put_be16(program.checksum, 0x6D0A);
+    ck_assert_int_eq(await(transfer_restore(PLC, &program, asker())), OUTCOME_OK);
+    assert_registers(TABLE_INPUT, 1004, 0x6D0A);
+    ck_assert_int_eq(await(transfer_back_up(PLC, asker())), OUTCOME_OK);
+    ck_assert_mem_eq(&PLC->transfer->program, &program, sizeof program);
+    ck_assert_int_eq(WRITE(TABLE_COIL, RUN_COIL, 1), 0);
+}
+
+TEST(a_running_plc_is_not_stopped_for_a_transfer)
+{
+    start_and_back_up("0BA5");
+    logo_press_start(plant.logo);
+    timeline_run(SECONDS(2));
+    ck_assert_int_eq(await(transfer_back_up(PLC, asker())), OUTCOME_NEEDS_STOP);
+    ck_assert_int_eq(await(transfer_restore(PLC, &program, asker())), OUTCOME_NEEDS_STOP);
+    ck_assert(logo_is_running(plant.logo));
+}
+
+TEST(a_restore_needs_the_permission_and_the_same_model_and_no_0ba6)
+{
+    start_and_back_up("0BA6");
+    ck_assert_int_eq(transfer_restore(PLC, &program, asker()), OUTCOME_WRONG_MODEL);
+    program.model = model_by_name("0BA5");
+    ck_assert_int_eq(transfer_restore(PLC, &program, asker()), OUTCOME_WRONG_MODEL);
+    plant.settings.writable = PERMISSION_BIT(PERMISSION_RUN);
+    ck_assert_int_eq(transfer_restore(PLC, &program, asker()), OUTCOME_NOT_PERMITTED);
+}
+
+TEST(clients_get_answers_during_a_restore_but_cannot_start_the_plc)
+{
+    start_and_back_up("0BA5");
+    ended = transfer_restore(PLC, &program, asker());
+    for (timeline_run(MSEC(500)); ended == OUTCOME_PENDING; timeline_run(MSEC(500))) {
+        assert_registers(TABLE_COIL, RUN_COIL, 0);
+        ck_assert_int_eq(WRITE(TABLE_COIL, RUN_COIL, 1), 0x04);
+    }
+    ck_assert_int_eq(ended, OUTCOME_OK);
+}
+
+TEST(a_restore_cut_at_any_step_holds_the_lock_if_and_only_if_it_has_touched_the_plc)
+{
+    unsigned query = 1;
+
+    start_and_back_up("0BA5");
+    for (; restore_cut_at(query) != OUTCOME_OK; query++) {
+        ck_assert_int_eq(PLC->transfer->has_written, was_unlocked);
+        ck_assert_int_eq(WRITE(TABLE_COIL, RUN_COIL, 0), was_unlocked ? 0x04 : 0);
+    }
+    ck_assert_uint_gt(query, 200);
+    ck_assert_int_eq(WRITE(TABLE_COIL, RUN_COIL, 1), 0);
+}
+
+/* Cut inside a query, the controller reports a timeout. */
+TEST_EACH(a_backup_that_is_cut_off_is_not_reported_as_a_write_in_doubt, 2)
+{
+    plant_start_in_stop("0BA5");
+    queries_left = _i ? 10 : 11;
+    plant.cable->to_plc.tamper = cut_in_time;
+    ck_assert_int_eq(await(transfer_back_up(PLC, asker())),
+                     _i ? OUTCOME_REFUSED : OUTCOME_NO_ANSWER);
+}
+
+TEST(a_second_restore_that_never_begins_leaves_the_lock_of_the_first)
+{
+    start_and_back_up("0BA5");
+    ck_assert_int_eq(restore_cut_at(20), OUTCOME_UNCONFIRMED);
+    ck_assert_int_eq(restore_cut_at(1), OUTCOME_UNCONFIRMED);
+    ck_assert_int_eq(WRITE(TABLE_COIL, RUN_COIL, 1), 0x04);
+}
+
+TEST(half_a_program_that_was_started_at_the_keypad_can_be_stopped_and_replaced)
+{
+    start_and_back_up("0BA5");
+    restore_cut_at(20);
+    logo_press_start(plant.logo);
+    timeline_run(SECONDS(2));
+    ck_assert(logo_is_running(plant.logo));
+    ck_assert_int_eq(WRITE(TABLE_COIL, RUN_COIL, 0), 0);
+    ck_assert(!logo_is_running(plant.logo));
+    ck_assert_int_eq(WRITE(TABLE_COIL, RUN_COIL, 1), 0x04);
+    ck_assert_int_eq(await(transfer_restore(PLC, &program, asker())), OUTCOME_OK);
+}
+
+TEST(the_lock_outlasts_a_reload_a_new_name_and_a_restart_until_its_file_is_deleted)
+{
+    static struct plc_settings renamed;
+    char directory[] = "/tmp/logod-lock-XXXXXX";
+    static char paths[2][sizeof directory + 2];
+
+    ck_assert_ptr_nonnull(mkdtemp(directory));
+    for (int i = 0; i < 2; i++)
+        snprintf(paths[i], sizeof paths[i], "%s/%c", directory, 'a' + i);
+    plant.settings.restore_marker = paths[0];
+    start_and_back_up("0BA5");
+    restore_cut_at(20);
+
+    renamed = plant.settings;
+    renamed.restore_marker = paths[1];
+    plc_apply_settings(PLC, &plant.settings);
+    plc_apply_settings(PLC, &renamed);
+    plc_destroy(PLC);
+    PLC = plc_create(&renamed);
+    timeline_run(SECONDS(3));
+    ck_assert_int_eq(WRITE(TABLE_COIL, RUN_COIL, 1), 0x04);
+
+    ck_assert_int_eq(unlink(paths[1]), 0);
+    plc_apply_settings(PLC, &renamed);
+    ck_assert_int_eq(WRITE(TABLE_COIL, RUN_COIL, 1), 0);
+    ck_assert_int_eq(rmdir(directory), 0);
+}
+
+TEST(the_nameplate_is_read_in_stop_follows_a_new_name_and_goes_with_the_link)
+{
+    plant_start_in_stop("0BA5");
+    timeline_run(SECONDS(4));
+    ck_assert_str_eq(PLC->nameplate.firmware, "2.02.02");
+
+    ck_assert_int_eq(WRITE(TABLE_HOLDING, MEMORY_AT, 'P', 'u', 'm', 'p'), 0);
+    timeline_run(SECONDS(5));
+    ck_assert(PLC->nameplate.has_title);
+    ck_assert_mem_eq(PLC->nameplate.title, "Pump", 4);
+
+    cable_plug(plant.cable, false);
+    timeline_run(SECONDS(1));
+    ck_assert(!PLC->nameplate.has_title && !PLC->nameplate.firmware[0]);
+}
+
+static struct bytes traced[TRACE_ENDED + 1];
+
+static void on_trace(void *context, const struct trace_event *event)
+{
+    struct bytes *bytes = &traced[event->kind];
+
+    for (size_t i = 0; i < event->size; i++)
+        bytes->data[bytes->size++] = event->bytes[i];
+}
+
+TEST(a_tracer_sees_both_directions_until_the_plc_goes)
+{
+    struct tracer tracer = {.see = on_trace};
+
+    plant_create("0BA6");
+    tracer_start(&tracer, PLC);
+    timeline_run(SECONDS(1));
+    assert_bytes(traced[TRACE_SENT].data, 11, "21  55 17 17 AA  55 13 13 00 AA  06");
+    assert_bytes(traced[TRACE_RECEIVED].data, 3, "06 03 21");
+    gateway_switch(&plant.gateway, NULL, 0);
+    ck_assert_ptr_null(tracer.plc);
+}

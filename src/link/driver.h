@@ -77,7 +77,7 @@ struct watch_list {
     } filler;
 };
 
-/* The host may change these at any time, and then prompts the driver. */
+/* The owner may change these at any time, and then prompts the driver. */
 struct driver_settings {
     usec_t latency;          /* added to every wait for the other end */
     bool filters;            /* the image is the median of three */
@@ -90,7 +90,7 @@ struct driver_settings {
 };
 
 /* A driver's way out. None of these calls back into the driver. */
-struct driver_host {
+struct driver_owner {
     void (*send)(void *context, const uint8_t *bytes, size_t size);
     void (*discard_output)(void *context);
 
@@ -107,9 +107,9 @@ struct driver_host {
     bool (*is_hurried)(void *context);
 };
 
-/* The first member of each protocol's own state. The host sets `now` before every call. */
+/* The first member of each protocol's own state. The owner sets `now` before every call. */
 struct driver {
-    const struct driver_host *host;
+    const struct driver_owner *owner;
     void *context;
     usec_t now;
     usec_t deadline; /* for expired(), or NEVER */
@@ -119,7 +119,7 @@ struct driver {
 
 struct protocol {
     unsigned baud;
-    size_t driver_size; /* the host allocates it zeroed */
+    size_t driver_size; /* the owner allocates it zeroed */
     unsigned commands;  /* COMMAND_BIT()s */
     unsigned commands_needing_stop;
     const char *advice[TROUBLE_COUNT];

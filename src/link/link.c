@@ -236,8 +236,8 @@ struct link *link_create(struct plc *plc, enum link_kind kind)
 {
     static const struct port_events events = {on_opened, on_closed, on_received, on_damaged,
                                               on_disturbed};
-    static const struct driver_host host = {send_bytes,     discard_output, take_command,
-                                            finish_command, check_command,  is_hurried};
+    static const struct driver_owner owner = {send_bytes,     discard_output, take_command,
+                                              finish_command, check_command,  is_hurried};
     const struct link_settings *settings = &plc->settings->links[kind];
     struct link *link = xcalloc(1, sizeof *link);
 
@@ -245,7 +245,7 @@ struct link *link_create(struct plc *plc, enum link_kind kind)
     link->kind = kind;
     link->protocol = choose_protocol(kind, settings);
     link->driver = xcalloc(1, link->protocol->driver_size);
-    *link->driver = (struct driver){.host = &host, .context = link, .deadline = NEVER};
+    *link->driver = (struct driver){.owner = &owner, .context = link, .deadline = NEVER};
     timer_init(&link->timer, on_timer, link);
 
     struct port_settings port = {

@@ -45,9 +45,9 @@ static bool open_loop(struct error *error)
     return error_set(error, "cannot set up the poll loop: %s", strerror(errno));
 }
 
-static void serve(const struct host *host)
+static void serve(const struct daemon *daemon)
 {
-    status_start(host);
+    status_start(daemon);
     notify_ready();
     loop_run();
 
@@ -55,7 +55,7 @@ static void serve(const struct host *host)
     status_stop();
     notify_stopping();
     reload_stop();
-    gateway_prepare(host->gateway, NULL, 0, on_stop_signal, NULL);
+    gateway_prepare(daemon->gateway, NULL, 0, on_stop_signal, NULL);
     loop_run(); /* which a second signal ends at once */
 }
 
@@ -63,7 +63,7 @@ int daemon_run(struct settings *settings, const char *file)
 {
     struct gateway gateway = {0};
     struct traffic traffic = {0};
-    struct host host = {
+    struct daemon daemon = {
         .gateway = &gateway,
         .traffic = &traffic,
         .file = file,
@@ -74,14 +74,14 @@ int daemon_run(struct settings *settings, const char *file)
     struct error error;
 
     raise_descriptor_limit();
-    host.inherited_count = notify_take_sockets(&host.first_inherited);
+    daemon.inherited_count = notify_take_sockets(&daemon.first_inherited);
     log_info("%s is starting with %zu PLC%s", PACKAGE_STRING, settings->plc_count,
              settings->plc_count == 1 ? "" : "s");
 
-    reload_open(&host, settings);
-    bool started = open_loop(&error) && front_ends_open(&host, &error) && reload_start(&error);
+    reload_open(&daemon, settings);
+    bool started = open_loop(&error) && front_ends_open(&daemon, &error) && reload_start(&error);
     if (started)
-        serve(&host);
+        serve(&daemon);
     else
         log_error("%s", error.text);
 

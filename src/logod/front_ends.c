@@ -14,10 +14,10 @@ static const struct front_end *const front_ends[] = {
 
 static void *selves[LENGTH(front_ends)];
 
-bool front_ends_open(const struct host *host, struct error *error)
+bool front_ends_open(const struct daemon *daemon, struct error *error)
 {
     for (size_t i = 0; i < LENGTH(front_ends); i++) {
-        selves[i] = front_ends[i]->open(host, error);
+        selves[i] = front_ends[i]->open(daemon, error);
         if (!selves[i])
             return false;
     }

@@ -4,7 +4,7 @@
 #include "serve/front_end.h"
 
 /* Close them even if this fails. */
-bool front_ends_open(const struct host *host, struct error *error);
+bool front_ends_open(const struct daemon *daemon, struct error *error);
 void front_ends_close(void);
 
 /* If one fails, none has changed. */

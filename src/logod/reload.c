@@ -4,7 +4,7 @@
 #include "logod/front_ends.h"
 #include "logod/notify.h"
 
-static struct host *host;
+static struct daemon *daemon;
 static struct settings *present;
 static struct settings *next; /* NULL unless links are winding down for it */
 
@@ -45,7 +45,7 @@ static void finish(enum reload_result result)
     if (has_failed)
         log_warning("the reload failed, and the settings stay as they were");
     else
-        log_info("reloaded %s: %zu PLC%s", host->file, present->plc_count,
+        log_info("reloaded %s: %zu PLC%s", daemon->file, present->plc_count,
                  present->plc_count == 1 ? "" : "s");
     if (!is_stopping)
         notify_ready();
@@ -64,11 +64,11 @@ static void fail(const char *reason)
     finish(RELOAD_FAILED);
 }
 
-/* The host changes first: the gateway ends requests, and what follows them is judged anew. */
+/* The daemon changes first: the gateway ends requests, and what follows them is judged anew. */
 static void put_in_force(const struct settings *settings)
 {
-    host->settings = settings;
-    gateway_switch(host->gateway, settings->plcs, settings->plc_count);
+    daemon->settings = settings;
+    gateway_switch(daemon->gateway, settings->plcs, settings->plc_count);
     front_ends_apply();
 }
 
@@ -84,7 +84,7 @@ static void on_prepared(void *context)
 
 static void load(void)
 {
-    struct settings *settings = settings_load(host->file, report, NULL);
+    struct settings *settings = settings_load(daemon->file, report, NULL);
     struct error error;
 
     if (!settings) {
@@ -96,7 +96,7 @@ static void load(void)
         next = settings;
         for (size_t i = 0; i < next->warning_count; i++)
             warn(next->warnings[i]);
-        gateway_prepare(host->gateway, next->plcs, next->plc_count, on_prepared, NULL);
+        gateway_prepare(daemon->gateway, next->plcs, next->plc_count, on_prepared, NULL);
     }
 }
 
@@ -114,7 +114,7 @@ static void begin(void *context)
 
     if (is_stopping) {
         fail("logod is stopping");
-    } else if (!host->file) {
+    } else if (!daemon->file) {
         fail("there is no file to reload: logod was started with --device");
     } else {
         notify_reloading();
@@ -156,9 +156,9 @@ bool reload_has_failed(void)
     return has_failed;
 }
 
-void reload_open(struct host *daemon, struct settings *first)
+void reload_open(struct daemon *owner, struct settings *first)
 {
-    host = daemon;
+    daemon = owner;
     present = first;
     timer_init(&timer, begin, NULL);
 }

@@ -8,13 +8,14 @@
 #include "serve/front_end.h"
 
 /* Takes over the first settings. Closing frees those in force, so nothing may use them any more. */
-void reload_open(struct host *daemon, struct settings *first);
+void reload_open(struct daemon *owner, struct settings *first);
 void reload_close(void);
 
 /* Puts the first settings in force. The front ends must be open. */
 bool reload_start(struct error *error);
 
-/* As host.reload() and host.cancel_reload(). The request is NULL if nobody awaits the result. */
+/* As daemon.reload() and daemon.cancel_reload(). The request is NULL if nobody awaits the result.
+ */
 void reload_ask(struct reload_request *request);
 void reload_cancel(struct reload_request *request);
 

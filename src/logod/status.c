@@ -10,21 +10,21 @@
 #define CHECK_INTERVAL SECONDS(1)
 #define PLCS_NAMED 4
 
-struct line {
+struct summary {
     char text[512];
 };
 
-static const struct host *host;
+static const struct daemon *daemon;
 static struct timer timer;
-static struct line shown;
+static struct summary shown;
 
-PRINTF_LIKE(2, 3) static void append(struct line *line, const char *format, ...)
+PRINTF_LIKE(2, 3) static void append(struct summary *summary, const char *format, ...)
 {
-    size_t length = strlen(line->text);
+    size_t length = strlen(summary->text);
     va_list arguments;
 
     va_start(arguments, format);
-    vsnprintf(line->text + length, sizeof line->text - length, format, arguments);
+    vsnprintf(summary->text + length, sizeof summary->text - length, format, arguments);
     va_end(arguments);
 }
 
@@ -44,20 +44,20 @@ static bool is_well(const struct plc *plc)
     return mode_is_running(plc->mode) && !links_down(plc);
 }
 
-static void describe_plc(struct line *line, const struct plc *plc)
+static void describe_plc(struct summary *summary, const struct plc *plc)
 {
-    append(line, "%s: ", plc->settings->name);
+    append(summary, "%s: ", plc->settings->name);
     if (!plc_status(plc, STATUS_LINK, clock_now()))
-        append(line, "link down; ");
+        append(summary, "link down; ");
     else if (links_down(plc))
-        append(line, "%s, %s link down; ", mode_name(plc->mode),
+        append(summary, "%s, %s link down; ", mode_name(plc->mode),
                links_down(plc) == LINK_BIT(LINK_PG) ? "PG" : "TD");
     else
-        append(line, "%s; ", mode_name(plc->mode));
+        append(summary, "%s; ", mode_name(plc->mode));
 }
 
 /* Of many PLCs, only the first few that need attention are named. */
-static void describe_plcs(struct line *line, const struct gateway *gateway)
+static void describe_plcs(struct summary *summary, const struct gateway *gateway)
 {
     bool are_few = gateway->count <= PLCS_NAMED;
     size_t well = 0;
@@ -66,10 +66,10 @@ static void describe_plcs(struct line *line, const struct gateway *gateway)
     for (size_t i = 0; i < gateway->count; i++)
         well += is_well(gateway->plcs[i]);
     if (!are_few)
-        append(line, "%zu of %zu PLCs up and running; ", well, gateway->count);
+        append(summary, "%zu of %zu PLCs up and running; ", well, gateway->count);
     for (size_t i = 0; i < gateway->count && named < PLCS_NAMED; i++) {
         if (are_few || !is_well(gateway->plcs[i])) {
-            describe_plc(line, gateway->plcs[i]);
+            describe_plc(summary, gateway->plcs[i]);
             named++;
         }
     }
@@ -77,25 +77,25 @@ static void describe_plcs(struct line *line, const struct gateway *gateway)
 
 static void update(void *context)
 {
-    size_t clients = host->traffic->client_count;
-    struct line line = {""};
+    size_t clients = daemon->traffic->client_count;
+    struct summary summary = {""};
 
     (void)context;
     if (reload_has_failed())
-        append(&line, "The last reload failed; ");
-    describe_plcs(&line, host->gateway);
-    append(&line, "%zu Modbus client%s", clients, clients == 1 ? "" : "s");
-    text_make_printable(line.text);
+        append(&summary, "The last reload failed; ");
+    describe_plcs(&summary, daemon->gateway);
+    append(&summary, "%zu Modbus client%s", clients, clients == 1 ? "" : "s");
+    text_make_printable(summary.text);
 
-    if (strcmp(line.text, shown.text) != 0)
-        notify_status(line.text);
-    shown = line;
+    if (strcmp(summary.text, shown.text) != 0)
+        notify_status(summary.text);
+    shown = summary;
     timer_set(&timer, clock_now() + CHECK_INTERVAL);
 }
 
-void status_start(const struct host *daemon)
+void status_start(const struct daemon *owner)
 {
-    host = daemon;
+    daemon = owner;
     timer_init(&timer, update, NULL);
     update(NULL);
 }

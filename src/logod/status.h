@@ -3,5 +3,5 @@
 
 #include "serve/front_end.h"
 
-void status_start(const struct host *daemon);
+void status_start(const struct daemon *owner);
 void status_stop(void);

@@ -146,7 +146,7 @@ static uint8_t single_byte_command(struct pg_side *pg, struct reply *reply)
 {
     if (!is_0ba6(pg))
         return is_running(pg) ? ACCEPTED : PG_UNKNOWN_COMMAND;
-    if (pg->query[0] != PG_HELLO && pg->query[0] != PG_RESTART && pg->query[0] != PG_ERASE)
+    if (pg->query[0] != PG_HELLO && pg->query[0] != PG_CLEAR && pg->query[0] != PG_ERASE)
         return PG_UNKNOWN_COMMAND;
 
     put(reply, PG_ACK);
@@ -162,7 +162,7 @@ static uint8_t execute(struct pg_side *pg, struct reply *reply)
 {
     struct faults *faults = &pg->controller->faults[LINK_PG];
 
-    if (pg->query[0] != PG_RESTART && faults_refuse(faults))
+    if (pg->query[0] != PG_CLEAR && faults_refuse(faults))
         return faults->exception;
     switch (pg->query[0]) {
     case PG_WRITE_BYTE:
@@ -217,7 +217,7 @@ void pg_query_end(struct pg_side *pg, uint8_t exception, struct reply *reply)
 /* What a command's first byte does at once. Returns the exception that ends the query there. */
 static uint8_t begin_query(struct pg_side *pg, uint8_t command, struct reply *reply)
 {
-    if (command == PG_RESTART)
+    if (command == PG_CLEAR)
         pg->stuck = 0;
     if (command == PG_ERASE && is_0ba6(pg)) {
         log_error("PROGRAM ERASED: byte 20 came as a command, which wipes a real 0BA6");

@@ -17,7 +17,7 @@ struct pg_side {
     struct side side;
     struct controller *controller;
     enum pg_cycle cycle;
-    uint8_t stuck;    /* the exception that a 0BA6 repeats until it is restarted, or 0 */
+    uint8_t stuck;    /* the exception that a 0BA6 repeats until that is cleared, or 0 */
     unsigned outages; /* of the controller, as last seen */
     size_t query_size;
     uint8_t query[PG_QUERY_MAX_SIZE];

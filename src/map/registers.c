@@ -57,7 +57,7 @@ static void put_value(const struct cell *cell, int64_t value, struct span span, 
 }
 
 enum outcome registers_read(struct plc *plc, struct span span, bool gaps_are_errors,
-                            uint16_t *words, struct asker *asker)
+                            uint16_t *words, struct requester *requester)
 {
     struct selection selection = select_cells(&plc->settings->map, span);
 
@@ -65,7 +65,7 @@ enum outcome registers_read(struct plc *plc, struct span span, bool gaps_are_err
         return OUTCOME_UNMAPPED;
 
     enum outcome outcome =
-        read_points(plc, values, selection.count, plc->settings->on_stale, asker);
+        read_points(plc, values, selection.count, plc->settings->on_stale, requester);
     if (outcome != OUTCOME_OK)
         return outcome;
 
@@ -112,22 +112,22 @@ static enum outcome check_addresses(const struct selection *selection, struct sp
 }
 
 enum outcome registers_write(struct plc *plc, struct span span, const uint16_t *words,
-                             struct asker *asker)
+                             struct requester *requester)
 {
     struct selection selection = select_cells(&plc->settings->map, span);
     enum outcome outcome = check_addresses(&selection, span);
 
     if (outcome != OUTCOME_OK) {
-        registers_log_write(plc, span, asker, outcome);
+        registers_log_write(plc, span, requester, outcome);
         return outcome;
     }
     for (size_t i = 0; i < selection.count; i++)
         values[i].value =
             take_value(&selection, i, &words[selection.cells[i].address - span.address]);
-    return write_points(plc, values, selection.count, asker);
+    return write_points(plc, values, selection.count, requester);
 }
 
-void registers_log_write(const struct plc *plc, struct span span, const struct asker *asker,
+void registers_log_write(const struct plc *plc, struct span span, const struct requester *requester,
                          enum outcome outcome)
 {
     char what[32];
@@ -137,5 +137,5 @@ void registers_log_write(const struct plc *plc, struct span span, const struct a
                  span.address + span.count - 1);
     else
         snprintf(what, sizeof what, "%s %u", table_names[span.table], span.address);
-    write_log(plc, asker->name, what, outcome);
+    write_log(plc, requester->name, what, outcome);
 }

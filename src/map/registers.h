@@ -14,10 +14,10 @@ struct span {
 
 /* Both may give OUTCOME_PENDING, as read_points() and write_points() do. */
 enum outcome registers_read(struct plc *plc, struct span span, bool gaps_are_errors,
-                            uint16_t *words, struct asker *asker);
+                            uint16_t *words, struct requester *requester);
 enum outcome registers_write(struct plc *plc, struct span span, const uint16_t *words,
-                             struct asker *asker);
+                             struct requester *requester);
 
 /* Logs a write that ended before its addresses became points. */
-void registers_log_write(const struct plc *plc, struct span span, const struct asker *asker,
+void registers_log_write(const struct plc *plc, struct span span, const struct requester *requester,
                          enum outcome outcome);

@@ -12,7 +12,7 @@ struct command *dispatch_take_command(struct plc *plc, const struct link *link)
 {
     struct queue *queue = &plc->queue;
     struct link *chosen = NULL;
-    struct request *request = queue_sift(plc, &chosen);
+    struct request *request = queue_expire(plc, &chosen);
 
     if (!request || chosen != link)
         return NULL;
@@ -67,7 +67,7 @@ static void note_effects(struct plc *plc, const struct command *command, enum ou
     if (command->kind == COMMAND_SET_CLOCK)
         queue->clock_set_at = clock_now();
     if (command->kind == COMMAND_WRITE_MEMORY)
-        nameplate_note_write(plc, command);
+        identity_note_write(plc, command);
     if (command->kind == COMMAND_SET_PARAMETERS && command->has_written)
         blocks_note_write(plc);
     if (command->kind != COMMAND_RESTORE)

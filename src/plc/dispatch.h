@@ -1,4 +1,4 @@
-/* Hands a PLC's requests to its links, a command at a time. These serve struct driver_host. */
+/* Hands a PLC's requests to its links, a command at a time. These serve struct driver_owner. */
 #pragma once
 
 #include "plc/plc.h"

@@ -89,7 +89,7 @@ static enum outcome check_cursor_keys(const struct plc *plc, const struct point_
 }
 
 enum outcome write_points(struct plc *plc, const struct point_value *values, size_t count,
-                          struct asker *asker)
+                          struct requester *requester)
 {
     static write_check *const checks[] = {check_writable, check_clock_is_whole, check_values,
                                           check_cursor_keys, blocks_check_write};
@@ -98,9 +98,9 @@ enum outcome write_points(struct plc *plc, const struct point_value *values, siz
     for (size_t i = 0; i < LENGTH(checks) && outcome == OUTCOME_OK; i++)
         outcome = checks[i](plc, values, count);
     if (outcome == OUTCOME_OK)
-        outcome = queue_submit(plc, true, values, count, asker);
+        outcome = queue_submit(plc, true, values, count, requester);
     if (outcome != OUTCOME_PENDING)
-        write_log_values(plc, asker->name, values, count, 0, outcome);
+        write_log_values(plc, requester->name, values, count, 0, outcome);
     return outcome;
 }
 

@@ -8,7 +8,7 @@
  * the PLC has confirmed it.
  */
 enum outcome write_points(struct plc *plc, const struct point_value *values, size_t count,
-                          struct asker *asker);
+                          struct requester *requester);
 
 bool write_is_permitted(const struct plc_settings *settings, struct point point);
 bool write_is_permitted_whole(const struct plc_settings *settings, const struct point_value *values,

@@ -12,7 +12,7 @@
 #define DELAY SECONDS(3)
 
 /* V20202 is 2.02.02. A 0BA4 has zeros there. */
-static void take_firmware(struct nameplate *nameplate, const struct point_value *bytes)
+static void take_firmware(struct identity *identity, const struct point_value *bytes)
 {
     static const char form[] = "#.##.##";
 
@@ -21,25 +21,25 @@ static void take_firmware(struct nameplate *nameplate, const struct point_value 
             return;
     }
     for (size_t i = 0; i < sizeof form; i++)
-        nameplate->firmware[i] = (char)(form[i] == '#' ? (++bytes)->value : form[i]);
+        identity->firmware[i] = (char)(form[i] == '#' ? (++bytes)->value : form[i]);
 }
 
 static void on_read(void *context, enum outcome outcome)
 {
-    struct nameplate *nameplate = context;
-    const struct point_value *bytes = nameplate->asker.fetched;
+    struct identity *identity = context;
+    const struct point_value *bytes = identity->requester.fetched;
 
-    nameplate->has_title = outcome == OUTCOME_OK;
+    identity->has_title = outcome == OUTCOME_OK;
     if (outcome != OUTCOME_OK)
         return;
-    take_firmware(nameplate, bytes);
+    take_firmware(identity, bytes);
     for (size_t i = 0; i < PROGRAM_TITLE_SIZE; i++)
-        nameplate->title[i] = (uint8_t)bytes[FIRMWARE_SIZE + i].value;
+        identity->title[i] = (uint8_t)bytes[FIRMWARE_SIZE + i].value;
 }
 
 static bool ask(struct plc *plc)
 {
-    struct nameplate *nameplate = &plc->nameplate;
+    struct identity *identity = &plc->identity;
     size_t title = part_place(plc_report(plc, LINK_PG)->model, PART_TITLE).address;
     struct point_value bytes[FIRMWARE_SIZE + PROGRAM_TITLE_SIZE] = {0};
 
@@ -48,33 +48,34 @@ static bool ask(struct plc *plc)
 
         bytes[i].point = (struct point){.kind = POINT_MEM, .index = (uint16_t)address};
     }
-    nameplate->asker =
-        (struct asker){.asked_at = clock_now(), .done = on_read, .context = nameplate};
-    return queue_submit(plc, false, bytes, LENGTH(bytes), &nameplate->asker) == OUTCOME_PENDING;
+    identity->requester =
+        (struct requester){.asked_at = clock_now(), .done = on_read, .context = identity};
+    return queue_submit(plc, false, bytes, LENGTH(bytes), &identity->requester) == OUTCOME_PENDING;
 }
 
-void nameplate_review(struct plc *plc)
+void identity_review(struct plc *plc)
 {
-    struct nameplate *nameplate = &plc->nameplate;
+    struct identity *identity = &plc->identity;
     const struct link_report *pg = plc_report(plc, LINK_PG);
-    bool is_other_program = plc->checksum != nameplate->checksum && nameplate->checksum != 0;
+    bool is_other_program = plc->checksum != identity->checksum && identity->checksum != 0;
 
     /* While the cable is out, the controller may be swapped or given another program. */
     if (!pg->up)
-        nameplate->firmware[0] = '\0';
+        identity->firmware[0] = '\0';
     if (!pg->up || is_other_program || plc->restore_lock.is_held)
-        nameplate->has_title = false;
-    nameplate->checksum = plc->checksum;
+        identity->has_title = false;
+    identity->checksum = plc->checksum;
 
     if (pg->mode != MODE_STOP || plc->restore_lock.is_held)
-        nameplate->due = 0;
-    else if (nameplate->due == 0)
-        nameplate->due = pg->mode_at + DELAY;
-    else if (pg->mode_at >= nameplate->due && !asker_is_waiting(&nameplate->asker) && ask(plc))
-        nameplate->due = NEVER;
+        identity->due = 0;
+    else if (identity->due == 0)
+        identity->due = pg->mode_at + DELAY;
+    else if (pg->mode_at >= identity->due && !requester_is_waiting(&identity->requester) &&
+             ask(plc))
+        identity->due = NEVER;
 }
 
-void nameplate_note_write(struct plc *plc, const struct command *command)
+void identity_note_write(struct plc *plc, const struct command *command)
 {
     const struct model *model = plc_report(plc, LINK_PG)->model;
 
@@ -82,8 +83,8 @@ void nameplate_note_write(struct plc *plc, const struct command *command)
         int at = command->values[i].point.index - part_place(model, PART_TITLE).address;
 
         if (at >= 0 && at < PROGRAM_TITLE_SIZE) {
-            plc->nameplate.has_title = false;
-            plc->nameplate.due = 0;
+            plc->identity.has_title = false;
+            plc->identity.due = 0;
         }
     }
 }

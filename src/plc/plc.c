@@ -114,7 +114,7 @@ void plc_update(struct plc *plc)
     update_checksum(plc);
     blocks_review(plc);
     queue_review(plc);
-    nameplate_review(plc);
+    identity_review(plc);
 }
 
 enum outcome plc_check_links(const struct plc *plc, unsigned links)
@@ -176,8 +176,8 @@ static uint32_t image_age(const struct plc *plc, usec_t now)
 }
 
 /* PG tells more about the model, but a link that is up knows better than one that is not. */
-static const struct link_report *identity(const struct link_report *pg,
-                                          const struct link_report *td)
+static const struct link_report *model_source(const struct link_report *pg,
+                                              const struct link_report *td)
 {
     return pg->up || (pg->model && !td->up) ? pg : td;
 }
@@ -193,7 +193,7 @@ uint32_t plc_status(const struct plc *plc, enum status_field field, usec_t now)
     case STATUS_MODE:
         return plc->mode;
     case STATUS_MODEL:
-        return identity(pg, td)->model ? identity(pg, td)->model->generation : 0;
+        return model_source(pg, td)->model ? model_source(pg, td)->model->generation : 0;
     case STATUS_IDENT:
         return pg->ident;
     case STATUS_CHECKSUM:

@@ -23,7 +23,7 @@ struct plc {
         usec_t may_change_until; /* after a write of ours that has not changed it yet */
         enum outcome verdict;    /* why block points are refused, or OUTCOME_OK */
     } blocks;
-    struct nameplate nameplate;
+    struct identity identity;
     struct restore_lock restore_lock;
     struct transfer *transfer; /* NULL until the first */
     struct tracer_list tracers;

@@ -50,32 +50,32 @@ void queue_end(struct request *request, enum outcome outcome)
     TAILQ_REMOVE(&queue->waiting, request, entry);
     TAILQ_INSERT_TAIL(&queue->ended, request, entry);
     if (request->is_write && request->transfer)
-        write_log(request->plc, request->asker_name, "restore", outcome);
+        write_log(request->plc, request->requester_name, "restore", outcome);
     else if (request->is_write)
-        write_log_values(request->plc, request->asker_name, request->values, request->count,
+        write_log_values(request->plc, request->requester_name, request->values, request->count,
                          request->done, outcome);
     queue_wake(queue);
 }
 
 static void deliver(struct queue *queue, struct request *request)
 {
-    struct asker *asker = request->asker;
+    struct requester *requester = request->requester;
     bool fetched = !request->is_write && request->outcome == OUTCOME_OK && !request->transfer;
 
     TAILQ_REMOVE(&queue->ended, request, entry);
     if (request->transfer)
         queue->has_transfer = false;
-    if (asker) {
-        asker->request = NULL;
-        asker->fetched_from = request->plc;
-        asker->fetched = request->values;
-        asker->fetched_count = fetched ? request->count : 0;
-        asker->done(asker->context, request->outcome);
+    if (requester) {
+        requester->request = NULL;
+        requester->fetched_from = request->plc;
+        requester->fetched = request->values;
+        requester->fetched_count = fetched ? request->count : 0;
+        requester->done(requester->context, request->outcome);
     }
     request->plc = NULL;
 }
 
-struct request *queue_sift(struct plc *plc, struct link **next_link)
+struct request *queue_expire(struct plc *plc, struct link **next_link)
 {
     struct request *next = NULL;
     usec_t now = clock_now();
@@ -124,7 +124,7 @@ static void on_timer(void *context)
     struct link *link = NULL;
 
     deliver_all(&plc->queue);
-    if (queue_sift(plc, &link))
+    if (queue_expire(plc, &link))
         link_prompt(link);
     timer_set(&plc->queue.timer, MIN(plc->queue.timer.due, next_expiry(&plc->queue)));
 }
@@ -144,7 +144,7 @@ void queue_close(struct plc *plc)
     timer_set(&plc->queue.timer, NEVER);
 }
 
-static enum outcome enqueue(struct plc *plc, struct request *request, struct asker *asker)
+static enum outcome enqueue(struct plc *plc, struct request *request, struct requester *requester)
 {
     struct link *link = NULL;
 
@@ -156,12 +156,12 @@ static enum outcome enqueue(struct plc *plc, struct request *request, struct ask
         return outcome;
 
     request->plc = plc;
-    request->asker = asker;
-    request->asked_at = asker->asked_at;
-    request->expires_at = asker->asked_at + QUEUE_PATIENCE;
+    request->requester = requester;
+    request->asked_at = requester->asked_at;
+    request->expires_at = requester->asked_at + QUEUE_PATIENCE;
     request->abandoned_at = NEVER;
-    memcpy(request->asker_name, asker->name, sizeof asker->name);
-    asker->request = request;
+    memcpy(request->requester_name, requester->name, sizeof requester->name);
+    requester->request = request;
     plc->queue.has_transfer |= request->transfer != NULL;
     TAILQ_INSERT_TAIL(&plc->queue.waiting, request, entry);
     queue_wake(&plc->queue);
@@ -169,7 +169,7 @@ static enum outcome enqueue(struct plc *plc, struct request *request, struct ask
 }
 
 enum outcome queue_submit(struct plc *plc, bool is_write, const struct point_value *values,
-                          size_t count, struct asker *asker)
+                          size_t count, struct requester *requester)
 {
     struct request *request = allocate(&plc->queue, is_write);
 
@@ -179,10 +179,10 @@ enum outcome queue_submit(struct plc *plc, bool is_write, const struct point_val
     request->transfer = NULL;
     request->count = count;
     memcpy(request->values, values, count * sizeof *values);
-    return enqueue(plc, request, asker);
+    return enqueue(plc, request, requester);
 }
 
-enum outcome queue_submit_transfer(struct plc *plc, struct asker *asker)
+enum outcome queue_submit_transfer(struct plc *plc, struct requester *requester)
 {
     bool is_write = plc->transfer->kind == COMMAND_RESTORE;
     struct request *request = allocate(&plc->queue, is_write);
@@ -192,12 +192,12 @@ enum outcome queue_submit_transfer(struct plc *plc, struct asker *asker)
     request->is_write = is_write;
     request->transfer = plc->transfer;
     request->count = 1;
-    return enqueue(plc, request, asker);
+    return enqueue(plc, request, requester);
 }
 
-void asker_hang_up(struct asker *asker)
+void requester_hang_up(struct requester *requester)
 {
-    struct request *request = asker->request;
+    struct request *request = requester->request;
 
     if (request && request->done == 0) {
         request->abandoned_at = request->asked_at + SHORTEST_CLIENT_TIMEOUT;
@@ -206,9 +206,9 @@ void asker_hang_up(struct asker *asker)
     }
 }
 
-void asker_forbid_write(struct asker *asker)
+void requester_forbid_write(struct requester *requester)
 {
-    struct request *request = asker->request;
+    struct request *request = requester->request;
 
     if (request && request->is_write) {
         request->is_forbidden = true;
@@ -216,12 +216,12 @@ void asker_forbid_write(struct asker *asker)
     }
 }
 
-void asker_leave(struct asker *asker)
+void requester_leave(struct requester *requester)
 {
-    asker_hang_up(asker);
-    if (asker->request)
-        asker->request->asker = NULL;
-    asker->request = NULL;
+    requester_hang_up(requester);
+    if (requester->request)
+        requester->request->requester = NULL;
+    requester->request = NULL;
 }
 
 void queue_review(struct plc *plc)
@@ -232,5 +232,5 @@ void queue_review(struct plc *plc)
     if (mode_is_running(plc->mode))
         queue->start_settles_at = queue->command.start_settles_at = 0;
     if (!TAILQ_EMPTY(&queue->waiting))
-        queue_sift(plc, &link);
+        queue_expire(plc, &link);
 }

@@ -11,7 +11,7 @@
 
 /* As many as one Modbus request has registers. */
 #define REQUEST_MAX_VALUES 125
-#define ASKER_NAME_SIZE 64
+#define REQUESTER_NAME_SIZE 64
 
 /* Few clients wait longer, and a write must not be sent after its client has given up. */
 #define QUEUE_PATIENCE SECONDS(3)
@@ -21,11 +21,11 @@ struct plc;
 struct request;
 
 /* Someone who reads or writes, one request at a time. Front ends embed it in their clients. */
-struct asker {
-    char name[ASKER_NAME_SIZE]; /* for the log */
-    usec_t asked_at;            /* when the request reached us */
+struct requester {
+    char name[REQUESTER_NAME_SIZE]; /* for the log */
+    usec_t asked_at;                /* when the request reached us */
 
-    /* Follows OUTCOME_PENDING, from the loop. It may ask again, or free the asker. */
+    /* Follows OUTCOME_PENDING, from the loop. It may ask again, or free the requester. */
     void (*done)(void *context, enum outcome outcome);
     void *context;
 
@@ -60,29 +60,30 @@ void queue_close(struct plc *plc);
  * passed the gate of write.h.
  */
 enum outcome queue_submit(struct plc *plc, bool is_write, const struct point_value *values,
-                          size_t count, struct asker *asker);
+                          size_t count, struct requester *requester);
 
 /* The same for plc->transfer. */
-enum outcome queue_submit_transfer(struct plc *plc, struct asker *asker);
+enum outcome queue_submit_transfer(struct plc *plc, struct requester *requester);
 
-/* The asker has hung up. Unless it did so at once, it has given up, and nothing more is begun. */
-void asker_hang_up(struct asker *asker);
+/* The requester has hung up. Unless it did so at once, it has given up, and nothing more is begun.
+ */
+void requester_hang_up(struct requester *requester);
 
 /* It has lost the right to write. What has not begun of a write of its is refused. */
-void asker_forbid_write(struct asker *asker);
+void requester_forbid_write(struct requester *requester);
 
-/* As asker_hang_up(), and done() will not be called. */
-void asker_leave(struct asker *asker);
+/* As requester_hang_up(), and done() will not be called. */
+void requester_leave(struct requester *requester);
 
-static inline bool asker_is_waiting(const struct asker *asker)
+static inline bool requester_is_waiting(const struct requester *requester)
 {
-    return asker->request != NULL;
+    return requester->request != NULL;
 }
 
 /* For the PLC, whenever what its links know may have changed. */
 void queue_review(struct plc *plc);
 
 /* For dispatch.c. The first ends what can no longer be done, and returns what to do next. */
-struct request *queue_sift(struct plc *plc, struct link **next_link);
+struct request *queue_expire(struct plc *plc, struct link **next_link);
 void queue_end(struct request *request, enum outcome outcome);
 void queue_wake(struct queue *queue);

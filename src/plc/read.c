@@ -132,18 +132,18 @@ static bool take_fetched(const struct point_value *fetched, size_t count, struct
 }
 
 enum outcome read_points(struct plc *plc, struct point_value *values, size_t count,
-                         enum on_stale on_stale, struct asker *asker)
+                         enum on_stale on_stale, struct requester *requester)
 {
     struct reading reading = {.plc = plc, .now = clock_now()};
     struct point_value wanted[REQUEST_MAX_VALUES];
     size_t wanted_count = 0;
-    size_t fetched_count = asker->fetched_from == plc ? asker->fetched_count : 0;
+    size_t fetched_count = requester->fetched_from == plc ? requester->fetched_count : 0;
     bool complete = true;
     unsigned links = image_links(values, count);
     enum outcome outcome = links ? choose_image(&reading, links, on_stale) : OUTCOME_OK;
 
     /* What was fetched serves the read that asked for it and no later one. */
-    asker->fetched_count = 0;
+    requester->fetched_count = 0;
 
     for (size_t i = 0; i < count && outcome == OUTCOME_OK; i++) {
         outcome = read_known(&reading, &values[i]);
@@ -151,13 +151,13 @@ enum outcome read_points(struct plc *plc, struct point_value *values, size_t cou
             return OUTCOME_MALFORMED;
         if (outcome == OUTCOME_PENDING) {
             wanted[wanted_count++] = values[i];
-            complete &= take_fetched(asker->fetched, fetched_count, &values[i]);
+            complete &= take_fetched(requester->fetched, fetched_count, &values[i]);
             outcome = OUTCOME_OK;
         }
     }
     if (outcome != OUTCOME_OK || complete)
         return outcome;
-    return queue_submit(plc, false, wanted, wanted_count, asker);
+    return queue_submit(plc, false, wanted, wanted_count, requester);
 }
 
 enum outcome read_known_points(const struct plc *plc, struct point_value *values, size_t count)

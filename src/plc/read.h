@@ -8,11 +8,11 @@
 
 /*
  * Fills in the values, with all of the image from one frame. Memory, the PG clock and old
- * parameters have to be fetched: that gives OUTCOME_PENDING, and the same call from asker->done()
- * then gives the values.
+ * parameters have to be fetched: that gives OUTCOME_PENDING, and the same call from
+ * requester->done() then gives the values.
  */
 enum outcome read_points(struct plc *plc, struct point_value *values, size_t count,
-                         enum on_stale on_stale, struct asker *asker);
+                         enum on_stale on_stale, struct requester *requester);
 
 /*
  * Like read_points() with ON_STALE_EXCEPTION, but it asks nothing of the PLC. OUTCOME_PENDING means

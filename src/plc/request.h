@@ -4,16 +4,16 @@
 #include "plc/queue.h"
 
 struct request {
-    struct plc *plc;     /* NULL while the request is free */
-    struct asker *asker; /* NULL once it has left */
-    char asker_name[ASKER_NAME_SIZE];
+    struct plc *plc;             /* NULL while the request is free */
+    struct requester *requester; /* NULL once it has left */
+    char requester_name[REQUESTER_NAME_SIZE];
     bool is_write;
-    bool is_forbidden; /* to its asker, since it was submitted */
+    bool is_forbidden; /* to its requester, since it was submitted */
     bool is_in_doubt;  /* its next command has been tried on a link that then went down */
     enum outcome outcome;
     usec_t asked_at;
     usec_t expires_at;         /* no command of it is begun after this */
-    usec_t abandoned_at;       /* from then its asker has given up, or NEVER */
+    usec_t abandoned_at;       /* from then its requester has given up, or NEVER */
     struct transfer *transfer; /* if set, it stands in the place of one value */
     TAILQ_ENTRY(request) entry;
     size_t count;

@@ -4,7 +4,7 @@
 #include "plc/route.h"
 
 static enum outcome submit(struct plc *plc, enum command_kind kind, const struct program *program,
-                           struct asker *asker)
+                           struct requester *requester)
 {
     if (plc->queue.has_transfer)
         return OUTCOME_TRANSFER;
@@ -14,17 +14,17 @@ static enum outcome submit(struct plc *plc, enum command_kind kind, const struct
     *plc->transfer = (struct transfer){.kind = kind};
     if (program)
         plc->transfer->program = *program;
-    return queue_submit_transfer(plc, asker);
+    return queue_submit_transfer(plc, requester);
 }
 
-enum outcome transfer_read(struct plc *plc, struct asker *asker)
+enum outcome transfer_read(struct plc *plc, struct requester *requester)
 {
-    return submit(plc, COMMAND_READ_PROGRAM, NULL, asker);
+    return submit(plc, COMMAND_READ_PROGRAM, NULL, requester);
 }
 
-enum outcome transfer_back_up(struct plc *plc, struct asker *asker)
+enum outcome transfer_back_up(struct plc *plc, struct requester *requester)
 {
-    return submit(plc, COMMAND_BACK_UP, NULL, asker);
+    return submit(plc, COMMAND_BACK_UP, NULL, requester);
 }
 
 static enum outcome check_restore(const struct plc *plc, const struct program *program)
@@ -42,22 +42,23 @@ static enum outcome check_restore(const struct plc *plc, const struct program *p
 }
 
 enum outcome transfer_check_restore(struct plc *plc, const struct program *program,
-                                    const struct asker *asker)
+                                    const struct requester *requester)
 {
     enum outcome outcome = check_restore(plc, program);
 
     if (outcome != OUTCOME_OK)
-        write_log(plc, asker->name, "restore", outcome);
+        write_log(plc, requester->name, "restore", outcome);
     return outcome;
 }
 
-enum outcome transfer_restore(struct plc *plc, const struct program *program, struct asker *asker)
+enum outcome transfer_restore(struct plc *plc, const struct program *program,
+                              struct requester *requester)
 {
     enum outcome outcome = check_restore(plc, program);
 
     if (outcome == OUTCOME_OK)
-        outcome = submit(plc, COMMAND_RESTORE, program, asker);
+        outcome = submit(plc, COMMAND_RESTORE, program, requester);
     if (outcome != OUTCOME_PENDING)
-        write_log(plc, asker->name, "restore", outcome);
+        write_log(plc, requester->name, "restore", outcome);
     return outcome;
 }

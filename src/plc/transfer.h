@@ -9,17 +9,18 @@
 /* These give OUTCOME_PENDING, or the reason why it cannot be done. */
 
 /* Over PG in STOP, else over TD, which has no program name and may lack other parts. */
-enum outcome transfer_read(struct plc *plc, struct asker *asker);
+enum outcome transfer_read(struct plc *plc, struct requester *requester);
 
 /* Over PG in STOP: every part that it can reach, unvalidated. */
-enum outcome transfer_back_up(struct plc *plc, struct asker *asker);
+enum outcome transfer_back_up(struct plc *plc, struct requester *requester);
 
 /*
- * Loads the program and verifies it, and goes on even if the asker leaves. After a failure,
+ * Loads the program and verifies it, and goes on even if the requester leaves. After a failure,
  * has_written tells whether the PLC was touched; if so, plc->restore_lock stays held.
  */
-enum outcome transfer_restore(struct plc *plc, const struct program *program, struct asker *asker);
+enum outcome transfer_restore(struct plc *plc, const struct program *program,
+                              struct requester *requester);
 
 /* OUTCOME_OK if transfer_restore() would begin now. Sends nothing, but logs a refusal. */
 enum outcome transfer_check_restore(struct plc *plc, const struct program *program,
-                                    const struct asker *asker);
+                                    const struct requester *requester);

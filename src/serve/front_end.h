@@ -12,7 +12,7 @@ enum reload_result {
     RELOAD_FAILED, /* an address is taken, there is no file, or the daemon is stopping */
 };
 
-/* Embedded in whoever asks. Both calls come from the loop, never from inside host.reload(). */
+/* Embedded in whoever asks. Both calls come from the loop, never from inside daemon.reload(). */
 struct reload_request {
     /* Each warning or reason for a failure, as a printable line. It must not end a request. */
     void (*report)(void *context, const char *message);
@@ -30,7 +30,7 @@ struct reload_request {
 };
 
 /* The daemon, as a front end sees it. It outlives them all. */
-struct host {
+struct daemon {
     struct gateway *gateway;
     struct traffic *traffic;
     const struct settings *settings; /* those in force, from the first apply() on */
@@ -53,13 +53,13 @@ struct host {
  * The loop may run between the two, with the old settings in force.
  */
 struct front_end {
-    void *(*open)(const struct host *host, struct error *error);
+    void *(*open)(const struct daemon *daemon, struct error *error);
 
     /* Does all that can fail, and serves nothing new yet. If it fails, it has changed nothing. */
     bool (*bind)(void *self, const struct settings *next, struct error *error);
     void (*revert)(void *self);
 
-    /* The gateway and host.settings have just changed: PLCs and the old settings may be gone. */
+    /* The gateway and daemon.settings have just changed: PLCs and the old settings may be gone. */
     void (*apply)(void *self);
     void (*close)(void *self);
 };

@@ -170,14 +170,14 @@ static void serve(struct logo *logo, unsigned flags, struct input input)
 {
     const struct listener_set no_listeners = {0};
     struct traffic traffic = {&no_listeners};
-    const struct host host = {&gateway, &traffic, settings_for(flags), .reload = refuse_reload,
-                              .cancel_reload = ignore_reload};
-    struct caller_pool pool = {.host = &host, .serve = commands_serve};
+    const struct daemon daemon = {&gateway, &traffic, settings_for(flags), .reload = refuse_reload,
+                                  .cancel_reload = ignore_reload};
+    struct caller_pool pool = {.daemon = &daemon, .serve = commands_serve};
 
     TAILQ_INIT(&pool.callers);
     if (flags & IS_STOPPED)
         logo_press_stop(logo);
-    gateway_switch(&gateway, host.settings->plcs, 1);
+    gateway_switch(&gateway, daemon.settings->plcs, 1);
     pool.meter = meter_create(&gateway);
     timeline_run(flags & HAS_TD ? MSEC(2600) : MSEC(1400));
     converse(&pool, input, flags & HANGS_UP);

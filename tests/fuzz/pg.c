@@ -78,7 +78,7 @@ static bool changes_nothing(struct input sent)
         return memchr(controls, sent.bytes[1], sizeof controls) != NULL;
     if (sent.bytes[0] == PG_READ_BYTE && sent.size > 2)
         return get_be16(sent.bytes + sent.size - 2) == MEMORY_IDENT;
-    return sent.bytes[0] == PG_ACK || sent.bytes[0] == PG_HELLO || sent.bytes[0] == PG_RESTART;
+    return sent.bytes[0] == PG_ACK || sent.bytes[0] == PG_HELLO || sent.bytes[0] == PG_CLEAR;
 }
 
 static void check_sent(struct input sent, const struct command *command, bool may_send_keys)

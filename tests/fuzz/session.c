@@ -311,13 +311,13 @@ static void await_recovery(void)
 
 void session_run(const struct dialect *dialect, const char *model, struct input script)
 {
-    static const struct driver_host host = {on_send,   on_discard, on_take,
-                                            on_finish, on_check,   on_is_hurried};
+    static const struct driver_owner owner = {on_send,   on_discard, on_take,
+                                              on_finish, on_check,   on_is_hurried};
     static const struct port_events events = {on_opened, on_closed, on_received, on_damaged};
     const struct port_settings port = {dialect->is_td ? "td" : "pg", dialect->protocol->baud, 0};
 
     session = (struct session){dialect, .driver = xcalloc(1, dialect->protocol->driver_size)};
-    *session.driver = (struct driver){.host = &host, .deadline = NEVER};
+    *session.driver = (struct driver){.owner = &owner, .deadline = NEVER};
     change_settings(0);
     timer_init(&session.timer, on_timer, NULL);
     session.logo = logo_create(model, "pg");

@@ -12,7 +12,7 @@
 static const char *const command_names[] = {
     [PG_WRITE_BYTE] = "write byte", [PG_READ_BYTE] = "read byte", [PG_WRITE_BLOCK] = "write block",
     [PG_READ_BLOCK] = "read block", [PG_ACK] = "next frame",      [PG_HELLO] = "hello",
-    [PG_RESTART] = "restart",
+    [PG_CLEAR] = "restart",
 };
 
 static const char *const function_names[] = {

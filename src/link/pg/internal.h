@@ -119,7 +119,7 @@ struct pg_master {
     struct pg_exchange exchange;
     struct pg_job job;
     struct pg_samples samples;
-    bool maybe_stuck;          /* a 0BA6 refuses everything from an exception until PG_RESTART */
+    bool maybe_stuck;          /* a 0BA6 refuses everything from an exception until PG_CLEAR */
     bool idle;                 /* between two questions for the mode */
     struct watch_list watched; /* as the settings had it when the cycle began */
     uint8_t filler_size;       /* of a record that was asked for only to lengthen that list */
@@ -141,7 +141,7 @@ bool pg_is_sending(const struct pg_master *master);
 
 /* query.c */
 void pg_ask_hello(struct pg_master *master, pg_step *next);
-void pg_ask_restart(struct pg_master *master, pg_step *next);
+void pg_ask_clear(struct pg_master *master, pg_step *next);
 void pg_ask_control(struct pg_master *master, enum pg_function function, pg_step *next);
 void pg_ask_read_byte(struct pg_master *master, const struct model *model, uint16_t address,
                       pg_step *next);

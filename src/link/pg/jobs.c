@@ -7,7 +7,7 @@ void pg_job_finish(struct pg_master *master, enum outcome outcome)
     if (outcome == OUTCOME_UNCONFIRMED && master->job.met_exception)
         outcome = OUTCOME_LINE_ERROR;
     master->job.command = NULL;
-    master->driver.host->finish_command(master->driver.context, outcome);
+    master->driver.owner->finish_command(master->driver.context, outcome);
 }
 
 static bool take_job(struct pg_master *master)
@@ -16,7 +16,7 @@ static bool take_job(struct pg_master *master)
 
     if (!master->job.command)
         master->job = (struct pg_job){
-            .command = driver->host->take_command(driver->context),
+            .command = driver->owner->take_command(driver->context),
             .taken_at = driver->now,
         };
     return master->job.command != NULL;

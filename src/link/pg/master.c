@@ -194,7 +194,7 @@ static void on_ident(struct pg_master *master, enum pg_result result)
     }
 }
 
-static void on_restarted(struct pg_master *master, enum pg_result result)
+static void on_cleared(struct pg_master *master, enum pg_result result)
 {
     if (result == PG_ANSWERED)
         pg_ask_hello(master, on_ident);
@@ -202,20 +202,20 @@ static void on_restarted(struct pg_master *master, enum pg_result result)
         pg_recover(master, result);
 }
 
-static void restart(struct pg_master *master, enum pg_result silence)
+static void clear_refusal(struct pg_master *master, enum pg_result silence)
 {
     if (silence == PG_SILENT)
-        pg_ask_restart(master, on_restarted);
+        pg_ask_clear(master, on_cleared);
     else
         pg_recover(master, silence);
 }
 
-/* Only what has refused a 0BA5's question too can be a stuck 0BA6, and is sent PG_RESTART. */
+/* Only what has refused a 0BA5's question too can be a stuck 0BA6, and is sent PG_CLEAR. */
 static void on_ident_read(struct pg_master *master, enum pg_result result)
 {
     if (result == PG_REFUSED || (result == PG_SILENT && master->maybe_stuck)) {
         master->maybe_stuck = false;
-        pg_await_silence(master, PG_SHORT_SILENCE, restart);
+        pg_await_silence(master, PG_SHORT_SILENCE, clear_refusal);
     } else {
         on_ident(master, result);
     }
@@ -248,7 +248,7 @@ static void identify(struct pg_master *master)
     else if (report->model->generation < 6)
         pg_ask_read_byte(master, report->model, MEMORY_IDENT, on_ident);
     else if (master->maybe_stuck)
-        pg_ask_restart(master, on_restarted);
+        pg_ask_clear(master, on_cleared);
     else
         pg_ask_hello(master, on_ident);
 }

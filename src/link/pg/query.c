@@ -48,9 +48,9 @@ void pg_ask_hello(struct pg_master *master, pg_step *next)
     pg_make_sure(master);
 }
 
-void pg_ask_restart(struct pg_master *master, pg_step *next)
+void pg_ask_clear(struct pg_master *master, pg_step *next)
 {
-    ask(master, (const uint8_t[]){PG_RESTART}, 1, 0, next);
+    ask(master, (const uint8_t[]){PG_CLEAR}, 1, 0, next);
 }
 
 void pg_ask_control(struct pg_master *master, enum pg_function function, pg_step *next)

@@ -250,7 +250,7 @@ void pg_on_expired(struct driver *driver)
     }
 
     /* The query may be stuck in a buffer, and must not arrive after we have given up on it. */
-    driver->host->discard_output(driver->context);
+    driver->owner->discard_output(driver->context);
     if (exchange->received == 2 && exchange->reply[0] == PG_NAK)
         pg_conclude(master, PG_REFUSED);
     else

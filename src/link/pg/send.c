@@ -30,7 +30,7 @@ static void transmit(struct pg_master *master, const uint8_t *bytes, size_t size
 {
     struct driver *driver = &master->driver;
 
-    driver->host->send(driver->context, bytes, size);
+    driver->owner->send(driver->context, bytes, size);
     master->exchange.line_busy_at = driver->now + (usec_t)size * PG_BYTE_TIME;
 }
 
@@ -54,7 +54,7 @@ static void on_listened(struct pg_master *master)
 /* A piece that is still in a buffer must not arrive after the controller has given up on it. */
 static void recall(struct pg_master *master)
 {
-    master->driver.host->discard_output(master->driver.context);
+    master->driver.owner->discard_output(master->driver.context);
 }
 
 static void send_piece(struct pg_master *master)

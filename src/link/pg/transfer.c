@@ -170,7 +170,7 @@ static void move_next(struct pg_master *master)
 
     /* A restore goes on regardless: half a program is the worst thing to leave behind. */
     enum outcome wanted =
-        is_restore(master) ? OUTCOME_OK : driver->host->check_command(driver->context);
+        is_restore(master) ? OUTCOME_OK : driver->owner->check_command(driver->context);
 
     while (job->part < PART_COUNT && (!place(master).address || job->done == place(master).size)) {
         job->part++;

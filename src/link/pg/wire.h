@@ -24,7 +24,7 @@ enum pg_code {
     PG_NAK = 0x15,
     PG_ERASE = 0x20, /* the whole program of a 0BA6; send.c guards it where it is an operand */
     PG_HELLO = 0x21,
-    PG_RESTART = 0x22,
+    PG_CLEAR = 0x22,
     PG_CONTROL = 0x55,
     PG_END = 0xAA,
 };

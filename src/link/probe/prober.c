@@ -181,7 +181,7 @@ static bool identify(struct prober *prober)
 {
     static const uint8_t hello[] = {PG_HELLO};
     static const uint8_t read_ident[] = {PG_READ_BYTE, MEMORY_IDENT >> 8, MEMORY_IDENT & 0xFF};
-    static const uint8_t restart[] = {PG_RESTART};
+    static const uint8_t clear[] = {PG_CLEAR};
 
     for (int round = 0; round < PG_ROUNDS; round++) {
         if (ask_ident(prober, hello, sizeof hello) ||
@@ -190,7 +190,7 @@ static bool identify(struct prober *prober)
 
         /* A 0BA6 that has refused once refuses everything until it gets this. */
         if (prober->size > 0 && prober->heard[0] == PG_NAK)
-            ask(prober, restart, sizeof restart, REPLY_TIME);
+            ask(prober, clear, sizeof clear, REPLY_TIME);
     }
     return false;
 }

@@ -41,10 +41,10 @@ static bool begin(struct td_master *master, const struct td_telegram *query, boo
         .asked_at = driver->now,
         .reply_due = due,
         .deadline = due,
-        .skipped_before = master->listener.line.parser.skipped,
+        .skipped_before = master->listener.receiver.parser.skipped,
     };
     td_ledger_add(&master->ledger, query->opcode);
-    driver->host->send(driver->context, bytes, size);
+    driver->owner->send(driver->context, bytes, size);
     return true;
 }
 
@@ -108,7 +108,7 @@ void td_exchange_hear_reply(struct td_master *master, const struct td_telegram *
 
 static size_t noise(const struct td_master *master)
 {
-    return master->listener.line.parser.skipped - master->exchange.skipped_before;
+    return master->listener.receiver.parser.skipped - master->exchange.skipped_before;
 }
 
 void td_exchange_hear_bytes(struct td_master *master)
@@ -118,7 +118,7 @@ void td_exchange_hear_bytes(struct td_master *master)
     bool may_be_long = exchange->opcode >= TD_OFFSETS;
     usec_t limit = exchange->reply_due + (may_be_long ? TD_MAX_SIZE * TD_BYTE_TIME : LONGEST_GAP);
 
-    if (!td_parser_is_empty(&master->listener.line.parser))
+    if (!td_parser_is_empty(&master->listener.receiver.parser))
         exchange->deadline = MAX(exchange->reply_due, heard_by + LONGEST_GAP);
     else if (noise(master) >= TD_HEADER_SIZE)
         exchange->deadline = heard_by + GRACE_TIME;
@@ -129,12 +129,12 @@ void td_exchange_expire(struct td_master *master)
 {
     struct driver *driver = td_driver(master);
 
-    td_line_flush(&master->listener.line);
+    td_receiver_flush(&master->listener.receiver);
     if (!master->exchange.next)
         return;
 
     /* The query may be stuck in a buffer, and must not arrive after we have given up on it. */
-    driver->host->discard_output(driver->context);
+    driver->owner->discard_output(driver->context);
     conclude(master, noise(master) > 0 ? TD_GARBLED : TD_SILENT);
 }
 

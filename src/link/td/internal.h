@@ -101,7 +101,7 @@ struct td_master {
     struct td_job job;
     struct td_keys keys;
     enum td_phase phase;
-    bool needs_restart;
+    bool needs_start_up;
     bool hurries_init_done; /* the last init was answered, but no diagnosis after it */
     uint8_t push;
     unsigned start_attempts;
@@ -118,7 +118,7 @@ struct td_master {
 
 static inline struct driver *td_driver(struct td_master *master)
 {
-    return &master->listener.line.driver;
+    return &master->listener.receiver.driver;
 }
 
 /* exchange.c: one query and its reply. They return true, for a task to pass on. */

@@ -8,7 +8,7 @@ void td_job_finish(struct td_master *master, enum outcome outcome)
     const struct driver *driver = td_driver(master);
 
     master->job.command = NULL;
-    driver->host->finish_command(driver->context, outcome);
+    driver->owner->finish_command(driver->context, outcome);
 }
 
 static void on_mode_change_sent(struct td_master *master, enum td_result result)
@@ -86,20 +86,20 @@ static bool advance(struct td_master *master)
 static bool take_job(struct td_master *master)
 {
     const struct driver *driver = td_driver(master);
-    bool is_restart_due = master->needs_restart && !td_is_being_programmed(master);
-    bool is_ready = master->phase == PHASE_POLLING && !is_restart_due;
+    bool is_start_up_due = master->needs_start_up && !td_is_being_programmed(master);
+    bool is_ready = master->phase == PHASE_POLLING && !is_start_up_due;
 
     /* A start-up with a full program takes longer than a STOP may wait. */
-    if (!master->job.command &&
-        (is_ready || (master->phase == PHASE_READING && driver->host->is_hurried(driver->context))))
+    if (!master->job.command && (is_ready || (master->phase == PHASE_READING &&
+                                              driver->owner->is_hurried(driver->context))))
         master->job = (struct td_job){
-            .command = driver->host->take_command(driver->context),
+            .command = driver->owner->take_command(driver->context),
             .since = driver->now,
         };
     return master->job.command != NULL;
 }
 
-/* The host prompts again if more commands are waiting. */
+/* The owner prompts again if more commands are waiting. */
 bool td_job_advance(struct td_master *master)
 {
     return take_job(master) && advance(master);

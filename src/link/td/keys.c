@@ -47,9 +47,9 @@ static void on_own_release(struct td_master *master, enum td_result result)
 bool td_keys_release(struct td_master *master)
 {
     const struct driver *driver = td_driver(master);
-    bool is_restarting = master->phase == PHASE_READING && master->keys.are_known;
+    bool is_starting_again = master->phase == PHASE_READING && master->keys.are_known;
     bool is_ready =
-        (master->phase == PHASE_POLLING || is_restarting) && !td_is_being_programmed(master);
+        (master->phase == PHASE_POLLING || is_starting_again) && !td_is_being_programmed(master);
 
     /* Without the permission this may be the last chance, so it does not wait for the start-up. */
     if (!driver->report.keys_to_release || driver->now < master->keys.retry_at ||

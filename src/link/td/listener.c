@@ -12,14 +12,14 @@
 
 static void schedule(struct td_listener *listener)
 {
-    struct driver *driver = &listener->line.driver;
+    struct driver *driver = &listener->receiver.driver;
 
-    driver->deadline = MIN(driver->now + TICK, listener->line.pause_due);
+    driver->deadline = MIN(driver->now + TICK, listener->receiver.pause_due);
 }
 
 static void notice_hold_up(struct td_listener *listener)
 {
-    const struct driver *driver = &listener->line.driver;
+    const struct driver *driver = &listener->receiver.driver;
 
     if (driver->now - TICK > driver->deadline)
         listener->backlog_until = driver->now + BACKLOG_TIME;
@@ -28,28 +28,28 @@ static void notice_hold_up(struct td_listener *listener)
 /* Stray bytes are normal where drivers take turns on a line. This many were a telegram. */
 static bool has_lost_telegram(const struct td_listener *listener)
 {
-    return listener->line.parser.skipped - listener->skipped_at_reply >= TD_HEADER_SIZE;
+    return listener->receiver.parser.skipped - listener->skipped_at_reply >= TD_HEADER_SIZE;
 }
 
 void td_listener_begin(struct td_listener *listener)
 {
-    listener->reply_at = listener->line.driver.now;
-    listener->skipped_at_reply = listener->line.parser.skipped;
+    listener->reply_at = listener->receiver.driver.now;
+    listener->skipped_at_reply = listener->receiver.parser.skipped;
     schedule(listener);
 }
 
 void td_listener_hear(struct td_listener *listener, const struct td_telegram *telegram)
 {
-    struct td_line *line = &listener->line;
-    struct link_report *report = &line->driver.report;
+    struct td_receiver *receiver = &listener->receiver;
+    struct link_report *report = &receiver->driver.report;
 
-    if (!telegram->is_reply || line->held_since < listener->backlog_until)
+    if (!telegram->is_reply || receiver->held_since < listener->backlog_until)
         return;
 
     report->errors += has_lost_telegram(listener);
     if (telegram->opcode == TD_ERROR)
-        report_exception(report, TD_ERROR, line->held_since);
-    if (!td_line_report(line, telegram, line->held_since))
+        report_exception(report, TD_ERROR, receiver->held_since);
+    if (!td_receiver_report(receiver, telegram, receiver->held_since))
         report->errors += telegram->opcode == TD_IMAGE || telegram->opcode == TD_DIAGNOSIS;
     report->up = true;
     report->trouble = TROUBLE_NONE;
@@ -61,7 +61,7 @@ void td_listener_received(struct driver *driver, const uint8_t *bytes, size_t si
     struct td_listener *listener = (struct td_listener *)driver;
 
     notice_hold_up(listener);
-    td_line_receive(&listener->line, bytes, size);
+    td_receiver_receive(&listener->receiver, bytes, size);
     schedule(listener);
 }
 
@@ -70,8 +70,8 @@ void td_listener_expired(struct driver *driver)
     struct td_listener *listener = (struct td_listener *)driver;
 
     notice_hold_up(listener);
-    if (driver->now >= listener->line.pause_due)
-        td_line_pause(&listener->line);
+    if (driver->now >= listener->receiver.pause_due)
+        td_receiver_pause(&listener->receiver);
     if (driver->now - listener->reply_at > LINK_LOST_AFTER + driver->settings.latency) {
         driver->report.errors += driver->report.up;
         report_down(&driver->report,
@@ -80,14 +80,14 @@ void td_listener_expired(struct driver *driver)
     schedule(listener);
 }
 
-static void on_telegram(struct td_line *line, const struct td_telegram *telegram)
+static void on_telegram(struct td_receiver *receiver, const struct td_telegram *telegram)
 {
-    td_listener_hear((struct td_listener *)line, telegram);
+    td_listener_hear((struct td_listener *)receiver, telegram);
 }
 
 static void on_opened(struct driver *driver)
 {
-    td_line_open((struct td_line *)driver, on_telegram);
+    td_receiver_open((struct td_receiver *)driver, on_telegram);
     td_listener_begin((struct td_listener *)driver);
 }
 
@@ -100,7 +100,7 @@ static void on_closed(struct driver *driver)
 static void on_damaged(struct driver *driver)
 {
     notice_hold_up((struct td_listener *)driver);
-    td_line_flush((struct td_line *)driver);
+    td_receiver_flush((struct td_receiver *)driver);
     schedule((struct td_listener *)driver);
 }
 

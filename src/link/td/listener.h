@@ -4,7 +4,7 @@
 #include "link/td/receiver.h"
 
 struct td_listener {
-    struct td_line line;
+    struct td_receiver receiver;
     usec_t reply_at;      /* of the last one, or when listening began */
     usec_t backlog_until; /* what is read until then may have lain in a buffer */
     size_t skipped_at_reply;

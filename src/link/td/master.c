@@ -32,7 +32,7 @@ static void drop_everything(struct td_master *master, enum td_phase phase)
     master->exchange.next = NULL;
     master->reading.is_active = false;
     master->keys.are_known = false;
-    master->needs_restart = false;
+    master->needs_start_up = false;
     master->start_attempts = 0;
     master->failing_since = NEVER;
 }
@@ -66,16 +66,16 @@ static void overhear_reply(struct td_master *master, const struct td_telegram *r
     listen_for(master, FIRST_LISTENING);
 }
 
-static void on_telegram(struct td_line *line, const struct td_telegram *telegram)
+static void on_telegram(struct td_receiver *receiver, const struct td_telegram *telegram)
 {
-    struct td_master *master = (struct td_master *)line;
+    struct td_master *master = (struct td_master *)receiver;
 
     if (telegram->is_reply && master->phase == PHASE_LISTENING) {
         overhear_reply(master, telegram);
     } else if (telegram->is_reply) {
         td_exchange_hear_reply(master, telegram);
     } else if (!td_ledger_take_echo(&master->ledger, telegram->opcode)) {
-        line->driver.report.has_yielded = true;
+        receiver->driver.report.has_yielded = true;
         listen_for(master, YIELD_TIME);
     }
 }
@@ -115,14 +115,14 @@ static void proceed(struct td_master *master)
     bool is_busy = master->exchange.next || driver->now < master->free_at;
     for (size_t i = 0; i < LENGTH(tasks) && !is_busy; i++)
         is_busy = tasks[i](master);
-    driver->deadline = MIN(next_due(master), master->listener.line.pause_due);
+    driver->deadline = MIN(next_due(master), master->listener.receiver.pause_due);
 }
 
 static void on_opened(struct driver *driver)
 {
     struct td_master *master = (struct td_master *)driver;
 
-    td_line_open(&master->listener.line, on_telegram);
+    td_receiver_open(&master->listener.receiver, on_telegram);
     listen_for(master, FIRST_LISTENING);
     proceed(master);
 }
@@ -142,7 +142,7 @@ static void on_received(struct driver *driver, const uint8_t *bytes, size_t size
     if (master->phase == PHASE_LISTENING)
         td_listener_received(driver, bytes, size);
     else
-        td_line_receive(&master->listener.line, bytes, size);
+        td_receiver_receive(&master->listener.receiver, bytes, size);
     if (master->exchange.next)
         td_exchange_hear_bytes(master);
     proceed(master);
@@ -152,8 +152,8 @@ static void on_damaged(struct driver *driver)
 {
     struct td_master *master = (struct td_master *)driver;
 
-    td_line_flush(&master->listener.line);
-    master->listener.line.parser.skipped++;
+    td_receiver_flush(&master->listener.receiver);
+    master->listener.receiver.parser.skipped++;
     if (master->exchange.next)
         td_exchange_hear_bytes(master);
     proceed(master);
@@ -165,8 +165,8 @@ static void on_expired(struct driver *driver)
 
     if (master->phase == PHASE_LISTENING)
         td_listener_expired(driver);
-    else if (driver->now >= master->listener.line.pause_due)
-        td_line_pause(&master->listener.line);
+    else if (driver->now >= master->listener.receiver.pause_due)
+        td_receiver_pause(&master->listener.receiver);
     if (master->exchange.next && driver->now >= master->exchange.deadline)
         td_exchange_expire(master);
     proceed(master);

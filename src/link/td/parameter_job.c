@@ -53,7 +53,7 @@ static enum outcome check_whole(struct td_master *master)
         outcome = apply(draft, master->job.command, 0);
     if (outcome == OUTCOME_OK) {
         *draft = master->program;
-        outcome = driver->host->check_command(driver->context);
+        outcome = driver->owner->check_command(driver->context);
     }
     return outcome;
 }
@@ -170,7 +170,7 @@ bool td_parameter_job_advance(struct td_master *master)
     const struct driver *driver = td_driver(master);
     struct td_job *job = &master->job;
 
-    if (master->phase != PHASE_POLLING || driver->host->is_hurried(driver->context)) {
+    if (master->phase != PHASE_POLLING || driver->owner->is_hurried(driver->context)) {
         give_way(master);
         return false;
     }

@@ -27,7 +27,7 @@ static bool accept_reply(struct td_master *master, enum td_result result)
     usec_t at = exchange->asked_at;
     if (exchange->opcode == TD_IMAGE)
         at = MIN(driver->now, at + (2 * TD_OVERHEAD + TD_IMAGE_SIZE) * TD_BYTE_TIME);
-    return td_line_report(&master->listener.line, exchange->reply, at);
+    return td_receiver_report(&master->listener.receiver, exchange->reply, at);
 }
 
 /* For a whole telegram that is of no use. The exchange has counted the other faults. */
@@ -55,7 +55,7 @@ static void notice_changes(struct td_master *master, const struct before *before
 
     if (td_is_being_programmed(master) ||
         (before->up && (was_loaded || report->checksum != before->checksum))) {
-        master->needs_restart = true;
+        master->needs_start_up = true;
         report->program = NULL;
     }
     if (before->mode == MODE_PARAMETER && report->mode != MODE_PARAMETER)
@@ -104,7 +104,7 @@ static void on_image(struct td_master *master, enum td_result result)
         return;
     if (accept_reply(master, result)) {
         master->failed_images = 0;
-        if (master->listener.line.blank_since != NEVER)
+        if (master->listener.receiver.blank_since != NEVER)
             master->diagnosis_due = 0;
         return;
     }

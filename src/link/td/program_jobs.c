@@ -10,7 +10,7 @@ bool td_refresh_program(struct td_master *master)
     if (master->phase != PHASE_POLLING || master->job.command)
         return false;
     if (!master->reading.is_active && driver->settings.follows_parameters &&
-        !master->needs_restart && driver->now >= master->refresh_due)
+        !master->needs_start_up && driver->now >= master->refresh_due)
         td_reading_begin(master, TD_BLOCK_PARTS, TD_ALL_BLOCKS);
     if (master->reading.is_active)
         master->refresh_due = driver->now + TD_REFRESH_PAUSE;

@@ -8,78 +8,78 @@
 
 #define DIAGNOSIS_OVERDUE MSEC(1500)
 
-void td_line_open(struct td_line *line, td_hearer *hear)
+void td_receiver_open(struct td_receiver *receiver, td_hearer *hear)
 {
-    line->hear = hear;
-    line->pause_due = NEVER;
-    line->blank_since = NEVER;
-    td_parser_clear(&line->parser);
+    receiver->hear = hear;
+    receiver->pause_due = NEVER;
+    receiver->blank_since = NEVER;
+    td_parser_clear(&receiver->parser);
 }
 
-static bool hear_all(struct td_line *line)
+static bool hear_all(struct td_receiver *receiver)
 {
     struct td_telegram telegram;
     bool heard = false;
 
-    while (td_parser_next(&line->parser, &telegram)) {
-        line->hear(line, &telegram);
+    while (td_parser_next(&receiver->parser, &telegram)) {
+        receiver->hear(receiver, &telegram);
         heard = true;
     }
     return heard;
 }
 
-void td_line_receive(struct td_line *line, const uint8_t *bytes, size_t size)
+void td_receiver_receive(struct td_receiver *receiver, const uint8_t *bytes, size_t size)
 {
-    usec_t now = line->driver.now;
+    usec_t now = receiver->driver.now;
     bool heard = false;
 
-    if (td_parser_is_empty(&line->parser))
-        line->held_since = now;
+    if (td_parser_is_empty(&receiver->parser))
+        receiver->held_since = now;
     for (size_t taken = 0; taken < size;) {
-        taken += td_parser_add(&line->parser, bytes + taken, size - taken);
-        heard |= hear_all(line);
+        taken += td_parser_add(&receiver->parser, bytes + taken, size - taken);
+        heard |= hear_all(receiver);
     }
     if (heard)
-        line->held_since = now;
-    line->pause_due = td_parser_is_empty(&line->parser) ? NEVER : now + PAUSE_TIME;
+        receiver->held_since = now;
+    receiver->pause_due = td_parser_is_empty(&receiver->parser) ? NEVER : now + PAUSE_TIME;
 }
 
-void td_line_pause(struct td_line *line)
+void td_receiver_pause(struct td_receiver *receiver)
 {
-    line->pause_due = NEVER;
+    receiver->pause_due = NEVER;
     do
-        td_parser_pause(&line->parser);
-    while (hear_all(line));
+        td_parser_pause(&receiver->parser);
+    while (hear_all(receiver));
 }
 
-void td_line_flush(struct td_line *line)
+void td_receiver_flush(struct td_receiver *receiver)
 {
-    td_line_pause(line);
-    td_parser_clear(&line->parser);
+    td_receiver_pause(receiver);
+    td_parser_clear(&receiver->parser);
 }
 
 /*
  * A controller that was stopped at its keypad may answer with zeros. So an image that turns blank,
  * or is blank when the link comes up, waits for the next diagnosis, unless that is overdue.
  */
-static void report_or_hold_image(struct td_line *line, const uint8_t *data, usec_t at)
+static void report_or_hold_image(struct td_receiver *receiver, const uint8_t *data, usec_t at)
 {
-    struct link_report *report = &line->driver.report;
+    struct link_report *report = &receiver->driver.report;
     struct image image = td_decode_image(data);
     bool was_blank = report->image_is_live && image_is_blank(&report->image);
     bool turns_blank = image_is_blank(&image) && !was_blank;
 
-    line->blank_since = turns_blank ? MIN(line->blank_since, at) : NEVER;
-    if (!turns_blank || at - line->blank_since > DIAGNOSIS_OVERDUE) {
+    receiver->blank_since = turns_blank ? MIN(receiver->blank_since, at) : NEVER;
+    if (!turns_blank || at - receiver->blank_since > DIAGNOSIS_OVERDUE) {
         report_image(report, &image, at);
-        line->blank_since = NEVER;
+        receiver->blank_since = NEVER;
     }
 }
 
-static bool report_diagnosis(struct td_line *line, const uint8_t *data, usec_t at)
+static bool report_diagnosis(struct td_receiver *receiver, const uint8_t *data, usec_t at)
 {
     static const struct image blank;
-    struct link_report *report = &line->driver.report;
+    struct link_report *report = &receiver->driver.report;
     struct td_diagnosis diagnosis = td_decode_diagnosis(data);
 
     if (diagnosis.mode == MODE_UNKNOWN)
@@ -88,9 +88,9 @@ static bool report_diagnosis(struct td_line *line, const uint8_t *data, usec_t a
     report->has_checksum = true;
     report->checksum = diagnosis.checksum;
     report->downloading = diagnosis.push == TD_PUSH_RUNNING;
-    if (mode_is_running(diagnosis.mode) && at >= line->blank_since)
-        report_image(report, &blank, line->blank_since);
-    line->blank_since = NEVER;
+    if (mode_is_running(diagnosis.mode) && at >= receiver->blank_since)
+        report_image(report, &blank, receiver->blank_since);
+    receiver->blank_since = NEVER;
     return true;
 }
 
@@ -103,17 +103,17 @@ static bool report_clock(struct link_report *report, const uint8_t *data, usec_t
     return true;
 }
 
-bool td_line_report(struct td_line *line, const struct td_telegram *reply, usec_t at)
+bool td_receiver_report(struct td_receiver *receiver, const struct td_telegram *reply, usec_t at)
 {
-    struct link_report *report = &line->driver.report;
+    struct link_report *report = &receiver->driver.report;
 
     report->model = td_model();
     if (reply->opcode == TD_DIAGNOSIS && reply->size == TD_DIAGNOSIS_SIZE)
-        return report_diagnosis(line, reply->data, at);
+        return report_diagnosis(receiver, reply->data, at);
     if (reply->opcode == TD_CLOCK && reply->size == TD_CLOCK_SIZE)
         return report_clock(report, reply->data, at);
     if (reply->opcode != TD_IMAGE || reply->size != TD_IMAGE_SIZE)
         return false;
-    report_or_hold_image(line, reply->data, at);
+    report_or_hold_image(receiver, reply->data, at);
     return true;
 }

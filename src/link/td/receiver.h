@@ -4,10 +4,10 @@
 #include "link/driver.h"
 #include "link/td/telegram.h"
 
-struct td_line;
-typedef void td_hearer(struct td_line *line, const struct td_telegram *telegram);
+struct td_receiver;
+typedef void td_hearer(struct td_receiver *receiver, const struct td_telegram *telegram);
 
-struct td_line {
+struct td_receiver {
     struct driver driver;
     td_hearer *hear;
     struct td_parser parser;
@@ -16,14 +16,14 @@ struct td_line {
     usec_t blank_since; /* of an image that waits for a diagnosis, or NEVER */
 };
 
-void td_line_open(struct td_line *line, td_hearer *hear);
-void td_line_receive(struct td_line *line, const uint8_t *bytes, size_t size);
+void td_receiver_open(struct td_receiver *receiver, td_hearer *hear);
+void td_receiver_receive(struct td_receiver *receiver, const uint8_t *bytes, size_t size);
 
 /* For once pause_due has come. */
-void td_line_pause(struct td_line *line);
+void td_receiver_pause(struct td_receiver *receiver);
 
 /* Saves what is whole and gives up the rest, as after a parity error. */
-void td_line_flush(struct td_line *line);
+void td_receiver_flush(struct td_receiver *receiver);
 
 /* Enters an image, diagnosis or clock in the report. False for anything else or malformed. */
-bool td_line_report(struct td_line *line, const struct td_telegram *reply, usec_t at);
+bool td_receiver_report(struct td_receiver *receiver, const struct td_telegram *reply, usec_t at);

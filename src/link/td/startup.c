@@ -44,8 +44,8 @@ bool td_init(struct td_master *master)
     bool is_probing =
         master->ledger.count > 0 && (!td_last_failed(master) || master->exchange.opcode == TD_INIT);
 
-    if (master->needs_restart && !td_is_being_programmed(master) && !master->job.command) {
-        master->needs_restart = false;
+    if (master->needs_start_up && !td_is_being_programmed(master) && !master->job.command) {
+        master->needs_start_up = false;
         master->reading.is_active = false;
         enter(master, PHASE_INIT);
     }

@@ -7,79 +7,85 @@ enum {
     RECORDING = 1
 };
 
-static void amplifier(struct cell *cell)
+static void amplifier(struct instance *instance)
 {
-    cell->state.value = cell_scale(cell, cell->analog[0]);
+    instance->state.value = instance_scale(instance, instance->analog[0]);
 }
 
-static void threshold(struct cell *cell)
+static void threshold(struct instance *instance)
 {
-    amplifier(cell);
-    cell_trigger(cell, cell_parameter(cell, PARAMETER_ON), cell_parameter(cell, PARAMETER_OFF));
+    amplifier(instance);
+    instance_trigger(instance, instance_parameter(instance, PARAMETER_ON),
+                     instance_parameter(instance, PARAMETER_OFF));
 }
 
-static void differential(struct cell *cell)
+static void differential(struct instance *instance)
 {
-    int32_t on = cell_parameter(cell, PARAMETER_ON);
+    int32_t on = instance_parameter(instance, PARAMETER_ON);
 
-    amplifier(cell);
-    cell_trigger(cell, on, on + cell_parameter(cell, PARAMETER_DELTA));
+    amplifier(instance);
+    instance_trigger(instance, on, on + instance_parameter(instance, PARAMETER_DELTA));
 }
 
-static void comparator(struct cell *cell)
+static void comparator(struct instance *instance)
 {
     enum {
         AX,
         AY
     };
-    int32_t difference = cell_scale(cell, cell->analog[AX]) - cell_scale(cell, cell->analog[AY]);
+    int32_t difference = instance_scale(instance, instance->analog[AX]) -
+                         instance_scale(instance, instance->analog[AY]);
 
-    cell->state.value = (int32_t)clamp(difference, -ANALOG_LIMIT, ANALOG_LIMIT);
-    cell_trigger(cell, cell_parameter(cell, PARAMETER_ON), cell_parameter(cell, PARAMETER_OFF));
+    instance->state.value = (int32_t)clamp(difference, -ANALOG_LIMIT, ANALOG_LIMIT);
+    instance_trigger(instance, instance_parameter(instance, PARAMETER_ON),
+                     instance_parameter(instance, PARAMETER_OFF));
 }
 
 /* count is Aen, before gain and offset. */
-static void watchdog(struct cell *cell)
+static void watchdog(struct instance *instance)
 {
     enum {
         EN,
         AX
     };
 
-    if (rose(cell, EN))
-        cell->state.count = cell->analog[AX];
+    if (rose(instance, EN))
+        instance->state.count = instance->analog[AX];
 
-    int32_t drift = cell_scale(cell, cell->analog[AX]) - cell_scale(cell, cell->state.count);
-    cell->state.q = is_high(cell, EN) && (drift > cell_parameter(cell, PARAMETER_D1) ||
-                                          -drift > cell_parameter(cell, PARAMETER_D2));
+    int32_t drift = instance_scale(instance, instance->analog[AX]) -
+                    instance_scale(instance, instance->state.count);
+    instance->state.q =
+        is_high(instance, EN) && (drift > instance_parameter(instance, PARAMETER_D1) ||
+                                  -drift > instance_parameter(instance, PARAMETER_D2));
 }
 
-static void multiplexer(struct cell *cell)
+static void multiplexer(struct instance *instance)
 {
     enum {
         EN,
         S1,
         S2
     };
-    unsigned chosen = 2U * is_high(cell, S1) + is_high(cell, S2);
+    unsigned chosen = 2U * is_high(instance, S1) + is_high(instance, S2);
 
-    cell->state.value = is_high(cell, EN) ? cell_parameter(cell, PARAMETER_V1 + chosen) : 0;
+    instance->state.value =
+        is_high(instance, EN) ? instance_parameter(instance, PARAMETER_V1 + chosen) : 0;
 }
 
 /* count is the cycles to go until every sample is the same. */
-static void filter(struct cell *cell)
+static void filter(struct instance *instance)
 {
-    struct state *state = &cell->state;
-    int16_t *samples = cell->samples;
-    int16_t sample = (int16_t)cell->analog[0];
-    int32_t wanted = cell_parameter(cell, PARAMETER_SN);
+    struct state *state = &instance->state;
+    int16_t *samples = instance->samples;
+    int16_t sample = (int16_t)instance->analog[0];
+    int32_t wanted = instance_parameter(instance, PARAMETER_SN);
     int32_t sum = 0;
 
     for (size_t i = 0; !state->begun && i < FILTER_SAMPLES; i++)
         samples[i] = sample;
     state->count = sample != samples[0] ? FILTER_SAMPLES : MAX(state->count - 1, 0);
     if (state->count > 0)
-        cell_wake(cell, 0);
+        instance_wake(instance, 0);
     memmove(samples + 1, samples, (FILTER_SAMPLES - 1) * sizeof *samples);
     samples[0] = sample;
     for (int32_t i = 0; i < wanted; i++)
@@ -88,18 +94,18 @@ static void filter(struct cell *cell)
 }
 
 /* mark is the least value so far, and total the greatest. */
-static void max_min(struct cell *cell)
+static void max_min(struct instance *instance)
 {
     enum {
         EN,
         S1,
         AX
     };
-    struct state *state = &cell->state;
-    int32_t value = cell->analog[AX];
+    struct state *state = &instance->state;
+    int32_t value = instance->analog[AX];
 
-    if (!is_high(cell, EN)) {
-        if (cell_parameter(cell, PARAMETER_ERST)) {
+    if (!is_high(instance, EN)) {
+        if (instance_parameter(instance, PARAMETER_ERST)) {
             state->phase = PHASE_IDLE;
             state->value = 0;
         }
@@ -110,8 +116,8 @@ static void max_min(struct cell *cell)
     state->phase = RECORDING;
 
     const int64_t by_mode[] = {state->mark, state->total,
-                               is_high(cell, S1) ? state->total : state->mark, value};
-    state->value = (int32_t)by_mode[cell_parameter(cell, PARAMETER_MODE)];
+                               is_high(instance, S1) ? state->total : state->mark, value};
+    state->value = (int32_t)by_mode[instance_parameter(instance, PARAMETER_MODE)];
 }
 
 /* Each sample is taken at the end of its share of the period. In milliseconds, a year fits. */
@@ -121,25 +127,25 @@ static usec_t sample_time(usec_t period, int32_t sample, int32_t samples)
 }
 
 /* total is the sum of count samples. */
-static void average(struct cell *cell)
+static void average(struct instance *instance)
 {
     enum {
         EN,
         RESET,
         AX
     };
-    struct state *state = &cell->state;
-    usec_t period = SECONDS(cell_parameter(cell, PARAMETER_ST));
-    int32_t wanted = cell_parameter(cell, PARAMETER_SN);
+    struct state *state = &instance->state;
+    usec_t period = SECONDS(instance_parameter(instance, PARAMETER_ST));
+    int32_t wanted = instance_parameter(instance, PARAMETER_SN);
 
-    if (is_high(cell, RESET))
+    if (is_high(instance, RESET))
         state->value = 0;
-    if (is_high(cell, RESET) || !is_high(cell, EN)) {
+    if (is_high(instance, RESET) || !is_high(instance, EN)) {
         state->elapsed = state->total = state->count = 0;
         return;
     }
-    while (cell_reached(cell, sample_time(period, state->count + 1, wanted))) {
-        state->total += cell->analog[AX];
+    while (instance_reached(instance, sample_time(period, state->count + 1, wanted))) {
+        state->total += instance->analog[AX];
         if (++state->count >= wanted) {
             state->value = (int32_t)divide_rounded(state->total, state->count);
             state->total = state->count = 0;

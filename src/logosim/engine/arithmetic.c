@@ -38,23 +38,23 @@ static struct fraction apply(struct fraction a, int32_t operation, struct fracti
     }
 }
 
-static struct fraction evaluate(const struct cell *cell)
+static struct fraction evaluate(const struct instance *instance)
 {
     struct fraction operands[OPERATORS + 1];
     unsigned pending[OPERATORS] = {0, 1, 2};
 
     for (unsigned i = 0; i <= OPERATORS; i++)
-        operands[i] = (struct fraction){cell_parameter(cell, PARAMETER_V1 + i), 1};
+        operands[i] = (struct fraction){instance_parameter(instance, PARAMETER_V1 + i), 1};
     for (unsigned left = OPERATORS; left > 0; left--) {
         unsigned first = 0;
 
         for (unsigned i = 1; i < left; i++) {
-            if (cell_parameter(cell, PARAMETER_PRIO1 + pending[i]) >
-                cell_parameter(cell, PARAMETER_PRIO1 + pending[first]))
+            if (instance_parameter(instance, PARAMETER_PRIO1 + pending[i]) >
+                instance_parameter(instance, PARAMETER_PRIO1 + pending[first]))
                 first = i;
         }
         operands[first] =
-            apply(operands[first], cell_parameter(cell, PARAMETER_OP1 + pending[first]),
+            apply(operands[first], instance_parameter(instance, PARAMETER_OP1 + pending[first]),
                   operands[first + 1]);
         if (operands[first].below == 0)
             return operands[first];
@@ -66,20 +66,20 @@ static struct fraction evaluate(const struct cell *cell)
     return operands[0];
 }
 
-static void math(struct cell *cell)
+static void math(struct instance *instance)
 {
     enum {
         EN
     };
-    struct state *state = &cell->state;
+    struct state *state = &instance->state;
 
     state->phase = PHASE_IDLE;
-    if (!is_high(cell, EN)) {
-        state->value = cell_parameter(cell, PARAMETER_HOLD) ? state->value : 0;
+    if (!is_high(instance, EN)) {
+        state->value = instance_parameter(instance, PARAMETER_HOLD) ? state->value : 0;
         return;
     }
 
-    struct fraction exact = evaluate(cell);
+    struct fraction exact = evaluate(instance);
     int64_t result = exact.below ? divide_rounded(exact.above, exact.below) : INT16_MAX;
 
     state->value = (int32_t)clamp(result, INT16_MIN, INT16_MAX);
@@ -89,20 +89,20 @@ static void math(struct cell *cell)
         state->phase = OUT_OF_RANGE;
 }
 
-static void math_error(struct cell *cell)
+static void math_error(struct instance *instance)
 {
     enum {
         EN,
         RESET
     };
-    int32_t watched = cell_parameter(cell, PARAMETER_BLOCK);
-    int32_t wanted = cell_parameter(cell, PARAMETER_ZERO_DIVISION) * ZERO_DIVISION |
-                     cell_parameter(cell, PARAMETER_OVERFLOW) * OUT_OF_RANGE;
-    bool found =
-        is_high(cell, EN) && watched && cell->scan->cells[watched - 1].state.phase & wanted;
-    bool kept = cell->state.q && !cell_parameter(cell, PARAMETER_AUTO_RESET);
+    int32_t watched = instance_parameter(instance, PARAMETER_BLOCK);
+    int32_t wanted = instance_parameter(instance, PARAMETER_ZERO_DIVISION) * ZERO_DIVISION |
+                     instance_parameter(instance, PARAMETER_OVERFLOW) * OUT_OF_RANGE;
+    bool found = is_high(instance, EN) && watched &&
+                 instance->scan->instances[watched - 1].state.phase & wanted;
+    bool kept = instance->state.q && !instance_parameter(instance, PARAMETER_AUTO_RESET);
 
-    cell->state.q = !is_high(cell, RESET) && (found || kept);
+    instance->state.q = !is_high(instance, RESET) && (found || kept);
 }
 
 const struct behaviour math_family[FUNCTION_COUNT] = {

@@ -17,39 +17,41 @@ static int32_t modulo(int32_t value, int32_t divisor)
     return (value % divisor + divisor) % divisor;
 }
 
-static int32_t minutes_now(const struct cell *cell)
+static int32_t minutes_now(const struct instance *instance)
 {
-    return (int32_t)(cell->scan->inputs.clock / MINUTE);
+    return (int32_t)(instance->scan->inputs.clock / MINUTE);
 }
 
 /* Wakes the block when a daily or weekly moment next comes, and gives the minutes since it came. */
-static int32_t watch(struct cell *cell, int32_t moment, int32_t period)
+static int32_t watch(struct instance *instance, int32_t moment, int32_t period)
 {
-    int32_t age = modulo(minutes_now(cell) - moment, period);
+    int32_t age = modulo(minutes_now(instance) - moment, period);
 
-    cell_wake(cell, (period - age) * MINUTE - cell->scan->inputs.clock % MINUTE);
+    instance_wake(instance, (period - age) * MINUTE - instance->scan->inputs.clock % MINUTE);
     return age;
 }
 
 /* High for the first cycle of a minute in which it is due. */
-static void pulse(struct cell *cell, bool due)
+static void pulse(struct instance *instance, bool due)
 {
-    struct state *state = &cell->state;
+    struct state *state = &instance->state;
 
-    state->q = due && (!state->begun || state->mark != minutes_now(cell));
-    state->mark = minutes_now(cell);
+    state->q = due && (!state->begun || state->mark != minutes_now(instance));
+    state->mark = minutes_now(instance);
 }
 
 /* The minutes since a cam last switched at this time; WEEK_MINUTES if it never does. */
-static int32_t cam_age(struct cell *cell, enum parameter_name time, enum parameter_name days)
+static int32_t cam_age(struct instance *instance, enum parameter_name time,
+                       enum parameter_name days)
 {
-    int32_t minute = cell_parameter(cell, time);
-    int32_t chosen = minute == TIME_OF_DAY_UNSET ? 0 : cell_parameter(cell, days);
+    int32_t minute = instance_parameter(instance, time);
+    int32_t chosen = minute == TIME_OF_DAY_UNSET ? 0 : instance_parameter(instance, days);
     int32_t youngest = WEEK_MINUTES;
 
     for (int day = 0; chosen >> day; day++) {
         if (chosen >> day & 1) {
-            int32_t age = watch(cell, (day - FIRST_WEEKDAY) * DAY_MINUTES + minute, WEEK_MINUTES);
+            int32_t age =
+                watch(instance, (day - FIRST_WEEKDAY) * DAY_MINUTES + minute, WEEK_MINUTES);
 
             youngest = MIN(youngest, age);
         }
@@ -57,15 +59,15 @@ static int32_t cam_age(struct cell *cell, enum parameter_name time, enum paramet
     return youngest;
 }
 
-static void weekly_timer(struct cell *cell)
+static void weekly_timer(struct instance *instance)
 {
     int32_t latest = WEEK_MINUTES - 1;
     bool on = false;
     bool due = false;
 
     for (unsigned cam = 0; cam < CAMS; cam++) {
-        int32_t on_age = cam_age(cell, PARAMETER_ON1 + 2 * cam, PARAMETER_DAYS1 + cam);
-        int32_t off_age = cam_age(cell, PARAMETER_OFF1 + 2 * cam, PARAMETER_DAYS1 + cam);
+        int32_t on_age = cam_age(instance, PARAMETER_ON1 + 2 * cam, PARAMETER_DAYS1 + cam);
+        int32_t off_age = cam_age(instance, PARAMETER_OFF1 + 2 * cam, PARAMETER_DAYS1 + cam);
 
         due |= on_age == 0;
         if (MIN(on_age, off_age) <= latest) {
@@ -73,9 +75,9 @@ static void weekly_timer(struct cell *cell)
             on = on_age < off_age;
         }
     }
-    pulse(cell, due);
-    if (!cell_parameter(cell, PARAMETER_PULSE))
-        cell->state.q = on;
+    pulse(instance, due);
+    if (!instance_parameter(instance, PARAMETER_PULSE))
+        instance->state.q = on;
 }
 
 /* A date as a yearly timer sees it: which repetition it is in, and where in that. */
@@ -84,22 +86,23 @@ struct date {
     int32_t place;
 };
 
-static struct date date_of(const struct cell *cell, int32_t year, int32_t month, int32_t day)
+static struct date date_of(const struct instance *instance, int32_t year, int32_t month,
+                           int32_t day)
 {
-    if (cell_parameter(cell, PARAMETER_MONTHLY))
+    if (instance_parameter(instance, PARAMETER_MONTHLY))
         return (struct date){year * 12 + month, day};
-    if (cell_parameter(cell, PARAMETER_YEARLY))
+    if (instance_parameter(instance, PARAMETER_YEARLY))
         return (struct date){year, month * 100 + day};
     return (struct date){0, (year * 100 + month) * 100 + day};
 }
 
-static struct date today(const struct cell *cell)
+static struct date today(const struct instance *instance)
 {
-    time_t seconds = (time_t)(UNIX_TIME_OF_2000 + cell->scan->inputs.clock / SECONDS(1));
+    time_t seconds = (time_t)(UNIX_TIME_OF_2000 + instance->scan->inputs.clock / SECONDS(1));
     struct tm fields = {0};
 
     gmtime_r(&seconds, &fields);
-    return date_of(cell, fields.tm_year + 1900, fields.tm_mon + 1, fields.tm_mday);
+    return date_of(instance, fields.tm_year + 1900, fields.tm_mon + 1, fields.tm_mday);
 }
 
 static bool is_between(struct date date, struct date on, struct date off)
@@ -113,22 +116,22 @@ static bool is_between(struct date date, struct date on, struct date off)
            (date.place < off.place && date.round > on.round);
 }
 
-static void yearly_timer(struct cell *cell)
+static void yearly_timer(struct instance *instance)
 {
-    bool monthly = cell_parameter(cell, PARAMETER_MONTHLY);
-    bool midnight = watch(cell, 0, DAY_MINUTES) == 0;
-    struct date date = today(cell);
-    struct date on = date_of(cell, cell_parameter(cell, PARAMETER_ON_YEAR),
-                             monthly ? 1 : cell_parameter(cell, PARAMETER_ON_MONTH),
-                             cell_parameter(cell, PARAMETER_ON_DAY));
-    struct date off = date_of(cell, cell_parameter(cell, PARAMETER_OFF_YEAR),
-                              monthly ? 12 : cell_parameter(cell, PARAMETER_OFF_MONTH),
-                              cell_parameter(cell, PARAMETER_OFF_DAY));
+    bool monthly = instance_parameter(instance, PARAMETER_MONTHLY);
+    bool midnight = watch(instance, 0, DAY_MINUTES) == 0;
+    struct date date = today(instance);
+    struct date on = date_of(instance, instance_parameter(instance, PARAMETER_ON_YEAR),
+                             monthly ? 1 : instance_parameter(instance, PARAMETER_ON_MONTH),
+                             instance_parameter(instance, PARAMETER_ON_DAY));
+    struct date off = date_of(instance, instance_parameter(instance, PARAMETER_OFF_YEAR),
+                              monthly ? 12 : instance_parameter(instance, PARAMETER_OFF_MONTH),
+                              instance_parameter(instance, PARAMETER_OFF_DAY));
 
-    pulse(cell,
+    pulse(instance,
           midnight && date.place == on.place && date.round >= on.round && date.round <= off.round);
-    if (!cell_parameter(cell, PARAMETER_PULSE))
-        cell->state.q = is_between(date, on, off);
+    if (!instance_parameter(instance, PARAMETER_PULSE))
+        instance->state.q = is_between(date, on, off);
 }
 
 struct daylight {
@@ -153,24 +156,25 @@ static struct daylight daylight_on(int32_t day, double longitude, double latitud
     };
 }
 
-static void astronomical_clock(struct cell *cell)
+static void astronomical_clock(struct instance *instance)
 {
-    struct daylight sun = daylight_on(minutes_now(cell) / DAY_MINUTES,
-                                      cell_parameter(cell, PARAMETER_LONGITUDE) * DEGREE / 3600,
-                                      cell_parameter(cell, PARAMETER_LATITUDE) * DEGREE / 3600);
-    double noon =
-        sun.noon + 60 * (cell_parameter(cell, PARAMETER_ZONE) + cell->scan->inputs.summer);
+    struct daylight sun =
+        daylight_on(minutes_now(instance) / DAY_MINUTES,
+                    instance_parameter(instance, PARAMETER_LONGITUDE) * DEGREE / 3600,
+                    instance_parameter(instance, PARAMETER_LATITUDE) * DEGREE / 3600);
+    double noon = sun.noon + 60 * (instance_parameter(instance, PARAMETER_ZONE) +
+                                   instance->scan->inputs.summer);
     int32_t rise = (int32_t)lround(noon - sun.half_width);
     int32_t set = (int32_t)lround(noon + sun.half_width);
 
     /* Where the sun does not rise or set, there is nothing for an offset to move. */
     if (set > rise && set - rise < DAY_MINUTES) {
-        rise += cell_parameter(cell, PARAMETER_SUNRISE_OFFSET);
-        set += cell_parameter(cell, PARAMETER_SUNSET_OFFSET);
+        rise += instance_parameter(instance, PARAMETER_SUNRISE_OFFSET);
+        set += instance_parameter(instance, PARAMETER_SUNSET_OFFSET);
     }
-    watch(cell, 0, DAY_MINUTES);
-    watch(cell, set, DAY_MINUTES);
-    cell->state.q = watch(cell, rise, DAY_MINUTES) < set - rise;
+    watch(instance, 0, DAY_MINUTES);
+    watch(instance, set, DAY_MINUTES);
+    instance->state.q = watch(instance, rise, DAY_MINUTES) < set - rise;
 }
 
 const struct behaviour clock_family[FUNCTION_COUNT] = {

@@ -13,68 +13,72 @@ enum {
     STOPPED
 };
 
-static int64_t ramp_level(const struct cell *cell, int32_t level)
+static int64_t ramp_level(const struct instance *instance, int32_t level)
 {
-    return (int64_t)RAMP_STEPS * MIN(level, cell_parameter(cell, PARAMETER_MAXL));
+    return (int64_t)RAMP_STEPS * MIN(level, instance_parameter(instance, PARAMETER_MAXL));
 }
 
 /* Whether the level, which is in total, has arrived. */
-static bool ramp_towards(struct cell *cell, int64_t target)
+static bool ramp_towards(struct instance *instance, int64_t target)
 {
-    struct state *state = &cell->state;
-    int32_t rate = cell_parameter(cell, PARAMETER_RATE);
+    struct state *state = &instance->state;
+    int32_t rate = instance_parameter(instance, PARAMETER_RATE);
 
-    while (state->total != target && cell_lap(cell, RAMP_STEP))
+    while (state->total != target && instance_lap(instance, RAMP_STEP))
         state->total += clamp(target - state->total, -rate, rate);
     return state->total == target;
 }
 
-static int32_t ramp_output(const struct cell *cell)
+static int32_t ramp_output(const struct instance *instance)
 {
-    int64_t above = cell->state.total - RAMP_STEPS * cell_parameter(cell, PARAMETER_OFFSET);
-    int32_t gain = cell_parameter(cell, PARAMETER_GAIN);
+    int64_t above =
+        instance->state.total - RAMP_STEPS * instance_parameter(instance, PARAMETER_OFFSET);
+    int32_t gain = instance_parameter(instance, PARAMETER_GAIN);
 
     return gain ? (int32_t)clamp(above * 100 / RAMP_STEPS / gain, 0, ANALOG_LIMIT) : 0;
 }
 
-static void ramp(struct cell *cell)
+static void ramp(struct instance *instance)
 {
     enum {
         EN,
         SEL,
         ST
     };
-    struct state *state = &cell->state;
-    int64_t rest = ramp_level(cell, cell_parameter(cell, PARAMETER_OFFSET) +
-                                        cell_parameter(cell, PARAMETER_STSP));
-    int32_t chosen = cell_parameter(cell, is_high(cell, SEL) ? PARAMETER_L2 : PARAMETER_L1);
+    struct state *state = &instance->state;
+    int64_t rest = ramp_level(instance, instance_parameter(instance, PARAMETER_OFFSET) +
+                                            instance_parameter(instance, PARAMETER_STSP));
+    int32_t chosen =
+        instance_parameter(instance, is_high(instance, SEL) ? PARAMETER_L2 : PARAMETER_L1);
 
-    if (!is_high(cell, EN) || (state->phase == PHASE_IDLE && is_high(cell, ST))) {
-        cell_enter(cell, is_high(cell, ST) ? STOPPED : PHASE_IDLE);
+    if (!is_high(instance, EN) || (state->phase == PHASE_IDLE && is_high(instance, ST))) {
+        instance_enter(instance, is_high(instance, ST) ? STOPPED : PHASE_IDLE);
     } else if (state->phase == PHASE_IDLE) {
-        cell_enter(cell, RAMPING);
+        instance_enter(instance, RAMPING);
         state->total = rest;
-    } else if (state->phase == RAMPING && is_high(cell, ST)) {
-        cell_enter(cell, STOPPING);
+    } else if (state->phase == RAMPING && is_high(instance, ST)) {
+        instance_enter(instance, STOPPING);
     }
-    if (state->phase == RAMPING && ramp_towards(cell, ramp_level(cell, chosen)))
+    if (state->phase == RAMPING && ramp_towards(instance, ramp_level(instance, chosen)))
         state->elapsed = 0;
-    if (state->phase == STOPPING && ramp_towards(cell, rest) && cell_reached(cell, RAMP_STEP))
-        cell_enter(cell, STOPPED);
-    state->value = state->phase == RAMPING || state->phase == STOPPING ? ramp_output(cell) : 0;
+    if (state->phase == STOPPING && ramp_towards(instance, rest) &&
+        instance_reached(instance, RAMP_STEP))
+        instance_enter(instance, STOPPED);
+    state->value = state->phase == RAMPING || state->phase == STOPPING ? ramp_output(instance) : 0;
 }
 
 /* total is the integral. It stays within the output's range, so that it cannot wind up. */
-static void pi_sample(struct cell *cell, int32_t input)
+static void pi_sample(struct instance *instance, int32_t input)
 {
-    struct state *state = &cell->state;
-    int64_t actual = clamp(cell_scale(cell, input), cell_parameter(cell, PARAMETER_MIN),
-                           cell_parameter(cell, PARAMETER_MAX));
-    int64_t error = (cell_parameter(cell, PARAMETER_SP) - actual) *
-                    (cell_parameter(cell, PARAMETER_DIRECTION) ? -PI_PARTS : PI_PARTS);
-    int32_t gain = cell_parameter(cell, PARAMETER_KC);
+    struct state *state = &instance->state;
+    int64_t actual =
+        clamp(instance_scale(instance, input), instance_parameter(instance, PARAMETER_MIN),
+              instance_parameter(instance, PARAMETER_MAX));
+    int64_t error = (instance_parameter(instance, PARAMETER_SP) - actual) *
+                    (instance_parameter(instance, PARAMETER_DIRECTION) ? -PI_PARTS : PI_PARTS);
+    int32_t gain = instance_parameter(instance, PARAMETER_KC);
     int64_t proportional = error * gain / 100;
-    usec_t integral_time = cell_time(cell, PARAMETER_TI);
+    usec_t integral_time = instance_time(instance, PARAMETER_TI);
 
     if (integral_time != PI_NO_INTEGRAL)
         state->total += (gain ? proportional : error) * PI_STEP / integral_time;
@@ -83,23 +87,23 @@ static void pi_sample(struct cell *cell, int32_t input)
         (int32_t)clamp(divide_rounded(state->total + proportional, PI_PARTS), 0, ANALOG_SPAN);
 }
 
-static void pi_controller(struct cell *cell)
+static void pi_controller(struct instance *instance)
 {
     enum {
         AUTOMATIC,
         RESET,
         PV
     };
-    struct state *state = &cell->state;
-    bool automatic = is_high(cell, AUTOMATIC) && !is_high(cell, RESET);
+    struct state *state = &instance->state;
+    bool automatic = is_high(instance, AUTOMATIC) && !is_high(instance, RESET);
 
-    if (!automatic || rose(cell, AUTOMATIC)) {
-        state->value = is_high(cell, RESET) ? 0 : cell_parameter(cell, PARAMETER_MQ);
+    if (!automatic || rose(instance, AUTOMATIC)) {
+        state->value = is_high(instance, RESET) ? 0 : instance_parameter(instance, PARAMETER_MQ);
         state->total = (int64_t)state->value * PI_PARTS;
         state->elapsed = 0;
     }
-    while (automatic && cell_lap(cell, PI_STEP))
-        pi_sample(cell, cell->analog[PV]);
+    while (automatic && instance_lap(instance, PI_STEP))
+        pi_sample(instance, instance->analog[PV]);
 }
 
 const struct behaviour control_family[FUNCTION_COUNT] = {

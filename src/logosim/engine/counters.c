@@ -3,26 +3,26 @@
 
 #define MOST_COUNTED 999999
 
-static void counter(struct cell *cell)
+static void counter(struct instance *instance)
 {
     enum {
         RESET,
         CNT,
         DIR
     };
-    struct state *state = &cell->state;
-    int32_t on = cell_parameter(cell, PARAMETER_ON);
-    int32_t off = cell_parameter(cell, PARAMETER_OFF);
+    struct state *state = &instance->state;
+    int32_t on = instance_parameter(instance, PARAMETER_ON);
+    int32_t off = instance_parameter(instance, PARAMETER_OFF);
 
-    if (!state->begun || is_high(cell, RESET))
-        state->value = cell_parameter(cell, PARAMETER_START);
-    if (is_high(cell, RESET)) {
+    if (!state->begun || is_high(instance, RESET))
+        state->value = instance_parameter(instance, PARAMETER_START);
+    if (is_high(instance, RESET)) {
         state->q = false;
         return;
     }
-    if (rose(cell, CNT))
+    if (rose(instance, CNT))
         state->value =
-            (int32_t)clamp(state->value + (is_high(cell, DIR) ? -1 : 1), 0, MOST_COUNTED);
+            (int32_t)clamp(state->value + (is_high(instance, DIR) ? -1 : 1), 0, MOST_COUNTED);
     if (on < off)
         state->q = state->value >= on && state->value < off;
     else
@@ -30,69 +30,71 @@ static void counter(struct cell *cell)
 }
 
 /* Ta is MI - MN, and count the MI in force. OT is not kept up, as no port is known to show it. */
-static void hours_counter(struct cell *cell)
+static void hours_counter(struct instance *instance)
 {
     enum {
         RESET,
         EN,
         RESET_ALL
     };
-    struct state *state = &cell->state;
-    int32_t interval = cell_parameter(cell, PARAMETER_MI);
-    bool reset = is_high(cell, RESET) || is_high(cell, RESET_ALL);
+    struct state *state = &instance->state;
+    int32_t interval = instance_parameter(instance, PARAMETER_MI);
+    bool reset = is_high(instance, RESET) || is_high(instance, RESET_ALL);
 
     if (!state->begun && interval > 0)
-        state->elapsed = SECONDS(60) * (cell_parameter(cell, PARAMETER_OT) % interval);
+        state->elapsed = SECONDS(60) * (instance_parameter(instance, PARAMETER_OT) % interval);
     if (reset || (state->begun && interval != state->count))
         state->elapsed = 0;
     state->count = interval;
 
     usec_t due = SECONDS(60) * interval;
-    if (is_high(cell, EN) && !reset)
-        state->q = cell_reached(cell, due);
+    if (is_high(instance, EN) && !reset)
+        state->q = instance_reached(instance, due);
     else
-        state->q = !reset && state->elapsed >= due && !cell_parameter(cell, PARAMETER_RESET_BY_EN);
+        state->q =
+            !reset && state->elapsed >= due && !instance_parameter(instance, PARAMETER_RESET_BY_EN);
 }
 
-static void threshold_trigger(struct cell *cell)
+static void threshold_trigger(struct instance *instance)
 {
     enum {
         FRE
     };
-    struct state *state = &cell->state;
-    usec_t gate = MAX(cell_time(cell, PARAMETER_G_T), ENGINE_CYCLE);
+    struct state *state = &instance->state;
+    usec_t gate = MAX(instance_time(instance, PARAMETER_G_T), ENGINE_CYCLE);
 
     if (state->elapsed >= gate) {
         state->value = state->elapsed < 2 * gate ? state->count : 0;
         state->count = 0;
         state->elapsed %= gate;
-        cell_trigger(cell, cell_parameter(cell, PARAMETER_ON), cell_parameter(cell, PARAMETER_OFF));
+        instance_trigger(instance, instance_parameter(instance, PARAMETER_ON),
+                         instance_parameter(instance, PARAMETER_OFF));
     }
-    state->count += rose(cell, FRE);
-    cell_reached(cell, gate);
+    state->count += rose(instance, FRE);
+    instance_reached(instance, gate);
 }
 
-static void stopwatch(struct cell *cell)
+static void stopwatch(struct instance *instance)
 {
     enum {
         EN,
         LAP,
         RESET
     };
-    struct state *state = &cell->state;
-    usec_t unit = cell_time(cell, PARAMETER_TB);
+    struct state *state = &instance->state;
+    usec_t unit = instance_time(instance, PARAMETER_TB);
 
-    if (is_high(cell, RESET)) {
+    if (is_high(instance, RESET)) {
         state->elapsed = 0;
         state->value = 0;
         return;
     }
-    state->timing = is_high(cell, EN);
-    if (is_high(cell, LAP))
+    state->timing = is_high(instance, EN);
+    if (is_high(instance, LAP))
         return;
     state->value = (int32_t)MIN(state->elapsed / unit, ANALOG_LIMIT);
     if (state->timing && state->value < ANALOG_LIMIT)
-        cell_wake(cell, unit - state->elapsed % unit);
+        instance_wake(instance, unit - state->elapsed % unit);
 }
 
 const struct behaviour counter_family[FUNCTION_COUNT] = {

@@ -20,99 +20,101 @@ enum {
     PERMANENT = 5
 };
 
-static void delay_on(struct cell *cell)
+static void delay_on(struct instance *instance)
 {
-    struct state *state = &cell->state;
+    struct state *state = &instance->state;
 
-    if (state->phase == RUNNING && cell_expired(cell, PARAMETER_T)) {
+    if (state->phase == RUNNING && instance_expired(instance, PARAMETER_T)) {
         state->phase = ON;
-        state->elapsed = cell_time(cell, PARAMETER_T);
+        state->elapsed = instance_time(instance, PARAMETER_T);
     }
     state->q = state->phase == ON;
 }
 
-static void on_delay(struct cell *cell)
+static void on_delay(struct instance *instance)
 {
-    if (!is_high(cell, TRG))
-        cell_enter(cell, PHASE_IDLE);
-    else if (cell->state.phase == PHASE_IDLE)
-        cell_enter(cell, RUNNING);
-    delay_on(cell);
+    if (!is_high(instance, TRG))
+        instance_enter(instance, PHASE_IDLE);
+    else if (instance->state.phase == PHASE_IDLE)
+        instance_enter(instance, RUNNING);
+    delay_on(instance);
 }
 
-static void retentive_on_delay(struct cell *cell)
+static void retentive_on_delay(struct instance *instance)
 {
-    if (is_high(cell, RESET))
-        cell_enter(cell, PHASE_IDLE);
-    else if (rose(cell, TRG) && cell->state.phase == PHASE_IDLE)
-        cell_enter(cell, RUNNING);
-    delay_on(cell);
+    if (is_high(instance, RESET))
+        instance_enter(instance, PHASE_IDLE);
+    else if (rose(instance, TRG) && instance->state.phase == PHASE_IDLE)
+        instance_enter(instance, RUNNING);
+    delay_on(instance);
 }
 
-static void delay_off(struct cell *cell)
+static void delay_off(struct instance *instance)
 {
-    struct state *state = &cell->state;
+    struct state *state = &instance->state;
 
-    if (state->phase == HELD && !is_high(cell, TRG))
-        cell_enter(cell, RUNNING);
-    if (state->phase == RUNNING && cell_expired(cell, PARAMETER_T))
-        cell_enter(cell, PHASE_IDLE);
+    if (state->phase == HELD && !is_high(instance, TRG))
+        instance_enter(instance, RUNNING);
+    if (state->phase == RUNNING && instance_expired(instance, PARAMETER_T))
+        instance_enter(instance, PHASE_IDLE);
     state->q = state->phase != PHASE_IDLE;
 }
 
 /* Also for a block that has no R: an input that is not there is low. */
-static void off_delay(struct cell *cell)
+static void off_delay(struct instance *instance)
 {
-    if (is_high(cell, RESET))
-        cell_enter(cell, PHASE_IDLE);
-    else if (is_high(cell, TRG))
-        cell_enter(cell, HELD);
-    delay_off(cell);
+    if (is_high(instance, RESET))
+        instance_enter(instance, PHASE_IDLE);
+    else if (is_high(instance, TRG))
+        instance_enter(instance, HELD);
+    delay_off(instance);
 }
 
 /* The light blinks off, T! before the end and for T!L. */
-static void warn(struct cell *cell)
+static void warn(struct instance *instance)
 {
-    usec_t from = cell_time(cell, PARAMETER_T) - cell_time(cell, PARAMETER_T_WARN);
+    usec_t from = instance_time(instance, PARAMETER_T) - instance_time(instance, PARAMETER_T_WARN);
 
-    if (cell->state.phase == RUNNING && from >= 0 && cell_reached(cell, from))
-        cell->state.q = cell_reached(cell, from + cell_time(cell, PARAMETER_T_WARN_LENGTH));
+    if (instance->state.phase == RUNNING && from >= 0 && instance_reached(instance, from))
+        instance->state.q =
+            instance_reached(instance, from + instance_time(instance, PARAMETER_T_WARN_LENGTH));
 }
 
-static void stairway_switch(struct cell *cell)
+static void stairway_switch(struct instance *instance)
 {
-    off_delay(cell);
-    warn(cell);
+    off_delay(instance);
+    warn(instance);
 }
 
-static void multifunction_switch(struct cell *cell)
+static void multifunction_switch(struct instance *instance)
 {
-    if (is_high(cell, RESET))
-        cell_enter(cell, PHASE_IDLE);
-    else if (rose(cell, TRG))
-        cell_enter(cell, cell->state.phase == PHASE_IDLE ? HELD : PHASE_IDLE);
-    if (cell->state.phase == HELD && cell_expired(cell, PARAMETER_TL))
-        cell_enter(cell, PERMANENT);
-    delay_off(cell);
-    warn(cell);
+    if (is_high(instance, RESET))
+        instance_enter(instance, PHASE_IDLE);
+    else if (rose(instance, TRG))
+        instance_enter(instance, instance->state.phase == PHASE_IDLE ? HELD : PHASE_IDLE);
+    if (instance->state.phase == HELD && instance_expired(instance, PARAMETER_TL))
+        instance_enter(instance, PERMANENT);
+    delay_off(instance);
+    warn(instance);
 }
 
-static void settle(struct cell *cell)
+static void settle(struct instance *instance)
 {
-    cell->state.q = is_high(cell, TRG);
-    cell_enter(cell, cell->state.q ? ON : PHASE_IDLE);
+    instance->state.q = is_high(instance, TRG);
+    instance_enter(instance, instance->state.q ? ON : PHASE_IDLE);
 }
 
-static enum parameter_name delay_in_force(const struct cell *cell)
+static enum parameter_name delay_in_force(const struct instance *instance)
 {
-    return is_high(cell, TRG) ? PARAMETER_TH : PARAMETER_TL;
+    return is_high(instance, TRG) ? PARAMETER_TH : PARAMETER_TL;
 }
 
-static void on_off_delay(struct cell *cell)
+static void on_off_delay(struct instance *instance)
 {
-    cell->state.phase = is_high(cell, TRG) ? TIMING_ON : TIMING_OFF;
-    if (cell->state.q == is_high(cell, TRG) || cell_expired(cell, delay_in_force(cell)))
-        settle(cell);
+    instance->state.phase = is_high(instance, TRG) ? TIMING_ON : TIMING_OFF;
+    if (instance->state.q == is_high(instance, TRG) ||
+        instance_expired(instance, delay_in_force(instance)))
+        settle(instance);
 }
 
 /* 0 to the longest, in whole cycles. The generator is Knuth's for MMIX. */
@@ -124,14 +126,14 @@ static usec_t draw(struct scan *scan, usec_t longest)
     return (usec_t)((scan->random >> 32) * choices >> 32) * ENGINE_CYCLE;
 }
 
-static void random_generator(struct cell *cell)
+static void random_generator(struct instance *instance)
 {
-    struct state *state = &cell->state;
+    struct state *state = &instance->state;
 
-    if (is_high(cell, TRG) != was_high(cell, TRG))
-        state->mark = draw(cell->scan, cell_time(cell, delay_in_force(cell)));
-    if (state->q == is_high(cell, TRG) || cell_reached(cell, state->mark))
-        settle(cell);
+    if (is_high(instance, TRG) != was_high(instance, TRG))
+        state->mark = draw(instance->scan, instance_time(instance, delay_in_force(instance)));
+    if (state->q == is_high(instance, TRG) || instance_reached(instance, state->mark))
+        settle(instance);
 }
 
 const struct behaviour delay_family[FUNCTION_COUNT] = {

@@ -14,21 +14,21 @@ void choose_base(const struct parameter *parameter, struct argument *argument)
         argument->base = timeword_base(word);
 }
 
-static void build_cell(struct engine *engine, size_t index)
+static void build_instance(struct engine *engine, size_t index)
 {
     struct block *block = &engine->circuit.blocks[index];
-    struct cell *cell = &engine->cells[index];
+    struct instance *instance = &engine->instances[index];
 
-    cell->block = block;
-    cell->behaviour = behaviour_of(block->function);
-    cell->scan = &engine->scan;
+    instance->block = block;
+    instance->behaviour = behaviour_of(block->function);
+    instance->scan = &engine->scan;
     for (size_t i = 0; i < block->function->parameter_count; i++) {
         const struct parameter *parameter = &block->function->parameters[i];
 
-        cell->slots[parameter->name] = (uint8_t)i;
+        instance->slots[parameter->name] = (uint8_t)i;
         choose_base(parameter, &block->arguments[i]);
         if (block->arguments[i].kind == ARGUMENT_REFERENCE)
-            engine->cells[block->arguments[i].block - 1].referenced = true;
+            engine->instances[block->arguments[i].block - 1].referenced = true;
     }
 }
 
@@ -41,10 +41,10 @@ struct engine *engine_create(const struct circuit *circuit, uint64_t seed, struc
 
     struct engine *engine = xcalloc(1, sizeof *engine);
     engine->circuit = *circuit;
-    engine->scan = (struct scan){.random = seed, .cells = engine->cells};
+    engine->scan = (struct scan){.random = seed, .instances = engine->instances};
     order_blocks(circuit, &engine->order, &culprit, error);
     for (size_t i = 0; i < engine->order.count; i++)
-        build_cell(engine, engine->order.blocks[i]);
+        build_instance(engine, engine->order.blocks[i]);
     engine_stop(engine);
     return engine;
 }
@@ -87,10 +87,10 @@ static bool is_retentive(const struct block *block)
     return traits & TRAIT_ALWAYS_RETENTIVE || (traits & TRAIT_RETENTIVE && block->retentive);
 }
 
-static void forget(struct engine *engine, struct cell *cell)
+static void forget(struct engine *engine, struct instance *instance)
 {
-    cell->state = (struct state){0};
-    if (block_is(cell->block, FUNCTION_SHIFT_REGISTER))
+    instance->state = (struct state){0};
+    if (block_is(instance->block, FUNCTION_SHIFT_REGISTER))
         engine->scan.shift_bits = 0;
 }
 
@@ -100,10 +100,10 @@ void engine_stop(struct engine *engine)
     const struct image last = engine->image;
 
     for (size_t i = 0; i < engine->order.count; i++) {
-        struct cell *cell = &engine->cells[engine->order.blocks[i]];
+        struct instance *instance = &engine->instances[engine->order.blocks[i]];
 
-        if (!is_retentive(cell->block))
-            forget(engine, cell);
+        if (!is_retentive(instance->block))
+            forget(engine, instance);
     }
     engine->running = false;
     engine->scan.quiet = NEVER;

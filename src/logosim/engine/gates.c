@@ -2,48 +2,50 @@
 #include "logosim/engine/instance.h"
 
 /* Open inputs count as high here, and as low everywhere else. */
-static bool all_high(const struct cell *cell, uint8_t inputs)
+static bool all_high(const struct instance *instance, uint8_t inputs)
 {
     for (unsigned i = 0; i < FUNCTION_MAX_INPUTS; i++) {
-        if (!(inputs >> i & 1) && cell->block->inputs[i].kind != SOURCE_OPEN)
+        if (!(inputs >> i & 1) && instance->block->inputs[i].kind != SOURCE_OPEN)
             return false;
     }
     return true;
 }
 
-static void and_gate(struct cell *cell)
+static void and_gate(struct instance *instance)
 {
-    cell->state.q = all_high(cell, cell->state.inputs);
+    instance->state.q = all_high(instance, instance->state.inputs);
 }
 
-static void nand_gate(struct cell *cell)
+static void nand_gate(struct instance *instance)
 {
-    cell->state.q = !all_high(cell, cell->state.inputs);
+    instance->state.q = !all_high(instance, instance->state.inputs);
 }
 
-static void and_edge(struct cell *cell)
+static void and_edge(struct instance *instance)
 {
-    cell->state.q = all_high(cell, cell->state.inputs) && !all_high(cell, cell->last_inputs);
+    instance->state.q =
+        all_high(instance, instance->state.inputs) && !all_high(instance, instance->last_inputs);
 }
 
-static void nand_edge(struct cell *cell)
+static void nand_edge(struct instance *instance)
 {
-    cell->state.q = !all_high(cell, cell->state.inputs) && all_high(cell, cell->last_inputs);
+    instance->state.q =
+        !all_high(instance, instance->state.inputs) && all_high(instance, instance->last_inputs);
 }
 
-static void or_gate(struct cell *cell)
+static void or_gate(struct instance *instance)
 {
-    cell->state.q = cell->state.inputs != 0;
+    instance->state.q = instance->state.inputs != 0;
 }
 
-static void nor_gate(struct cell *cell)
+static void nor_gate(struct instance *instance)
 {
-    cell->state.q = cell->state.inputs == 0;
+    instance->state.q = instance->state.inputs == 0;
 }
 
-static void xor_gate(struct cell *cell)
+static void xor_gate(struct instance *instance)
 {
-    cell->state.q = is_high(cell, 0) != is_high(cell, 1);
+    instance->state.q = is_high(instance, 0) != is_high(instance, 1);
 }
 
 const struct behaviour gate_family[FUNCTION_COUNT] = {

@@ -22,15 +22,16 @@ static int32_t reference_unit(enum time_base base)
     return base >= BASE_SECONDS ? time_base_step(base) : 1;
 }
 
-int32_t cell_parameter(const struct cell *cell, enum parameter_name name)
+int32_t instance_parameter(const struct instance *instance, enum parameter_name name)
 {
-    const struct argument *argument = &cell->block->arguments[cell->slots[name]];
+    const struct argument *argument = &instance->block->arguments[instance->slots[name]];
 
     if (argument->kind == ARGUMENT_VALUE)
         return argument->value;
 
-    const struct parameter *parameter = &cell->block->function->parameters[cell->slots[name]];
-    int64_t value = cell->scan->cells[argument->block - 1].state.value;
+    const struct parameter *parameter =
+        &instance->block->function->parameters[instance->slots[name]];
+    int64_t value = instance->scan->instances[argument->block - 1].state.value;
 
     if (parameter->storage == STORED_TIME)
         value = MIN(value * reference_unit(argument->base), time_base_max(argument->base));
@@ -39,22 +40,22 @@ int32_t cell_parameter(const struct cell *cell, enum parameter_name name)
     return (int32_t)clamp(value, parameter->min, parameter->max);
 }
 
-usec_t cell_time(const struct cell *cell, enum parameter_name name)
+usec_t instance_time(const struct instance *instance, enum parameter_name name)
 {
-    return MSEC(cell_parameter(cell, name));
+    return MSEC(instance_parameter(instance, name));
 }
 
-int32_t cell_scale(const struct cell *cell, int32_t value)
+int32_t instance_scale(const struct instance *instance, int32_t value)
 {
-    int32_t amplified = value * cell_parameter(cell, PARAMETER_GAIN) / 100;
+    int32_t amplified = value * instance_parameter(instance, PARAMETER_GAIN) / 100;
 
-    return (int32_t)clamp(amplified + cell_parameter(cell, PARAMETER_OFFSET), -ANALOG_LIMIT,
+    return (int32_t)clamp(amplified + instance_parameter(instance, PARAMETER_OFFSET), -ANALOG_LIMIT,
                           ANALOG_LIMIT);
 }
 
-void cell_trigger(struct cell *cell, int32_t on, int32_t off)
+void instance_trigger(struct instance *instance, int32_t on, int32_t off)
 {
-    struct state *state = &cell->state;
+    struct state *state = &instance->state;
 
     if (on < off)
         state->q = state->value >= on && state->value < off;
@@ -62,67 +63,67 @@ void cell_trigger(struct cell *cell, int32_t on, int32_t off)
         state->q = state->value > (state->q ? off : on);
 }
 
-void cell_wake(struct cell *cell, usec_t within)
+void instance_wake(struct instance *instance, usec_t within)
 {
-    cell->scan->quiet = MIN(cell->scan->quiet, within);
+    instance->scan->quiet = MIN(instance->scan->quiet, within);
 }
 
-void cell_enter(struct cell *cell, uint8_t phase)
+void instance_enter(struct instance *instance, uint8_t phase)
 {
-    cell->state.phase = phase;
-    cell->state.elapsed = 0;
+    instance->state.phase = phase;
+    instance->state.elapsed = 0;
 }
 
-bool cell_reached(struct cell *cell, usec_t time)
+bool instance_reached(struct instance *instance, usec_t time)
 {
-    if (cell->state.elapsed >= time)
+    if (instance->state.elapsed >= time)
         return true;
-    cell->state.timing = true;
-    cell_wake(cell, time - cell->state.elapsed);
+    instance->state.timing = true;
+    instance_wake(instance, time - instance->state.elapsed);
     return false;
 }
 
-bool cell_expired(struct cell *cell, enum parameter_name name)
+bool instance_expired(struct instance *instance, enum parameter_name name)
 {
-    cell->state.base = cell->block->arguments[cell->slots[name]].base;
-    return cell_reached(cell, cell_time(cell, name));
+    instance->state.base = instance->block->arguments[instance->slots[name]].base;
+    return instance_reached(instance, instance_time(instance, name));
 }
 
-bool cell_lap(struct cell *cell, usec_t time)
+bool instance_lap(struct instance *instance, usec_t time)
 {
-    if (!cell_reached(cell, time))
+    if (!instance_reached(instance, time))
         return false;
-    cell->state.elapsed -= time;
+    instance->state.elapsed -= time;
     return true;
 }
 
-static void offer_time(struct cell *cell)
+static void offer_time(struct instance *instance)
 {
-    struct state *state = &cell->state;
+    struct state *state = &instance->state;
     usec_t step = MSEC(time_base_step(state->base));
 
     state->value = (int32_t)(state->elapsed / step * step / MSEC(reference_unit(state->base)));
     if (state->timing)
-        cell_wake(cell, step - state->elapsed % step);
+        instance_wake(instance, step - state->elapsed % step);
 }
 
-void cell_step(struct cell *cell, uint8_t inputs)
+void instance_step(struct instance *instance, uint8_t inputs)
 {
-    struct state *state = &cell->state;
+    struct state *state = &instance->state;
     const struct state before = *state;
 
     if (state->timing)
-        state->elapsed += cell->scan->since_last;
+        state->elapsed += instance->scan->since_last;
     state->timing = false;
-    cell->last_inputs = state->inputs;
+    instance->last_inputs = state->inputs;
     state->inputs = inputs;
-    cell->behaviour->step(cell);
+    instance->behaviour->step(instance);
     state->begun = true;
 
     /* Only on demand, as a Ta that others can see leaves few cycles to skip. */
-    if (cell->referenced && cell->behaviour->offer == OFFERS_TIME)
-        offer_time(cell);
+    if (instance->referenced && instance->behaviour->offer == OFFERS_TIME)
+        offer_time(instance);
     if (inputs != before.inputs || state->q != before.q || state->value != before.value ||
         state->phase != before.phase)
-        cell_wake(cell, 0);
+        instance_wake(instance, 0);
 }

@@ -30,7 +30,7 @@ struct scan {
     usec_t quiet; /* as engine_quiet_time() */
     uint64_t random;
     uint8_t shift_bits;
-    const struct cell *cells;
+    const struct instance *instances;
 };
 
 enum offer {
@@ -39,7 +39,7 @@ enum offer {
     OFFERS_TIME,
 };
 
-struct cell {
+struct instance {
     const struct block *block;
     const struct behaviour *behaviour;
     struct scan *scan;
@@ -53,10 +53,11 @@ struct cell {
 
 /*
  * A step is one cycle of one block. Cycles are left out while no block's inputs, q, value or phase
- * change, so a step that waits for anything else must say so, with cell_wake() or cell_reached().
+ * change, so a step that waits for anything else must say so, with instance_wake() or
+ * instance_reached().
  */
 struct behaviour {
-    void (*step)(struct cell *cell);
+    void (*step)(struct instance *instance);
     enum offer offer; /* to a parameter of another block */
 };
 
@@ -84,43 +85,43 @@ static inline int64_t divide_rounded(int64_t dividend, int64_t divisor)
     return (dividend + (dividend < 0 ? -divisor : divisor) / 2) / divisor;
 }
 
-static inline bool is_high(const struct cell *cell, unsigned input)
+static inline bool is_high(const struct instance *instance, unsigned input)
 {
-    return cell->state.inputs >> input & 1;
+    return instance->state.inputs >> input & 1;
 }
 
-static inline bool was_high(const struct cell *cell, unsigned input)
+static inline bool was_high(const struct instance *instance, unsigned input)
 {
-    return cell->last_inputs >> input & 1;
+    return instance->last_inputs >> input & 1;
 }
 
-static inline bool rose(const struct cell *cell, unsigned input)
+static inline bool rose(const struct instance *instance, unsigned input)
 {
-    return is_high(cell, input) && !was_high(cell, input);
+    return is_high(instance, input) && !was_high(instance, input);
 }
 
 /* The function must have the parameter. Another block's value is brought into its range. */
-int32_t cell_parameter(const struct cell *cell, enum parameter_name name);
-usec_t cell_time(const struct cell *cell, enum parameter_name name);
+int32_t instance_parameter(const struct instance *instance, enum parameter_name name);
+usec_t instance_time(const struct instance *instance, enum parameter_name name);
 
 /* An analog value after the block's gain and offset. */
-int32_t cell_scale(const struct cell *cell, int32_t value);
+int32_t instance_scale(const struct instance *instance, int32_t value);
 
 /* Sets q as the manual's rule for an On and an Off threshold has it. */
-void cell_trigger(struct cell *cell, int32_t on, int32_t off);
+void instance_trigger(struct instance *instance, int32_t on, int32_t off);
 
 /* Asks for a cycle within this time. */
-void cell_wake(struct cell *cell, usec_t within);
+void instance_wake(struct instance *instance, usec_t within);
 
 /* Ta starts again from 0. */
-void cell_enter(struct cell *cell, uint8_t phase);
+void instance_enter(struct instance *instance, uint8_t phase);
 
 /* Whether Ta has reached a time, or a parameter. If not, Ta runs on and wakes the block then. */
-bool cell_reached(struct cell *cell, usec_t time);
-bool cell_expired(struct cell *cell, enum parameter_name name);
+bool instance_reached(struct instance *instance, usec_t time);
+bool instance_expired(struct instance *instance, enum parameter_name name);
 
-/* As cell_reached(), but takes the time off Ta, so that a series of them does not drift. */
-bool cell_lap(struct cell *cell, usec_t time);
+/* As instance_reached(), but takes the time off Ta, so that a series of them does not drift. */
+bool instance_lap(struct instance *instance, usec_t time);
 
 /* Runs the block's step on inputs that have been read. */
-void cell_step(struct cell *cell, uint8_t inputs);
+void instance_step(struct instance *instance, uint8_t inputs);

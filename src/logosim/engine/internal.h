@@ -12,7 +12,7 @@ struct order {
 struct engine {
     struct circuit circuit;
     struct order order;
-    struct cell cells[PROGRAM_MAX_BLOCKS];
+    struct instance instances[PROGRAM_MAX_BLOCKS];
     struct scan scan;
     struct image image;
     bool running;

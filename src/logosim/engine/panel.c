@@ -15,8 +15,8 @@ bool engine_set_softkey(struct engine *engine, unsigned block, bool on)
 {
     if (!engine->running || !block_is(find_block(&engine->circuit, block), FUNCTION_SOFTKEY))
         return false;
-    engine->cells[block - 1].state.phase = on;
-    engine->cells[block - 1].state.begun = true;
+    engine->instances[block - 1].state.phase = on;
+    engine->instances[block - 1].state.begun = true;
     disturb(engine);
     return true;
 }
@@ -30,7 +30,7 @@ bool engine_set_parameter(struct engine *engine, unsigned block, enum parameter_
     if (!parameter)
         return error_set(error, "the program has no B%u.%s", block, parameter_name_text(name));
 
-    size_t slot = engine->cells[block - 1].slots[name];
+    size_t slot = engine->instances[block - 1].slots[name];
     struct argument *argument = &engine->circuit.blocks[block - 1].arguments[slot];
 
     if (argument->kind != ARGUMENT_VALUE)
@@ -48,10 +48,11 @@ bool engine_set_parameter(struct engine *engine, unsigned block, enum parameter_
 }
 
 /* A timer that has never run shows its 0 in the base of its first time. */
-static uint16_t elapsed_word(const struct cell *cell)
+static uint16_t elapsed_word(const struct instance *instance)
 {
-    enum time_base base = cell->state.base ? cell->state.base : cell->block->arguments[0].base;
-    int64_t ms = MIN(cell->state.elapsed / MSEC(1), time_base_max(base));
+    enum time_base base =
+        instance->state.base ? instance->state.base : instance->block->arguments[0].base;
+    int64_t ms = MIN(instance->state.elapsed / MSEC(1), time_base_max(base));
     uint16_t word = 0;
 
     timeword_encode(ms - ms % time_base_step(base), base, &word);
@@ -63,17 +64,17 @@ size_t engine_record(const struct engine *engine, unsigned block, uint8_t record
     if (!find_block(&engine->circuit, block))
         return 0;
 
-    const struct cell *cell = &engine->cells[block - 1];
-    const struct live_layout *layout = &cell->block->function->live;
+    const struct instance *instance = &engine->instances[block - 1];
+    const struct live_layout *layout = &instance->block->function->live;
 
     memset(record, 0, layout->size);
     if (layout->fields & 1 << LIVE_STATE)
-        record[layout->at[LIVE_STATE]] = cell->state.phase;
+        record[layout->at[LIVE_STATE]] = instance->state.phase;
     if (layout->fields & 1 << LIVE_TA)
-        put_le16(record + layout->at[LIVE_TA], elapsed_word(cell));
+        put_le16(record + layout->at[LIVE_TA], elapsed_word(instance));
     if (layout->fields & 1 << LIVE_CNT) {
-        put_le16(record + layout->at[LIVE_CNT], (uint16_t)cell->state.value);
-        put_le16(record + layout->at[LIVE_CNT] + 2, (uint16_t)(cell->state.value >> 16));
+        put_le16(record + layout->at[LIVE_CNT], (uint16_t)instance->state.value);
+        put_le16(record + layout->at[LIVE_CNT] + 2, (uint16_t)(instance->state.value >> 16));
     }
     return layout->size;
 }
@@ -101,13 +102,13 @@ static bool goes_before(const struct engine *engine, const struct active_message
 {
     if (a->priority != b->priority)
         return a->priority > b->priority;
-    return engine->cells[a->block - 1].state.mark < engine->cells[b->block - 1].state.mark;
+    return engine->instances[a->block - 1].state.mark < engine->instances[b->block - 1].state.mark;
 }
 
 static bool is_active_message(const struct engine *engine, unsigned block)
 {
     return block_is(find_block(&engine->circuit, block), FUNCTION_MESSAGE_TEXT) &&
-           engine->cells[block - 1].state.q;
+           engine->instances[block - 1].state.q;
 }
 
 size_t engine_messages(const struct engine *engine,
@@ -116,13 +117,13 @@ size_t engine_messages(const struct engine *engine,
     size_t count = 0;
 
     for (unsigned block = 1; block <= PROGRAM_MAX_BLOCKS; block++) {
-        const struct cell *cell = &engine->cells[block - 1];
+        const struct instance *instance = &engine->instances[block - 1];
         struct active_message message = {.block = block};
 
         if (!is_active_message(engine, block) ||
-            !find_text(engine, cell_parameter(cell, PARAMETER_TEXT), &message.text))
+            !find_text(engine, instance_parameter(instance, PARAMETER_TEXT), &message.text))
             continue;
-        message.priority = (unsigned)cell_parameter(cell, PARAMETER_PRIORITY);
+        message.priority = (unsigned)instance_parameter(instance, PARAMETER_PRIORITY);
 
         size_t at = count++;
         for (; at > 0 && goes_before(engine, &message, &messages[at - 1]); at--)
@@ -134,9 +135,9 @@ size_t engine_messages(const struct engine *engine,
 
 bool engine_acknowledge(struct engine *engine, unsigned block)
 {
-    if (!is_active_message(engine, block) || is_high(&engine->cells[block - 1], 0))
+    if (!is_active_message(engine, block) || is_high(&engine->instances[block - 1], 0))
         return false;
-    engine->cells[block - 1].state.q = false;
+    engine->instances[block - 1].state.q = false;
     disturb(engine);
     return true;
 }

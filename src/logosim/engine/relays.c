@@ -1,17 +1,17 @@
 /* Blocks that remember bits. */
 #include "logosim/engine/instance.h"
 
-static void latching_relay(struct cell *cell)
+static void latching_relay(struct instance *instance)
 {
     enum {
         SET,
         RESET
     };
 
-    cell->state.q = !is_high(cell, RESET) && (is_high(cell, SET) || cell->state.q);
+    instance->state.q = !is_high(instance, RESET) && (is_high(instance, SET) || instance->state.q);
 }
 
-static void pulse_relay(struct cell *cell)
+static void pulse_relay(struct instance *instance)
 {
     enum {
         TRG,
@@ -19,60 +19,61 @@ static void pulse_relay(struct cell *cell)
         RESET
     };
 
-    if (is_high(cell, SET) && is_high(cell, RESET))
-        cell->state.q = cell_parameter(cell, PARAMETER_SET_WINS);
-    else if (is_high(cell, SET) || is_high(cell, RESET))
-        cell->state.q = is_high(cell, SET);
-    else if (rose(cell, TRG))
-        cell->state.q = !cell->state.q;
+    if (is_high(instance, SET) && is_high(instance, RESET))
+        instance->state.q = instance_parameter(instance, PARAMETER_SET_WINS);
+    else if (is_high(instance, SET) || is_high(instance, RESET))
+        instance->state.q = is_high(instance, SET);
+    else if (rose(instance, TRG))
+        instance->state.q = !instance->state.q;
 }
 
 /* count holds the bits. */
-static void shift_register(struct cell *cell)
+static void shift_register(struct instance *instance)
 {
     enum {
         IN,
         TRG,
         DIR
     };
-    struct state *state = &cell->state;
-    int32_t in = is_high(cell, IN);
+    struct state *state = &instance->state;
+    int32_t in = is_high(instance, IN);
 
-    if (rose(cell, TRG))
+    if (rose(instance, TRG))
         state->count =
-            (is_high(cell, DIR) ? state->count >> 1 | in << 7 : state->count << 1 | in) & 0xFF;
-    state->q = state->count & cell_parameter(cell, PARAMETER_MASK);
-    cell->scan->shift_bits = (uint8_t)state->count;
+            (is_high(instance, DIR) ? state->count >> 1 | in << 7 : state->count << 1 | in) & 0xFF;
+    state->q = state->count & instance_parameter(instance, PARAMETER_MASK);
+    instance->scan->shift_bits = (uint8_t)state->count;
 }
 
 /* The phase is the key's position. */
-static void softkey(struct cell *cell)
+static void softkey(struct instance *instance)
 {
     enum {
         EN
     };
-    struct state *state = &cell->state;
+    struct state *state = &instance->state;
 
     if (!state->begun)
-        state->phase = (uint8_t)cell_parameter(cell, PARAMETER_ON_AT_START);
-    state->q = is_high(cell, EN) && state->phase;
-    if (state->q && !cell_parameter(cell, PARAMETER_SWITCH)) {
+        state->phase = (uint8_t)instance_parameter(instance, PARAMETER_ON_AT_START);
+    state->q = is_high(instance, EN) && state->phase;
+    if (state->q && !instance_parameter(instance, PARAMETER_SWITCH)) {
         state->phase = PHASE_IDLE;
-        cell_wake(cell, 0);
+        instance_wake(instance, 0);
     }
 }
 
 /* mark is when the message came. */
-static void message_text(struct cell *cell)
+static void message_text(struct instance *instance)
 {
     enum {
         EN
     };
-    struct state *state = &cell->state;
+    struct state *state = &instance->state;
 
     if (!state->q)
-        state->mark = cell->scan->inputs.now;
-    state->q = is_high(cell, EN) || (state->q && cell_parameter(cell, PARAMETER_ACKNOWLEDGE));
+        state->mark = instance->scan->inputs.now;
+    state->q =
+        is_high(instance, EN) || (state->q && instance_parameter(instance, PARAMETER_ACKNOWLEDGE));
 }
 
 const struct behaviour relay_family[FUNCTION_COUNT] = {

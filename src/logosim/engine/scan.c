@@ -24,9 +24,10 @@ static int32_t read_source(const struct engine *engine, const struct source *sou
     if (source->kind == SOURCE_OPEN)
         return 0;
     if (source_is_block(*source)) {
-        const struct cell *cell = &engine->cells[source->point.index];
+        const struct instance *instance = &engine->instances[source->point.index];
 
-        value = cell->block->function->traits & TRAIT_ANALOG ? cell->state.value : cell->state.q;
+        value = instance->block->function->traits & TRAIT_ANALOG ? instance->state.value
+                                                                 : instance->state.q;
     } else if (source->kind == SOURCE_POINT) {
         value = image_get(&engine->image, source->point);
     }
@@ -35,15 +36,15 @@ static int32_t read_source(const struct engine *engine, const struct source *sou
 
 static void step_block(struct engine *engine, uint8_t index)
 {
-    struct cell *cell = &engine->cells[index];
+    struct instance *instance = &engine->instances[index];
     unsigned inputs = 0;
 
-    for (unsigned i = 0; i < FUNCTION_MAX_INPUTS && cell->block->function->inputs[i]; i++) {
-        cell->analog[i] = read_source(engine, &cell->block->inputs[i]);
-        inputs |= (unsigned)(cell->analog[i] != 0) << i;
+    for (unsigned i = 0; i < FUNCTION_MAX_INPUTS && instance->block->function->inputs[i]; i++) {
+        instance->analog[i] = read_source(engine, &instance->block->inputs[i]);
+        inputs |= (unsigned)(instance->analog[i] != 0) << i;
     }
-    cell_step(cell, (uint8_t)inputs);
-    image_set(&engine->image, (struct point){.kind = POINT_B, .index = index}, cell->state.q);
+    instance_step(instance, (uint8_t)inputs);
+    image_set(&engine->image, (struct point){.kind = POINT_B, .index = index}, instance->state.q);
 }
 
 static void write_outputs(struct engine *engine)

@@ -15,7 +15,7 @@ struct caller;
 
 /* What all callers share. */
 struct caller_pool {
-    const struct host *host;
+    const struct daemon *daemon;
     struct meter *meter;
     void (*serve)(struct caller *caller, const struct control_request *request);
     LIST_HEAD(, tap) taps;        /* they outlast their callers */
@@ -29,7 +29,7 @@ struct caller {
     TAILQ_ENTRY(caller) entry;
     struct watch watch;
     struct timer timer;
-    char name[ASKER_NAME_SIZE];
+    char name[REQUESTER_NAME_SIZE];
     usec_t active_at;
     bool input_has_ended;
     bool is_waiting; /* for the answer to its request */

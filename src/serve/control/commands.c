@@ -19,7 +19,7 @@ static void command_status(struct caller *caller, struct plc *plc,
                            const struct control_request *request)
 {
     (void)request;
-    caller_answer(caller, view_status(caller->pool->host, caller->pool->meter, plc));
+    caller_answer(caller, view_status(caller->pool->daemon, caller->pool->meter, plc));
 }
 
 static const struct row {
@@ -62,7 +62,7 @@ static struct plc *find_plc(const struct gateway *gateway, const char *name)
 
 static void ask_for_plc(struct caller *caller, const char *given)
 {
-    const struct gateway *gateway = caller->pool->host->gateway;
+    const struct gateway *gateway = caller->pool->daemon->gateway;
     char names[300] = "";
     size_t used = 0;
 
@@ -77,7 +77,7 @@ static void ask_for_plc(struct caller *caller, const char *given)
 
 void commands_serve(struct caller *caller, const struct control_request *request)
 {
-    const struct gateway *gateway = caller->pool->host->gateway;
+    const struct gateway *gateway = caller->pool->daemon->gateway;
     const struct row *row = find_row(request->command);
     struct plc *plc = request->plc ? find_plc(gateway, request->plc) : NULL;
     bool is_implied = row && row->needs_plc && !request->plc && gateway->count == 1;

@@ -25,7 +25,7 @@ static void send_piece(void *context)
     } else if (job->plc == job->end) {
         caller_answer(job->caller, json_object());
     } else {
-        const struct plc_settings *settings = pool->host->gateway->plcs[job->plc]->settings;
+        const struct plc_settings *settings = pool->daemon->gateway->plcs[job->plc]->settings;
 
         caller_tell(job->caller, view_map_piece(settings, &job->cell, CELLS_IN_A_PIECE));
         job->plc += job->cell == 0;
@@ -34,7 +34,7 @@ static void send_piece(void *context)
 
 void command_map(struct caller *caller, struct plc *plc, const struct control_request *request)
 {
-    const struct gateway *gateway = caller->pool->host->gateway;
+    const struct gateway *gateway = caller->pool->daemon->gateway;
     struct map_job *job = xcalloc(1, sizeof *job);
 
     (void)request;

@@ -13,7 +13,7 @@ struct point_job {
     struct caller *caller;
     struct plc *plc; /* it ends our request before it goes */
     json_t *plc_name;
-    struct asker asker;
+    struct requester requester;
     struct selection selection;
 };
 
@@ -21,7 +21,7 @@ static void end_job(void *context)
 {
     struct point_job *job = context;
 
-    asker_leave(&job->asker);
+    requester_leave(&job->requester);
     selection_free(&job->selection);
     json_decref(job->plc_name);
     free(job);
@@ -35,8 +35,8 @@ static struct point_job *begin_job(struct caller *caller, struct plc *plc,
     job->caller = caller;
     job->plc = plc;
     job->plc_name = view_text(plc->settings->name);
-    job->asker = (struct asker){.asked_at = clock_now(), .done = done, .context = job};
-    memcpy(job->asker.name, caller->name, sizeof caller->name);
+    job->requester = (struct requester){.asked_at = clock_now(), .done = done, .context = job};
+    memcpy(job->requester.name, caller->name, sizeof caller->name);
     caller_begin_job(caller, job, end_job);
     return job;
 }
@@ -51,7 +51,7 @@ static void on_fetched(void *context, enum outcome outcome)
 {
     struct point_job *job = context;
 
-    if (points_resume(&job->selection, job->plc, &job->asker, outcome))
+    if (points_resume(&job->selection, job->plc, &job->requester, outcome))
         answer(job);
 }
 
@@ -76,7 +76,7 @@ void command_get(struct caller *caller, struct plc *plc, const struct control_re
 
     if (!select_points(job, request, &error))
         caller_fail(caller, "usage", "%s", error.text);
-    else if (points_read(&job->selection, plc, &job->asker))
+    else if (points_read(&job->selection, plc, &job->requester))
         answer(job);
 }
 
@@ -165,7 +165,7 @@ void command_set(struct caller *caller, struct plc *plc, const struct control_re
         return;
     }
 
-    enum outcome outcome = write_points(plc, values, job->selection.count, &job->asker);
+    enum outcome outcome = write_points(plc, values, job->selection.count, &job->requester);
     if (outcome != OUTCOME_PENDING)
         on_written(job, outcome);
 }

@@ -15,7 +15,7 @@ static void end_job(void *context)
 {
     struct reload_job *job = context;
 
-    job->caller->pool->host->cancel_reload(&job->request);
+    job->caller->pool->daemon->cancel_reload(&job->request);
     free(job);
 }
 
@@ -29,11 +29,11 @@ static void on_report(void *context, const char *message)
 static void on_done(void *context, enum reload_result result)
 {
     struct caller *caller = ((struct reload_job *)context)->caller;
-    const struct host *host = caller->pool->host;
+    const struct daemon *daemon = caller->pool->daemon;
 
     if (result == RELOAD_DONE)
-        caller_answer(caller, json_pack("{so si}", "file", view_text(host->file), "plcs",
-                                        (int)host->gateway->count));
+        caller_answer(caller, json_pack("{so si}", "file", view_text(daemon->file), "plcs",
+                                        (int)daemon->gateway->count));
     else
         caller_fail(caller, result == RELOAD_BAD_FILE ? "configuration" : "failed",
                     "the reload failed, and the settings stay as they were");
@@ -49,5 +49,5 @@ void command_reload(struct caller *caller, struct plc *plc, const struct control
     job->caller = caller;
     job->request = (struct reload_request){.report = on_report, .done = on_done, .context = job};
     caller_begin_job(caller, job, end_job);
-    caller->pool->host->reload(&job->request);
+    caller->pool->daemon->reload(&job->request);
 }

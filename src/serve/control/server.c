@@ -78,13 +78,13 @@ static bool open_door(struct control_server *server, const char *path, struct er
     return door->listener != NULL;
 }
 
-static void *server_open(const struct host *host, struct error *error)
+static void *server_open(const struct daemon *daemon, struct error *error)
 {
     struct control_server *server = xcalloc(1, sizeof *server);
 
     (void)error;
-    server->pool.host = host;
-    server->pool.meter = meter_create(host->gateway);
+    server->pool.daemon = daemon;
+    server->pool.meter = meter_create(daemon->gateway);
     server->pool.serve = commands_serve;
     TAILQ_INIT(&server->pool.callers);
     return server;

@@ -15,13 +15,13 @@ struct tap {
     struct caller *caller; /* NULL once it has gone */
     char *device;          /* a reload may rename or remove the PLC while the key is down */
     struct point_value key;
-    struct asker asker;
+    struct requester requester;
     struct timer timer;
 };
 
 static void tap_free(struct tap *tap)
 {
-    asker_leave(&tap->asker);
+    requester_leave(&tap->requester);
     timer_set(&tap->timer, NEVER);
     LIST_REMOVE(tap, entry);
     free(tap->device);
@@ -30,7 +30,7 @@ static void tap_free(struct tap *tap)
 
 static struct plc *find_plc(const struct tap *tap)
 {
-    const struct gateway *gateway = tap->pool->host->gateway;
+    const struct gateway *gateway = tap->pool->daemon->gateway;
 
     for (size_t i = 0; i < gateway->count; i++) {
         const char *device = gateway->plcs[i]->settings->links[LINK_TD].device;
@@ -68,9 +68,9 @@ static void on_written(void *context, enum outcome outcome)
 static void write_key(struct tap *tap, struct plc *plc, bool down)
 {
     tap->key.value = down;
-    tap->asker.asked_at = clock_now();
+    tap->requester.asked_at = clock_now();
 
-    enum outcome outcome = plc ? write_points(plc, &tap->key, 1, &tap->asker) : OUTCOME_NO_LINK;
+    enum outcome outcome = plc ? write_points(plc, &tap->key, 1, &tap->requester) : OUTCOME_NO_LINK;
     if (outcome != OUTCOME_PENDING)
         on_written(tap, outcome);
 }
@@ -86,7 +86,7 @@ static void on_caller_gone(void *context)
 
     tap->caller = NULL;
     if (tap->key.value)
-        asker_hang_up(&tap->asker);
+        requester_hang_up(&tap->requester);
 }
 
 void command_tap(struct caller *caller, struct plc *plc, const struct control_request *request)
@@ -106,8 +106,8 @@ void command_tap(struct caller *caller, struct plc *plc, const struct control_re
     tap->caller = caller;
     tap->device = xstrdup(device ? device : "");
     tap->key.point = range.first;
-    tap->asker = (struct asker){.done = on_written, .context = tap};
-    memcpy(tap->asker.name, caller->name, sizeof caller->name);
+    tap->requester = (struct requester){.done = on_written, .context = tap};
+    memcpy(tap->requester.name, caller->name, sizeof caller->name);
     timer_init(&tap->timer, release, tap);
     LIST_INSERT_HEAD(&tap->pool->taps, tap, entry);
     caller_begin_job(caller, tap, on_caller_gone);

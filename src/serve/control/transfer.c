@@ -15,7 +15,7 @@
 struct transfer_job {
     struct caller *caller;
     struct plc *plc; /* it ends our request before it goes */
-    struct asker asker;
+    struct requester requester;
     struct timer timer;
 };
 
@@ -23,7 +23,7 @@ static void end_job(void *context)
 {
     struct transfer_job *job = context;
 
-    asker_leave(&job->asker);
+    requester_leave(&job->requester);
     timer_set(&job->timer, NEVER);
     free(job);
 }
@@ -46,8 +46,8 @@ static struct transfer_job *begin_job(struct caller *caller, struct plc *plc,
 
     job->caller = caller;
     job->plc = plc;
-    job->asker = (struct asker){.asked_at = clock_now(), .done = done, .context = job};
-    memcpy(job->asker.name, caller->name, sizeof caller->name);
+    job->requester = (struct requester){.asked_at = clock_now(), .done = done, .context = job};
+    memcpy(job->requester.name, caller->name, sizeof caller->name);
     timer_init(&job->timer, tell_progress, job);
     timer_set(&job->timer, clock_now() + PROGRESS_INTERVAL);
     caller_begin_job(caller, job, end_job);
@@ -72,10 +72,10 @@ static void on_read(void *context, enum outcome outcome)
 }
 
 static void read_with(struct caller *caller, struct plc *plc,
-                      enum outcome (*transfer)(struct plc *plc, struct asker *asker))
+                      enum outcome (*transfer)(struct plc *plc, struct requester *requester))
 {
     struct transfer_job *job = begin_job(caller, plc, on_read);
-    enum outcome outcome = transfer(plc, &job->asker);
+    enum outcome outcome = transfer(plc, &job->requester);
 
     if (outcome != OUTCOME_PENDING)
         caller_refuse(caller, view_problem(outcome));
@@ -126,8 +126,9 @@ static void restore(struct caller *caller, struct plc *plc, const char *hex, boo
     }
 
     struct transfer_job *job = begin_job(caller, plc, on_restored);
-    enum outcome outcome = only_checks ? transfer_check_restore(plc, &backup.program, &job->asker)
-                                       : transfer_restore(plc, &backup.program, &job->asker);
+    enum outcome outcome = only_checks
+                               ? transfer_check_restore(plc, &backup.program, &job->requester)
+                               : transfer_restore(plc, &backup.program, &job->requester);
     if (outcome != OUTCOME_PENDING)
         answer_restore(job, outcome, false);
 }

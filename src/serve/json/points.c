@@ -34,7 +34,7 @@ static size_t group_size(const struct selection *selection, size_t first)
 
 /* Any outcome but OUTCOME_OK is that of a fetch that failed, and stands for the whole group. */
 static bool read_group(struct selection *selection, size_t first, struct plc *plc,
-                       struct asker *asker, enum outcome outcome)
+                       struct requester *requester, enum outcome outcome)
 {
     struct selected *items = &selection->items[first];
     struct point_value values[REQUEST_MAX_VALUES];
@@ -43,9 +43,9 @@ static bool read_group(struct selection *selection, size_t first, struct plc *pl
     values[0] = (struct point_value){.point = items[0].point};
     for (size_t i = 1; i < count; i++)
         values[i] = (struct point_value){.point = items[i].point};
-    if (outcome == OUTCOME_OK && asker) {
-        asker->asked_at = clock_now();
-        outcome = read_points(plc, values, count, ON_STALE_EXCEPTION, asker);
+    if (outcome == OUTCOME_OK && requester) {
+        requester->asked_at = clock_now();
+        outcome = read_points(plc, values, count, ON_STALE_EXCEPTION, requester);
         selection->fetching = first;
         if (outcome == OUTCOME_PENDING)
             return false;
@@ -60,30 +60,31 @@ static bool read_group(struct selection *selection, size_t first, struct plc *pl
     return true;
 }
 
-static bool read_some(struct selection *selection, struct plc *plc, struct asker *asker,
+static bool read_some(struct selection *selection, struct plc *plc, struct requester *requester,
                       bool only_slow_ones)
 {
     for (size_t i = 0; i < selection->count; i++) {
         const struct selected *item = &selection->items[i];
 
         if (!item->is_read && (!only_slow_ones || may_need_fetching(item->point)) &&
-            !read_group(selection, i, plc, asker, OUTCOME_OK))
+            !read_group(selection, i, plc, requester, OUTCOME_OK))
             return false;
     }
     return true;
 }
 
 /* The image comes last, so that it does not age while the rest is fetched. */
-bool points_read(struct selection *selection, struct plc *plc, struct asker *asker)
+bool points_read(struct selection *selection, struct plc *plc, struct requester *requester)
 {
-    return read_some(selection, plc, asker, true) && read_some(selection, plc, asker, false);
+    return read_some(selection, plc, requester, true) &&
+           read_some(selection, plc, requester, false);
 }
 
-bool points_resume(struct selection *selection, struct plc *plc, struct asker *asker,
+bool points_resume(struct selection *selection, struct plc *plc, struct requester *requester,
                    enum outcome outcome)
 {
-    return read_group(selection, selection->fetching, plc, asker, outcome) &&
-           points_read(selection, plc, asker);
+    return read_group(selection, selection->fetching, plc, requester, outcome) &&
+           points_read(selection, plc, requester);
 }
 
 static bool is_scaled(const struct selected *item)

@@ -5,11 +5,11 @@
 #include "serve/json/values.h"
 
 /*
- * Reads every item, once. False means that something is being fetched: asker->done() must then
- * call points_resume(). Without an asker nothing is fetched, and the result is always true.
+ * Reads every item, once. False means that something is being fetched: requester->done() must then
+ * call points_resume(). Without a requester nothing is fetched, and the result is always true.
  */
-bool points_read(struct selection *selection, struct plc *plc, struct asker *asker);
-bool points_resume(struct selection *selection, struct plc *plc, struct asker *asker,
+bool points_read(struct selection *selection, struct plc *plc, struct requester *requester);
+bool points_resume(struct selection *selection, struct plc *plc, struct requester *requester,
                    enum outcome outcome);
 
 /* raw * gain + offset, of an item that has a value. */

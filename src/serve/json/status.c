@@ -107,7 +107,7 @@ static const char *model_name(const struct plc *plc)
 /* It is padded with spaces or zeros, and FF where it has never been set. */
 static json_t *view_title(const struct plc *plc)
 {
-    const uint8_t *stored = plc->nameplate.title;
+    const uint8_t *stored = plc->identity.title;
     char title[PROGRAM_TITLE_SIZE + 1] = "";
     char utf8[CHARSET_UTF8_SIZE(PROGRAM_TITLE_SIZE)];
     size_t length = 0;
@@ -116,7 +116,7 @@ static json_t *view_title(const struct plc *plc)
         length++;
     while (length > 0 && stored[length - 1] == ' ')
         length--;
-    if (plc->nameplate.has_title)
+    if (plc->identity.has_title)
         memcpy(title, stored, length);
     return view_text(charset_decode(plc->settings->charset, title, utf8, sizeof utf8));
 }
@@ -138,7 +138,7 @@ json_t *view_plc(const struct plc *plc, const struct meter *meter)
     json_object_set_new(object, "name", view_text(plc->settings->name));
     json_object_set_new(object, "unit", json_integer(plc->settings->unit));
     json_object_set_new(object, "model", view_text(model_name(plc)));
-    json_object_set_new(object, "firmware", view_text(plc->nameplate.firmware));
+    json_object_set_new(object, "firmware", view_text(plc->identity.firmware));
     json_object_set_new(object, "program", view_title(plc));
     json_object_set_new(object, "checksum", view_integer(plc->has_checksum, plc->checksum));
     json_object_set_new(object, "mode", view_text(fresh_mode_name(plc, now)));
@@ -150,9 +150,9 @@ json_t *view_plc(const struct plc *plc, const struct meter *meter)
     return object;
 }
 
-json_t *view_status(const struct host *host, const struct meter *meter, const struct plc *only)
+json_t *view_status(const struct daemon *daemon, const struct meter *meter, const struct plc *only)
 {
-    const struct gateway *gateway = host->gateway;
+    const struct gateway *gateway = daemon->gateway;
     json_t *plcs = json_array();
 
     for (size_t i = 0; i < gateway->count; i++) {
@@ -160,6 +160,6 @@ json_t *view_status(const struct host *host, const struct meter *meter, const st
             json_array_append_new(plcs, view_plc(gateway->plcs[i], meter));
     }
     return json_pack("{ss so so so}", "version", PACKAGE_VERSION, "uptime_ms",
-                     view_age(true, host->started_at, clock_now()), "plcs", plcs, "modbus",
-                     view_modbus(host->traffic, SIZE_MAX));
+                     view_age(true, daemon->started_at, clock_now()), "plcs", plcs, "modbus",
+                     view_modbus(daemon->traffic, SIZE_MAX));
 }

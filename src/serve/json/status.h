@@ -6,6 +6,6 @@
 #include "serve/json/values.h"
 
 /* All of it, with every PLC if `only` is NULL. */
-json_t *view_status(const struct host *host, const struct meter *meter, const struct plc *only);
+json_t *view_status(const struct daemon *daemon, const struct meter *meter, const struct plc *only);
 
 json_t *view_plc(const struct plc *plc, const struct meter *meter);

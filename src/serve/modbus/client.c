@@ -35,7 +35,7 @@ static enum adu_state front_request(const struct client *client, struct adu *adu
 
 bool client_may_write(const struct client *client)
 {
-    return network_list_contains(&client->pool->host->settings->modbus.allow_write,
+    return network_list_contains(&client->pool->daemon->settings->modbus.allow_write,
                                  &client->traffic.peer);
 }
 
@@ -46,8 +46,8 @@ static void backdate_by_kernel(struct client *client)
     socklen_t size = sizeof info;
 
     if (getsockopt(client->watch.fd, IPPROTO_TCP, TCP_INFO, &info, &size) == 0)
-        client->asker.asked_at =
-            MIN(client->asker.asked_at, clock_now() - MSEC(info.tcpi_last_data_recv));
+        client->requester.asked_at =
+            MIN(client->requester.asked_at, clock_now() - MSEC(info.tcpi_last_data_recv));
 }
 
 static enum outcome execute_write(struct client *client, struct plc *plc, const struct adu *adu)
@@ -57,18 +57,18 @@ static enum outcome execute_write(struct client *client, struct plc *plc, const 
     if (outcome == OUTCOME_OK && !client_may_write(client))
         outcome = OUTCOME_CLIENT_DENIED;
     if (outcome != OUTCOME_OK) {
-        registers_log_write(plc, adu->span, &client->asker, outcome);
+        registers_log_write(plc, adu->span, &client->requester, outcome);
         return outcome;
     }
     backdate_by_kernel(client);
     adu_write_values(adu, words);
-    return registers_write(plc, adu->span, words, &client->asker);
+    return registers_write(plc, adu->span, words, &client->requester);
 }
 
 static enum outcome execute(struct client *client, const struct adu *adu)
 {
-    const struct host *host = client->pool->host;
-    struct plc *plc = host->gateway->by_unit[adu->unit];
+    const struct daemon *daemon = client->pool->daemon;
+    struct plc *plc = daemon->gateway->by_unit[adu->unit];
 
     if (adu->is_write)
         return execute_write(client, plc, adu);
@@ -76,13 +76,13 @@ static enum outcome execute(struct client *client, const struct adu *adu)
         return OUTCOME_NO_UNIT;
     if (adu->verdict != OUTCOME_OK)
         return adu->verdict;
-    return registers_read(plc, adu->span, host->settings->modbus.gaps_are_errors, words,
-                          &client->asker);
+    return registers_read(plc, adu->span, daemon->settings->modbus.gaps_are_errors, words,
+                          &client->requester);
 }
 
 static void count_exception(struct client *client, const struct adu *adu, enum outcome outcome)
 {
-    struct traffic *total = client->pool->host->traffic;
+    struct traffic *total = client->pool->daemon->traffic;
 
     total->exceptions[outcome_exception(outcome)]++;
     client->traffic.exceptions++;
@@ -95,15 +95,15 @@ static void count_exception(struct client *client, const struct adu *adu, enum o
         .address = adu->span.address,
     };
     if (!adu->is_write)
-        log_debug("modbus: %s: unit %u, function %u, address %u: %s", client->asker.name, adu->unit,
-                  adu->bytes[ADU_FUNCTION_AT], adu->span.address, outcome_text(outcome));
+        log_debug("modbus: %s: unit %u, function %u, address %u: %s", client->requester.name,
+                  adu->unit, adu->bytes[ADU_FUNCTION_AT], adu->span.address, outcome_text(outcome));
 }
 
 static void count(struct client *client, const struct adu *adu, enum outcome outcome)
 {
-    client->pool->host->traffic->requests[adu->bytes[ADU_FUNCTION_AT]]++;
+    client->pool->daemon->traffic->requests[adu->bytes[ADU_FUNCTION_AT]]++;
     client->traffic.requests++;
-    client->traffic.asked_at = client->asker.asked_at;
+    client->traffic.asked_at = client->requester.asked_at;
     if (outcome != OUTCOME_OK)
         count_exception(client, adu, outcome);
 }
@@ -118,7 +118,7 @@ static enum halt answer(struct client *client, const struct adu *adu, enum outco
 
     client->start += adu->size;
     client->replies_unchecked++;
-    client->progress_at = client->asker.asked_at;
+    client->progress_at = client->requester.asked_at;
     TAILQ_REMOVE(&client->pool->clients, client, entry);
     TAILQ_INSERT_TAIL(&client->pool->clients, client, entry);
     return HALT_NONE;
@@ -141,7 +141,7 @@ static enum halt serve_next(struct client *client)
     if (state == ADU_PARTIAL)
         return HALT_FOR_INPUT;
     if (state == ADU_NOT_MODBUS) {
-        log_debug("modbus: %s does not speak Modbus TCP", client->asker.name);
+        log_debug("modbus: %s does not speak Modbus TCP", client->requester.name);
         return HALT_FOR_GOOD;
     }
     return has_room(client) ? answer(client, &adu, execute(client, &adu)) : HALT_FOR_ROOM;
@@ -186,7 +186,7 @@ static void proceed(struct client *client, enum halt halt)
     } else if (halt == HALT_FOR_GOOD) {
         client_close(client);
     } else if (client->has_hung_up) {
-        asker_hang_up(&client->asker);
+        requester_hang_up(&client->requester);
         watch_change(&client->watch, 0);
     } else {
         watch_change(&client->watch, EPOLLRDHUP | first_input);
@@ -201,7 +201,7 @@ static void on_plc_done(void *context, enum outcome outcome)
     front_request(client, &adu);
     if (outcome == OUTCOME_OK && !adu.is_write)
         outcome = execute(client, &adu);
-    client->asker.fetched_count = 0;
+    client->requester.fetched_count = 0;
     proceed(client, answer(client, &adu, outcome));
 }
 
@@ -218,11 +218,11 @@ static enum halt receive(struct client *client)
         return size < 0 && (errno == EAGAIN || errno == EINTR) ? HALT_FOR_INPUT : HALT_FOR_GOOD;
 
     client->end += (size_t)size;
-    client->asker.asked_at = MIN(clock_now(), client->unread_since);
+    client->requester.asked_at = MIN(clock_now(), client->unread_since);
     if (client->end < sizeof client->buffer)
         client->unread_since = NEVER;
     if (kept == 0)
-        client->progress_at = client->asker.asked_at;
+        client->progress_at = client->requester.asked_at;
     return HALT_NONE;
 }
 
@@ -244,16 +244,17 @@ static void on_event(void *context, uint32_t events)
     }
 }
 
-void client_pool_init(struct client_pool *pool, const struct host *host, struct replier *replier)
+void client_pool_init(struct client_pool *pool, const struct daemon *daemon,
+                      struct replier *replier)
 {
-    *pool = (struct client_pool){.host = host, .replier = replier};
+    *pool = (struct client_pool){.daemon = daemon, .replier = replier};
     TAILQ_INIT(&pool->clients);
-    TAILQ_INIT(&host->traffic->clients);
+    TAILQ_INIT(&daemon->traffic->clients);
 }
 
 void client_open(struct client_pool *pool, int fd, const union endpoint *peer)
 {
-    struct traffic *total = pool->host->traffic;
+    struct traffic *total = pool->daemon->traffic;
     struct client *client = xcalloc(1, sizeof *client);
 
     if (!watch_start(&client->watch, fd, EPOLLIN, on_event, client)) {
@@ -271,22 +272,22 @@ void client_open(struct client_pool *pool, int fd, const union endpoint *peer)
     client->unread_since = NEVER;
     client->traffic.peer = *peer;
     client->traffic.connected_at = clock_now();
-    client->asker.done = on_plc_done;
-    client->asker.context = client;
-    endpoint_format(peer, client->asker.name);
+    client->requester.done = on_plc_done;
+    client->requester.context = client;
+    endpoint_format(peer, client->requester.name);
     TAILQ_INSERT_TAIL(&pool->clients, client, entry);
     TAILQ_INSERT_TAIL(&total->clients, &client->traffic, entry);
     total->client_count++;
     total->accepted++;
-    log_debug("modbus: %s connected", client->asker.name);
+    log_debug("modbus: %s connected", client->requester.name);
 }
 
 void client_close(struct client *client)
 {
-    struct traffic *total = client->pool->host->traffic;
+    struct traffic *total = client->pool->daemon->traffic;
 
-    log_debug("modbus: %s disconnected", client->asker.name);
-    asker_leave(&client->asker);
+    log_debug("modbus: %s disconnected", client->requester.name);
+    requester_leave(&client->requester);
     watch_stop(&client->watch);
     close(client->watch.fd);
     TAILQ_REMOVE(&client->pool->clients, client, entry);
@@ -299,7 +300,7 @@ bool client_has_request_open(const struct client *client, usec_t now)
 {
     int unread = 0;
 
-    if (asker_is_waiting(&client->asker))
+    if (requester_is_waiting(&client->requester))
         return true;
     if (client->start < client->end)
         return now - client->progress_at < STUCK_AFTER;

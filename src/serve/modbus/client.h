@@ -22,7 +22,7 @@ enum halt {
 
 /* What all clients share. */
 struct client_pool {
-    const struct host *host;
+    const struct daemon *daemon;
     struct replier *replier;
     TAILQ_HEAD(, client) clients; /* the longest idle first */
 };
@@ -32,7 +32,7 @@ struct client {
     TAILQ_ENTRY(client) entry;
     struct watch watch;
     struct traffic_client traffic;
-    struct asker asker;
+    struct requester requester;
     enum halt halt;
     bool has_hung_up;
     usec_t unread_since;        /* of input that came during a halt, or NEVER */
@@ -43,7 +43,8 @@ struct client {
     uint8_t buffer[CLIENT_BUFFER_SIZE];
 };
 
-void client_pool_init(struct client_pool *pool, const struct host *host, struct replier *replier);
+void client_pool_init(struct client_pool *pool, const struct daemon *daemon,
+                      struct replier *replier);
 
 /* Takes over the descriptor. */
 void client_open(struct client_pool *pool, int fd, const union endpoint *peer);

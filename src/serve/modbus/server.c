@@ -22,31 +22,31 @@ struct server {
 
 static size_t client_limit(const struct server *server)
 {
-    const struct host *host = server->pool.host;
-    rlim_t reserved =
-        DESCRIPTORS_RESERVED + server->listeners.count + DESCRIPTORS_PER_PLC * host->gateway->count;
+    const struct daemon *daemon = server->pool.daemon;
+    rlim_t reserved = DESCRIPTORS_RESERVED + server->listeners.count +
+                      DESCRIPTORS_PER_PLC * daemon->gateway->count;
     struct rlimit limit = {RLIM_INFINITY, RLIM_INFINITY};
 
     getrlimit(RLIMIT_NOFILE, &limit);
     rlim_t spare = limit.rlim_cur > reserved ? limit.rlim_cur - reserved : 1;
-    return (size_t)MIN(spare, host->settings->modbus.max_clients);
+    return (size_t)MIN(spare, daemon->settings->modbus.max_clients);
 }
 
 static bool may_read(const struct server *server, const union endpoint *peer)
 {
-    return network_list_contains(&server->pool.host->settings->modbus.allow_read, peer);
+    return network_list_contains(&server->pool.daemon->settings->modbus.allow_read, peer);
 }
 
 static void evict(struct client *client)
 {
-    client->pool->host->traffic->evicted++;
+    client->pool->daemon->traffic->evicted++;
     client_close(client);
 }
 
 /* Closes the longest idle clients until so many more fit. One with a request open stays. */
 static bool make_room(struct server *server, size_t more)
 {
-    const struct traffic *traffic = server->pool.host->traffic;
+    const struct traffic *traffic = server->pool.daemon->traffic;
     size_t limit = client_limit(server);
     usec_t now = clock_now();
 
@@ -67,7 +67,7 @@ static bool make_room(struct server *server, size_t more)
 static void admit(void *context, int fd, const union endpoint *peer)
 {
     struct server *server = context;
-    struct traffic *traffic = server->pool.host->traffic;
+    struct traffic *traffic = server->pool.daemon->traffic;
     char name[ENDPOINT_TEXT_SIZE];
 
     if (!may_read(server, peer)) {
@@ -89,13 +89,13 @@ static void server_close(void *self)
 
     while (!TAILQ_EMPTY(&server->pool.clients))
         client_close(TAILQ_FIRST(&server->pool.clients));
-    server->pool.host->traffic->listeners = NULL;
+    server->pool.daemon->traffic->listeners = NULL;
     listener_set_close(&server->listeners);
     replier_destroy(server->pool.replier);
     free(server);
 }
 
-static void *server_open(const struct host *host, struct error *error)
+static void *server_open(const struct daemon *daemon, struct error *error)
 {
     struct replier *replier = replier_create();
 
@@ -105,11 +105,11 @@ static void *server_open(const struct host *host, struct error *error)
     }
 
     struct server *server = xcalloc(1, sizeof *server);
-    client_pool_init(&server->pool, host, replier);
+    client_pool_init(&server->pool, daemon, replier);
     listener_set_init(&server->listeners, (struct acceptor){"modbus", admit, server});
-    host->traffic->listeners = &server->listeners;
-    for (int i = 0; i < host->inherited_count; i++) {
-        if (!listener_set_adopt(&server->listeners, host->first_inherited + i, error)) {
+    daemon->traffic->listeners = &server->listeners;
+    for (int i = 0; i < daemon->inherited_count; i++) {
+        if (!listener_set_adopt(&server->listeners, daemon->first_inherited + i, error)) {
             server_close(server);
             return NULL;
         }
@@ -139,9 +139,10 @@ static void server_apply(void *self)
     for (struct client *client = TAILQ_FIRST(&server->pool.clients), *next; client; client = next) {
         next = TAILQ_NEXT(client, entry);
         if (!may_read(server, &client->traffic.peer) || !client_may_write(client))
-            asker_forbid_write(&client->asker);
+            requester_forbid_write(&client->requester);
         if (!may_read(server, &client->traffic.peer)) {
-            log_info("modbus: closing %s, which is no longer in allow_read", client->asker.name);
+            log_info("modbus: closing %s, which is no longer in allow_read",
+                     client->requester.name);
             evict(client);
         }
     }

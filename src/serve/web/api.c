@@ -15,24 +15,24 @@ typedef void row_writer(struct document *document, FILE *out, const struct cell 
 
 bool api_modbus(struct document *document, FILE *out)
 {
-    document_put(out, view_modbus(document->host->traffic, MOST_CLIENTS_LISTED));
+    document_put(out, view_modbus(document->daemon->traffic, MOST_CLIENTS_LISTED));
     return false;
 }
 
 bool api_status(struct document *document, FILE *out)
 {
-    const struct host *host = document->host;
-    size_t end = MIN(document->items + PIECE_PLCS, host->gateway->count);
+    const struct daemon *daemon = document->daemon;
+    size_t end = MIN(document->items + PIECE_PLCS, daemon->gateway->count);
 
     if (document->pieces == 0) {
         fputs("{\"version\":\"" PACKAGE_VERSION "\",\"uptime_ms\":", out);
-        document_put(out, view_age(true, host->started_at, clock_now()));
+        document_put(out, view_age(true, daemon->started_at, clock_now()));
         fputs(",\"plcs\":[", out);
     }
     while (document->items < end)
         document_put_item(document, out,
-                          view_plc(host->gateway->plcs[document->items], document->meter));
-    if (end < host->gateway->count)
+                          view_plc(daemon->gateway->plcs[document->items], document->meter));
+    if (end < daemon->gateway->count)
         return true;
     fputs("],\"modbus\":", out);
     api_modbus(document, out);

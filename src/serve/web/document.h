@@ -23,7 +23,7 @@ typedef bool piece_writer(struct document *document, FILE *out);
 
 /* A reload ends every document, so nothing that it points to can vanish. */
 struct document {
-    const struct host *host;
+    const struct daemon *daemon;
     const struct meter *meter;
     const struct history *history;
     struct plc *plc;         /* the one that it is about, or has got to */

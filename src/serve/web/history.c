@@ -79,13 +79,13 @@ static struct recorder *recorder_create(struct plc *plc, usec_t first_at)
 }
 
 /* The PLCs are spread over the interval, so that a large plant makes no turn of the loop long. */
-struct history *history_create(const struct host *host)
+struct history *history_create(const struct daemon *daemon)
 {
     struct history *history = xcalloc(1, sizeof *history);
 
-    for (size_t i = 0; i < host->gateway->count; i++) {
-        struct plc *plc = host->gateway->plcs[i];
-        usec_t delay = INTERVAL * (usec_t)i / (usec_t)host->gateway->count;
+    for (size_t i = 0; i < daemon->gateway->count; i++) {
+        struct plc *plc = daemon->gateway->plcs[i];
+        usec_t delay = INTERVAL * (usec_t)i / (usec_t)daemon->gateway->count;
 
         history->by_unit[plc->settings->unit] = recorder_create(plc, clock_now() + delay);
     }
@@ -125,7 +125,7 @@ static json_t *view_samples(const struct document *document, const struct record
     for (uint64_t n = recorder->taken - count; n < recorder->taken; n++) {
         size_t slot = (size_t)(n % SAMPLES);
         json_t *reading = view_reading(recorder->points.items[index], recorder->raws[index][slot]);
-        json_t *uptime = view_age(true, document->host->started_at, recorder->times[slot]);
+        json_t *uptime = view_age(true, document->daemon->started_at, recorder->times[slot]);
 
         json_array_append_new(samples, json_pack("[oOO]", uptime, json_object_get(reading, "value"),
                                                  json_object_get(reading, "text")));
@@ -142,7 +142,7 @@ bool history_write(struct document *document, FILE *out)
 
     if (document->pieces == 0) {
         fputs("{\"uptime_ms\":", out);
-        document_put(out, view_age(true, document->host->started_at, clock_now()));
+        document_put(out, view_age(true, document->daemon->started_at, clock_now()));
         fputs(",\"trends\":[", out);
     }
     document_put_item(document, out,

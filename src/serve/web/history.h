@@ -4,7 +4,7 @@
 #include "serve/web/document.h"
 
 /* Begins to sample the gateway's present PLCs. It must be destroyed when they change. */
-struct history *history_create(const struct host *host);
+struct history *history_create(const struct daemon *daemon);
 
 /* Does nothing with NULL. */
 void history_destroy(struct history *history);

@@ -10,7 +10,7 @@ struct family {
     const char *name;
     const char *type;
     const char *help;
-    void (*daemon)(FILE *out, const char *name, const struct host *host);
+    void (*daemon)(FILE *out, const char *name, const struct daemon *daemon);
     void (*plc)(FILE *out, const char *name, const struct plc *plc);
     double (*link)(const struct link_report *report);
     bool (*points)(FILE *out, const char *name, struct document *document);
@@ -44,20 +44,20 @@ static double seconds_since(usec_t time)
     return (double)(clock_now() - time) / (double)SECONDS(1);
 }
 
-static void write_build(FILE *out, const char *name, const struct host *host)
+static void write_build(FILE *out, const char *name, const struct daemon *daemon)
 {
-    (void)host;
+    (void)daemon;
     fprintf(out, "%s{version=\"" PACKAGE_VERSION "\"} 1\n", name);
 }
 
-static void write_uptime(FILE *out, const char *name, const struct host *host)
+static void write_uptime(FILE *out, const char *name, const struct daemon *daemon)
 {
-    fprintf(out, "%s %.3f\n", name, seconds_since(host->started_at));
+    fprintf(out, "%s %.3f\n", name, seconds_since(daemon->started_at));
 }
 
-static void write_clients(FILE *out, const char *name, const struct host *host)
+static void write_clients(FILE *out, const char *name, const struct daemon *daemon)
 {
-    fprintf(out, "%s %zu\n", name, host->traffic->client_count);
+    fprintf(out, "%s %zu\n", name, daemon->traffic->client_count);
 }
 
 /* A counter that begins at 0 lets increase() see its first step, so the usual ones always show. */
@@ -70,24 +70,25 @@ static void write_counts(FILE *out, const char *name, const char *label, const u
     }
 }
 
-static void write_requests(FILE *out, const char *name, const struct host *host)
+static void write_requests(FILE *out, const char *name, const struct daemon *daemon)
 {
     const uint32_t supported = 0x7E | 1 << 15 | 1 << 16;
 
-    write_counts(out, name, "function", host->traffic->requests, TRAFFIC_FUNCTIONS, supported);
+    write_counts(out, name, "function", daemon->traffic->requests, TRAFFIC_FUNCTIONS, supported);
 }
 
-static void write_exceptions(FILE *out, const char *name, const struct host *host)
+static void write_exceptions(FILE *out, const char *name, const struct daemon *daemon)
 {
     const uint32_t in_use = 0x1E | 1 << 0x06 | 1 << 0x0A | 1 << 0x0B;
 
-    write_counts(out, name, "code", host->traffic->exceptions, TRAFFIC_EXCEPTIONS, in_use);
+    write_counts(out, name, "code", daemon->traffic->exceptions, TRAFFIC_EXCEPTIONS, in_use);
 }
 
-static void write_refusals(FILE *out, const char *name, const struct host *host)
+static void write_refusals(FILE *out, const char *name, const struct daemon *daemon)
 {
-    fprintf(out, "%s{reason=\"allow_read\"} %" PRIu64 "\n", name, host->traffic->refused_strangers);
-    fprintf(out, "%s{reason=\"max_clients\"} %" PRIu64 "\n", name, host->traffic->refused_full);
+    fprintf(out, "%s{reason=\"allow_read\"} %" PRIu64 "\n", name,
+            daemon->traffic->refused_strangers);
+    fprintf(out, "%s{reason=\"max_clients\"} %" PRIu64 "\n", name, daemon->traffic->refused_full);
 }
 
 static void write_freshness(FILE *out, const char *name, const struct plc *plc)
@@ -225,7 +226,7 @@ static const struct family families[] = {
 /* False after the last PLC. */
 static bool write_next_plcs(FILE *out, const struct family *family, struct document *document)
 {
-    const struct gateway *gateway = document->host->gateway;
+    const struct gateway *gateway = document->daemon->gateway;
     size_t end = MIN(document->plc_index + (family->points ? 1 : PIECE_ITEMS), gateway->count);
 
     for (; document->plc_index < end; document->plc_index++) {
@@ -248,7 +249,7 @@ bool metrics_write(struct document *document, FILE *out)
         fprintf(out, "# HELP %s %s\n# TYPE %s %s\n", family->name, family->help, family->name,
                 family->type);
     if (family->daemon)
-        family->daemon(out, family->name, document->host);
+        family->daemon(out, family->name, document->daemon);
     else if (write_next_plcs(out, family, document))
         return true;
     document->items = document->plc_index = 0;

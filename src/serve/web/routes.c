@@ -155,7 +155,7 @@ static enum MHD_Result serve(struct exchange *exchange, const char *path)
     if (!text_take_prefix(&path, "/api/plcs/"))
         return follow(exchange, daemon_routes, path);
     if (text_take_number(&path, 10, PLC_MAX_UNIT, &unit) && unit > 0)
-        exchange->document.plc = exchange->sources->host->gateway->by_unit[unit];
+        exchange->document.plc = exchange->sources->daemon->gateway->by_unit[unit];
     if (!exchange->document.plc)
         return refuse(exchange, MHD_HTTP_NOT_FOUND, "no PLC has this unit");
     return follow(exchange, plc_routes, path);
@@ -176,15 +176,17 @@ bool request_has_body(struct MHD_Connection *connection)
 enum MHD_Result routes_answer(struct sources *sources, struct MHD_Connection *connection,
                               const char *method, const char *path)
 {
-    const char *host = header(connection, "Host");
+    const char *name = header(connection, "Host");
     struct exchange exchange = {
         .sources = sources,
         .connection = connection,
         .is_head = strcmp(method, "HEAD") == 0,
-        .document = {.host = sources->host, .meter = sources->meter, .history = sources->history},
+        .document = {.daemon = sources->daemon,
+                     .meter = sources->meter,
+                     .history = sources->history},
     };
 
-    if (!host || !host_header_is_ours(host, &sources->host->settings->web))
+    if (!name || !host_header_is_ours(name, &sources->daemon->settings->web))
         return refuse(&exchange, MHD_HTTP_MISDIRECTED_REQUEST,
                       "logod does not go by this name; use its IP address, or add the name to "
                       "hosts in the web group of its configuration");

@@ -5,7 +5,7 @@
 
 /* What replies are made from. It lasts for one set of settings. */
 struct sources {
-    const struct host *host;
+    const struct daemon *daemon;
     const struct meter *meter;
     const struct history *history;
     struct turns turns;

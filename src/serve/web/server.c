@@ -12,7 +12,7 @@
  * outlives the address, the allow_read or the PLCs that it began with.
  */
 struct server {
-    const struct host *host;
+    const struct daemon *daemon;
     struct listener_set listeners;
     struct site *site; /* NULL while the web is off */
     struct site *next_site;
@@ -26,7 +26,7 @@ static void admit(void *context, int fd, const union endpoint *peer)
 
     if (!server->site) {
         close(fd);
-    } else if (network_list_contains(&server->host->settings->modbus.allow_read, peer)) {
+    } else if (network_list_contains(&server->daemon->settings->modbus.allow_read, peer)) {
         site_admit(server->site, fd, peer);
     } else {
         log_line(log_complaint_level(&server->next_complaint),
@@ -35,12 +35,12 @@ static void admit(void *context, int fd, const union endpoint *peer)
     }
 }
 
-static void *server_open(const struct host *host, struct error *error)
+static void *server_open(const struct daemon *daemon, struct error *error)
 {
     struct server *server = xcalloc(1, sizeof *server);
 
     (void)error;
-    server->host = host;
+    server->daemon = daemon;
     listener_set_init(&server->listeners, (struct acceptor){"web", admit, server});
     return server;
 }
@@ -62,7 +62,7 @@ static bool server_bind(void *self, const struct settings *next, struct error *e
         return false;
     if (next->web.listen_count == 0)
         return true;
-    server->next_site = site_create(server->host, error);
+    server->next_site = site_create(server->daemon, error);
     if (!server->next_site)
         server_revert(server);
     return server->next_site != NULL;

@@ -112,14 +112,14 @@ static bool start(struct site *site)
                        EPOLLIN, on_ready, site);
 }
 
-struct site *site_create(const struct host *host, struct error *error)
+struct site *site_create(const struct daemon *daemon, struct error *error)
 {
     if (!mhd_load(error))
         return NULL;
 
     struct site *site = xcalloc(1, sizeof *site);
-    site->meter = meter_create(host->gateway);
-    site->sources = (struct sources){.host = host, .meter = site->meter};
+    site->meter = meter_create(daemon->gateway);
+    site->sources = (struct sources){.daemon = daemon, .meter = site->meter};
     snprintf(site->sources.generation, sizeof site->sources.generation, "%" PRIx64,
              (uint64_t)clock_now());
     TAILQ_INIT(&site->sources.turns.waiting);
@@ -134,7 +134,7 @@ struct site *site_create(const struct host *host, struct error *error)
 
 void site_apply(struct site *site)
 {
-    site->history = history_create(site->sources.host);
+    site->history = history_create(site->sources.daemon);
     site->sources.history = site->history;
 }
 

@@ -5,7 +5,7 @@
 
 struct site;
 
-struct site *site_create(const struct host *host, struct error *error);
+struct site *site_create(const struct daemon *daemon, struct error *error);
 
 /* Its settings have come into force, and with them the PLCs that it shows. */
 void site_apply(struct site *site);

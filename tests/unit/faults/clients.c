@@ -8,7 +8,7 @@
 #define CLOCK_AT 1400
 
 static struct client {
-    struct asker asker;
+    struct requester requester;
     struct timer timer;
     enum item item;
     struct write *write; /* NULL for a read */
@@ -59,10 +59,10 @@ static enum outcome read_item(struct client *client)
 {
     uint16_t words[CLOCK_FIELDS] = {0};
     enum outcome outcome =
-        registers_read(sim_plc(), span_of(client->item), false, words, &client->asker);
+        registers_read(sim_plc(), span_of(client->item), false, words, &client->requester);
 
     if (outcome == OUTCOME_OK)
-        readings_judge(client->item, value_of(client->item, words), client->asker.asked_at);
+        readings_judge(client->item, value_of(client->item, words), client->requester.asked_at);
     return outcome;
 }
 
@@ -72,7 +72,7 @@ static enum outcome write_item(struct client *client)
 
     make_up(client->item, words);
     client->write = writes_begin(client->item, value_of(client->item, words));
-    return registers_write(sim_plc(), span_of(client->item), words, &client->asker);
+    return registers_write(sim_plc(), span_of(client->item), words, &client->requester);
 }
 
 static void judge_backup(void)
@@ -111,11 +111,11 @@ static enum outcome ask(struct client *client)
     static const enum item written[] = {ITEM_RUN, ITEM_CLOCK, ITEM_DELAY, ITEM_KEY, ITEM_MEMORY};
     bool is_write = roll(2);
 
-    client->asker.asked_at = clock_now();
+    client->requester.asked_at = clock_now();
     client->write = NULL;
     client->item = ITEMS;
     if (roll(150) == 0)
-        return transfer_back_up(sim_plc(), &client->asker);
+        return transfer_back_up(sim_plc(), &client->requester);
 
     client->item = is_write ? written[roll(LENGTH(written))] : fetched[roll(LENGTH(fetched))];
     if (client->item >= ITEM_KEY)
@@ -129,10 +129,10 @@ static void on_timer(void *context)
 
     if (sim.is_held_up) {
         rest(client);
-    } else if (asker_is_waiting(&client->asker)) {
+    } else if (requester_is_waiting(&client->requester)) {
         journal_note("client", "hangs up:", client - clients);
         tally->hang_ups++;
-        asker_hang_up(&client->asker);
+        requester_hang_up(&client->requester);
     } else {
         enum outcome outcome = ask(client);
 
@@ -148,7 +148,8 @@ static void on_timer(void *context)
 void clients_begin(void)
 {
     for (struct client *client = clients; client < clients + CLIENTS; client++) {
-        client->asker = (struct asker){.name = "client", .done = on_done, .context = client};
+        client->requester =
+            (struct requester){.name = "client", .done = on_done, .context = client};
         timer_init(&client->timer, on_timer, client);
         rest(client);
     }

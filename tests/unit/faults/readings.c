@@ -23,10 +23,10 @@ static uint32_t images_seen;
 
 static bool get(enum table table, uint16_t address, uint16_t count, uint16_t *words)
 {
-    struct asker asker = {0};
+    struct requester requester = {0};
 
-    return registers_read(sim_plc(), (struct span){table, address, count}, false, words, &asker) ==
-           OUTCOME_OK;
+    return registers_read(sim_plc(), (struct span){table, address, count}, false, words,
+                          &requester) == OUTCOME_OK;
 }
 
 /* Who only listens has asked nothing, and so cannot know that a reply is late. */

@@ -71,7 +71,7 @@ TEST_EACH(a_time_that_is_scaled_to_seconds_takes_seconds_or_a_time, LENGTH(times
     ck_assert(!selected_parse(&item, "1,5", &raw, &error));
 }
 
-TEST(nothing_is_fetched_without_an_asker)
+TEST(nothing_is_fetched_without_an_requester)
 {
     struct selection selection = {0};
     struct error error;

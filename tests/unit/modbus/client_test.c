@@ -20,7 +20,7 @@ static void connect_as(const char *address)
 {
     static struct network writers;
     static struct settings settings = {.modbus.allow_write = {&writers, 1}};
-    static struct host host = {
+    static struct daemon daemon = {
         .gateway = &plant.gateway, .traffic = &traffic, .settings = &settings};
     union endpoint peer;
     struct error error;
@@ -30,7 +30,7 @@ static void connect_as(const char *address)
     ck_assert(network_parse("127.0.0.1", &writers, &error));
     ck_assert(endpoint_parse(address, &peer, &error));
     ck_assert_int_eq(socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0, fds), 0);
-    client_pool_init(&pool, &host, replier_create());
+    client_pool_init(&pool, &daemon, replier_create());
     client_open(&pool, fds[0], &peer);
     fd = fds[1];
 }

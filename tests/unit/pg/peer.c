@@ -40,7 +40,7 @@ static enum outcome on_check(void *context)
 
 void peer_open(void)
 {
-    static const struct driver_host host = {
+    static const struct driver_owner owner = {
         .send = on_send,
         .discard_output = on_discard,
         .take_command = on_take,
@@ -49,7 +49,8 @@ void peer_open(void)
     };
     static struct pg_master master;
 
-    master = (struct pg_master){.driver = {.host = &host, .now = SECONDS(1000), .deadline = NEVER}};
+    master =
+        (struct pg_master){.driver = {.owner = &owner, .now = SECONDS(1000), .deadline = NEVER}};
     peer = (struct peer){
         .driver = &master.driver,
         .report = &master.driver.report,

@@ -77,7 +77,7 @@ void plant_show(const char *frame)
 static enum outcome read_span(struct call *call)
 {
     return registers_read(plant.gateway.plcs[0], call->span, plant.gaps_are_errors, plant.words,
-                          &call->asker);
+                          &call->requester);
 }
 
 static void on_done(void *context, enum outcome outcome)
@@ -91,12 +91,12 @@ static void on_done(void *context, enum outcome outcome)
 void call_begin(struct call *call, struct span span, const uint16_t *words)
 {
     *call = (struct call){
-        .asker = {.name = "test", .asked_at = clock_now(), .done = on_done, .context = call},
+        .requester = {.name = "test", .asked_at = clock_now(), .done = on_done, .context = call},
         .span = span,
         .is_write = words != NULL,
     };
-    call->outcome =
-        words ? registers_write(plant.gateway.plcs[0], span, words, &call->asker) : read_span(call);
+    call->outcome = words ? registers_write(plant.gateway.plcs[0], span, words, &call->requester)
+                          : read_span(call);
 }
 
 int call_wait(struct call *call)

@@ -28,7 +28,7 @@
 
 /* A request that is not waited for. */
 struct call {
-    struct asker asker;
+    struct requester requester;
     struct span span;
     bool is_write;
     enum outcome outcome;

@@ -54,7 +54,7 @@ TEST(a_write_that_waited_too_long_is_never_sent)
         begin_run(i, 0);
     begin_run(6, 1);
     ck_assert_int_eq(call_wait(&calls[6]), 0x0B);
-    ck_assert_int_eq(calls[6].ended_at - calls[6].asker.asked_at, SECONDS(3));
+    ck_assert_int_eq(calls[6].ended_at - calls[6].requester.asked_at, SECONDS(3));
     assert_stays_stopped();
 }
 
@@ -64,7 +64,7 @@ TEST_EACH(a_write_whose_client_has_given_up_is_never_sent, 2)
     begin_run(0, 0);
     begin_run(1, 1);
     timeline_run(MSEC(500));
-    (_i ? asker_leave : asker_hang_up)(&calls[1].asker);
+    (_i ? requester_leave : requester_hang_up)(&calls[1].requester);
     assert_stays_stopped();
     ck_assert_int_eq(calls[1].outcome, _i ? OUTCOME_PENDING : OUTCOME_EXPIRED);
 }
@@ -73,7 +73,7 @@ TEST(a_client_that_writes_and_leaves_at_once_is_obeyed)
 {
     plant_start("0BA5");
     begin_run(0, 0);
-    asker_leave(&calls[0].asker);
+    requester_leave(&calls[0].requester);
     assert_stays_stopped();
 }
 
@@ -131,13 +131,13 @@ TEST(stopping_the_gateway_ends_every_request_and_leaves_no_timer)
     ck_assert_int_eq(timers_next_due(), NEVER);
 }
 
-TEST(a_waiting_write_is_refused_once_its_asker_may_no_longer_write)
+TEST(a_waiting_write_is_refused_once_its_requester_may_no_longer_write)
 {
     static struct call call;
 
     plant_start("0BA5");
     call_begin(&call, (struct span){TABLE_COIL, RUN_COIL, 1}, (uint16_t[]){0});
-    asker_forbid_write(&call.asker);
+    requester_forbid_write(&call.requester);
     ck_assert_int_eq(call_wait(&call), 0x01);
     timeline_run(SECONDS(5));
     ck_assert(logo_is_running(plant.logo));

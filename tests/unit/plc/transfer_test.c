@@ -18,9 +18,9 @@ static void on_done(void *context, enum outcome outcome)
     ended = outcome;
 }
 
-static struct asker *asker(void)
+static struct requester *requester(void)
 {
-    static struct asker one = {.name = "test", .done = on_done};
+    static struct requester one = {.name = "test", .done = on_done};
 
     one.asked_at = clock_now();
     return &one;
@@ -38,7 +38,7 @@ static enum outcome await(enum outcome outcome)
 static void start_and_back_up(const char *model)
 {
     plant_start_in_stop(model);
-    ck_assert_int_eq(await(transfer_back_up(PLC, asker())), OUTCOME_OK);
+    ck_assert_int_eq(await(transfer_back_up(PLC, requester())), OUTCOME_OK);
     program = PLC->transfer->program;
 }
 
@@ -57,7 +57,7 @@ static enum outcome restore_cut_at(unsigned query)
     was_unlocked = false;
     plant.cable->to_plc.tamper = cut_in_time;
 
-    enum outcome outcome = await(transfer_restore(PLC, &program, asker()));
+    enum outcome outcome = await(transfer_restore(PLC, &program, requester()));
     plant.cable->to_plc.tamper = NULL;
     timeline_run(SECONDS(2));
     return outcome;
@@ -68,9 +68,9 @@ TEST_EACH(backup_restore_and_backup_give_the_same_program, 2)
     start_and_back_up(_i ? "0BA4" : "0BA5");
     memcpy(program.blocks + 1990, hex("20 15 06 AA").data, 4);
     put_be16(program.checksum, 0x6D0A);
-    ck_assert_int_eq(await(transfer_restore(PLC, &program, asker())), OUTCOME_OK);
+    ck_assert_int_eq(await(transfer_restore(PLC, &program, requester())), OUTCOME_OK);
     assert_registers(TABLE_INPUT, 1004, 0x6D0A);
-    ck_assert_int_eq(await(transfer_back_up(PLC, asker())), OUTCOME_OK);
+    ck_assert_int_eq(await(transfer_back_up(PLC, requester())), OUTCOME_OK);
     ck_assert_mem_eq(&PLC->transfer->program, &program, sizeof program);
     ck_assert_int_eq(WRITE(TABLE_COIL, RUN_COIL, 1), 0);
 }
@@ -80,25 +80,25 @@ TEST(a_running_plc_is_not_stopped_for_a_transfer)
     start_and_back_up("0BA5");
     logo_press_start(plant.logo);
     timeline_run(SECONDS(2));
-    ck_assert_int_eq(await(transfer_back_up(PLC, asker())), OUTCOME_NEEDS_STOP);
-    ck_assert_int_eq(await(transfer_restore(PLC, &program, asker())), OUTCOME_NEEDS_STOP);
+    ck_assert_int_eq(await(transfer_back_up(PLC, requester())), OUTCOME_NEEDS_STOP);
+    ck_assert_int_eq(await(transfer_restore(PLC, &program, requester())), OUTCOME_NEEDS_STOP);
     ck_assert(logo_is_running(plant.logo));
 }
 
 TEST(a_restore_needs_the_permission_and_the_same_model_and_no_0ba6)
 {
     start_and_back_up("0BA6");
-    ck_assert_int_eq(transfer_restore(PLC, &program, asker()), OUTCOME_WRONG_MODEL);
+    ck_assert_int_eq(transfer_restore(PLC, &program, requester()), OUTCOME_WRONG_MODEL);
     program.model = model_by_name("0BA5");
-    ck_assert_int_eq(transfer_restore(PLC, &program, asker()), OUTCOME_WRONG_MODEL);
+    ck_assert_int_eq(transfer_restore(PLC, &program, requester()), OUTCOME_WRONG_MODEL);
     plant.settings.writable = PERMISSION_BIT(PERMISSION_RUN);
-    ck_assert_int_eq(transfer_restore(PLC, &program, asker()), OUTCOME_NOT_PERMITTED);
+    ck_assert_int_eq(transfer_restore(PLC, &program, requester()), OUTCOME_NOT_PERMITTED);
 }
 
 TEST(clients_get_answers_during_a_restore_but_cannot_start_the_plc)
 {
     start_and_back_up("0BA5");
-    ended = transfer_restore(PLC, &program, asker());
+    ended = transfer_restore(PLC, &program, requester());
     for (timeline_run(MSEC(500)); ended == OUTCOME_PENDING; timeline_run(MSEC(500))) {
         assert_registers(TABLE_COIL, RUN_COIL, 0);
         ck_assert_int_eq(WRITE(TABLE_COIL, RUN_COIL, 1), 0x04);
@@ -125,7 +125,7 @@ TEST_EACH(a_backup_that_is_cut_off_is_not_reported_as_a_write_in_doubt, 2)
     plant_start_in_stop("0BA5");
     queries_left = _i ? 10 : 11;
     plant.cable->to_plc.tamper = cut_in_time;
-    ck_assert_int_eq(await(transfer_back_up(PLC, asker())),
+    ck_assert_int_eq(await(transfer_back_up(PLC, requester())),
                      _i ? OUTCOME_REFUSED : OUTCOME_NO_ANSWER);
 }
 
@@ -147,7 +147,7 @@ TEST(half_a_program_that_was_started_at_the_keypad_can_be_stopped_and_replaced)
     ck_assert_int_eq(WRITE(TABLE_COIL, RUN_COIL, 0), 0);
     ck_assert(!logo_is_running(plant.logo));
     ck_assert_int_eq(WRITE(TABLE_COIL, RUN_COIL, 1), 0x04);
-    ck_assert_int_eq(await(transfer_restore(PLC, &program, asker())), OUTCOME_OK);
+    ck_assert_int_eq(await(transfer_restore(PLC, &program, requester())), OUTCOME_OK);
 }
 
 TEST(the_lock_outlasts_a_reload_a_new_name_and_a_restart_until_its_file_is_deleted)
@@ -178,20 +178,20 @@ TEST(the_lock_outlasts_a_reload_a_new_name_and_a_restart_until_its_file_is_delet
     ck_assert_int_eq(rmdir(directory), 0);
 }
 
-TEST(the_nameplate_is_read_in_stop_follows_a_new_name_and_goes_with_the_link)
+TEST(the_identity_is_read_in_stop_follows_a_new_name_and_goes_with_the_link)
 {
     plant_start_in_stop("0BA5");
     timeline_run(SECONDS(4));
-    ck_assert_str_eq(PLC->nameplate.firmware, "2.02.02");
+    ck_assert_str_eq(PLC->identity.firmware, "2.02.02");
 
     ck_assert_int_eq(WRITE(TABLE_HOLDING, MEMORY_AT, 'P', 'u', 'm', 'p'), 0);
     timeline_run(SECONDS(5));
-    ck_assert(PLC->nameplate.has_title);
-    ck_assert_mem_eq(PLC->nameplate.title, "Pump", 4);
+    ck_assert(PLC->identity.has_title);
+    ck_assert_mem_eq(PLC->identity.title, "Pump", 4);
 
     cable_plug(plant.cable, false);
     timeline_run(SECONDS(1));
-    ck_assert(!PLC->nameplate.has_title && !PLC->nameplate.firmware[0]);
+    ck_assert(!PLC->identity.has_title && !PLC->identity.firmware[0]);
 }
 
 static struct bytes traced[TRACE_ENDED + 1];

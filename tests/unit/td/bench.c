@@ -160,8 +160,9 @@ static void serve(struct wire *wire, const uint8_t *query, size_t size)
 static void on_done(void *context, enum outcome outcome)
 {
     bench.outcome = outcome;
-    if (outcome == OUTCOME_OK && bench.asker.fetched_count > 0)
-        bench.outcome = read_points(bench.plc, bench.values, 1, ON_STALE_EXCEPTION, &bench.asker);
+    if (outcome == OUTCOME_OK && bench.requester.fetched_count > 0)
+        bench.outcome =
+            read_points(bench.plc, bench.values, 1, ON_STALE_EXCEPTION, &bench.requester);
 }
 
 void bench_create(const char *keys)
@@ -174,7 +175,7 @@ void bench_create(const char *keys)
         bench.program = *sample_from_guide();
     cable_init(&bench.cable, "td", NULL);
     bench.cable.to_plc.tamper = serve;
-    bench.asker = (struct asker){.name = "test", .done = on_done};
+    bench.requester = (struct requester){.name = "test", .done = on_done};
     gateway_switch(&bench.gateway, accepted(text)->plcs, 1);
     bench.plc = bench.gateway.plcs[0];
 }
@@ -230,8 +231,8 @@ void set_begin(const char *assignments)
         bench.values[count++] =
             (struct point_value){sample_point(name), strtol(strtok(NULL, " "), NULL, 10)};
     free(copy);
-    bench.asker.asked_at = clock_now();
-    bench.outcome = write_points(bench.plc, bench.values, count, &bench.asker);
+    bench.requester.asked_at = clock_now();
+    bench.outcome = write_points(bench.plc, bench.values, count, &bench.requester);
 }
 
 enum outcome set(const char *assignments)
@@ -243,6 +244,7 @@ enum outcome set(const char *assignments)
 enum outcome get(const char *name)
 {
     bench.values[0] = (struct point_value){sample_point(name), -1};
-    bench.asker.asked_at = clock_now();
-    return bench_await(read_points(bench.plc, bench.values, 1, ON_STALE_EXCEPTION, &bench.asker));
+    bench.requester.asked_at = clock_now();
+    return bench_await(
+        read_points(bench.plc, bench.values, 1, ON_STALE_EXCEPTION, &bench.requester));
 }

@@ -56,7 +56,7 @@ extern struct bench {
     char last[256][200]; /* the whole query, in hex */
     char story[8192];    /* opcodes, with a key's code, apart from the polls 03, 08 and 10 */
 
-    struct asker asker;
+    struct requester requester;
     enum outcome outcome;
     struct point_value values[4];
 } bench;
@@ -78,5 +78,5 @@ void set_begin(const char *assignments);
 enum outcome set(const char *assignments);
 enum outcome get(const char *name);
 
-/* Gives the outcome, once a request of bench.asker that began with this one has ended. */
+/* Gives the outcome, once a request of bench.requester that began with this one has ended. */
 enum outcome bench_await(enum outcome outcome);

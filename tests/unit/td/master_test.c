@@ -10,8 +10,8 @@
 
 static enum outcome list_program(void)
 {
-    bench.asker.asked_at = clock_now();
-    return bench_await(transfer_read(bench.plc, &bench.asker));
+    bench.requester.asked_at = clock_now();
+    return bench_await(transfer_read(bench.plc, &bench.requester));
 }
 
 TEST_EACH(it_starts_up_in_the_order_of_a_display_with_or_without_an_echo, 2)

@@ -111,7 +111,7 @@ TEST(a_write_is_not_sent_once_its_client_has_given_up)
     bench.delays[0x30] = MSEC(400);
     set_begin("B8.T=2000");
     bench_run_until_query(0x41);
-    asker_leave(&bench.asker);
+    requester_leave(&bench.requester);
     timeline_run(SECONDS(10));
     ck_assert_str_eq(bench.story, "30, 41");
 }
@@ -165,7 +165,7 @@ TEST_EACH(a_long_write_gives_way_to_a_stop_and_to_the_release_of_a_held_key, 4)
 {
     bool is_sent = _i / 2;
     enum outcome outcome = OUTCOME_PENDING;
-    struct asker other = {.name = "other", .done = note_outcome, .context = &outcome};
+    struct requester other = {.name = "other", .done = note_outcome, .context = &outcome};
 
     load_200_blocks();
     bench_start(TD WRITABLE);

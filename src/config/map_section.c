@@ -197,7 +197,7 @@ static void add_entry(struct node node, const struct entry *entry, struct map_dr
         *draft->point_count += entry->points.count;
         mapping.name = entry->name ? xstrdup(entry->name) : NULL;
         mapping.units = entry->units ? xstrdup(entry->units) : NULL;
-        map_add(&draft->plc->map, &mapping);
+        map_add(draft->plc->map, &mapping);
     }
 }
 

@@ -208,7 +208,7 @@ static void check_is_complete(struct node node, const struct plc_draft *draft)
 {
     if (configured_links(draft->plc) == 0)
         node_note(node, "this PLC needs a link, such as pg = { device = \"/dev/ttyUSB0\"; };");
-    if (!draft->default_map && draft->plc->map.mapping_count == 0)
+    if (!draft->default_map && draft->plc->map->mapping_count == 0)
         mistakes_add(node.mistakes, draft->default_map_line,
                      "with default_map = false and no map, this PLC would serve nothing");
 }
@@ -230,8 +230,9 @@ static void read_plc(struct node node, void *target)
         check_is_complete(node, &draft);
     check_unit_is_free(&draft, node.mistakes);
     if (draft.default_map)
-        map_add_defaults(&draft.plc->map);
-    map_section_finish(&draft.plc->map, node.mistakes);
+        map_add_defaults(draft.plc->map);
+    map_section_finish(draft.plc->map, node.mistakes);
+    draft.plc->follows_parameters = map_has_kind(draft.plc->map, POINT_PARAMETER);
 }
 
 void plc_section_init(struct plc_settings *plc, uint8_t unit)
@@ -240,6 +241,7 @@ void plc_section_init(struct plc_settings *plc, uint8_t unit)
         .unit = unit,
         .stale_after = MSEC(DEFAULT_STALE_MS),
         .on_stale = ON_STALE_EXCEPTION,
+        .map = xcalloc(1, sizeof *plc->map),
     };
 }
 
@@ -258,5 +260,6 @@ void plc_section_free(struct plc_settings *plc)
     free(plc->restore_marker);
     for (size_t link = 0; link < LINK_KINDS; link++)
         free(plc->links[link].device);
-    map_free(&plc->map);
+    map_free(plc->map);
+    free(plc->map);
 }

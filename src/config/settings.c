@@ -167,8 +167,8 @@ struct settings *settings_for_device(const char *device, const char *listen,
     plc_section_init(plc, 1);
     plc->name = xstrdup(LONE_PLC_NAME);
     plc->links[LINK_PG].device = xstrdup(device);
-    map_add_defaults(&plc->map);
-    map_section_finish(&plc->map, &mistakes);
+    map_add_defaults(plc->map);
+    map_section_finish(plc->map, &mistakes);
     settings->plcs = plc;
     settings->plc_count = 1;
     return conclude(settings, &mistakes, "command line", report, context);

@@ -3,6 +3,7 @@
 
 #include "base/net.h"
 #include "config/mistakes.h"
+#include "map/map.h"
 #include "plc/settings.h"
 
 #include <stdbool.h>

@@ -49,6 +49,8 @@ struct transfer {
 struct command {
     enum command_kind kind;
     struct point_value *values; /* to write, or to fill in */
+    int64_t
+        *previous; /* for each, what a write found there; it is left alone where that is unknown */
     size_t count;
     struct calendar calendar;  /* for the clock, in their place */
     struct transfer *transfer; /* likewise for a program */

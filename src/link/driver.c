@@ -9,14 +9,22 @@ void report_mode(struct link_report *report, enum mode mode, usec_t at)
     report->mode_at = at;
 }
 
-void report_image(struct link_report *report, const struct image *image, usec_t at)
+void report_image(struct link_report *report, const struct image *image, usec_t after, usec_t at)
 {
     report->trouble = TROUBLE_NONE;
     report->has_image = true;
     report->image_is_live = true;
     report->image = *image;
     report->image_at = at;
+    report->image_after = after;
     report->images++;
+}
+
+void report_checksum(struct link_report *report, uint16_t checksum, usec_t at)
+{
+    report->has_checksum = true;
+    report->checksum = checksum;
+    report->checksum_at = at;
 }
 
 void report_exception(struct link_report *report, uint8_t code, usec_t at)
@@ -28,6 +36,7 @@ void report_exception(struct link_report *report, uint8_t code, usec_t at)
 void report_down(struct link_report *report, enum trouble trouble)
 {
     report->up = false;
+    report->is_starting_up = false;
     report->trouble = trouble;
     report->mode = MODE_UNKNOWN;
     report->has_checksum = false;

@@ -30,11 +30,13 @@ enum trouble {
 struct link_report {
     bool up;
     enum trouble trouble;
+    bool is_starting_up;       /* it answers, but a command has to wait, for seconds perhaps */
     bool has_yielded;          /* to another master, and only listens */
     const struct model *model; /* NULL until it is known */
     uint8_t ident;
     bool has_checksum;
     uint16_t checksum;
+    usec_t checksum_at;
     enum mode mode;
     usec_t mode_at;
     bool downloading; /* a program is being loaded through the other port */
@@ -43,6 +45,7 @@ struct link_report {
     bool image_is_live; /* the link has been up ever since it came */
     struct image image;
     usec_t image_at;
+    usec_t image_after; /* the controller took it no earlier, and no later than it arrived */
 
     bool has_records; /* the image came with these, for the present watch list */
     uint8_t records_size;
@@ -135,6 +138,7 @@ struct protocol {
 };
 
 void report_mode(struct link_report *report, enum mode mode, usec_t at);
-void report_image(struct link_report *report, const struct image *image, usec_t at);
+void report_image(struct link_report *report, const struct image *image, usec_t after, usec_t at);
+void report_checksum(struct link_report *report, uint16_t checksum, usec_t at);
 void report_exception(struct link_report *report, uint8_t code, usec_t at);
 void report_down(struct link_report *report, enum trouble trouble);

@@ -188,7 +188,7 @@ void link_apply_settings(struct link *link)
         .status_interval = MIN(STATUS_INTERVAL, plc->stale_after / 2),
         .drives_keys = plc->writable & PERMISSION_BIT(PERMISSION_KEYS),
         .key_timeout = plc->links[link->kind].key_timeout,
-        .follows_parameters = plc_settings_map_kind(plc, POINT_PARAMETER),
+        .follows_parameters = plc->follows_parameters,
         .watch_list = plc->watch_list,
     };
     link_prompt(link);

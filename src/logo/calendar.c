@@ -80,3 +80,8 @@ void calendar_encode(const struct calendar *calendar, uint8_t bytes[CALENDAR_WIR
         bytes[i] = (uint8_t)(calendar->fields[field] - (field == CLOCK_YEAR ? FIRST_YEAR : 0));
     }
 }
+
+bool calendar_is_reading(const struct calendar *calendar)
+{
+    return calendar_is_valid(calendar) && calendar->fields[CLOCK_WEEKDAY] < 7;
+}

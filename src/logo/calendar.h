@@ -29,6 +29,9 @@ struct calendar {
 /* Whether year to minute name a time that exists, from 2000 to 2099. */
 bool calendar_is_valid(const struct calendar *calendar);
 
+/* Whether a clock can have shown it: it is valid, and has a weekday. */
+bool calendar_is_reading(const struct calendar *calendar);
+
 /* Both need a valid time. Minutes count from the start of 2000. */
 uint16_t calendar_weekday(const struct calendar *calendar);
 int32_t calendar_minutes(const struct calendar *calendar);

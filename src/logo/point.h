@@ -77,6 +77,7 @@ enum point_shape {
     SHAPE_UINT32,
 };
 
+#define ALL_PERMISSIONS (PERMISSION_BIT(PERMISSION_COUNT) - 1)
 #define PERMISSION_BIT(permission) (1U << (permission))
 #define LINK_BIT(kind) (1U << (kind))
 #define POINT_NAME_SIZE 32

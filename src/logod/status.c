@@ -46,7 +46,7 @@ static bool is_well(const struct plc *plc)
 
 static void describe_plc(struct summary *summary, const struct plc *plc)
 {
-    append(summary, "%s: ", plc->settings->name);
+    append(summary, "%s: ", plc_settings(plc)->name);
     if (!plc_status(plc, STATUS_LINK, clock_now()))
         append(summary, "link down; ");
     else if (links_down(plc))

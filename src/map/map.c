@@ -150,6 +150,15 @@ const struct cell *map_end(const struct map *map, enum table table)
     return map->cells[table] + map->cell_counts[table];
 }
 
+bool map_has_kind(const struct map *map, enum point_kind kind)
+{
+    for (size_t i = 0; i < map->mapping_count; i++) {
+        if (map->mappings[i].points.first.kind == kind)
+            return true;
+    }
+    return false;
+}
+
 bool cell_is_writable(const struct cell *cell)
 {
     enum table table = cell->mapping->table;

@@ -94,5 +94,7 @@ void map_free(struct map *map);
 const struct cell *map_find(const struct map *map, enum table table, uint16_t address);
 const struct cell *map_end(const struct map *map, enum table table);
 
+bool map_has_kind(const struct map *map, enum point_kind kind);
+
 /* Whether a Modbus write can reach the cell, given the permission for its point. */
 bool cell_is_writable(const struct cell *cell);

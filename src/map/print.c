@@ -25,9 +25,9 @@ static const char *access_text(const struct plc_settings *plc, const struct cell
 static void print_rows(FILE *out, const struct plc_settings *plc, row_printer *print)
 {
     for (enum table table = 0; table < TABLE_COUNT; table++) {
-        for (size_t i = 0; i < plc->map.cell_counts[table]; i++) {
-            if (plc->map.cells[table][i].point.kind != POINT_RESERVED)
-                print(out, plc, &plc->map.cells[table][i]);
+        for (size_t i = 0; i < plc->map->cell_counts[table]; i++) {
+            if (plc->map->cells[table][i].point.kind != POINT_RESERVED)
+                print(out, plc, &plc->map->cells[table][i]);
         }
     }
 }

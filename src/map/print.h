@@ -1,6 +1,7 @@
 /* The register map for people and for spreadsheets: one row for each point. */
 #pragma once
 
+#include "map/map.h"
 #include "plc/settings.h"
 
 #include <stdio.h>

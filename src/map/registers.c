@@ -59,13 +59,13 @@ static void put_value(const struct cell *cell, int64_t value, struct span span, 
 enum outcome registers_read(struct plc *plc, struct span span, bool gaps_are_errors,
                             uint16_t *words, struct requester *requester)
 {
-    struct selection selection = select_cells(&plc->settings->map, span);
+    struct selection selection = select_cells(plc_settings(plc)->map, span);
 
     if (selection.count == 0 || (selection.has_gaps && gaps_are_errors))
         return OUTCOME_UNMAPPED;
 
     enum outcome outcome =
-        read_points(plc, values, selection.count, plc->settings->on_stale, requester);
+        read_points(plc, values, selection.count, plc_settings(plc)->on_stale, requester);
     if (outcome != OUTCOME_OK)
         return outcome;
 
@@ -114,8 +114,9 @@ static enum outcome check_addresses(const struct selection *selection, struct sp
 enum outcome registers_write(struct plc *plc, struct span span, const uint16_t *words,
                              struct requester *requester)
 {
-    struct selection selection = select_cells(&plc->settings->map, span);
-    enum outcome outcome = check_addresses(&selection, span);
+    struct selection selection = select_cells(plc_settings(plc)->map, span);
+    enum outcome outcome =
+        requester->rights ? check_addresses(&selection, span) : OUTCOME_CLIENT_DENIED;
 
     if (outcome != OUTCOME_OK) {
         registers_log_write(plc, span, requester, outcome);

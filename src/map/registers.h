@@ -1,6 +1,7 @@
 /* Reads and writes by Modbus address, through a PLC's map. A bit travels as a word of 0 or 1. */
 #pragma once
 
+#include "map/map.h"
 #include "plc/plc.h"
 
 /* The most bits that one request can carry, loose or packed into registers. */

@@ -54,6 +54,11 @@ void plc_destroy(struct plc *plc)
     free(plc);
 }
 
+const struct plc_settings *plc_settings(const struct plc *plc)
+{
+    return plc->settings;
+}
+
 /* A link that is absent or not among those asked for reports nothing. */
 static const struct link_report *report_of(const struct plc *plc, enum link_kind kind,
                                            unsigned links)

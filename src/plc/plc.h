@@ -36,6 +36,8 @@ void plc_destroy(struct plc *plc);
 /* Links that cannot stay must have been wound down. The old settings must last until it returns. */
 void plc_apply_settings(struct plc *plc, const struct plc_settings *settings);
 
+const struct plc_settings *plc_settings(const struct plc *plc);
+
 /* An empty one if there is no such link. */
 const struct link_report *plc_report(const struct plc *plc, enum link_kind kind);
 

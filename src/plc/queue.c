@@ -206,11 +206,12 @@ void requester_hang_up(struct requester *requester)
     }
 }
 
-void requester_forbid_write(struct requester *requester)
+void requester_set_rights(struct requester *requester, unsigned rights)
 {
     struct request *request = requester->request;
 
-    if (request && request->is_write) {
+    requester->rights = rights;
+    if (request && request->is_write && !rights) {
         request->is_forbidden = true;
         queue_wake(&request->plc->queue);
     }

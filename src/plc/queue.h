@@ -23,7 +23,8 @@ struct request;
 /* Someone who reads or writes, one request at a time. Front ends embed it in their clients. */
 struct requester {
     char name[REQUESTER_NAME_SIZE]; /* for the log */
-    usec_t asked_at;                /* when the request reached us */
+    unsigned rights; /* PERMISSION_BIT()s of what it may write, if the PLC permits that too */
+    usec_t asked_at; /* when the request reached us */
 
     /* Follows OUTCOME_PENDING, from the loop. It may ask again, or free the requester. */
     void (*done)(void *context, enum outcome outcome);
@@ -69,8 +70,8 @@ enum outcome queue_submit_transfer(struct plc *plc, struct requester *requester)
  */
 void requester_hang_up(struct requester *requester);
 
-/* It has lost the right to write. What has not begun of a write of its is refused. */
-void requester_forbid_write(struct requester *requester);
+/* What has not begun of a write of its is judged again. */
+void requester_set_rights(struct requester *requester, unsigned rights);
 
 /* As requester_hang_up(), and done() will not be called. */
 void requester_leave(struct requester *requester);

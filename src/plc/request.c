@@ -29,6 +29,7 @@ struct command request_command(struct request *request, size_t at)
         return (struct command){request->transfer->kind, .count = 1, .transfer = request->transfer};
 
     struct command command = {.values = &request->values[at],
+                              .previous = &request->previous[at],
                               .count = run_of_one_kind(request, at)};
     switch (command.values->point.kind) {
     case POINT_RUN:

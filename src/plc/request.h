@@ -19,6 +19,7 @@ struct request {
     size_t count;
     size_t done;
     struct point_value values[REQUEST_MAX_VALUES];
+    int64_t previous[REQUEST_MAX_VALUES];
 };
 
 /* The command for the value at this place, and for those after it that go with it. */

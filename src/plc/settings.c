@@ -9,12 +9,3 @@ const struct watched_block *plc_settings_watched(const struct plc_settings *sett
     }
     return NULL;
 }
-
-bool plc_settings_map_kind(const struct plc_settings *settings, enum point_kind kind)
-{
-    for (size_t i = 0; i < settings->map.mapping_count; i++) {
-        if (settings->map.mappings[i].points.first.kind == kind)
-            return true;
-    }
-    return false;
-}

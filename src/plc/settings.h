@@ -5,7 +5,6 @@
 #include "link/driver.h"
 #include "logo/charset.h"
 #include "logo/program/function.h"
-#include "map/map.h"
 
 #include <stdint.h>
 
@@ -17,6 +16,8 @@ enum on_stale {
     ON_STALE_HOLD,
     ON_STALE_ZERO,
 };
+
+struct map;
 
 struct link_settings {
     char *device; /* NULL if the PLC has no such link */
@@ -44,7 +45,8 @@ struct plc_settings {
     usec_t stale_after;
     enum on_stale on_stale;
     unsigned writable;             /* PERMISSION_BIT()s */
-    struct map map;                /* finished */
+    struct map *map;               /* for the front ends */
+    bool follows_parameters;       /* because the map has some */
     const struct charset *charset; /* of its names and message texts */
     bool has_program_checksum;
     uint16_t program_checksum;
@@ -56,5 +58,3 @@ struct plc_settings {
 /* The entry for the point's block, or NULL. */
 const struct watched_block *plc_settings_watched(const struct plc_settings *settings,
                                                  struct point point);
-
-bool plc_settings_map_kind(const struct plc_settings *settings, enum point_kind kind);

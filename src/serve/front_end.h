@@ -1,6 +1,7 @@
 /* What the daemon and its front ends know of each other. */
 #pragma once
 
+#include "map/map.h"
 #include "plc/gateway.h"
 #include "serve/traffic.h"
 

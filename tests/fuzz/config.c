@@ -29,7 +29,7 @@ static struct settings *parse(struct input input)
 
 static void check_mapping(const struct plc_settings *plc, const struct mapping *mapping)
 {
-    const struct cell *cell = map_find(&plc->map, mapping->table, mapping->address);
+    const struct cell *cell = map_find(plc->map, mapping->table, mapping->address);
     struct point first = mapping->points.first;
     struct point last = point_range_at(mapping->points, mapping->points.count - 1);
 
@@ -56,13 +56,13 @@ static void check_plc(const struct plc_settings *plc)
     for (size_t i = 0; i < plc->watch_list.count; records_size += plc->blocks[i++].size)
         require(plc->blocks[i].at == records_size);
     require(records_size == plc->watch_list.records_size);
-    for (size_t i = 0; i < plc->map.mapping_count; i++) {
-        check_mapping(plc, &plc->map.mappings[i]);
-        cells += plc->map.mappings[i].points.count;
+    for (size_t i = 0; i < plc->map->mapping_count; i++) {
+        check_mapping(plc, &plc->map->mappings[i]);
+        cells += plc->map->mappings[i].points.count;
     }
 
     /* The default map is long and always the same. */
-    if (cells > MOST_CELLS_PRINTED || (cells > 0 && plc->map.mappings[0].line == 0))
+    if (cells > MOST_CELLS_PRINTED || (cells > 0 && plc->map->mappings[0].line == 0))
         return;
     map_print_text(capture_begin(&capture), plc, 1);
     map_print_csv(capture.out, plc, 1);
@@ -100,7 +100,7 @@ static void check_resaved(struct input input, const struct settings *clean)
         require(resaved && resaved->plc_count == clean->plc_count);
         for (size_t i = 0; i < clean->plc_count; i++)
             require(strcmp(resaved->plcs[i].name, clean->plcs[i].name) == 0 &&
-                    resaved->plcs[i].map.mapping_count == clean->plcs[i].map.mapping_count);
+                    resaved->plcs[i].map->mapping_count == clean->plcs[i].map->mapping_count);
         settings_free(resaved);
     }
     free(bytes);

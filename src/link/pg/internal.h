@@ -100,13 +100,13 @@ struct pg_outline {
 struct pg_sample {
     struct image image;
     uint16_t checksum;
-    usec_t at;
+    struct pg_dates dates;
 };
 
 struct pg_samples {
     struct pg_dates dates; /* of the last frame, had it been on time */
     struct pg_frame frame;
-    usec_t frame_at;
+    struct pg_dates frame_dates;
     struct pg_outline outline;
     bool is_held;                /* that frame is not in the report yet */
     struct pg_outline trusted;   /* of the last one that is */

@@ -14,7 +14,7 @@ static uint16_t clock_address(const struct pg_job *job)
 
 static enum outcome judge_clock(struct command *command, const struct calendar *found)
 {
-    bool valid = calendar_is_valid(found) && found->fields[CLOCK_WEEKDAY] < 7;
+    bool valid = calendar_is_reading(found);
 
     if (command->kind == COMMAND_READ_CLOCK) {
         command->calendar = *found;

@@ -79,7 +79,8 @@ static bool filter(struct pg_samples *samples, struct pg_sample *sample)
     }
 
     bool needs_oldest = image_median(&oldest.image, &middle.image, &newest.image, &sample->image);
-    sample->at = needs_oldest ? oldest.at : middle.at;
+    sample->dates = (struct pg_dates){
+        oldest.dates.mode, needs_oldest ? oldest.dates.image : middle.dates.image, false};
     sample->checksum = majority(oldest.checksum, middle.checksum, newest.checksum);
     return true;
 }
@@ -88,7 +89,7 @@ void pg_sample_confirm(struct pg_master *master)
 {
     struct link_report *report = &master->driver.report;
     struct pg_samples *samples = &master->samples;
-    struct pg_sample sample = {samples->frame.image, samples->frame.checksum, samples->frame_at};
+    struct pg_sample sample = {samples->frame.image, samples->frame.checksum, samples->frame_dates};
 
     if (!samples->is_held)
         return;
@@ -98,9 +99,8 @@ void pg_sample_confirm(struct pg_master *master)
         pg_samples_forget(master);
     else if (!filter(samples, &sample))
         return;
-    report->has_checksum = true;
-    report->checksum = sample.checksum;
-    report_image(report, &sample.image, sample.at);
+    report_checksum(report, sample.checksum, sample.dates.mode);
+    report_image(report, &sample.image, sample.dates.mode, sample.dates.image);
     pg_watch_report(master, &samples->frame);
 }
 
@@ -119,7 +119,7 @@ void pg_sample_take(struct pg_master *master)
 
     report_mode(report, report->mode, dates.mode);
     pg_frame_decode(report->model, master->exchange.reply, &samples->frame);
-    samples->frame_at = dates.image;
+    samples->frame_dates = dates;
     samples->outline = outline(master);
     samples->is_held = true;
     if (may_be_shifted(&samples->trusted, &samples->outline))

@@ -158,8 +158,8 @@ static void on_load_closed(struct pg_master *master, enum pg_result result)
 /* No frame tells the checksum in STOP, and a restore has just changed it. */
 static void end_well(struct pg_master *master)
 {
-    master->driver.report.has_checksum = true;
-    master->driver.report.checksum = get_be16(transfer_of(master)->program.checksum);
+    report_checksum(&master->driver.report, get_be16(transfer_of(master)->program.checksum),
+                    master->job.taken_at);
     pg_job_end(master, OUTCOME_OK);
 }
 

@@ -8,6 +8,7 @@
 
 /* Waking this often is how we notice that this process has been held up. */
 #define TICK MSEC(250)
+#define UNNOTICED_DELAY (2 * TICK)
 #define BACKLOG_TIME MSEC(100)
 
 static void schedule(struct td_listener *listener)
@@ -42,6 +43,7 @@ void td_listener_hear(struct td_listener *listener, const struct td_telegram *te
 {
     struct td_receiver *receiver = &listener->receiver;
     struct link_report *report = &receiver->driver.report;
+    usec_t asked_after = receiver->held_since - UNNOTICED_DELAY - receiver->driver.settings.latency;
 
     if (!telegram->is_reply || receiver->held_since < listener->backlog_until)
         return;
@@ -49,7 +51,7 @@ void td_listener_hear(struct td_listener *listener, const struct td_telegram *te
     report->errors += has_lost_telegram(listener);
     if (telegram->opcode == TD_ERROR)
         report_exception(report, TD_ERROR, receiver->held_since);
-    if (!td_receiver_report(receiver, telegram, receiver->held_since))
+    if (!td_receiver_report(receiver, telegram, asked_after, receiver->held_since))
         report->errors += telegram->opcode == TD_IMAGE || telegram->opcode == TD_DIAGNOSIS;
     report->up = true;
     report->trouble = TROUBLE_NONE;

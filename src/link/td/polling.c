@@ -27,7 +27,7 @@ static bool accept_reply(struct td_master *master, enum td_result result)
     usec_t at = exchange->asked_at;
     if (exchange->opcode == TD_IMAGE)
         at = MIN(driver->now, at + (2 * TD_OVERHEAD + TD_IMAGE_SIZE) * TD_BYTE_TIME);
-    return td_receiver_report(&master->listener.receiver, exchange->reply, at);
+    return td_receiver_report(&master->listener.receiver, exchange->reply, exchange->asked_at, at);
 }
 
 /* For a whole telegram that is of no use. The exchange has counted the other faults. */

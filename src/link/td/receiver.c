@@ -62,16 +62,19 @@ void td_receiver_flush(struct td_receiver *receiver)
  * A controller that was stopped at its keypad may answer with zeros. So an image that turns blank,
  * or is blank when the link comes up, waits for the next diagnosis, unless that is overdue.
  */
-static void report_or_hold_image(struct td_receiver *receiver, const uint8_t *data, usec_t at)
+static void report_or_hold_image(struct td_receiver *receiver, const uint8_t *data, usec_t after,
+                                 usec_t at)
 {
     struct link_report *report = &receiver->driver.report;
     struct image image = td_decode_image(data);
     bool was_blank = report->image_is_live && image_is_blank(&report->image);
     bool turns_blank = image_is_blank(&image) && !was_blank;
 
+    if (receiver->blank_since == NEVER)
+        receiver->blank_after = after;
     receiver->blank_since = turns_blank ? MIN(receiver->blank_since, at) : NEVER;
     if (!turns_blank || at - receiver->blank_since > DIAGNOSIS_OVERDUE) {
-        report_image(report, &image, at);
+        report_image(report, &image, after, at);
         receiver->blank_since = NEVER;
     }
 }
@@ -85,11 +88,10 @@ static bool report_diagnosis(struct td_receiver *receiver, const uint8_t *data, 
     if (diagnosis.mode == MODE_UNKNOWN)
         return false;
     report_mode(report, diagnosis.mode, at);
-    report->has_checksum = true;
-    report->checksum = diagnosis.checksum;
+    report_checksum(report, diagnosis.checksum, at);
     report->downloading = diagnosis.push == TD_PUSH_RUNNING;
     if (mode_is_running(diagnosis.mode) && at >= receiver->blank_since)
-        report_image(report, &blank, receiver->blank_since);
+        report_image(report, &blank, receiver->blank_after, receiver->blank_since);
     receiver->blank_since = NEVER;
     return true;
 }
@@ -98,12 +100,12 @@ static bool report_clock(struct link_report *report, const uint8_t *data, usec_t
 {
     report->clock = td_decode_clock(data);
     report->clock_at = at;
-    report->has_clock =
-        calendar_is_valid(&report->clock) && report->clock.fields[CLOCK_WEEKDAY] < 7;
+    report->has_clock = calendar_is_reading(&report->clock);
     return true;
 }
 
-bool td_receiver_report(struct td_receiver *receiver, const struct td_telegram *reply, usec_t at)
+bool td_receiver_report(struct td_receiver *receiver, const struct td_telegram *reply, usec_t after,
+                        usec_t at)
 {
     struct link_report *report = &receiver->driver.report;
 
@@ -114,6 +116,6 @@ bool td_receiver_report(struct td_receiver *receiver, const struct td_telegram *
         return report_clock(report, reply->data, at);
     if (reply->opcode != TD_IMAGE || reply->size != TD_IMAGE_SIZE)
         return false;
-    report_or_hold_image(receiver, reply->data, at);
+    report_or_hold_image(receiver, reply->data, after, at);
     return true;
 }

@@ -14,6 +14,7 @@ struct td_receiver {
     usec_t held_since;  /* no byte in the parser came before this */
     usec_t pause_due;   /* when the line counts as paused, or NEVER */
     usec_t blank_since; /* of an image that waits for a diagnosis, or NEVER */
+    usec_t blank_after;
 };
 
 void td_receiver_open(struct td_receiver *receiver, td_hearer *hear);
@@ -25,5 +26,7 @@ void td_receiver_pause(struct td_receiver *receiver);
 /* Saves what is whole and gives up the rest, as after a parity error. */
 void td_receiver_flush(struct td_receiver *receiver);
 
-/* Enters an image, diagnosis or clock in the report. False for anything else or malformed. */
-bool td_receiver_report(struct td_receiver *receiver, const struct td_telegram *reply, usec_t at);
+/* Enters an image, diagnosis or clock in the report, with the times that an image has there. False
+ * for anything else or malformed. */
+bool td_receiver_report(struct td_receiver *receiver, const struct td_telegram *reply, usec_t after,
+                        usec_t at);

@@ -54,6 +54,16 @@ static void end_job(struct caller *caller)
         caller->end_job(job);
 }
 
+struct requester caller_requester(const struct caller *caller,
+                                  void (*done)(void *context, enum outcome outcome), void *context)
+{
+    struct requester requester = {
+        .rights = ALL_PERMISSIONS, .asked_at = clock_now(), .done = done, .context = context};
+
+    memcpy(requester.name, caller->name, sizeof caller->name);
+    return requester;
+}
+
 void caller_begin_job(struct caller *caller, void *job, void (*end)(void *job))
 {
     caller->job = job;

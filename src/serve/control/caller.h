@@ -49,6 +49,10 @@ struct caller {
 void caller_open(struct caller_pool *pool, int fd);
 void caller_close(struct caller *caller);
 
+/* Whoever can open the socket has every right that a PLC grants. */
+struct requester caller_requester(const struct caller *caller,
+                                  void (*done)(void *context, enum outcome outcome), void *context);
+
 /* For a request that takes time. end() is called at its answer, or when the caller has gone. */
 void caller_begin_job(struct caller *caller, void *job, void (*end)(void *job));
 

@@ -54,7 +54,7 @@ static const struct row *find_row(const char *name)
 static struct plc *find_plc(const struct gateway *gateway, const char *name)
 {
     for (size_t i = 0; i < gateway->count; i++) {
-        if (strcasecmp(gateway->plcs[i]->settings->name, name) == 0)
+        if (strcasecmp(plc_settings(gateway->plcs[i])->name, name) == 0)
             return gateway->plcs[i];
     }
     return NULL;
@@ -68,7 +68,7 @@ static void ask_for_plc(struct caller *caller, const char *given)
 
     for (size_t i = 0; i < gateway->count && used < sizeof names; i++)
         used += (size_t)snprintf(names + used, sizeof names - used, "%s%s", i ? ", " : "",
-                                 gateway->plcs[i]->settings->name);
+                                 plc_settings(gateway->plcs[i])->name);
     if (given)
         caller_fail(caller, "usage", "there is no PLC \"%.64s\"; --plc takes %s", given, names);
     else

@@ -25,7 +25,7 @@ static void send_piece(void *context)
     } else if (job->plc == job->end) {
         caller_answer(job->caller, json_object());
     } else {
-        const struct plc_settings *settings = pool->daemon->gateway->plcs[job->plc]->settings;
+        const struct plc_settings *settings = plc_settings(pool->daemon->gateway->plcs[job->plc]);
 
         caller_tell(job->caller, view_map_piece(settings, &job->cell, CELLS_IN_A_PIECE));
         job->plc += job->cell == 0;

@@ -34,9 +34,8 @@ static struct point_job *begin_job(struct caller *caller, struct plc *plc,
 
     job->caller = caller;
     job->plc = plc;
-    job->plc_name = view_text(plc->settings->name);
-    job->requester = (struct requester){.asked_at = clock_now(), .done = done, .context = job};
-    memcpy(job->requester.name, caller->name, sizeof caller->name);
+    job->plc_name = view_text(plc_settings(plc)->name);
+    job->requester = caller_requester(caller, done, job);
     caller_begin_job(caller, job, end_job);
     return job;
 }
@@ -61,7 +60,7 @@ static bool select_points(struct point_job *job, const struct control_request *r
     if (request->count == 0)
         selection_add_overview(&job->selection, job->plc);
     for (size_t i = 0; i < request->count && job->selection.count <= MOST_POINTS; i++) {
-        if (!selection_add(&job->selection, job->plc->settings, request->arguments[i], error))
+        if (!selection_add(&job->selection, plc_settings(job->plc), request->arguments[i], error))
             return false;
     }
     if (job->selection.count > MOST_POINTS)
@@ -83,7 +82,7 @@ void command_get(struct caller *caller, struct plc *plc, const struct control_re
 static enum permission missing_permission(const struct point_job *job)
 {
     for (size_t i = 0; i < job->selection.count; i++) {
-        if (!write_is_permitted(job->plc->settings, job->selection.items[i].point))
+        if (!write_is_permitted(plc_settings(job->plc), job->selection.items[i].point))
             return point_permission(job->selection.items[i].point);
     }
     return PERMISSION_NONE;
@@ -138,7 +137,7 @@ static bool select_values(struct point_job *job, const struct control_request *r
     for (size_t i = 0; i < request->count / 2; i++) {
         const char *name = request->arguments[2 * i];
 
-        if (!selection_add(selection, job->plc->settings, name, error))
+        if (!selection_add(selection, plc_settings(job->plc), name, error))
             return false;
         if (selection->count > i + 1)
             return error_set(error, "\"%.40s\" is several points; give each with its value", name);

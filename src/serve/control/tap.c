@@ -33,7 +33,7 @@ static struct plc *find_plc(const struct tap *tap)
     const struct gateway *gateway = tap->pool->daemon->gateway;
 
     for (size_t i = 0; i < gateway->count; i++) {
-        const char *device = gateway->plcs[i]->settings->links[LINK_TD].device;
+        const char *device = plc_settings(gateway->plcs[i])->links[LINK_TD].device;
 
         if (device && strcmp(device, tap->device) == 0)
             return gateway->plcs[i];
@@ -91,7 +91,7 @@ static void on_caller_gone(void *context)
 
 void command_tap(struct caller *caller, struct plc *plc, const struct control_request *request)
 {
-    const char *device = plc->settings->links[LINK_TD].device;
+    const char *device = plc_settings(plc)->links[LINK_TD].device;
     struct point_range range;
     struct error error;
 
@@ -106,8 +106,7 @@ void command_tap(struct caller *caller, struct plc *plc, const struct control_re
     tap->caller = caller;
     tap->device = xstrdup(device ? device : "");
     tap->key.point = range.first;
-    tap->requester = (struct requester){.done = on_written, .context = tap};
-    memcpy(tap->requester.name, caller->name, sizeof caller->name);
+    tap->requester = caller_requester(caller, on_written, tap);
     timer_init(&tap->timer, release, tap);
     LIST_INSERT_HEAD(&tap->pool->taps, tap, entry);
     caller_begin_job(caller, tap, on_caller_gone);

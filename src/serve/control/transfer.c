@@ -46,8 +46,7 @@ static struct transfer_job *begin_job(struct caller *caller, struct plc *plc,
 
     job->caller = caller;
     job->plc = plc;
-    job->requester = (struct requester){.asked_at = clock_now(), .done = done, .context = job};
-    memcpy(job->requester.name, caller->name, sizeof caller->name);
+    job->requester = caller_requester(caller, done, job);
     timer_init(&job->timer, tell_progress, job);
     timer_set(&job->timer, clock_now() + PROGRESS_INTERVAL);
     caller_begin_job(caller, job, end_job);
@@ -57,7 +56,7 @@ static struct transfer_job *begin_job(struct caller *caller, struct plc *plc,
 static void on_read(void *context, enum outcome outcome)
 {
     const struct transfer_job *job = context;
-    const struct plc_settings *settings = job->plc->settings;
+    const struct plc_settings *settings = plc_settings(job->plc);
     uint8_t bytes[BACKUP_MAX_SIZE];
 
     if (outcome != OUTCOME_OK) {
@@ -98,7 +97,8 @@ static void answer_restore(const struct transfer_job *job, enum outcome outcome,
     json_t *problem = write_problem(outcome, PERMISSION_MEMORY);
 
     if (outcome == OUTCOME_OK) {
-        caller_answer(job->caller, json_pack("{so}", "plc", view_text(job->plc->settings->name)));
+        caller_answer(job->caller,
+                      json_pack("{so}", "plc", view_text(plc_settings(job->plc)->name)));
         return;
     }
     json_object_set_new(problem, "written", json_boolean(has_written));

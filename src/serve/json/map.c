@@ -40,9 +40,9 @@ static const struct cell *cell_at(const struct map *map, size_t index)
 json_t *view_map_piece(const struct plc_settings *settings, size_t *next, size_t most)
 {
     json_t *rows = json_array();
-    const struct cell *cell = cell_at(&settings->map, *next);
+    const struct cell *cell = cell_at(settings->map, *next);
 
-    for (; cell && json_array_size(rows) < most; cell = cell_at(&settings->map, ++*next)) {
+    for (; cell && json_array_size(rows) < most; cell = cell_at(settings->map, ++*next)) {
         if (cell->point.kind != POINT_RESERVED)
             json_array_append_new(rows, view_cell(settings, cell));
     }

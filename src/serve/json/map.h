@@ -1,6 +1,7 @@
 /* A PLC's register map. */
 #pragma once
 
+#include "map/map.h"
 #include "plc/settings.h"
 #include "serve/json/values.h"
 

@@ -60,11 +60,11 @@ static void propose_name(const struct map *map, const char *text, struct error *
 bool selection_add(struct selection *selection, const struct plc_settings *settings,
                    const char *text, struct error *error)
 {
-    const struct mapping *mapping = find_named(&settings->map, text);
+    const struct mapping *mapping = find_named(settings->map, text);
     struct point_range range;
 
     if (!mapping && !point_range_parse(text, &range, error)) {
-        propose_name(&settings->map, text, error);
+        propose_name(settings->map, text, error);
         return false;
     }
     add_range(selection, mapping ? mapping->points : range, mapping);
@@ -98,7 +98,7 @@ bool mapping_is_in_overview(const struct mapping *mapping)
 
 void selection_add_overview(struct selection *selection, const struct plc *plc)
 {
-    const struct map *map = &plc->settings->map;
+    const struct map *map = plc_settings(plc)->map;
 
     selection_add_terminals(selection, plc);
     for (size_t i = 0; i < map->mapping_count; i++) {

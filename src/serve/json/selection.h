@@ -1,6 +1,7 @@
 /* Points as somebody asked for them. It holds copies, so it outlasts a reload. */
 #pragma once
 
+#include "map/map.h"
 #include "plc/plc.h"
 
 struct selected {

@@ -33,10 +33,13 @@ static enum adu_state front_request(const struct client *client, struct adu *adu
     return adu_parse(client->buffer + client->start, client->end - client->start, adu);
 }
 
-bool client_may_write(const struct client *client)
+void client_review_rights(struct client *client)
 {
-    return network_list_contains(&client->pool->daemon->settings->modbus.allow_write,
-                                 &client->traffic.peer);
+    const struct modbus_settings *modbus = &client->pool->daemon->settings->modbus;
+    bool may_write = network_list_contains(&modbus->allow_read, &client->traffic.peer) &&
+                     network_list_contains(&modbus->allow_write, &client->traffic.peer);
+
+    requester_set_rights(&client->requester, may_write ? ALL_PERMISSIONS : 0);
 }
 
 /* If this process was held up, the request is older than its reading suggests. */
@@ -54,12 +57,11 @@ static enum outcome execute_write(struct client *client, struct plc *plc, const 
 {
     enum outcome outcome = plc ? adu->verdict : OUTCOME_NO_UNIT;
 
-    if (outcome == OUTCOME_OK && !client_may_write(client))
-        outcome = OUTCOME_CLIENT_DENIED;
     if (outcome != OUTCOME_OK) {
         registers_log_write(plc, adu->span, &client->requester, outcome);
         return outcome;
     }
+    client_review_rights(client);
     backdate_by_kernel(client);
     adu_write_values(adu, words);
     return registers_write(plc, adu->span, words, &client->requester);
@@ -275,6 +277,7 @@ void client_open(struct client_pool *pool, int fd, const union endpoint *peer)
     client->requester.done = on_plc_done;
     client->requester.context = client;
     endpoint_format(peer, client->requester.name);
+    client_review_rights(client);
     TAILQ_INSERT_TAIL(&pool->clients, client, entry);
     TAILQ_INSERT_TAIL(&total->clients, &client->traffic, entry);
     total->client_count++;

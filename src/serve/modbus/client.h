@@ -50,7 +50,8 @@ void client_pool_init(struct client_pool *pool, const struct daemon *daemon,
 void client_open(struct client_pool *pool, int fd, const union endpoint *peer);
 void client_close(struct client *client);
 
-bool client_may_write(const struct client *client);
+/* Gives it the rights that the settings in force allow its address. */
+void client_review_rights(struct client *client);
 
 /* A request that has been stuck half sent or unread for long does not count. */
 bool client_has_request_open(const struct client *client, usec_t now);

@@ -138,8 +138,7 @@ static void server_apply(void *self)
 
     for (struct client *client = TAILQ_FIRST(&server->pool.clients), *next; client; client = next) {
         next = TAILQ_NEXT(client, entry);
-        if (!may_read(server, &client->traffic.peer) || !client_may_write(client))
-            requester_forbid_write(&client->requester);
+        client_review_rights(client);
         if (!may_read(server, &client->traffic.peer)) {
             log_info("modbus: closing %s, which is no longer in allow_read",
                      client->requester.name);

@@ -49,7 +49,7 @@ bool api_plc(struct document *document, FILE *out)
 static void open_points(const struct document *document, FILE *out)
 {
     fputs("{\"plc\":", out);
-    document_put(out, view_text(document->plc->settings->name));
+    document_put(out, view_text(plc_settings(document->plc)->name));
     fputs(",\"points\":[", out);
 }
 
@@ -130,7 +130,7 @@ bool api_select_registers(struct document *document, const char *list, struct er
 {
     do {
         const char *start = list;
-        const struct cell *cell = take_cell(&document->plc->settings->map, &list);
+        const struct cell *cell = take_cell(plc_settings(document->plc)->map, &list);
 
         if (!cell || (*list && *list != ','))
             return error_set(error,
@@ -147,7 +147,7 @@ bool api_select_registers(struct document *document, const char *list, struct er
 /* False after the last row. */
 static bool write_rows(struct document *document, FILE *out, row_writer *write)
 {
-    const struct map *map = &document->plc->settings->map;
+    const struct map *map = plc_settings(document->plc)->map;
     size_t count = 0;
 
     for (; document->section < TABLE_COUNT; document->section++, document->entry = 0) {
@@ -165,15 +165,15 @@ static bool write_rows(struct document *document, FILE *out, row_writer *write)
 
 static void write_json_row(struct document *document, FILE *out, const struct cell *cell)
 {
-    document_put_item(document, out, view_cell(document->plc->settings, cell));
+    document_put_item(document, out, view_cell(plc_settings(document->plc), cell));
 }
 
 bool api_map(struct document *document, FILE *out)
 {
     if (document->pieces == 0) {
         fputs("{\"plcs\":[{\"name\":", out);
-        document_put(out, view_text(document->plc->settings->name));
-        fprintf(out, ",\"unit\":%u,\"map\":[", document->plc->settings->unit);
+        document_put(out, view_text(plc_settings(document->plc)->name));
+        fprintf(out, ",\"unit\":%u,\"map\":[", plc_settings(document->plc)->unit);
     }
     if (write_rows(document, out, write_json_row))
         return true;
@@ -183,7 +183,7 @@ bool api_map(struct document *document, FILE *out)
 
 static void write_csv_row(struct document *document, FILE *out, const struct cell *cell)
 {
-    map_print_csv_row(out, document->plc->settings, cell);
+    map_print_csv_row(out, plc_settings(document->plc), cell);
 }
 
 bool api_map_csv(struct document *document, FILE *out)

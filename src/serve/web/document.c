@@ -21,7 +21,7 @@ void document_put_item(struct document *document, FILE *out, json_t *value)
 
 const struct mapping *document_next_configured(struct document *document, uint32_t *offset)
 {
-    const struct map *map = &document->plc->settings->map;
+    const struct map *map = plc_settings(document->plc)->map;
 
     for (; document->entry < map->mapping_count; document->entry++, document->offset = 0) {
         const struct mapping *mapping = &map->mappings[document->entry];

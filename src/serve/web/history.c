@@ -87,7 +87,7 @@ struct history *history_create(const struct daemon *daemon)
         struct plc *plc = daemon->gateway->plcs[i];
         usec_t delay = INTERVAL * (usec_t)i / (usec_t)daemon->gateway->count;
 
-        history->by_unit[plc->settings->unit] = recorder_create(plc, clock_now() + delay);
+        history->by_unit[plc_settings(plc)->unit] = recorder_create(plc, clock_now() + delay);
     }
     return history;
 }
@@ -136,7 +136,7 @@ static json_t *view_samples(const struct document *document, const struct record
 
 bool history_write(struct document *document, FILE *out)
 {
-    const struct recorder *recorder = document->history->by_unit[document->plc->settings->unit];
+    const struct recorder *recorder = document->history->by_unit[plc_settings(document->plc)->unit];
     const struct selected *item = &recorder->points.items[document->pieces];
     char name[POINT_NAME_SIZE];
 

@@ -31,7 +31,7 @@ static void put_label(FILE *out, const char *opening, const char *text)
 static void open_sample(FILE *out, const char *name, const struct plc *plc)
 {
     fputs(name, out);
-    put_label(out, "{plc", plc->settings->name);
+    put_label(out, "{plc", plc_settings(plc)->name);
 }
 
 static void close_sample(FILE *out, double value)
@@ -102,7 +102,7 @@ static void write_freshness(FILE *out, const char *name, const struct plc *plc)
 
 static void write_mode(FILE *out, const char *name, const struct plc *plc)
 {
-    if (plc->mode == MODE_UNKNOWN || clock_now() - plc->mode_at > plc->settings->stale_after)
+    if (plc->mode == MODE_UNKNOWN || clock_now() - plc->mode_at > plc_settings(plc)->stale_after)
         return;
     for (enum mode mode = MODE_RUN; mode <= MODE_PROGRAMMING; mode++) {
         open_sample(out, name, plc);

@@ -36,7 +36,7 @@ static const struct circuit *known_circuit(const struct plc *plc, struct error *
 static bool write_listing(const struct plc *plc, FILE *out, bool as_json)
 {
     struct error error;
-    struct listing listing = {known_circuit(plc, &error), plc->settings->charset, NULL};
+    struct listing listing = {known_circuit(plc, &error), plc_settings(plc)->charset, NULL};
 
     if (listing.circuit && as_json)
         document_put(out, listing_json(&listing));

@@ -20,7 +20,7 @@ TEST(every_key_of_an_entry_is_read)
     ck_assert_double_eq(mapping->offset, -30);
     ck_assert_str_eq(mapping->name, "Flow");
     ck_assert_str_eq(mapping->units, "°C");
-    ck_assert_ptr_null(map_find(&settings->plcs->map, TABLE_HOLDING, 22));
+    ck_assert_ptr_null(map_find(settings->plcs->map, TABLE_HOLDING, 22));
 }
 
 TEST(a_plain_entry_is_unscaled_and_has_its_high_word_first)
@@ -67,7 +67,7 @@ TEST(without_the_default_map_its_addresses_are_free)
         accepted(IN_PLC("map = ( " ENTRY("input", 0, "AM1", "") " ); default_map = false;"));
 
     ck_assert_int_eq(mapping_at(settings, TABLE_INPUT, 0)->points.first.kind, POINT_AM);
-    ck_assert_ptr_null(map_find(&settings->plcs->map, TABLE_INPUT, 1000));
+    ck_assert_ptr_null(map_find(settings->plcs->map, TABLE_INPUT, 1000));
 }
 
 TEST(the_last_address_can_be_used)

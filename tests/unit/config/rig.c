@@ -77,7 +77,7 @@ void assert_refused(struct refusal refusal)
 const struct mapping *mapping_at(const struct settings *settings, enum table table,
                                  uint16_t address)
 {
-    const struct cell *cell = map_find(&settings->plcs[0].map, table, address);
+    const struct cell *cell = map_find(settings->plcs[0].map, table, address);
 
     ck_assert_ptr_nonnull(cell);
     return cell->mapping;

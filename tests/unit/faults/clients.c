@@ -148,8 +148,8 @@ static void on_timer(void *context)
 void clients_begin(void)
 {
     for (struct client *client = clients; client < clients + CLIENTS; client++) {
-        client->requester =
-            (struct requester){.name = "client", .done = on_done, .context = client};
+        client->requester = (struct requester){
+            .name = "client", .rights = ALL_PERMISSIONS, .done = on_done, .context = client};
         timer_init(&client->timer, on_timer, client);
         rest(client);
     }

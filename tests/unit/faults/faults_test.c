@@ -55,8 +55,8 @@ static void configure(void)
     settings->watch_list = (struct watch_list){.count = roll(2), .ids = {0x20}}; /* B23 */
     plant_map(TABLE_HOLDING, MEMORY_AT, "mem.0x0570-0x0573");
     sim.delay = plant_map(TABLE_HOLDING, DELAY_AT, DELAY_POINT)->points.first;
-    map_add_defaults(&settings->map);
-    ck_assert(map_finish(&settings->map, &overlap));
+    map_add_defaults(settings->map);
+    ck_assert(map_finish(settings->map, &overlap));
 }
 
 static void build(unsigned seed)

@@ -19,7 +19,8 @@ static int fd;
 static void connect_as(const char *address)
 {
     static struct network writers;
-    static struct settings settings = {.modbus.allow_write = {&writers, 1}};
+    static struct settings settings = {
+        .modbus = {.allow_read = {&writers, 1}, .allow_write = {&writers, 1}}};
     static struct daemon daemon = {
         .gateway = &plant.gateway, .traffic = &traffic, .settings = &settings};
     union endpoint peer;

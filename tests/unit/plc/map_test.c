@@ -71,7 +71,7 @@ TEST(the_second_register_of_a_value_can_be_overlapped)
     plant_map(TABLE_HOLDING, 13, "AI3")->line = 7;
     plant_map(TABLE_INPUT, 13, "AI3");
     plant_map(TABLE_HOLDING, 10, "AI1-AI2")->type = TYPE_FLOAT32;
-    ck_assert(!map_finish(&plant.settings.map, &overlap));
+    ck_assert(!map_finish(plant.settings.map, &overlap));
     ck_assert_int_eq(overlap.address, 13);
     ck_assert_int_eq(overlap.later->line, 7);
 }

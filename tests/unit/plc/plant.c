@@ -2,11 +2,14 @@
 
 #include "base/log.h"
 
+static struct map map;
+
 struct plant plant = {
     .settings =
         {
             .name = "boiler",
             .unit = 1,
+            .map = &map,
             .links = {[LINK_PG] = {.device = "pg"}},
             .stale_after = MSEC(2000),
             .writable = PERMISSION_BIT(PERMISSION_COUNT) - 1,
@@ -15,15 +18,15 @@ struct plant plant = {
 
 struct mapping *plant_map(enum table table, uint16_t address, const char *points)
 {
-    struct map *map = &plant.settings.map;
     struct point_range range;
     struct error error;
 
     ck_assert_msg(point_range_parse(points, &range, &error), "%s", error.text);
 
     struct mapping mapping = mapping_make(table, address, range);
-    map_add(map, &mapping);
-    return &map->mappings[map->mapping_count - 1];
+    map_add(&map, &mapping);
+    plant.settings.follows_parameters = map_has_kind(&map, POINT_PARAMETER);
+    return &map.mappings[map.mapping_count - 1];
 }
 
 void plant_create(const char *model)
@@ -32,8 +35,8 @@ void plant_create(const char *model)
 
     log_set_level(LEVEL_ERROR);
     plant_map(TABLE_HOLDING, MEMORY_AT, "mem.0x0570-0x057F");
-    map_add_defaults(&plant.settings.map);
-    ck_assert(map_finish(&plant.settings.map, &overlap));
+    map_add_defaults(plant.settings.map);
+    ck_assert(map_finish(plant.settings.map, &overlap));
     plant.logo = logo_create(model, "pg");
     plant.cable = logo_pg_cable(plant.logo);
     gateway_switch(&plant.gateway, &plant.settings, 1);
@@ -91,7 +94,11 @@ static void on_done(void *context, enum outcome outcome)
 void call_begin(struct call *call, struct span span, const uint16_t *words)
 {
     *call = (struct call){
-        .requester = {.name = "test", .asked_at = clock_now(), .done = on_done, .context = call},
+        .requester = {.name = "test",
+                      .rights = ALL_PERMISSIONS,
+                      .asked_at = clock_now(),
+                      .done = on_done,
+                      .context = call},
         .span = span,
         .is_write = words != NULL,
     };

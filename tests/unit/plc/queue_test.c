@@ -137,7 +137,7 @@ TEST(a_waiting_write_is_refused_once_its_requester_may_no_longer_write)
 
     plant_start("0BA5");
     call_begin(&call, (struct span){TABLE_COIL, RUN_COIL, 1}, (uint16_t[]){0});
-    requester_forbid_write(&call.requester);
+    requester_set_rights(&call.requester, 0);
     ck_assert_int_eq(call_wait(&call), 0x01);
     timeline_run(SECONDS(5));
     ck_assert(logo_is_running(plant.logo));

@@ -20,7 +20,7 @@ static void on_done(void *context, enum outcome outcome)
 
 static struct requester *requester(void)
 {
-    static struct requester one = {.name = "test", .done = on_done};
+    static struct requester one = {.name = "test", .rights = ALL_PERMISSIONS, .done = on_done};
 
     one.asked_at = clock_now();
     return &one;

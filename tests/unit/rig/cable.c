@@ -219,11 +219,6 @@ static void on_port_timer(void *context)
     }
 }
 
-bool port_check_device(const char *device, struct error *error)
-{
-    return find_cable(device) || error_set(error, "no cable is called %s", device);
-}
-
 struct port *port_create(const struct port_settings *settings, const struct port_events *events,
                          void *context)
 {

@@ -175,7 +175,8 @@ void bench_create(const char *keys)
         bench.program = *sample_from_guide();
     cable_init(&bench.cable, "td", NULL);
     bench.cable.to_plc.tamper = serve;
-    bench.requester = (struct requester){.name = "test", .done = on_done};
+    bench.requester =
+        (struct requester){.name = "test", .rights = ALL_PERMISSIONS, .done = on_done};
     gateway_switch(&bench.gateway, accepted(text)->plcs, 1);
     bench.plc = bench.gateway.plcs[0];
 }

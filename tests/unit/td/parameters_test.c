@@ -165,7 +165,8 @@ TEST_EACH(a_long_write_gives_way_to_a_stop_and_to_the_release_of_a_held_key, 4)
 {
     bool is_sent = _i / 2;
     enum outcome outcome = OUTCOME_PENDING;
-    struct requester other = {.name = "other", .done = note_outcome, .context = &outcome};
+    struct requester other = {
+        .name = "other", .rights = ALL_PERMISSIONS, .done = note_outcome, .context = &outcome};
 
     load_200_blocks();
     bench_start(TD WRITABLE);

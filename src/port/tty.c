@@ -169,11 +169,11 @@ bool tty_reset(int fd, const struct termios *settings)
 
     bool is_set = tcsetattr(fd, TCSANOW, settings) == 0;
 
-    set_discipline(fd, N_NULL);
-    set_discipline(fd, N_TTY);
-
+    /* Before the replacement, which would wait for any program that waits for the output. */
     bool is_empty = tcflush(fd, TCIOFLUSH) == 0;
 
+    set_discipline(fd, N_NULL);
+    set_discipline(fd, N_TTY);
     tcflow(fd, TCOON);
     return is_set && is_empty;
 }

@@ -6,37 +6,44 @@ import termios
 
 import pytest
 from rig.bench import plc
+from rig.machine import DEVICE, UNITS, Machine
 from rig.modbus import AI3, AI3_VALUE, INPUT, NO_ANSWER
-from rig.waiting import wait_until
 
 ERASE = 0x20
 
 
 def stty(device, *settings):
-    """It may fail, as it reads the settings back and the daemon can be quicker."""
-    result = subprocess.run(["stty", "-F", device, *settings], capture_output=True, text=True)
-    assert result.returncode == 0 or "unable to perform" in result.stderr, result.stderr
+    """Its status says nothing: it reads the settings back, and the daemon can be quicker."""
+    subprocess.run(["stty", "-F", device, *settings], check=False)
 
 
 def settings_of(device):
     descriptor = os.open(device, os.O_RDONLY | os.O_NOCTTY)
     try:
         return termios.tcgetattr(descriptor)
-    except termios.error:
-        return None  # the daemon is replacing the line discipline just now
     finally:
         os.close(descriptor)
 
 
-@pytest.mark.parametrize("change", ["sane", "38400", "istrip", "ixon", "min 200"])
-def test_what_stty_does_is_undone(bench, change):
+CHANGES = {
+    "sane": "echo was switched on",
+    "38400": "the speed was changed to 38400",
+    "istrip": "text processing was switched on",
+    "ixon": "flow control was switched on",
+    "min 200": "the control characters or read timeouts were changed",
+}
+
+
+@pytest.mark.parametrize("change", CHANGES)
+def test_what_stty_does_is_undone_and_logged(bench, change):
     plant = bench.plant()
     before = settings_of(plant.cable.link)
 
     # No daemon can stop the echo of a byte that arrives in the same instant as the change.
     plant.cable.delayed = True
     stty(plant.cable.link, *change.split())
-    wait_until(lambda: settings_of(plant.cable.link) == before, "the settings to be restored")
+    plant.daemon.wait_for_log(f"boiler: {plant.cable.link}: {CHANGES[change]}")
+    assert settings_of(plant.cable.link) == before
     plant.cable.delayed = False
 
     plant.client.wait_for_images(3)
@@ -63,3 +70,20 @@ def test_a_port_is_left_alone_for_as_long_as_a_session_has_it(bench):
         finally:
             session.kill()
     client.wait_for(INPUT, AI3, [AI3_VALUE])
+
+
+def test_the_hardened_unit_sees_roots_lock_file_and_session(tmp_path):
+    with Machine(tmp_path) as machine:
+        machine.boot()
+        machine.configure(plcs=[plc(DEVICE)])
+        machine.write("run/lock/LCK..pg", f"{1:10}\n")
+        machine.write(
+            f"{UNITS}/session.service",
+            f"[Service]\nType=exec\nStandardInput=tty\nTTYPath={DEVICE}\nExecStart=sleep 600\n",
+        )
+        machine.systemctl("start", "logosim", "logod")
+        assert machine.wait_for_journal("locked by process 1 ")
+
+        machine.systemctl("start", "session")
+        (machine.root / "run/lock/LCK..pg").unlink()
+        assert machine.wait_for_journal("getty or a login session")

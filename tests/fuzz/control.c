@@ -120,7 +120,9 @@ static bool await_answer(int fd, const struct caller_pool *pool)
             size_t length = (size_t)(end + 1 - received);
 
             if (is_answer(received, length)) {
-                require(length == size && !TAILQ_FIRST(&pool->callers)->is_waiting);
+                const struct caller *caller = TAILQ_FIRST(&pool->callers.members)->connection;
+
+                require(length == size && !caller->is_waiting);
                 return true;
             }
             if (memmem(received, length, "\"links\"", 7))
@@ -148,7 +150,7 @@ static void converse(struct caller_pool *pool, struct input input, bool hangs_up
     loop_turn(clock_now());
     close(fds[1]);
     loop_turn(clock_now());
-    require(pool->count == 0);
+    require(pool->callers.count == 0);
 }
 
 static void on_wound_down(void *context)
@@ -174,7 +176,7 @@ static void serve(struct logo *logo, unsigned flags, struct input input)
                                   .cancel_reload = ignore_reload};
     struct caller_pool pool = {.daemon = &daemon, .serve = commands_serve};
 
-    TAILQ_INIT(&pool.callers);
+    caller_pool_init(&pool);
     if (flags & IS_STOPPED)
         logo_press_stop(logo);
     gateway_switch(&gateway, daemon.settings->plcs, 1);

@@ -1,3 +1,4 @@
+/* A connection to the control socket: a line of JSON in, then events and one answer out. */
 #include "serve/control/caller.h"
 
 #include "serve/json/values.h"
@@ -9,6 +10,11 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#define MAX_CALLERS 16
+
+/* "logoctl watch" is never quiet for this long, unless it has been suspended. */
+#define QUIET_ENOUGH_TO_EVICT SECONDS(2)
+
 static size_t backlog(const struct caller *caller)
 {
     return caller->output_size - caller->output_sent;
@@ -17,8 +23,7 @@ static size_t backlog(const struct caller *caller)
 static void note_activity(struct caller *caller)
 {
     caller->active_at = clock_now();
-    TAILQ_REMOVE(&caller->pool->callers, caller, entry);
-    TAILQ_INSERT_TAIL(&caller->pool->callers, caller, entry);
+    pool_note_activity(&caller->pool->callers, &caller->member);
 }
 
 /* Writing is left to the timer, so that no job finds its caller closed under it. */
@@ -101,11 +106,6 @@ bool caller_tell(struct caller *caller, json_t *event)
     }
     queue_line(caller, "event", event);
     return true;
-}
-
-bool caller_is_idle(const struct caller *caller)
-{
-    return !caller->is_waiting || backlog(caller) > 0 || caller->resume_job;
 }
 
 static bool send_output(struct caller *caller)
@@ -204,6 +204,25 @@ static void on_timer(void *context)
     on_events(context, 0);
 }
 
+/* A caller is idle if it has asked for nothing, or is not reading what it asked for. */
+static bool is_idle(const void *connection)
+{
+    const struct caller *caller = connection;
+    bool awaits_us = caller->is_waiting && backlog(caller) == 0 && !caller->resume_job;
+
+    return !awaits_us && clock_now() - caller->active_at >= QUIET_ENOUGH_TO_EVICT;
+}
+
+static void close_member(void *connection)
+{
+    caller_close(connection);
+}
+
+void caller_pool_init(struct caller_pool *pool)
+{
+    pool_init(&pool->callers, MAX_CALLERS, (struct pool_rules){is_idle, close_member});
+}
+
 void caller_open(struct caller_pool *pool, int fd)
 {
     struct caller *caller = xcalloc(1, sizeof *caller);
@@ -220,8 +239,7 @@ void caller_open(struct caller_pool *pool, int fd)
     caller->pool = pool;
     caller->active_at = clock_now();
     timer_init(&caller->timer, on_timer, caller);
-    TAILQ_INSERT_TAIL(&pool->callers, caller, entry);
-    pool->count++;
+    pool_add(&pool->callers, &caller->member, caller);
 }
 
 void caller_close(struct caller *caller)
@@ -230,8 +248,7 @@ void caller_close(struct caller *caller)
 
     send_output(caller); /* the last answers of a daemon that is ending */
     end_job(caller);
-    TAILQ_REMOVE(&caller->pool->callers, caller, entry);
-    caller->pool->count--;
+    pool_remove(&caller->pool->callers, &caller->member);
     timer_set(&caller->timer, NEVER);
     watch_stop(&caller->watch);
     close(fd);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/loop.h"
+#include "base/pool.h"
 #include "serve/control/request.h"
 #include "serve/front_end.h"
 #include "serve/json/meter.h"
@@ -19,14 +20,13 @@ struct caller_pool {
     struct meter *meter;
     void (*serve)(struct caller *caller, const struct control_request *request);
     LIST_HEAD(, tap) taps;        /* they outlast their callers */
-    TAILQ_HEAD(, caller) callers; /* the longest quiet first */
-    size_t count;
+    struct pool callers;
     unsigned generation; /* of the settings */
 };
 
 struct caller {
     struct caller_pool *pool;
-    TAILQ_ENTRY(caller) entry;
+    struct pool_member member;
     struct watch watch;
     struct timer timer;
     char name[REQUESTER_NAME_SIZE];
@@ -44,6 +44,9 @@ struct caller {
     size_t input_size;
     char input[CONTROL_MAX_REQUEST];
 };
+
+/* Sets up pool->callers. The other members are for its owner to fill in. */
+void caller_pool_init(struct caller_pool *pool);
 
 /* Takes over the descriptor. */
 void caller_open(struct caller_pool *pool, int fd);
@@ -64,6 +67,3 @@ void caller_fail(struct caller *caller, const char *code, const char *format, ..
 
 /* Sends an event ahead of the answer, and takes it over. False if the caller is too far behind. */
 bool caller_tell(struct caller *caller, json_t *event);
-
-/* Whether it has asked for nothing, or is not reading what it asked for. */
-bool caller_is_idle(const struct caller *caller);

@@ -1,3 +1,4 @@
+/* The control front end: it keeps the socket where the settings want it, and admits callers. */
 #include "serve/control/server.h"
 
 #include "base/log.h"
@@ -9,11 +10,6 @@
 #include <string.h>
 #include <sys/socket.h>
 #include <unistd.h>
-
-#define MAX_CALLERS 16
-
-/* "logoctl watch" is never quiet for this long, unless it has been suspended. */
-#define QUIET_ENOUGH_TO_EVICT SECONDS(2)
 
 struct door {
     struct control_socket socket;
@@ -27,19 +23,6 @@ struct control_server {
     bool is_moving;
 };
 
-static bool make_room(struct caller_pool *pool)
-{
-    struct caller *caller;
-
-    TAILQ_FOREACH (caller, &pool->callers, entry) {
-        if (caller_is_idle(caller) && clock_now() - caller->active_at >= QUIET_ENOUGH_TO_EVICT) {
-            caller_close(caller);
-            return true;
-        }
-    }
-    return false;
-}
-
 static void on_connection(void *context, int fd, const union endpoint *peer)
 {
     static const char refusal[] =
@@ -48,7 +31,7 @@ static void on_connection(void *context, int fd, const union endpoint *peer)
     struct caller_pool *pool = context;
 
     (void)peer;
-    if (pool->count < MAX_CALLERS || make_room(pool)) {
+    if (pool_make_room(&pool->callers, 1)) {
         caller_open(pool, fd);
         return;
     }
@@ -86,7 +69,7 @@ static void *server_open(const struct daemon *daemon, struct error *error)
     server->pool.daemon = daemon;
     server->pool.meter = meter_create(daemon->gateway);
     server->pool.serve = commands_serve;
-    TAILQ_INIT(&server->pool.callers);
+    caller_pool_init(&server->pool);
     return server;
 }
 
@@ -133,10 +116,7 @@ static void server_close(void *self)
 {
     struct control_server *server = self;
 
-    for (struct caller *caller = TAILQ_FIRST(&server->pool.callers), *next; caller; caller = next) {
-        next = TAILQ_NEXT(caller, entry);
-        caller_close(caller);
-    }
+    pool_close_all(&server->pool.callers);
     taps_drop(&server->pool);
     close_door(&server->next);
     close_door(&server->present);

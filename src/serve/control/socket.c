@@ -1,3 +1,4 @@
+/* Creating, finding and removing the control socket's file. */
 #include "serve/control/socket.h"
 
 #include <errno.h>

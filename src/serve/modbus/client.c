@@ -1,3 +1,4 @@
+/* A Modbus connection: it reads requests, has each one done, and sends the replies in order. */
 #include "serve/modbus/client.h"
 
 #include "base/log.h"
@@ -121,8 +122,7 @@ static enum halt answer(struct client *client, const struct adu *adu, enum outco
     client->start += adu->size;
     client->replies_unchecked++;
     client->progress_at = client->requester.asked_at;
-    TAILQ_REMOVE(&client->pool->clients, client, entry);
-    TAILQ_INSERT_TAIL(&client->pool->clients, client, entry);
+    pool_note_activity(&client->pool->clients, &client->member);
     return HALT_NONE;
 }
 
@@ -246,11 +246,29 @@ static void on_event(void *context, uint32_t events)
     }
 }
 
+/* A request that has long been half sent, or whose reply is not read, does not hold a place. */
+static bool is_idle(const void *connection)
+{
+    const struct client *client = connection;
+    int unread = 0;
+
+    if (requester_is_waiting(&client->requester))
+        return false;
+    if (client->start < client->end)
+        return clock_now() - client->progress_at >= STUCK_AFTER;
+    return ioctl(client->watch.fd, FIONREAD, &unread) != 0 || unread == 0;
+}
+
+static void close_member(void *connection)
+{
+    client_close(connection);
+}
+
 void client_pool_init(struct client_pool *pool, const struct daemon *daemon,
                       struct replier *replier)
 {
     *pool = (struct client_pool){.daemon = daemon, .replier = replier};
-    TAILQ_INIT(&pool->clients);
+    pool_init(&pool->clients, 0, (struct pool_rules){is_idle, close_member});
     TAILQ_INIT(&daemon->traffic->clients);
 }
 
@@ -278,7 +296,7 @@ void client_open(struct client_pool *pool, int fd, const union endpoint *peer)
     client->requester.context = client;
     endpoint_format(peer, client->requester.name);
     client_review_rights(client);
-    TAILQ_INSERT_TAIL(&pool->clients, client, entry);
+    pool_add(&pool->clients, &client->member, client);
     TAILQ_INSERT_TAIL(&total->clients, &client->traffic, entry);
     total->client_count++;
     total->accepted++;
@@ -293,19 +311,8 @@ void client_close(struct client *client)
     requester_leave(&client->requester);
     watch_stop(&client->watch);
     close(client->watch.fd);
-    TAILQ_REMOVE(&client->pool->clients, client, entry);
+    pool_remove(&client->pool->clients, &client->member);
     TAILQ_REMOVE(&total->clients, &client->traffic, entry);
     total->client_count--;
     free(client);
-}
-
-bool client_has_request_open(const struct client *client, usec_t now)
-{
-    int unread = 0;
-
-    if (requester_is_waiting(&client->requester))
-        return true;
-    if (client->start < client->end)
-        return now - client->progress_at < STUCK_AFTER;
-    return ioctl(client->watch.fd, FIONREAD, &unread) == 0 && unread > 0;
 }

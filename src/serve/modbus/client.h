@@ -2,11 +2,10 @@
 #pragma once
 
 #include "base/loop.h"
+#include "base/pool.h"
 #include "config/settings.h"
 #include "serve/front_end.h"
 #include "serve/modbus/reply.h"
-
-#include <sys/queue.h>
 
 /* Also bounds the work that one client gets in one turn of the loop. */
 #define CLIENT_BUFFER_SIZE 512
@@ -24,12 +23,12 @@ enum halt {
 struct client_pool {
     const struct daemon *daemon;
     struct replier *replier;
-    TAILQ_HEAD(, client) clients; /* the longest idle first */
+    struct pool clients;
 };
 
 struct client {
     struct client_pool *pool;
-    TAILQ_ENTRY(client) entry;
+    struct pool_member member;
     struct watch watch;
     struct traffic_client traffic;
     struct requester requester;
@@ -43,6 +42,7 @@ struct client {
     uint8_t buffer[CLIENT_BUFFER_SIZE];
 };
 
+/* The caller sets clients.limit. */
 void client_pool_init(struct client_pool *pool, const struct daemon *daemon,
                       struct replier *replier);
 
@@ -52,6 +52,3 @@ void client_close(struct client *client);
 
 /* Gives it the rights that the settings in force allow its address. */
 void client_review_rights(struct client *client);
-
-/* A request that has been stuck half sent or unread for long does not count. */
-bool client_has_request_open(const struct client *client, usec_t now);

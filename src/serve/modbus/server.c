@@ -1,3 +1,4 @@
+/* The Modbus front end: it listens, and decides who gets and keeps a connection. */
 #include "serve/modbus/server.h"
 
 #include "base/log.h"
@@ -32,36 +33,26 @@ static size_t client_limit(const struct server *server)
     return (size_t)MIN(spare, daemon->settings->modbus.max_clients);
 }
 
-static bool may_read(const struct server *server, const union endpoint *peer)
+static bool may_read(const struct daemon *daemon, const union endpoint *peer)
 {
-    return network_list_contains(&server->pool.daemon->settings->modbus.allow_read, peer);
+    return network_list_contains(&daemon->settings->modbus.allow_read, peer);
 }
 
-static void evict(struct client *client)
-{
-    client->pool->daemon->traffic->evicted++;
-    client_close(client);
-}
-
-/* Closes the longest idle clients until so many more fit. One with a request open stays. */
 static bool make_room(struct server *server, size_t more)
 {
-    const struct traffic *traffic = server->pool.daemon->traffic;
-    size_t limit = client_limit(server);
-    usec_t now = clock_now();
+    struct pool *clients = &server->pool.clients;
+    size_t count_before = clients->count;
 
-    if (traffic->client_count + more > limit)
+    clients->limit = client_limit(server);
+    if (!pool_has_room(clients, more))
         log_line(log_complaint_level(&server->next_crowd_complaint),
                  "modbus: all %zu connections are taken, so idle clients make room; raise "
                  "max_clients and the limit on open files if they are all wanted",
-                 limit);
-    for (struct client *client = TAILQ_FIRST(&server->pool.clients), *next;
-         client && traffic->client_count + more > limit; client = next) {
-        next = TAILQ_NEXT(client, entry);
-        if (!client_has_request_open(client, now))
-            evict(client);
-    }
-    return traffic->client_count + more <= limit;
+                 clients->limit);
+
+    bool has_room = pool_make_room(clients, more);
+    server->pool.daemon->traffic->evicted += count_before - clients->count;
+    return has_room;
 }
 
 static void admit(void *context, int fd, const union endpoint *peer)
@@ -70,7 +61,7 @@ static void admit(void *context, int fd, const union endpoint *peer)
     struct traffic *traffic = server->pool.daemon->traffic;
     char name[ENDPOINT_TEXT_SIZE];
 
-    if (!may_read(server, peer)) {
+    if (!may_read(server->pool.daemon, peer)) {
         log_line(log_complaint_level(&server->next_stranger_complaint),
                  "modbus: turned away %s, which is not in allow_read", endpoint_format(peer, name));
         traffic->refused_strangers++;
@@ -87,8 +78,7 @@ static void server_close(void *self)
 {
     struct server *server = self;
 
-    while (!TAILQ_EMPTY(&server->pool.clients))
-        client_close(TAILQ_FIRST(&server->pool.clients));
+    pool_close_all(&server->pool.clients);
     server->pool.daemon->traffic->listeners = NULL;
     listener_set_close(&server->listeners);
     replier_destroy(server->pool.replier);
@@ -132,19 +122,24 @@ static void server_revert(void *self)
     listener_set_revert(&server->listeners);
 }
 
+static void review_client(void *connection)
+{
+    struct client *client = connection;
+    const struct daemon *daemon = client->pool->daemon;
+
+    client_review_rights(client);
+    if (may_read(daemon, &client->traffic.peer))
+        return;
+    log_info("modbus: closing %s, which is no longer in allow_read", client->requester.name);
+    daemon->traffic->evicted++;
+    client_close(client);
+}
+
 static void server_apply(void *self)
 {
     struct server *server = self;
 
-    for (struct client *client = TAILQ_FIRST(&server->pool.clients), *next; client; client = next) {
-        next = TAILQ_NEXT(client, entry);
-        client_review_rights(client);
-        if (!may_read(server, &client->traffic.peer)) {
-            log_info("modbus: closing %s, which is no longer in allow_read",
-                     client->requester.name);
-            evict(client);
-        }
-    }
+    pool_visit(&server->pool.clients, review_client);
     listener_set_apply(&server->listeners);
     make_room(server, 0);
 }

@@ -1,5 +1,7 @@
+/* libmicrohttpd for one set of settings: our loop runs it, and a pool limits its connections. */
 #include "serve/web/site.h"
 
+#include "base/pool.h"
 #include "serve/web/history.h"
 #include "serve/web/routes.h"
 
@@ -12,8 +14,9 @@
 #define CONNECTION_MEMORY ((size_t)32 * 1024) /* which also limits a request */
 
 struct visitor {
-    TAILQ_ENTRY(visitor) entry;
-    int fd; /* -1 once it has had to make room */
+    struct pool *pool;
+    struct pool_member member;
+    int fd;
 };
 
 struct site {
@@ -23,8 +26,7 @@ struct site {
     struct sources sources;
     struct watch watch;
     struct timer timer;
-    TAILQ_HEAD(, visitor) visitors; /* first the one whose last whole request is oldest */
-    unsigned visitor_count;
+    struct pool visitors; /* only a whole request counts as activity */
 };
 
 /* Always from the timer, so once in a turn, and after the descriptors of Modbus and the PLCs. */
@@ -47,13 +49,13 @@ static void on_ready(void *context, uint32_t events)
     timer_set(&site->timer, clock_now());
 }
 
-static void strike_off(struct site *site, struct visitor *visitor)
+/* libmicrohttpd owns the descriptor, and closes it in its next run. */
+static void shut_down(void *connection)
 {
-    if (visitor->fd < 0)
-        return;
-    TAILQ_REMOVE(&site->visitors, visitor, entry);
-    site->visitor_count--;
-    visitor->fd = -1;
+    struct visitor *visitor = connection;
+
+    shutdown(visitor->fd, SHUT_RDWR);
+    pool_remove(visitor->pool, &visitor->member);
 }
 
 static void on_connection(void *context, struct MHD_Connection *connection, void **own,
@@ -63,15 +65,15 @@ static void on_connection(void *context, struct MHD_Connection *connection, void
     struct visitor *visitor = *own;
 
     if (code == MHD_CONNECTION_NOTIFY_CLOSED) {
-        strike_off(site, visitor);
+        pool_remove(&site->visitors, &visitor->member);
         free(visitor);
         return;
     }
     *own = visitor = xcalloc(1, sizeof *visitor);
     visitor->fd =
         mhd.get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
-    TAILQ_INSERT_TAIL(&site->visitors, visitor, entry);
-    site->visitor_count++;
+    visitor->pool = &site->visitors;
+    pool_add(&site->visitors, &visitor->member, visitor);
 }
 
 /* NOLINTBEGIN(readability-non-const-parameter,readability-function-size): not our prototype */
@@ -91,10 +93,7 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
         *own = site;
         return MHD_YES;
     }
-    if (visitor->fd >= 0) {
-        TAILQ_REMOVE(&site->visitors, visitor, entry);
-        TAILQ_INSERT_TAIL(&site->visitors, visitor, entry);
-    }
+    pool_note_activity(&site->visitors, &visitor->member);
     return routes_answer(&site->sources, connection, method, path);
 }
 
@@ -123,7 +122,7 @@ struct site *site_create(const struct daemon *daemon, struct error *error)
     snprintf(site->sources.generation, sizeof site->sources.generation, "%" PRIx64,
              (uint64_t)clock_now());
     TAILQ_INIT(&site->sources.turns.waiting);
-    TAILQ_INIT(&site->visitors);
+    pool_init(&site->visitors, MAX_CONNECTIONS, (struct pool_rules){.close = shut_down});
     timer_init(&site->timer, run, site);
     if (start(site))
         return site;
@@ -154,12 +153,7 @@ void site_destroy(struct site *site)
 /* A newcomer always gets in, so connections that only dribble cannot lock anyone out. */
 void site_admit(struct site *site, int fd, const union endpoint *peer)
 {
-    if (site->visitor_count >= MAX_CONNECTIONS) {
-        struct visitor *oldest = TAILQ_FIRST(&site->visitors);
-
-        shutdown(oldest->fd, SHUT_RDWR);
-        strike_off(site, oldest);
-    }
+    pool_make_room(&site->visitors, 1);
     mhd.add_connection(site->daemon, fd, &peer->any, endpoint_size(peer));
     timer_set(&site->timer, clock_now());
 }

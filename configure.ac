@@ -21,7 +21,7 @@ PKG_CHECK_MODULES([SERIALPORT], [libserialport])
 PKG_CHECK_MODULES([LIBCONFIG], [libconfig])
 PKG_CHECK_MODULES([JANSSON], [jansson])
 PKG_CHECK_MODULES([CHECK], [check >= 0.13], [], [AC_MSG_WARN([make check needs Check])])
-dnl dlsym() is in libdl before glibc 2.34.
+dnl The port's tests use dlsym(), which is in libdl before glibc 2.34.
 AC_CHECK_FUNC([dlsym], [], [AC_CHECK_LIB([dl], [dlsym], [AC_SUBST([DL_LIBS], [-ldl])])])
 
 AC_ARG_WITH([systemd],
@@ -33,7 +33,6 @@ AS_IF([test "$with_systemd" != no],
     [AS_IF([test "$with_systemd" = yes], [AC_MSG_ERROR([libsystemd not found])])])])
 AM_CONDITIONAL([HAVE_SYSTEMD], [test "$have_systemd" = yes])
 
-dnl Only its header is used here: src/serve/web/library.c loads the library when it is needed.
 AC_ARG_WITH([microhttpd],
   [AS_HELP_STRING([--without-microhttpd], [leave out the web page (default: built if libmicrohttpd is found)])])
 AS_IF([test "$with_microhttpd" != no],

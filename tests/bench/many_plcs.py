@@ -52,14 +52,14 @@ def cost(gateway: Gateway, plcs: int, clients: int, interval: float, seconds: fl
                 reader.image(1 + number % plcs)
             sleep(max(0, started + turn * interval - monotonic()))
         percent = 100 * (gateway.cpu_seconds() - cpu_before) / (monotonic() - started)
-        memory = gateway.private_mib()
+        memory = gateway.anonymous_mib()
     return Cost(1000 * gateway.start_cpu_seconds, memory, percent)
 
 
 def footprint_of_32(seconds: float) -> Iterator[Figure]:
     with running_gateway(*[Plc(MODEL)] * 32) as gateway:
         found = cost(gateway, 32, 32, READ_INTERVAL_SECONDS, seconds)
-    yield Figure("32 PLCs, private memory", found.memory_mib, "MiB", 4, "32 clients")
+    yield Figure("32 PLCs, anonymous memory", found.memory_mib, "MiB", 4, "32 clients")
     yield Figure("32 PLCs, share of a core", found.core_percent, "%", 3, "320 reads a second")
 
 
@@ -99,8 +99,8 @@ def large_map(seconds: float) -> Iterator[Figure]:
             seconds,
         )
         starts = large.start_cpu_seconds / usual.start_cpu_seconds
-        memory = large.private_mib() / usual.private_mib()
+        memory = large.anonymous_mib() / usual.anonymous_mib()
     detail = f"{ours:.0f} against {theirs:.0f} reads a second"
     yield Figure("tenfold map, reads", ratio, "", 0.95, detail, is_floor=True)
     yield Figure("tenfold map, start-up", starts, "", 10, "CPU time")
-    yield Figure("tenfold map, memory", memory, "", 10, "private")
+    yield Figure("tenfold map, memory", memory, "", 10, "anonymous")

@@ -51,8 +51,9 @@ def footprint(seconds: float) -> Iterator[Figure]:
             started, cpu_before = monotonic(), gateway.cpu_seconds()
             read_steadily(gateway.client, seconds)
             cpu, elapsed = gateway.cpu_seconds() - cpu_before, monotonic() - started
-            private, dirty = gateway.private_mib(), gateway.memory_kib()["Private_Dirty"]
+            anonymous, resident = gateway.anonymous_mib(), gateway.memory_kib()["Rss"] / 1024
 
-        yield Figure(f"{model} private memory", private, "MiB", 2, f"{dirty} KiB of it dirty")
+        detail = f"{resident:.1f} MiB resident with the libraries"
+        yield Figure(f"{model} anonymous memory", anonymous, "MiB", 2, detail)
         detail = f"{cpu * 1000:.1f} ms in {elapsed:.1f} s"
         yield Figure(f"{model} share of a core", 100 * cpu / elapsed, "%", 0.5, detail)

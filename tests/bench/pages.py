@@ -46,5 +46,5 @@ def pages(seconds: float) -> Iterator[Figure]:
                     get(connection, path)
                 sleep(max(0, started + poll * POLL_SECONDS / PAGES - monotonic()))
             cpu = gateway.cpu_seconds() - cpu_before
-        detail = f"{cpu * 1000 / polls:.2f} ms a poll, {gateway.private_mib():.1f} MiB private"
+        detail = f"{cpu * 1000 / polls:.2f} ms a poll, {gateway.anonymous_mib():.1f} MiB anonymous"
     yield Figure(f"{PAGES} pages, share of a core", 100 * cpu / seconds, "%", 2, detail)

@@ -48,10 +48,10 @@ class Gateway:
         rollup = Path(f"/proc/{self.pid}/smaps_rollup").read_text()
         return {name: int(size) for name, size in re.findall(r"(\w+): +(\d+) kB", rollup)}
 
-    def private_mib(self) -> float:
-        """Clean pages count too: those of libraries that nothing else uses are there for logod."""
+    def anonymous_mib(self) -> float:
+        """Pages of files do not count: the kernel shares them, and drops them when it is short."""
         memory = self.memory_kib()
-        return (memory["Private_Dirty"] + memory["Swap"] + memory["Private_Clean"]) / 1024
+        return (memory["Anonymous"] + memory["Swap"]) / 1024
 
     @contextmanager
     def frozen_plc(self, unit: int) -> Iterator[None]:

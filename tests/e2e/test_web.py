@@ -251,8 +251,6 @@ class TestGuards:
 class TestSettings:
     def test_a_reload_turns_it_on_moves_it_and_turns_it_off(self, bench, absent):
         web, other = Web(bench, absent, web=None), bench.port()
-        with open(f"/proc/{web.daemon.child.pid}/maps") as maps:
-            assert "microhttpd" not in maps.read()
         for settings, port in ({}, web.port), ({"listen": f"127.0.0.1:{other}"}, other), (None, 0):
             assert web.reload(absent, web=settings)
             for each in {web.port, other} - {port}:

@@ -1,3 +1,4 @@
+/* Writes the JSON and CSV documents under /api, piece by piece. */
 #include "serve/web/api.h"
 
 #include "base/text.h"

@@ -1,3 +1,4 @@
+/* What the writers of documents share. */
 #include "serve/web/document.h"
 
 #include <stdlib.h>

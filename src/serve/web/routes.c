@@ -1,3 +1,4 @@
+/* From a request to its reply: the guards, the table of paths, and the common headers. */
 #include "serve/web/routes.h"
 
 #include "base/text.h"
@@ -46,12 +47,12 @@ static enum MHD_Result send_response(const struct exchange *exchange, unsigned s
     if (!response)
         return MHD_NO;
 
-    bool ok = mhd.add_response_header(response, "Content-Type", type) &&
-              mhd.add_response_header(response, "Logod-Generation", exchange->sources->generation);
+    bool ok = MHD_add_response_header(response, "Content-Type", type) &&
+              MHD_add_response_header(response, "Logod-Generation", exchange->sources->generation);
     for (size_t i = 0; ok && i < LENGTH(common_headers); i++)
-        ok = mhd.add_response_header(response, common_headers[i][0], common_headers[i][1]);
-    ok = ok && mhd.queue_response(exchange->connection, status, response);
-    mhd.destroy_response(response);
+        ok = MHD_add_response_header(response, common_headers[i][0], common_headers[i][1]);
+    ok = ok && MHD_queue_response(exchange->connection, status, response);
+    MHD_destroy_response(response);
     return ok ? MHD_YES : MHD_NO;
 }
 
@@ -60,7 +61,7 @@ static enum MHD_Result send_text(const struct exchange *exchange, unsigned statu
 {
     char *copy = xstrdup(text);
     struct MHD_Response *response =
-        mhd.create_response_from_buffer(strlen(copy), copy, MHD_RESPMEM_MUST_COPY);
+        MHD_create_response_from_buffer(strlen(copy), copy, MHD_RESPMEM_MUST_COPY);
 
     free(copy);
     return send_response(exchange, status, type, response);
@@ -79,7 +80,7 @@ static enum MHD_Result refuse(const struct exchange *exchange, unsigned status, 
 
 static const char *argument(const struct exchange *exchange, const char *name)
 {
-    return mhd.lookup_connection_value(exchange->connection, MHD_GET_ARGUMENT_KIND, name);
+    return MHD_lookup_connection_value(exchange->connection, MHD_GET_ARGUMENT_KIND, name);
 }
 
 static bool read_limit(struct exchange *exchange)
@@ -127,7 +128,7 @@ static enum MHD_Result send_document(struct exchange *exchange, const struct rou
 
     /* No chunks for HEAD: libmicrohttpd 0.9.75 would send the closing one, which is a body. */
     if (response && exchange->is_head)
-        mhd.set_response_options(response, MHD_RF_HTTP_VERSION_1_0_ONLY, MHD_RO_END);
+        MHD_set_response_options(response, MHD_RF_HTTP_VERSION_1_0_ONLY, MHD_RO_END);
     return send_response(exchange, MHD_HTTP_OK, route->type, response);
 }
 
@@ -163,7 +164,7 @@ static enum MHD_Result serve(struct exchange *exchange, const char *path)
 
 static const char *header(struct MHD_Connection *connection, const char *name)
 {
-    return mhd.lookup_connection_value(connection, MHD_HEADER_KIND, name);
+    return MHD_lookup_connection_value(connection, MHD_HEADER_KIND, name);
 }
 
 bool request_has_body(struct MHD_Connection *connection)

@@ -1,3 +1,4 @@
+/* The web front end: it listens, turns strangers away, and replaces the site at a reload. */
 #include "serve/web/server.h"
 
 #include "base/log.h"

@@ -36,8 +36,8 @@ static void run(void *context)
     MHD_UNSIGNED_LONG_LONG wait_ms = 0;
 
     site->sources.turns.is_open = true;
-    mhd.run(site->daemon);
-    if (!TAILQ_EMPTY(&site->sources.turns.waiting) || mhd.get_timeout(site->daemon, &wait_ms))
+    MHD_run(site->daemon);
+    if (!TAILQ_EMPTY(&site->sources.turns.waiting) || MHD_get_timeout(site->daemon, &wait_ms))
         timer_set(&site->timer, clock_now() + MSEC((usec_t)wait_ms) + 1);
 }
 
@@ -71,7 +71,7 @@ static void on_connection(void *context, struct MHD_Connection *connection, void
     }
     *own = visitor = xcalloc(1, sizeof *visitor);
     visitor->fd =
-        mhd.get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
+        MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
     visitor->pool = &site->visitors;
     pool_add(&site->visitors, &visitor->member, visitor);
 }
@@ -84,7 +84,7 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
 {
     struct site *site = context;
     struct visitor *visitor =
-        mhd.get_connection_info(connection, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
+        MHD_get_connection_info(connection, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
 
     (void)version, (void)body, (void)body_size;
 
@@ -100,23 +100,21 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
 /* Its own limit leaves room for those that have been shut down, and go in its next run. */
 static bool start(struct site *site)
 {
-    site->daemon = mhd.start_daemon(
+    site->daemon = MHD_start_daemon(
         MHD_USE_EPOLL | MHD_USE_NO_LISTEN_SOCKET, 0, NULL, NULL, on_request, site,
         MHD_OPTION_NOTIFY_CONNECTION, on_connection, site, MHD_OPTION_CONNECTION_LIMIT,
         2 * MAX_CONNECTIONS, MHD_OPTION_CONNECTION_TIMEOUT, IDLE_SECONDS,
         MHD_OPTION_CONNECTION_MEMORY_LIMIT, CONNECTION_MEMORY, MHD_OPTION_END);
     return site->daemon &&
            watch_start(&site->watch,
-                       mhd.get_daemon_info(site->daemon, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd,
+                       MHD_get_daemon_info(site->daemon, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd,
                        EPOLLIN, on_ready, site);
 }
 
 struct site *site_create(const struct daemon *daemon, struct error *error)
 {
-    if (!mhd_load(error))
-        return NULL;
-
     struct site *site = xcalloc(1, sizeof *site);
+
     site->meter = meter_create(daemon->gateway);
     site->sources = (struct sources){.daemon = daemon, .meter = site->meter};
     snprintf(site->sources.generation, sizeof site->sources.generation, "%" PRIx64,
@@ -144,7 +142,7 @@ void site_destroy(struct site *site)
     watch_stop(&site->watch);
     timer_set(&site->timer, NEVER);
     if (site->daemon)
-        mhd.stop_daemon(site->daemon);
+        MHD_stop_daemon(site->daemon);
     history_destroy(site->history);
     meter_destroy(site->meter);
     free(site);
@@ -154,6 +152,6 @@ void site_destroy(struct site *site)
 void site_admit(struct site *site, int fd, const union endpoint *peer)
 {
     pool_make_room(&site->visitors, 1);
-    mhd.add_connection(site->daemon, fd, &peer->any, endpoint_size(peer));
+    MHD_add_connection(site->daemon, fd, &peer->any, endpoint_size(peer));
     timer_set(&site->timer, clock_now());
 }

@@ -1,3 +1,4 @@
+/* Feeds documents to libmicrohttpd, one piece in a turn of the loop. */
 #include "serve/web/stream.h"
 
 #include <stdlib.h>
@@ -59,8 +60,8 @@ static bool write_piece(struct stream *stream)
 /* Switching the time-out off and on is the library's only way to restart it. */
 static void restart_idle_time(struct MHD_Connection *connection)
 {
-    mhd.set_connection_option(connection, MHD_CONNECTION_OPTION_TIMEOUT, 0U);
-    mhd.set_connection_option(connection, MHD_CONNECTION_OPTION_TIMEOUT, IDLE_SECONDS);
+    MHD_set_connection_option(connection, MHD_CONNECTION_OPTION_TIMEOUT, 0U);
+    MHD_set_connection_option(connection, MHD_CONNECTION_OPTION_TIMEOUT, IDLE_SECONDS);
 }
 
 /* Given 0, libmicrohttpd asks again in its next run. */
@@ -104,7 +105,7 @@ struct MHD_Response *stream_create(struct turns *turns, struct MHD_Connection *c
     *stream = (struct stream){
         .turns = turns, .connection = connection, .document = *document, .write = write};
 
-    struct MHD_Response *response = mhd.create_response_from_callback(
+    struct MHD_Response *response = MHD_create_response_from_callback(
         MHD_SIZE_UNKNOWN, BLOCK_SIZE, read_stream, stream, free_stream);
     if (!response)
         free_stream(stream);

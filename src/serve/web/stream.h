@@ -2,7 +2,8 @@
 #pragma once
 
 #include "serve/web/document.h"
-#include "serve/web/library.h"
+
+#include <microhttpd.h>
 
 #define IDLE_SECONDS 10U
 

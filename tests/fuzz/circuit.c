@@ -1,7 +1,7 @@
 /* A circuit file of logosim's. One that is taken must run, and read back from its stored form. */
 #include "fuzz.h"
 #include "logosim/circuit/design.h"
-#include "logosim/engine/engine.h"
+#include "logosim/engine/internal.h"
 #include "stored.h"
 
 #include <stdlib.h>
@@ -21,7 +21,7 @@ static void check_runs(const struct circuit *circuit)
         inputs.image.analog[0] = (int16_t)(scan * 333 % 1001);
         inputs.clock = inputs.now += MSEC(1) << (2 * scan);
         require(engine_scan(engine, &inputs)->i[0] == inputs.image.i[0]);
-        require(engine_quiet_time(engine) >= 0);
+        require(engine->scan.quiet >= 0);
     }
     engine_destroy(engine);
 }

@@ -59,16 +59,6 @@ const struct circuit *engine_circuit(const struct engine *engine)
     return &engine->circuit;
 }
 
-const struct image *engine_image(const struct engine *engine)
-{
-    return &engine->image;
-}
-
-bool engine_is_running(const struct engine *engine)
-{
-    return engine->running;
-}
-
 void engine_start(struct engine *engine)
 {
     if (engine->running)

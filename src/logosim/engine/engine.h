@@ -46,7 +46,6 @@ const struct circuit *engine_circuit(const struct engine *engine);
 void engine_start(struct engine *engine);
 void engine_stop(struct engine *engine);
 void engine_power_cycle(struct engine *engine); /* it comes back in the mode that it was in */
-bool engine_is_running(const struct engine *engine);
 
 /* One cycle, however long ago the last was. In STOP the image only follows the inputs. */
 const struct image *engine_scan(struct engine *engine, const struct engine_inputs *inputs);
@@ -56,11 +55,6 @@ const struct image *engine_scan(struct engine *engine, const struct engine_input
  * scans these. Cycles that can change nothing are left out, so idle time costs nothing.
  */
 const struct image *engine_run(struct engine *engine, const struct engine_inputs *inputs);
-
-/* For how long after the last scan the image will stay as it is if the inputs do: 0 to NEVER. */
-usec_t engine_quiet_time(const struct engine *engine);
-
-const struct image *engine_image(const struct engine *engine);
 
 /*
  * The block keeps its state. Refuses a value out of range, and a parameter fed by a block. Like a

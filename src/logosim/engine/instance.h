@@ -27,7 +27,7 @@ struct state {
 struct scan {
     struct engine_inputs inputs;
     usec_t since_last;
-    usec_t quiet; /* as engine_quiet_time() */
+    usec_t quiet; /* how long the image will stay as it is if the inputs do: 0 to NEVER */
     uint64_t random;
     uint8_t shift_bits;
     const struct instance *instances;

@@ -83,11 +83,6 @@ const struct image *engine_scan(struct engine *engine, const struct engine_input
     return &engine->image;
 }
 
-usec_t engine_quiet_time(const struct engine *engine)
-{
-    return engine->scan.quiet;
-}
-
 const struct image *engine_run(struct engine *engine, const struct engine_inputs *inputs)
 {
     const struct scan *scan = &engine->scan;

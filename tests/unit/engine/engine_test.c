@@ -36,7 +36,7 @@ TEST(in_stop_the_outputs_are_off_and_the_inputs_still_show)
 {
     load("B1 or hi; Q1 B1; M1 hi; AQ1 AI1");
     play("AI1=400 Q1?1 stop I1=1 AI1=7 +100 I1?1 AI1?7 Q1?0 M1?0 B1?0 AQ1?400 power AQ1?0");
-    ck_assert(!engine_is_running(rig.engine));
+    ck_assert(!rig.engine->running);
     play("start Q1?1");
 }
 
@@ -134,7 +134,7 @@ TEST(the_recorded_program_gives_the_recorded_frames)
         memcpy(rig.inputs.image.i, frame.image.i, sizeof frame.image.i);
         memcpy(rig.inputs.image.analog, frame.image.analog, 8 * sizeof(int16_t));
         play("+200");
-        ck_assert_mem_eq(engine_image(rig.engine), &frame.image, sizeof frame.image);
+        ck_assert_mem_eq(rig.image, &frame.image, sizeof frame.image);
         frames++;
     }
     ck_assert_int_eq(frames, 94);

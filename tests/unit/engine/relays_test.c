@@ -33,7 +33,7 @@ TEST(only_retentive_relays_stay_on_through_a_power_cycle)
 
 static int shift_bits(void)
 {
-    return engine_image(rig.engine)->s[0];
+    return rig.image->s[0];
 }
 
 TEST(shift_register_shifts_up_from_s1_and_down_from_s8)

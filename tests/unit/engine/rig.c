@@ -113,7 +113,7 @@ void load(const char *text)
 static void take_changes(void)
 {
     if (changed)
-        engine_run(rig.engine, &rig.inputs);
+        rig.image = engine_run(rig.engine, &rig.inputs);
     changed = false;
 }
 
@@ -122,13 +122,13 @@ static void wait_for(usec_t time)
     take_changes();
     rig.inputs.now += time;
     rig.inputs.clock += time;
-    engine_run(rig.engine, &rig.inputs);
+    rig.image = engine_run(rig.engine, &rig.inputs);
 }
 
 int value_of(const char *point)
 {
     take_changes();
-    return image_get(engine_image(rig.engine), point_of(point));
+    return image_get(rig.image, point_of(point));
 }
 
 static void set(char *name, int32_t value)
@@ -219,7 +219,7 @@ const char *changes_until(const char *time)
                 strftime(text + used, sizeof text - used,
                          last ? " +" TIME_FORMAT : " -" TIME_FORMAT, gmtime_r(&seconds, &fields));
         }
-        wait_for(MIN(MAX(engine_quiet_time(rig.engine), ENGINE_CYCLE), end - rig.inputs.clock));
+        wait_for(MIN(MAX(rig.engine->scan.quiet, ENGINE_CYCLE), end - rig.inputs.clock));
     }
     return text + 1;
 }

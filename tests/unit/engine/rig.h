@@ -1,12 +1,13 @@
 /* Circuits and what happens to them, written briefly enough for a test to be a timing diagram. */
 #pragma once
 
-#include "logosim/engine/engine.h"
+#include "logosim/engine/internal.h"
 #include "unit.h"
 
 struct rig {
     struct engine *engine;
     struct engine_inputs inputs;
+    const struct image *image; /* as the last cycle gave it */
 };
 
 extern struct rig rig;

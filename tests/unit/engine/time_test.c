@@ -7,11 +7,11 @@ TEST(the_quiet_time_lasts_until_the_next_timer_ends)
 {
     load("B1 on-delay I1 T=5000; B2 on-delay I1 T=3000");
     play(".");
-    ck_assert_int_eq(engine_quiet_time(rig.engine), NEVER);
+    ck_assert_int_eq(rig.engine->scan.quiet, NEVER);
     play("I1=1 B1?0");
-    ck_assert_int_eq(engine_quiet_time(rig.engine), 0);
+    ck_assert_int_eq(rig.engine->scan.quiet, 0);
     play("+1000");
-    ck_assert_int_eq(engine_quiet_time(rig.engine), MSEC(2000));
+    ck_assert_int_eq(rig.engine->scan.quiet, MSEC(2000));
 }
 
 TEST(a_year_of_timers_loses_no_pulse)

@@ -110,7 +110,7 @@ static usec_t first_delay(uint64_t seed)
     engine_scan(engine, &rig.inputs);
     engine_scan(engine, &rig.inputs);
 
-    usec_t delay = engine_quiet_time(engine);
+    usec_t delay = engine->scan.quiet;
     engine_destroy(engine);
     return delay;
 }

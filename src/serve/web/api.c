@@ -7,7 +7,6 @@
 #include "serve/json/map.h"
 #include "serve/json/points.h"
 #include "serve/json/status.h"
-#include "serve/web/point_text.h"
 
 #define MOST_CLIENTS_LISTED 256
 #define LAST_BIT 15
@@ -57,11 +56,8 @@ static void open_points(const struct document *document, FILE *out)
 static void put_points(struct document *document, FILE *out)
 {
     points_read(&document->points, document->plc, NULL);
-    for (size_t i = 0; i < document->points.count; i++) {
-        if (document->items++ > 0)
-            fputc(',', out);
-        point_text_write(out, &document->points.items[i], i);
-    }
+    for (size_t i = 0; i < document->points.count; i++)
+        document_put_item(document, out, view_point(&document->points.items[i]));
     selection_free(&document->points);
 }
 

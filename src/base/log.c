@@ -1,6 +1,9 @@
+/* Formats log lines, keeps each one whole, and counts those that nobody takes. */
 #include "base/log.h"
 
+#include "base/log_output.h"
 #include "base/text.h"
+#include "base/timer.h"
 
 #include <errno.h>
 #include <poll.h>
@@ -11,18 +14,35 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-/* Below PIPE_BUF, so that a writable pipe takes a line whole. */
+/* Below PIPE_BUF, so that a pipe never mixes a line with another writer's. */
 #define LINE_SIZE 1024
 
 #define COMPLAINT_INTERVAL SECONDS(60)
+#define RETRY_INTERVAL MSEC(200)
 
 static enum log_level threshold = LEVEL_INFO;
 static bool is_journal;
+static bool waits_for_reader;
 static unsigned long lines_lost;
+
+/* The line on its way out. Until it has gone, newer ones are lost. */
+static struct {
+    char text[LINE_SIZE + 16];
+    size_t size;
+    size_t written;
+} line;
+
+static timer_handler on_retry;
+static struct timer retry = {.due = NEVER, .handler = on_retry};
 
 void log_set_level(enum log_level most_verbose)
 {
     threshold = most_verbose;
+}
+
+void log_set_waiting(bool waits)
+{
+    waits_for_reader = waits;
 }
 
 /* The variable is inherited, so it counts only if it names the stream that we really have. */
@@ -60,32 +80,71 @@ static const char *prefix(enum log_level level)
     return level == LEVEL_WARNING ? "warning: " : "";
 }
 
-/* A stuck terminal or log reader must not stop the gateway. */
-static bool write_without_waiting(enum log_level level, const char *label, const char *text)
+static void begin_line(enum log_level level, const char *label, const char *text)
 {
-    struct pollfd output = {.fd = STDERR_FILENO, .events = POLLOUT};
-    char line[LINE_SIZE + 16];
-    int size = is_journal ? snprintf(line, sizeof line, "<%d>%.*s\n", (int)level, LINE_SIZE, text)
-                          : snprintf(line, sizeof line, "%s%.*s\n", label, LINE_SIZE, text);
+    int size =
+        is_journal
+            ? snprintf(line.text, sizeof line.text, "<%d>%.*s\n", (int)level, LINE_SIZE, text)
+            : snprintf(line.text, sizeof line.text, "%s%.*s\n", label, LINE_SIZE, text);
 
-    return poll(&output, 1, 0) == 1 && write(STDERR_FILENO, line, (size_t)size) == size;
+    line.size = (size_t)size;
+    line.written = 0;
 }
 
-static void report_lost_lines(void)
+/* Returns whether to try again at once. */
+static bool await_room(void)
+{
+    struct pollfd room = {.fd = STDERR_FILENO, .events = POLLOUT};
+
+    if (waits_for_reader)
+        return poll(&room, 1, -1) == 1 && room.revents == POLLOUT;
+    timer_set(&retry, MIN(retry.due, clock_now() + RETRY_INTERVAL));
+    return false;
+}
+
+static bool finish_line(void)
+{
+    while (line.written < line.size) {
+        ssize_t size = log_output_write(line.text + line.written, line.size - line.written);
+
+        if (size < 0 && errno != EAGAIN && errno != EINTR)
+            return false;
+        line.written += (size_t)MAX(size, 0);
+        if (line.written < line.size && !await_room())
+            return false;
+    }
+    return true;
+}
+
+/* Returns whether the way is free for a new line. */
+static bool catch_up(void)
 {
     char text[80];
 
+    if (!finish_line())
+        return false;
+    if (lines_lost == 0)
+        return true;
     snprintf(text, sizeof text, "%lu log lines were lost: nothing was reading them", lines_lost);
-    if (write_without_waiting(LEVEL_WARNING, prefix(LEVEL_WARNING), text))
-        lines_lost = 0;
+    lines_lost = 0;
+    begin_line(LEVEL_WARNING, prefix(LEVEL_WARNING), text);
+    return finish_line();
+}
+
+static void on_retry(void *context)
+{
+    (void)context;
+    catch_up();
 }
 
 static void put_line(enum log_level level, const char *label, const char *text)
 {
-    if (lines_lost > 0)
-        report_lost_lines();
-    if (!write_without_waiting(level, label, text))
+    if (!catch_up()) {
         lines_lost++;
+        return;
+    }
+    begin_line(level, label, text);
+    finish_line();
 }
 
 void log_verbatim(enum log_level level, const char *text)

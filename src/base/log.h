@@ -1,4 +1,4 @@
-/* Lines on standard error. They never carry control characters, and never wait for the reader. */
+/* Lines on standard error. They never carry control characters. For the main thread only. */
 #pragma once
 
 #include "base/clock.h"
@@ -21,6 +21,12 @@ enum log_level {
 
 /* The default is LEVEL_INFO. */
 void log_set_level(enum log_level most_verbose);
+
+/*
+ * By default the log never waits for its reader: it drops whole lines, and later says how many.
+ * Waiting is for a program that serves nobody, and whose messages are its result.
+ */
+void log_set_waiting(bool waits);
 
 /* If standard error is systemd's journal, lines carry their level in the way that it reads. */
 void log_detect_journal(void);

@@ -59,6 +59,18 @@ static void serve(const struct daemon *daemon)
     loop_run(); /* which a second signal ends at once */
 }
 
+/* Nothing is served any more, so the reason may wait for its reader. A signal can end that wait. */
+static int report_failed_start(const struct error *error)
+{
+    sigset_t none;
+
+    sigemptyset(&none);
+    sigprocmask(SIG_SETMASK, &none, NULL);
+    log_set_waiting(true);
+    log_error("%s", error->text);
+    return EXIT_FAILURE;
+}
+
 int daemon_run(struct settings *settings, const char *file)
 {
     struct gateway gateway = {0};
@@ -82,12 +94,10 @@ int daemon_run(struct settings *settings, const char *file)
     bool started = open_loop(&error) && front_ends_open(&daemon, &error) && reload_start(&error);
     if (started)
         serve(&daemon);
-    else
-        log_error("%s", error.text);
 
     front_ends_close();
     gateway_switch(&gateway, NULL, 0);
     reload_close();
     loop_close();
-    return started ? EXIT_SUCCESS : EXIT_FAILURE;
+    return started ? EXIT_SUCCESS : report_failed_start(&error);
 }

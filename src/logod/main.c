@@ -146,6 +146,7 @@ int main(int argc, char **argv)
     struct error error = {""};
 
     log_detect_journal();
+    log_set_waiting(true);
     if (!parse_options(argc, argv, &options, &error)) {
         if (*error.text)
             log_error("%s", error.text);
@@ -162,6 +163,7 @@ int main(int argc, char **argv)
                        : settings_load(options.file, print_mistake, NULL);
     if (!settings)
         return options.device ? EX_USAGE : EX_CONFIG;
+    log_set_waiting(options.action != ACTION_RUN);
     for (size_t i = 0; i < settings->warning_count; i++)
         log_verbatim(LEVEL_WARNING, settings->warnings[i]);
     if (options.action == ACTION_RUN)

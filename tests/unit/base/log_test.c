@@ -1,11 +1,18 @@
+/* What log lines look like, and what becomes of them when nobody reads. */
 #include "base/log.h"
+#include "base/loop.h"
 #include "unit.h"
 
 #include <errno.h>
 #include <fcntl.h>
+#include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/resource.h>
+#include <sys/socket.h>
 #include <sys/stat.h>
+#include <sys/wait.h>
+#include <termios.h>
 #include <unistd.h>
 
 static int reader;
@@ -75,23 +82,118 @@ TEST(a_long_line_is_cut_and_still_ends)
     ck_assert_pstr_eq(strchr(text, '\n'), "\n");
 }
 
-TEST(a_full_pipe_costs_lines_that_are_counted_but_never_a_wait)
+enum {
+    PIPE,
+    SOCKET,
+    TERMINAL,
+    STOPPED_TERMINAL,
+    KINDS
+};
+
+#define LINES 4000
+
+static void capture_in(int kind)
 {
-    const size_t lines = 20000;
-    char expected[100];
+    int ends[2];
 
-    capture_log();
-    for (size_t i = 0; i < lines; i++)
-        log_info("1234567");
+    if (kind == PIPE) {
+        ck_assert_int_eq(pipe(ends), 0);
+    } else if (kind == SOCKET) {
+        ck_assert_int_eq(socketpair(AF_UNIX, SOCK_STREAM, 0, ends), 0);
+    } else {
+        ends[0] = posix_openpt(O_RDWR | O_NOCTTY);
+        ck_assert_int_eq(unlockpt(ends[0]), 0);
+        ends[1] = open(ptsname(ends[0]), O_RDWR | O_NOCTTY);
+    }
+    ck_assert_int_eq(dup2(ends[1], STDERR_FILENO), STDERR_FILENO);
+    reader = ends[0];
+    if (kind == STOPPED_TERMINAL)
+        ck_assert_int_eq(tcflow(STDERR_FILENO, TCOOFF), 0);
+}
 
-    size_t kept = strlen(logged()) / 8;
-    ck_assert(kept > 0 && kept < lines);
+/* Then the log cannot open its file again, as with another user's terminal. */
+static void forbid_opening(void)
+{
+    struct rlimit limit = {(rlim_t)dup(reader), 0};
+
+    limit.rlim_max = limit.rlim_cur;
+    ck_assert_int_eq(setrlimit(RLIMIT_NOFILE, &limit), 0);
+}
+
+/* The loop runs while there is nothing to read. A terminal's carriage returns are left out. */
+static const char *next_line(void)
+{
+    static char text[200];
+    struct pollfd input = {.fd = reader, .events = POLLIN};
+    size_t size = 0;
+
+    do {
+        while (poll(&input, 1, 0) == 0)
+            loop_turn(clock_now() + MSEC(1));
+        if (size == sizeof text - 1 || read(reader, text + size, 1) != 1)
+            ck_abort_msg("no end of line after \"%.*s\"", (int)size, text);
+        size += text[size] != '\r';
+    } while (size == 0 || text[size - 1] != '\n');
+    text[size - 1] = '\0';
+    return text;
+}
+
+/* Each line either comes whole and in order, or is counted. Gives how many were lost. */
+static long read_numbered_lines(void)
+{
+    long lost = 0;
+    long number = 0;
+
+    while (number < LINES) {
+        const char *text = next_line();
+        char *rest = NULL;
+        bool is_report = strncmp(text, "warning: ", 9) == 0;
+        long value = strtol(text + (is_report ? 9 : 0), &rest, 10);
+
+        if (is_report ? strcmp(rest, " log lines were lost: nothing was reading them") != 0
+                      : value != number || strcmp(rest, " is this line's number") != 0)
+            ck_abort_msg("line %ld is \"%s\"", number, text);
+        number += is_report ? value : 1;
+        lost += is_report ? value : 0;
+    }
+    ck_assert_int_eq(number, LINES);
+    return lost;
+}
+
+static void log_numbered_lines(void)
+{
+    for (int number = 0; number < LINES; number++)
+        log_info("%d is this line's number", number);
+}
+
+TEST_EACH(a_stalled_reader_costs_whole_lines_that_are_counted_but_never_a_wait, 2 * KINDS)
+{
+    ck_assert(loop_open());
+    capture_in(_i % KINDS);
+    if (_i >= KINDS)
+        forbid_opening();
+    log_numbered_lines();
+    ck_assert_int_eq(fcntl(STDERR_FILENO, F_GETFL) & O_NONBLOCK, 0);
+
+    tcflow(STDERR_FILENO, TCOON);
+    ck_assert_int_gt(read_numbered_lines(), 0);
     log_info("next");
-    log_info("last");
-    snprintf(expected, sizeof expected,
-             "warning: %zu log lines were lost: nothing was reading them\nnext\nlast\n",
-             lines - kept);
-    ck_assert_str_eq(logged(), expected);
+    ck_assert_str_eq(next_line(), "next");
+}
+
+TEST_EACH(a_log_that_may_wait_loses_nothing, TERMINAL + 1)
+{
+    ck_assert(loop_open());
+    capture_in(_i);
+
+    pid_t writer = fork();
+    if (writer == 0) {
+        log_set_waiting(true);
+        log_numbered_lines();
+        _exit(0);
+    }
+    ck_assert_int_eq(read_numbered_lines(), 0);
+    ck_assert_int_eq(waitpid(writer, NULL, 0), writer);
 }
 
 TEST(logging_keeps_errno_even_when_it_fails)

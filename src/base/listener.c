@@ -1,9 +1,11 @@
+/* Listening sockets: accepting from one, and changing a set of them without a gap. */
 #include "base/listener.h"
 
 #include "base/log.h"
 
 #include <errno.h>
 #include <fcntl.h>
+#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -15,6 +17,7 @@ struct listener {
     struct acceptor acceptor;
     struct watch watch;
     struct timer pause;
+    usec_t waiting_since; /* no connection in the backlog is older; NEVER if it was seen empty */
     usec_t next_complaint;
 };
 
@@ -32,21 +35,32 @@ static void pause_accepting(struct listener *listener)
     timer_set(&listener->pause, clock_now() + ACCEPT_PAUSE);
 }
 
+static void note_if_empty(struct listener *listener)
+{
+    struct pollfd backlog = {.fd = listener->watch.fd, .events = POLLIN};
+
+    if (poll(&backlog, 1, 0) == 0)
+        listener->waiting_since = NEVER;
+}
+
 static void accept_waiting(struct listener *listener, int most)
 {
+    listener->waiting_since = MIN(listener->waiting_since, loop_looked_at());
     for (int i = 0; i < most; i++) {
         union endpoint peer = {0};
         socklen_t size = sizeof peer;
         int fd = accept4(listener->watch.fd, &peer.any, &size, SOCK_NONBLOCK | SOCK_CLOEXEC);
 
         if (fd < 0) {
-            if (errno != EAGAIN && errno != ECONNABORTED && errno != EINTR)
-                pause_accepting(listener);
+            if (errno == EAGAIN || errno == ECONNABORTED || errno == EINTR)
+                break;
+            pause_accepting(listener);
             return;
         }
         endpoint_unmap(&peer);
-        listener->acceptor.handler(listener->acceptor.context, fd, &peer);
+        listener->acceptor.handler(listener->acceptor.context, fd, &peer, listener->waiting_since);
     }
+    note_if_empty(listener);
 }
 
 static void on_connection(void *context, uint32_t events)
@@ -67,12 +81,14 @@ struct listener *listener_create(int fd, struct acceptor acceptor, struct error 
         return NULL;
     }
     listener->acceptor = acceptor;
+    listener->waiting_since = loop_looked_at();
     timer_init(&listener->pause, on_pause_over, listener);
     return listener;
 }
 
 void listener_start(struct listener *listener)
 {
+    note_if_empty(listener);
     watch_change(&listener->watch, EPOLLIN);
 }
 
@@ -99,6 +115,8 @@ static bool add(struct listener_set *set, int fd, const union endpoint *endpoint
 
     if (!listener)
         return false;
+    if (set->is_inherited) /* its backlog is older than this process */
+        listener->waiting_since = 0;
 
     struct listener_entry *added = xcalloc(1, sizeof *added);
     *added = (struct listener_entry){

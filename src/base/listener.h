@@ -5,8 +5,11 @@
 #include "base/net.h"
 #include "base/timer.h"
 
-/* Takes over a non-blocking descriptor. The peer means nothing on a Unix socket. */
-typedef void accept_handler(void *context, int fd, const union endpoint *peer);
+/*
+ * Takes over a non-blocking descriptor. The peer means nothing on a Unix socket. The connection may
+ * have waited in the backlog, but was not made before `since`.
+ */
+typedef void accept_handler(void *context, int fd, const union endpoint *peer, usec_t since);
 
 /* Who gets the connections. */
 struct acceptor {

@@ -1,3 +1,4 @@
+/* The poll loop, on epoll. It also keeps the time at which it last saw every descriptor. */
 #include "base/loop.h"
 
 #include "base/timer.h"
@@ -10,11 +11,23 @@
 
 #define EVENTS_PER_TURN 64
 
+/* A sleeping loop cannot tell when a hold-up began, so it looks at its descriptors this often. */
+#define LOOK_INTERVAL MSEC(100)
+
 static int epoll_fd = -1;
 static bool stopped;
 
 static struct epoll_event ready[EVENTS_PER_TURN];
 static int ready_count;
+static int watch_count;
+
+static usec_t looked_at;
+
+/* A look that takes several turns, because more is ready than fits into one. */
+static struct {
+    usec_t began_at;
+    int events_left;
+} long_look;
 
 static struct watch signal_watch;
 static sigset_t caught_signals;
@@ -28,6 +41,7 @@ bool loop_open(void)
     /* A reader of our output that goes away must not end the process. */
     signal(SIGPIPE, SIG_IGN);
     sigemptyset(&caught_signals);
+    looked_at = clock_now();
     epoll_fd = epoll_create1(EPOLL_CLOEXEC);
     return epoll_fd >= 0;
 }
@@ -43,34 +57,74 @@ void loop_close(void)
 }
 
 /* Rounded up: waking early would spin until the time has come. */
-static int milliseconds_until(usec_t due)
+static int milliseconds_until(usec_t due, usec_t now)
 {
     if (due == NEVER)
         return -1;
 
-    usec_t wait = (due - clock_now() + MSEC(1) - 1) / MSEC(1);
+    usec_t wait = (due - now + MSEC(1) - 1) / MSEC(1);
     return wait < 0 ? 0 : (int)MIN(wait, INT_MAX);
 }
 
-void loop_turn(usec_t until)
+/* epoll hands out ready descriptors in rotation, so as many events as watches cover them all. */
+static void note_full_turn(usec_t began_at, int watches)
 {
-    usec_t due = timers_next_due();
+    if (long_look.events_left <= 0) {
+        long_look.began_at = began_at;
+        long_look.events_left = watches;
+    }
+    long_look.events_left -= EVENTS_PER_TURN;
+    if (long_look.events_left <= 0)
+        looked_at = long_look.began_at;
+}
 
-    ready_count = epoll_wait(epoll_fd, ready, EVENTS_PER_TURN, milliseconds_until(MIN(due, until)));
+static void note_look(usec_t at)
+{
+    looked_at = at;
+    long_look.events_left = 0;
+}
+
+static void call_handlers(void)
+{
     for (int i = 0; i < ready_count; i++) {
         const struct watch *watch = ready[i].data.ptr;
 
         if (watch)
             watch->handler(watch->context, ready[i].events);
     }
+}
+
+void loop_turn(usec_t until)
+{
+    usec_t due = timers_next_due();
+    usec_t began_at = clock_now();
+    int timeout = milliseconds_until(MIN(due, until), began_at);
+    int watches = watch_count;
+
+    ready_count = epoll_wait(epoll_fd, ready, EVENTS_PER_TURN, timeout);
+    call_handlers();
+
+    /* The time after the wait says nothing of the look, because a hold-up may lie between. */
+    usec_t now = clock_now();
+    if (ready_count == EVENTS_PER_TURN)
+        note_full_turn(began_at, watches);
+    else if (ready_count > 0)
+        note_look(began_at);
+    else if (ready_count == 0)
+        note_look(MIN(began_at + MSEC(timeout), now));
     ready_count = 0;
-    timers_run(clock_now());
+    timers_run(now);
+}
+
+usec_t loop_looked_at(void)
+{
+    return looked_at;
 }
 
 void loop_run(void)
 {
     for (stopped = false; !stopped;)
-        loop_turn(NEVER);
+        loop_turn(looked_at + LOOK_INTERVAL);
 }
 
 void loop_stop(void)
@@ -110,6 +164,7 @@ bool watch_start(struct watch *watch, int fd, uint32_t events, watch_handler *ha
     if (epoll_ctl(epoll_fd, EPOLL_CTL_ADD, fd, &event) < 0)
         return false;
     *watch = (struct watch){.fd = fd, .events = events, .handler = handler, .context = context};
+    watch_count++;
     return true;
 }
 
@@ -128,6 +183,7 @@ void watch_stop(struct watch *watch)
         return;
     epoll_ctl(epoll_fd, EPOLL_CTL_DEL, watch->fd, NULL);
     watch->handler = NULL;
+    watch_count--;
 
     /* Its owner may be gone before the rest of this turn's events are handled. */
     for (int i = 0; i < ready_count; i++) {

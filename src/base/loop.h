@@ -30,6 +30,12 @@ void loop_stop(void);
 /* Waits once, at most until the given time, and calls what is ready or due. */
 void loop_turn(usec_t until);
 
+/*
+ * Whatever was ready at this time has been given to its handler, so a new event is younger. Under
+ * loop_run() that is at most about 100 ms ago, unless the process has been held up.
+ */
+usec_t loop_looked_at(void);
+
 /* From now on the signal calls its handler from the loop, like any other event. */
 bool loop_catch_signal(int number, signal_handler *handler, void *context);
 

@@ -138,7 +138,7 @@ static void converse(struct caller_pool *pool, struct input input, bool hangs_up
     int fds[2];
 
     require(socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0, fds) == 0);
-    caller_open(pool, fds[0]);
+    caller_open(pool, fds[0], clock_now());
     for (int i = 0; i < MOST_LINES && input.size > 0; i++) {
         const uint8_t *end = memchr(input.bytes, '\n', input.size);
 

@@ -63,7 +63,7 @@ struct requester caller_requester(const struct caller *caller,
                                   void (*done)(void *context, enum outcome outcome), void *context)
 {
     struct requester requester = {
-        .rights = ALL_PERMISSIONS, .asked_at = clock_now(), .done = done, .context = context};
+        .rights = ALL_PERMISSIONS, .asked_at = caller->asked_at, .done = done, .context = context};
 
     memcpy(requester.name, caller->name, sizeof caller->name);
     return requester;
@@ -128,8 +128,9 @@ static bool send_output(struct caller *caller)
 
 static void receive_input(struct caller *caller)
 {
-    ssize_t size = recv(caller->watch.fd, caller->input + caller->input_size,
-                        sizeof caller->input - caller->input_size, 0);
+    ssize_t size =
+        arrival_receive(&caller->arrival, caller->watch.fd, caller->input + caller->input_size,
+                        sizeof caller->input - caller->input_size, &caller->asked_at);
 
     if (size > 0)
         caller->input_size += (size_t)size;
@@ -172,6 +173,27 @@ static bool is_ready_for_request(const struct caller *caller)
     return !caller->is_waiting && backlog(caller) == 0;
 }
 
+static bool has_line(const struct caller *caller)
+{
+    return memchr(caller->input, '\n', caller->input_size) ||
+           (caller->input_has_ended && caller->input_size > 0);
+}
+
+static bool needs_input(const struct caller *caller)
+{
+    return is_ready_for_request(caller) && !has_line(caller) && !caller->input_has_ended;
+}
+
+/* Input that comes too early stays in the socket, and only its time is noted. */
+static uint32_t events_wanted(const struct caller *caller)
+{
+    bool wants_input = needs_input(caller) || arrival_is_awaited(&caller->arrival);
+    bool wants_turn = backlog(caller) > 0 || caller->resume_job ||
+                      (is_ready_for_request(caller) && has_line(caller));
+
+    return (wants_input ? EPOLLIN : 0) | (wants_turn ? EPOLLOUT : 0);
+}
+
 /* One request in a turn of the loop. The next waits until this one's answer has been taken. */
 static void on_events(void *context, uint32_t events)
 {
@@ -181,22 +203,19 @@ static void on_events(void *context, uint32_t events)
         caller_close(caller);
         return;
     }
-    if (events & EPOLLIN)
+    if (events & EPOLLIN && needs_input(caller))
         receive_input(caller);
+    else if (events & EPOLLIN)
+        arrival_note(&caller->arrival);
     if (events && is_ready_for_request(caller))
         serve_next_line(caller);
     else if (events && caller->resume_job && backlog(caller) == 0)
         caller->resume_job(caller->job);
 
-    bool is_ready = is_ready_for_request(caller);
-    bool has_line = memchr(caller->input, '\n', caller->input_size) ||
-                    (caller->input_has_ended && caller->input_size > 0);
-    if (is_ready && caller->input_has_ended && !has_line)
+    if (is_ready_for_request(caller) && caller->input_has_ended && !has_line(caller))
         caller_close(caller);
-    else if (backlog(caller) > 0 || caller->resume_job || (is_ready && has_line))
-        watch_change(&caller->watch, EPOLLOUT);
     else
-        watch_change(&caller->watch, is_ready ? EPOLLIN : 0);
+        watch_change(&caller->watch, events_wanted(caller));
 }
 
 static void on_timer(void *context)
@@ -223,7 +242,7 @@ void caller_pool_init(struct caller_pool *pool)
     pool_init(&pool->callers, MAX_CALLERS, (struct pool_rules){is_idle, close_member});
 }
 
-void caller_open(struct caller_pool *pool, int fd)
+void caller_open(struct caller_pool *pool, int fd, usec_t since)
 {
     struct caller *caller = xcalloc(1, sizeof *caller);
     struct ucred peer;
@@ -237,6 +256,7 @@ void caller_open(struct caller_pool *pool, int fd)
     }
     snprintf(caller->name, sizeof caller->name, "uid %u (pid %d)", peer.uid, peer.pid);
     caller->pool = pool;
+    arrival_start(&caller->arrival, fd, since);
     caller->active_at = clock_now();
     timer_init(&caller->timer, on_timer, caller);
     pool_add(&pool->callers, &caller->member, caller);

@@ -1,6 +1,7 @@
 /* One connection to the control socket. It has one request at a time, and never makes us wait. */
 #pragma once
 
+#include "base/arrival.h"
 #include "base/loop.h"
 #include "base/pool.h"
 #include "serve/control/request.h"
@@ -19,7 +20,7 @@ struct caller_pool {
     const struct daemon *daemon;
     struct meter *meter;
     void (*serve)(struct caller *caller, const struct control_request *request);
-    LIST_HEAD(, tap) taps;        /* they outlast their callers */
+    LIST_HEAD(, tap) taps; /* they outlast their callers */
     struct pool callers;
     unsigned generation; /* of the settings */
 };
@@ -30,6 +31,8 @@ struct caller {
     struct watch watch;
     struct timer timer;
     char name[REQUESTER_NAME_SIZE];
+    struct arrival arrival;
+    usec_t asked_at; /* the earliest at which the lines in the input can have come */
     usec_t active_at;
     bool input_has_ended;
     bool is_waiting; /* for the answer to its request */
@@ -48,11 +51,11 @@ struct caller {
 /* Sets up pool->callers. The other members are for its owner to fill in. */
 void caller_pool_init(struct caller_pool *pool);
 
-/* Takes over the descriptor. */
-void caller_open(struct caller_pool *pool, int fd);
+/* Takes over the descriptor of a connection that was not made before `since`. */
+void caller_open(struct caller_pool *pool, int fd, usec_t since);
 void caller_close(struct caller *caller);
 
-/* Whoever can open the socket has every right that a PLC grants. */
+/* Whoever can open the socket has every right that a PLC grants. It has the request's date. */
 struct requester caller_requester(const struct caller *caller,
                                   void (*done)(void *context, enum outcome outcome), void *context);
 

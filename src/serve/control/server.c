@@ -23,7 +23,7 @@ struct control_server {
     bool is_moving;
 };
 
-static void on_connection(void *context, int fd, const union endpoint *peer)
+static void on_connection(void *context, int fd, const union endpoint *peer, usec_t since)
 {
     static const char refusal[] =
         "{\"error\":{\"code\":\"failed\",\"text\":\"the control socket has too many connections; "
@@ -32,7 +32,7 @@ static void on_connection(void *context, int fd, const union endpoint *peer)
 
     (void)peer;
     if (pool_make_room(&pool->callers, 1)) {
-        caller_open(pool, fd);
+        caller_open(pool, fd, since);
         return;
     }
     send(fd, refusal, strlen(refusal), MSG_NOSIGNAL);

@@ -43,17 +43,6 @@ void client_review_rights(struct client *client)
     requester_set_rights(&client->requester, may_write ? ALL_PERMISSIONS : 0);
 }
 
-/* If this process was held up, the request is older than its reading suggests. */
-static void backdate_by_kernel(struct client *client)
-{
-    struct tcp_info info;
-    socklen_t size = sizeof info;
-
-    if (getsockopt(client->watch.fd, IPPROTO_TCP, TCP_INFO, &info, &size) == 0)
-        client->requester.asked_at =
-            MIN(client->requester.asked_at, clock_now() - MSEC(info.tcpi_last_data_recv));
-}
-
 static enum outcome execute_write(struct client *client, struct plc *plc, const struct adu *adu)
 {
     enum outcome outcome = plc ? adu->verdict : OUTCOME_NO_UNIT;
@@ -63,7 +52,6 @@ static enum outcome execute_write(struct client *client, struct plc *plc, const 
         return outcome;
     }
     client_review_rights(client);
-    backdate_by_kernel(client);
     adu_write_values(adu, words);
     return registers_write(plc, adu->span, words, &client->requester);
 }
@@ -106,7 +94,7 @@ static void count(struct client *client, const struct adu *adu, enum outcome out
 {
     client->pool->daemon->traffic->requests[adu->bytes[ADU_FUNCTION_AT]]++;
     client->traffic.requests++;
-    client->traffic.asked_at = client->requester.asked_at;
+    client->traffic.asked_at = client->received_at;
     if (outcome != OUTCOME_OK)
         count_exception(client, adu, outcome);
 }
@@ -121,7 +109,7 @@ static enum halt answer(struct client *client, const struct adu *adu, enum outco
 
     client->start += adu->size;
     client->replies_unchecked++;
-    client->progress_at = client->requester.asked_at;
+    client->progress_at = client->received_at;
     pool_note_activity(&client->pool->clients, &client->member);
     return HALT_NONE;
 }
@@ -175,7 +163,7 @@ static enum halt serve_all(struct client *client)
 static void proceed(struct client *client, enum halt halt)
 {
     /* What arrives while it is held up stays in the socket, and only its time is noted. */
-    uint32_t first_input = client->unread_since == NEVER ? EPOLLIN : 0;
+    uint32_t first_input = arrival_is_awaited(&client->arrival) ? EPOLLIN : 0;
 
     if (halt == HALT_NONE)
         halt = serve_all(client);
@@ -207,6 +195,7 @@ static void on_plc_done(void *context, enum outcome outcome)
     proceed(client, answer(client, &adu, outcome));
 }
 
+/* The buffer holds no whole request now, so each that it will hold has the date of this read. */
 static enum halt receive(struct client *client)
 {
     size_t kept = client->end - client->start;
@@ -215,16 +204,15 @@ static enum halt receive(struct client *client)
     client->start = 0;
     client->end = kept;
 
-    ssize_t size = recv(client->watch.fd, client->buffer + kept, sizeof client->buffer - kept, 0);
+    ssize_t size = arrival_receive(&client->arrival, client->watch.fd, client->buffer + kept,
+                                   sizeof client->buffer - kept, &client->requester.asked_at);
     if (size <= 0)
         return size < 0 && (errno == EAGAIN || errno == EINTR) ? HALT_FOR_INPUT : HALT_FOR_GOOD;
 
     client->end += (size_t)size;
-    client->requester.asked_at = MIN(clock_now(), client->unread_since);
-    if (client->end < sizeof client->buffer)
-        client->unread_since = NEVER;
+    client->received_at = clock_now();
     if (kept == 0)
-        client->progress_at = client->requester.asked_at;
+        client->progress_at = client->received_at;
     return HALT_NONE;
 }
 
@@ -238,7 +226,7 @@ static void on_event(void *context, uint32_t events)
         proceed(client, receive(client));
     } else {
         if (events & EPOLLIN)
-            client->unread_since = MIN(client->unread_since, clock_now());
+            arrival_note(&client->arrival);
 
         /* It may have closed only its own half, and still be listening. */
         client->has_hung_up |= (events & EPOLLRDHUP) != 0;
@@ -272,7 +260,7 @@ void client_pool_init(struct client_pool *pool, const struct daemon *daemon,
     TAILQ_INIT(&daemon->traffic->clients);
 }
 
-void client_open(struct client_pool *pool, int fd, const union endpoint *peer)
+void client_open(struct client_pool *pool, int fd, const union endpoint *peer, usec_t since)
 {
     struct traffic *total = pool->daemon->traffic;
     struct client *client = xcalloc(1, sizeof *client);
@@ -289,7 +277,7 @@ void client_open(struct client_pool *pool, int fd, const union endpoint *peer)
 
     client->pool = pool;
     client->halt = HALT_FOR_INPUT;
-    client->unread_since = NEVER;
+    arrival_start(&client->arrival, fd, since);
     client->traffic.peer = *peer;
     client->traffic.connected_at = clock_now();
     client->requester.done = on_plc_done;

@@ -1,6 +1,7 @@
 /* One Modbus connection. Its requests are answered in order, and it never makes the loop wait. */
 #pragma once
 
+#include "base/arrival.h"
 #include "base/loop.h"
 #include "base/pool.h"
 #include "config/settings.h"
@@ -34,7 +35,8 @@ struct client {
     struct requester requester;
     enum halt halt;
     bool has_hung_up;
-    usec_t unread_since;        /* of input that came during a halt, or NEVER */
+    struct arrival arrival;
+    usec_t received_at;         /* of the newest bytes in the buffer */
     unsigned replies_unchecked; /* since the socket was last found to have room */
     usec_t progress_at;         /* when the request at the front got there */
     size_t start;
@@ -46,8 +48,8 @@ struct client {
 void client_pool_init(struct client_pool *pool, const struct daemon *daemon,
                       struct replier *replier);
 
-/* Takes over the descriptor. */
-void client_open(struct client_pool *pool, int fd, const union endpoint *peer);
+/* Takes over the descriptor of a connection that was not made before `since`. */
+void client_open(struct client_pool *pool, int fd, const union endpoint *peer, usec_t since);
 void client_close(struct client *client);
 
 /* Gives it the rights that the settings in force allow its address. */

@@ -55,7 +55,7 @@ static bool make_room(struct server *server, size_t more)
     return has_room;
 }
 
-static void admit(void *context, int fd, const union endpoint *peer)
+static void admit(void *context, int fd, const union endpoint *peer, usec_t since)
 {
     struct server *server = context;
     struct traffic *traffic = server->pool.daemon->traffic;
@@ -67,7 +67,7 @@ static void admit(void *context, int fd, const union endpoint *peer)
         traffic->refused_strangers++;
         close(fd);
     } else if (make_room(server, 1)) {
-        client_open(&server->pool, fd, peer);
+        client_open(&server->pool, fd, peer, since);
     } else {
         traffic->refused_full++;
         close(fd);

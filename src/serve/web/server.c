@@ -20,11 +20,12 @@ struct server {
     usec_t next_complaint;
 };
 
-static void admit(void *context, int fd, const union endpoint *peer)
+static void admit(void *context, int fd, const union endpoint *peer, usec_t since)
 {
     struct server *server = context;
     char name[ENDPOINT_TEXT_SIZE];
 
+    (void)since;
     if (!server->site) {
         close(fd);
     } else if (network_list_contains(&server->daemon->settings->modbus.allow_read, peer)) {

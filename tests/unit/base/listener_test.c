@@ -6,10 +6,12 @@
 static struct listener_set set;
 static struct error error;
 static int accepted;
+static usec_t last_since;
 
-static void on_accept(void *context, int fd, const union endpoint *peer)
+static void on_accept(void *context, int fd, const union endpoint *peer, usec_t since)
 {
     accepted++;
+    last_since = since;
     close(fd);
 }
 
@@ -110,4 +112,26 @@ TEST(only_a_listening_tcp_socket_is_adopted)
     ck_assert(!listener_set_adopt(&set, socket(AF_INET, SOCK_DGRAM, 0), &error));
     ck_assert(!listener_set_adopt(&set, dup(STDERR_FILENO), &error));
     assert_contains(error.text, "not a listening TCP socket");
+}
+
+/* Sixteen are accepted in a turn, so with sixteen no accept finds the backlog empty. */
+TEST_EACH(a_connection_is_dated_before_it_was_made_but_not_by_earlier_ones, 3)
+{
+    union endpoint endpoint = start_listening();
+    const int count = 15 + _i;
+
+    for (int i = 0; i < count; i++)
+        ck_assert(can_connect(&endpoint));
+
+    usec_t connected_by = clock_now();
+    while (accepted < count)
+        loop_turn(NEVER);
+    ck_assert_int_le(last_since, connected_by);
+
+    usec_t emptied_by = clock_now();
+    loop_turn(0);
+    ck_assert(can_connect(&endpoint));
+    while (accepted == count)
+        loop_turn(NEVER);
+    ck_assert_int_ge(last_since, emptied_by);
 }

@@ -122,3 +122,21 @@ TEST(a_reader_that_goes_away_does_not_end_the_process)
     ck_assert_int_eq(write(probes->ends[1], "x", 1), -1);
     ck_assert_int_eq(errno, EPIPE);
 }
+
+TEST(a_look_counts_only_once_every_ready_watch_has_had_its_turn)
+{
+    static struct probe crowd[150];
+    const size_t count = sizeof crowd / sizeof *crowd;
+
+    ck_assert(loop_open());
+    for (size_t i = 0; i < count; i++) {
+        watch_pipe(&crowd[i], record);
+        ck_assert_int_eq(write(crowd[i].ends[1], "x", 1), 1);
+    }
+    for (usec_t opened_at = loop_looked_at(); clock_now() == opened_at;)
+        continue;
+    for (usec_t ready_at = clock_now(); loop_looked_at() < ready_at;)
+        loop_turn(0);
+    for (size_t i = 0; i < count; i++)
+        ck_assert_int_gt(crowd[i].calls, 0);
+}

@@ -32,7 +32,7 @@ static void connect_as(const char *address)
     ck_assert(endpoint_parse(address, &peer, &error));
     ck_assert_int_eq(socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0, fds), 0);
     client_pool_init(&pool, &daemon, replier_create());
-    client_open(&pool, fds[0], &peer);
+    client_open(&pool, fds[0], &peer, clock_now());
     fd = fds[1];
 }
 
@@ -151,4 +151,68 @@ TEST_EACH(a_write_that_waited_in_the_socket_gets_no_new_patience, 2)
         shutdown(fd, SHUT_WR);
     run(8000);
     ck_assert(!logo_is_running(plant.logo));
+}
+
+/* Reads replies for so long, and checks how they end. */
+static void assert_last_reply(int milliseconds, const char *expected)
+{
+    static uint8_t bytes[16384];
+    size_t tail = hex(expected).size;
+    size_t size = 0;
+
+    for (int i = 0; i < milliseconds; i++) {
+        run(1);
+
+        ssize_t more = read(fd, bytes + size, sizeof bytes - size);
+        size += MAX(more, 0);
+    }
+    ck_assert_uint_ge(size, tail);
+    assert_bytes(bytes + size - tail, tail, expected);
+}
+
+static void put_hex(const char *text, int times)
+{
+    struct bytes bytes = hex(text);
+
+    for (int i = 0; i < times; i++)
+        ck_assert_int_eq(write(fd, bytes.data, bytes.size), bytes.size);
+}
+
+/* The link lives on meanwhile, so that only its date can keep the START from being sent. */
+TEST_EACH(a_start_from_before_a_hold_up_is_not_sent_whatever_surrounds_it, 3)
+{
+    plant_start_in_stop("0BA5");
+    connect_as("127.0.0.1:1024");
+    run(1);
+    put_hex(READ_MODE, 50 * _i);
+    put_hex(WRITE_START, 1);
+    timeline_run(SECONDS(8));
+    put_hex(READ_MODE, 1);
+    assert_last_reply(3000, "00 03 00 00 00 03 01 85 0B " MODE_IS_STOP);
+    ck_assert(!logo_is_running(plant.logo));
+}
+
+TEST_EACH(a_write_after_a_long_silence_is_fresh_even_if_the_last_read_filled_the_buffer, 2)
+{
+    plant_start("0BA5");
+    connect_as("127.0.0.1:1024");
+    put_hex(READ_MODE, 42 * _i);
+    put_hex("00 01 00 00 00 02 01 07", _i);
+    run(5000);
+    put_hex(WRITE_STOP, 1);
+    assert_last_reply(1000, WRITE_STOP);
+}
+
+TEST(a_write_is_fresh_even_if_its_socket_has_long_not_been_empty)
+{
+    plant_start("0BA5");
+    connect_as("127.0.0.1:1024");
+    put_hex(READ_MODE, 100);
+    for (int turn = 0; turn < 100; turn++) {
+        put_hex(READ_MODE, 43);
+        timeline_run(MSEC(50));
+        assert_last_reply(1, MODE_IS_RUN);
+    }
+    put_hex(WRITE_STOP, 1);
+    assert_last_reply(1000, WRITE_STOP);
 }

@@ -106,5 +106,7 @@ class Guest:
         self.wait_for("ls /dev/ttyUSB* && udevadm settle")
 
     def unplug(self) -> None:
+        """The far end must be quiet: qemu 7.2 can crash if a byte arrives during the removal."""
+        self.tell_qemu("query-status", {})  # by its answer, qemu has read what was on its way
         self.tell_qemu("device_del", {"id": "adapter"})
         self.wait_for("! ls /dev/ttyUSB* && udevadm settle")

@@ -1,6 +1,7 @@
 """A simulated 0BA6 on the host, whose image is known and hard on a serial driver."""
 
 import os
+import signal
 import subprocess
 from pathlib import Path
 
@@ -43,6 +44,14 @@ class Plc:
         self.registers[0] += 0x100
         self.tell(f"set AI1 {self.registers[0]}")
 
+    def pause(self) -> None:
+        """Even in the middle of a frame."""
+        self.child.send_signal(signal.SIGSTOP)
+        os.waitpid(self.child.pid, os.WUNTRACED)
+
+    def resume(self) -> None:
+        self.child.send_signal(signal.SIGCONT)
+
     def stop(self) -> None:
-        self.child.terminate()
+        self.child.kill()
         self.child.communicate(timeout=PATIENCE)

@@ -59,6 +59,7 @@ class PortTest(unittest.TestCase):
         self.plc.wait_for_start()
         self.addCleanup(self.assert_unharmed)
         self.connect(port, self.plc.terminal)
+        self.addCleanup(self.plc.pause)
 
     def start(self, name: str, command: str) -> None:
         """In the background, with its process id in the shell's variable of that name."""
@@ -120,7 +121,9 @@ class Values(PortTest):
         self.start_logod(FTDI)
         self.wait_for_values()
 
+        self.plc.pause()
         guest.unplug()
+        self.plc.resume()
         self.plc.change_a_value()
         self.wait_for_log("link is down")
         self.assertIsNone(read_registers())

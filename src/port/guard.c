@@ -19,7 +19,7 @@
 #define MAX_CHANGES 10
 #define CHANGE_PERIOD SECONDS(10)
 
-#define ADVICE "keep other programs off this port, see 70-logod.rules in logod(8)"
+#define ADVICE "keep other programs off this port, see docs/adapters.md"
 
 struct guard {
     struct termios settings;

@@ -61,7 +61,7 @@ static bool check_group(const struct stat *node, struct error *error)
     if (strcmp(group, "tty") == 0)
         return error_set(error, "has the group tty, the sign of a getty, whose login prompt " DANGER
                                 "use another port, or mask the port's serial-getty@ service and "
-                                "reboot; see 70-logod.rules in logod(8)");
+                                "reboot; see docs/adapters.md");
     return true;
 }
 

@@ -66,6 +66,7 @@ static const struct {
     {.local = ECHO, .speed = B38400, .text = "echo was switched on"},
     {.speed = B38400, .text = "the speed was changed to 38400"},
     {.speed = B50, .text = "the speed was changed by"},
+    {.local = ECHO, .text = "keep other programs off this port, see docs/adapters.md"},
     {.control = CSTOPB, .text = "stop bits were changed"},
     {.input = IXON, .text = "flow control was switched on"},
     {.input = ICRNL, .text = "text processing was switched on"},

@@ -4,6 +4,12 @@ import contextlib
 import signal
 import time
 
+import pytest
+from pymodbus.client import ModbusTcpClient
+from pymodbus.exceptions import ModbusException
+from pymodbus.framer.rtu_framer import ModbusRtuFramer
+from pymodbus.utilities import computeCRC
+from rig.bench import plc
 from rig.control import Control
 from rig.modbus import INPUT, MODE, NO_ANSWER, RUN_COIL, STOP, frame, read_pdu, write_coil_pdu
 
@@ -54,3 +60,30 @@ def test_no_start_outlasts_a_hold_up_however_it_came(bench):
     callers[0].send("set", "run", "1")
     assert "result" in callers[0].receive()
     assert START_QUERY in plant.cable.from_daemon
+
+
+# At address 0, an RTU read also looks like the beginning of a Modbus TCP request, or the whole.
+@pytest.mark.parametrize("address, count", [(MODE, 1), (0, 2), (0, 6), (0, 8), (0, 100)])
+def test_a_client_that_speaks_rtu_is_named_in_the_log_once(bench, address, count):
+    daemon = bench.daemon(plc(bench.path("absent")))
+    names = []
+    for _ in range(3):
+        with ModbusTcpClient("127.0.0.1", daemon.port, ModbusRtuFramer, timeout=0.2) as client:
+            names.append("%s:%d" % client.socket.getsockname())
+            with contextlib.suppress(ModbusException):
+                assert client.read_input_registers(address, count, slave=1).isError()
+        assert f"warning: modbus: {names[0]} " in daemon.wait_for_log("RTU over TCP.*Modbus TCP")
+    assert bench.client(daemon).status(MODE) == 0
+    assert len(daemon.log("RTU")) == 1
+
+
+def test_a_split_request_that_begins_like_rtu_is_served(bench):
+    daemon = bench.daemon(plc(bench.path("absent")))
+    client = bench.client(daemon)
+    headers = (bytes([unit, 3, 0, 0, 0, 6]) for unit in range(256))
+    starts = (header + computeCRC(header).to_bytes(2, "big") for header in headers)
+    client.send(next(start for start in starts if start[7] in (1, 2, 3, 4)))
+    assert bench.client(daemon).status(MODE) == 0  # by now logod has read the first part
+    client.send(read_pdu(INPUT, MODE)[1:])
+    assert client.receive()
+    assert not daemon.log("RTU")

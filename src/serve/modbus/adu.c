@@ -1,3 +1,4 @@
+/* Reads a Modbus TCP request, and judges it as the specification orders its checks. */
 #include "serve/modbus/adu.h"
 
 #include <modbus.h>
@@ -43,6 +44,11 @@ static const struct modbus_function *find_function(uint8_t code)
             return &modbus_functions[i];
     }
     return NULL;
+}
+
+bool adu_function_is_served(uint8_t code)
+{
+    return find_function(code) != NULL;
 }
 
 static bool has_right_size(const struct adu *adu, enum form form)

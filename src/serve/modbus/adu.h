@@ -1,5 +1,4 @@
-/* Frames and validates Modbus TCP requests. libmodbus would block on the one and trust the other.
- */
+/* Frames and validates Modbus TCP requests. libmodbus would block, and trust their counts. */
 #pragma once
 
 #include "map/registers.h"
@@ -9,6 +8,8 @@
 #include <stdint.h>
 
 #define ADU_FUNCTION_AT 7
+#define ADU_EXCEPTION_FLAG 0x80
+#define ADU_ENCAPSULATED 43 /* the function that carries device identification */
 
 enum adu_state {
     ADU_PARTIAL,
@@ -27,6 +28,8 @@ struct adu {
 
 /* Looks at the first request among the bytes, and fills in adu if it is whole. */
 enum adu_state adu_parse(const uint8_t *bytes, size_t size, struct adu *adu);
+
+bool adu_function_is_served(uint8_t code);
 
 /* The span.count values of a well-formed write. */
 void adu_write_values(const struct adu *adu, uint16_t *words);

@@ -2,6 +2,7 @@
 #include "serve/modbus/client.h"
 
 #include "base/log.h"
+#include "serve/modbus/rtu.h"
 
 #include <errno.h>
 #include <netinet/tcp.h>
@@ -195,6 +196,16 @@ static void on_plc_done(void *context, enum outcome outcome)
     proceed(client, answer(client, &adu, outcome));
 }
 
+/* Only a connection's first bytes are judged, so serving pays nothing for this. */
+static void warn_of_rtu(struct client *client, bool has_ended)
+{
+    if (client->traffic.requests == 0 && rtu_is_spoken(client->buffer, client->end, has_ended))
+        log_line(log_complaint_level(&client->pool->next_rtu_complaint),
+                 "modbus: %s speaks Modbus RTU over TCP, which logod does not serve; set that "
+                 "client's protocol or framing to Modbus TCP",
+                 client->requester.name);
+}
+
 /* The buffer holds no whole request now, so each that it will hold has the date of this read. */
 static enum halt receive(struct client *client)
 {
@@ -206,10 +217,13 @@ static enum halt receive(struct client *client)
 
     ssize_t size = arrival_receive(&client->arrival, client->watch.fd, client->buffer + kept,
                                    sizeof client->buffer - kept, &client->requester.asked_at);
+    if (size < 0 && (errno == EAGAIN || errno == EINTR))
+        return HALT_FOR_INPUT;
+    client->end += (size_t)MAX(size, 0);
+    warn_of_rtu(client, size <= 0);
     if (size <= 0)
-        return size < 0 && (errno == EAGAIN || errno == EINTR) ? HALT_FOR_INPUT : HALT_FOR_GOOD;
+        return HALT_FOR_GOOD;
 
-    client->end += (size_t)size;
     client->received_at = clock_now();
     if (kept == 0)
         client->progress_at = client->received_at;
@@ -221,6 +235,7 @@ static void on_event(void *context, uint32_t events)
     struct client *client = context;
 
     if (events & (EPOLLERR | EPOLLHUP)) {
+        warn_of_rtu(client, true);
         client_close(client);
     } else if (client->halt == HALT_FOR_INPUT) {
         proceed(client, receive(client));

@@ -25,6 +25,7 @@ struct client_pool {
     const struct daemon *daemon;
     struct replier *replier;
     struct pool clients;
+    usec_t next_rtu_complaint;
 };
 
 struct client {

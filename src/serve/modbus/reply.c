@@ -1,10 +1,9 @@
+/* Builds and sends the reply to a request. */
 #include "serve/modbus/reply.h"
 
 #include <modbus.h>
 #include <stdlib.h>
 #include <string.h>
-
-#define EXCEPTION_FLAG 0x80
 
 struct replier {
     modbus_t *modbus;
@@ -69,7 +68,7 @@ static int send_exception(struct replier *replier, const struct adu *adu, uint8_
 
     /* libmodbus adds the flag, which would carry out of a code that has it already. */
     memcpy(header, adu->bytes, sizeof header);
-    header[ADU_FUNCTION_AT] &= EXCEPTION_FLAG - 1;
+    header[ADU_FUNCTION_AT] &= ADU_EXCEPTION_FLAG - 1;
     return modbus_reply_exception(replier->modbus, header, exception);
 }
 

@@ -75,7 +75,7 @@ def test_a_lone_plc_also_answers_units_0_and_255(bench):
 def test_a_bad_request_gets_its_exception_and_the_connection_goes_on(bench):
     client = bench.plant(writable=["run", "clock"]).client
     for request, exception in (
-        ("2B 0E 01 00", NOT_ALLOWED),
+        ("2B 0D 01 00", NOT_ALLOWED),
         ("16 05 78 00 00 00 00", NOT_ALLOWED),
         ("04 00 00 00 00", BAD_VALUE),
         ("04 00 00 00 7E", BAD_VALUE),

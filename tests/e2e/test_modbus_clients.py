@@ -8,10 +8,25 @@ import pytest
 from pymodbus.client import ModbusTcpClient
 from pymodbus.exceptions import ModbusException
 from pymodbus.framer.rtu_framer import ModbusRtuFramer
+from pymodbus.mei_message import ReadDeviceInformationRequest
 from pymodbus.utilities import computeCRC
 from rig.bench import plc
 from rig.control import Control
-from rig.modbus import INPUT, MODE, NO_ANSWER, RUN_COIL, STOP, frame, read_pdu, write_coil_pdu
+from rig.modbus import (
+    BAD_ADDRESS,
+    INPUT,
+    LINK,
+    MODE,
+    NO_ANSWER,
+    NO_UNIT,
+    RUN_COIL,
+    STOP,
+    frame,
+    read_pdu,
+    write_coil_pdu,
+)
+from rig.programs import run
+from rig.waiting import PATIENCE
 
 # Longer than the 3 s for which a write may wait.
 HOLD_UP_SECONDS = 3.5
@@ -66,14 +81,15 @@ def test_no_start_outlasts_a_hold_up_however_it_came(bench):
 @pytest.mark.parametrize("address, count", [(MODE, 1), (0, 2), (0, 6), (0, 8), (0, 100)])
 def test_a_client_that_speaks_rtu_is_named_in_the_log_once(bench, address, count):
     daemon = bench.daemon(plc(bench.path("absent")))
-    names = []
-    for _ in range(3):
-        with ModbusTcpClient("127.0.0.1", daemon.port, ModbusRtuFramer, timeout=0.2) as client:
-            names.append("%s:%d" % client.socket.getsockname())
-            with contextlib.suppress(ModbusException):
-                assert client.read_input_registers(address, count, slave=1).isError()
-        assert f"warning: modbus: {names[0]} " in daemon.wait_for_log("RTU over TCP.*Modbus TCP")
-    assert bench.client(daemon).status(MODE) == 0
+    with ModbusTcpClient("127.0.0.1", daemon.port, ModbusRtuFramer, timeout=1) as client:
+        host, port = client.socket.getsockname()
+        with contextlib.suppress(ModbusException):
+            assert client.read_input_registers(address, count, slave=1).isError()
+    assert f"warning: modbus: {host}:{port} " in daemon.wait_for_log("RTU over TCP.*Modbus TCP")
+
+    another = bench.client(daemon)
+    another.send(bytes.fromhex("11 03 00 6B 00 03 76 87"))
+    assert another.socket.recv(1) == b""
     assert len(daemon.log("RTU")) == 1
 
 
@@ -87,3 +103,43 @@ def test_a_split_request_that_begins_like_rtu_is_served(bench):
     client.send(read_pdu(INPUT, MODE)[1:])
     assert client.receive()
     assert not daemon.log("RTU")
+
+
+def identify(daemon, code, first=0, unit=1):
+    """The objects by their ids, or the exception."""
+    with ModbusTcpClient("127.0.0.1", daemon.port, timeout=PATIENCE) as client:
+        reply = client.execute(ReadDeviceInformationRequest(code, first, unit=unit))
+    if reply.isError():
+        return reply.exception_code
+    assert (reply.read_code, reply.conformity, reply.more_follows) == (code, 0x81, 0)
+    return {number: text.decode() for number, text in reply.information.items()}
+
+
+def test_pymodbus_reads_the_identification(bench, model):
+    daemon = bench.plant(model).daemon
+    objects = {0: "logod", 1: model, 2: run("logod", "--version").stdout.split()[1]}
+    for code in 1, 2, 3:
+        assert identify(daemon, code) == identify(daemon, code, 0x80) == objects
+    assert identify(daemon, 1, 1) == {1: model, 2: objects[2]}
+    for number, text in objects.items():
+        assert identify(daemon, 4, number) == {number: text}
+    assert identify(daemon, 4, 3) == BAD_ADDRESS
+    assert identify(daemon, 1, unit=2) == NO_UNIT
+
+
+def test_the_model_is_told_only_while_a_link_is_up(bench):
+    cable = bench.cable(bench.simulator(), plugged=False)
+    daemon = bench.daemon(plc(cable))
+    client = bench.client(daemon)
+    assert identify(daemon, 1) == NO_ANSWER
+    assert identify(daemon, 4, 0) == {0: "logod"}
+    cable.plug()
+    client.wait_for_images()
+    assert identify(daemon, 4, 1) == {1: "0BA6"}
+    cable.muted = True
+    client.wait_for_status(LINK, 0)
+    assert identify(daemon, 4, 1) == NO_ANSWER
+
+
+def test_a_td_link_tells_the_model_too(bench):
+    assert identify(bench.td_plant().daemon, 4, 1) == {1: "0BA6"}

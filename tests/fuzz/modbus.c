@@ -1,13 +1,24 @@
 /* A stream of Modbus requests. Framing, verdicts and replies are held against the specification. */
 #include "fuzz.h"
 #include "serve/modbus/reply.h"
+#include "serve/modbus/rtu.h"
 
 #include <stdlib.h>
+#include <string.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
 #define HEADER_SIZE 7
 #define LONGEST_ADU 260
+
+static uint8_t exception_owed_to_43(const uint8_t *pdu, size_t size)
+{
+    if (size < 2 || pdu[1] != 14)
+        return 1;
+    if (size != 4 || pdu[2] == 0 || pdu[2] > 4)
+        return 3;
+    return pdu[2] == 4 && pdu[3] > 2 ? 2 : 0;
+}
 
 /* The exception that a server with every address mapped owes for this PDU, or 0. */
 static uint8_t exception_owed(const uint8_t *pdu, size_t size)
@@ -15,6 +26,8 @@ static uint8_t exception_owed(const uint8_t *pdu, size_t size)
     static const unsigned most[UINT8_MAX + 1] = {
         [1] = 2000, [2] = 2000, [3] = 125, [4] = 125, [5] = 1, [6] = 1, [15] = 1968, [16] = 123};
 
+    if (pdu[0] == 43)
+        return exception_owed_to_43(pdu, size);
     if (most[pdu[0]] == 0)
         return 1;
     if (size < 5)
@@ -55,13 +68,33 @@ static size_t fetch_reply(const struct adu *adu, const uint16_t *words, uint8_t 
         replier = replier_create();
         require(socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0, fds) == 0);
     }
-    require(replier_send(replier, fds[0], adu, adu->verdict, words));
+    require(adu->is_identification ? reply_identify(fds[0], adu, "0BA6")
+                                   : replier_send(replier, fds[0], adu, adu->verdict, words));
 
     ssize_t size = read(fds[1], reply, LONGEST_ADU + 1);
     require(size > HEADER_SIZE + 1 && size <= LONGEST_ADU);
     require(memcmp(reply, adu->bytes, 4) == 0 && get_be16(reply + 4) == size - 6);
     require(reply[6] == adu->bytes[6]);
     return (size_t)size - HEADER_SIZE;
+}
+
+static void check_identification(const uint8_t *pdu, const uint8_t *reply, size_t size)
+{
+    static const char *const objects[] = {"logod", "0BA6", PACKAGE_VERSION};
+    size_t first = pdu[3] > 2 ? 0 : pdu[3];
+    size_t count = pdu[2] == 4 ? 1 : 3 - first;
+    size_t at = 7;
+
+    require(size > at && memcmp(reply, pdu, 3) == 0 && reply[3] == 0x81);
+    require(reply[4] == 0 && reply[5] == 0 && reply[6] == count);
+    for (size_t id = first; id < first + count; id++) {
+        size_t length = strlen(objects[id]);
+
+        require(at + 2 + length <= size && reply[at] == id && reply[at + 1] == length);
+        require(memcmp(reply + at + 2, objects[id], length) == 0);
+        at += 2 + length;
+    }
+    require(at == size);
 }
 
 static void check_request(const struct adu *adu)
@@ -80,6 +113,10 @@ static void check_request(const struct adu *adu)
     size_t size = fetch_reply(adu, words, bytes);
     if (exception) {
         require(size == 2 && reply[0] == (pdu[0] | 0x80) && reply[1] == exception);
+        return;
+    }
+    if (pdu[0] == 43) {
+        check_identification(pdu, reply, size);
         return;
     }
     require(adu->is_write == (pdu[0] > 4) && adu->span.address == get_be16(pdu + 1));
@@ -103,6 +140,8 @@ static void check_alone(struct input request)
     for (size_t size = 0; size < request.size; size++)
         require(adu_parse(bytes, size, &adu) == ADU_PARTIAL);
     require(adu_parse(bytes, request.size, &adu) == ADU_WHOLE && adu.size == request.size);
+    for (size_t size = 0; adu.verdict == OUTCOME_OK && size <= request.size; size++)
+        require(!rtu_is_spoken(bytes, size, false));
     check_request(&adu);
     free(bytes);
 }
@@ -112,6 +151,8 @@ void fuzz_run(struct input input)
     enum adu_state state;
     struct adu adu;
 
+    require(!rtu_is_spoken(input.bytes, input.size, false) ||
+            rtu_is_spoken(input.bytes, input.size, true));
     while ((state = adu_parse(input.bytes, input.size, &adu)) == ADU_WHOLE) {
         require(adu.size == 6U + get_be16(input.bytes + 4));
         check_alone(input_part(&input, adu.size));
@@ -133,5 +174,8 @@ void fuzz_make_seeds(void)
     for (uint8_t function = 1; function <= 6; function++)
         SEED(0, 1, 0, 0, 0, 6, 1, function, 0x03, 0xE8, 0, 16);
     SEED(0, 1, 0, 0, 0, 9, 1, 15, 0x23, 0x30, 0, 9, 2, 0x55, 1, 0, 2, 0, 0, 0, 2, 1, 43);
+    for (uint8_t code = 1; code <= 4; code++)
+        SEED(0, 1, 0, 0, 0, 5, 1, 43, 14, code, 1);
+    SEED(1, 4, 0, 0, 0, 6, 0x70, 0x08, 1, 4, 0, 0, 0, 6, 0x70, 0x08);
     fuzz_add_seed(longest, sizeof longest);
 }

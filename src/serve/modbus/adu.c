@@ -13,6 +13,18 @@ enum {
     AT_VALUES = 13,
 };
 
+/* A request for device identification. */
+enum {
+    AT_INTERFACE = 8,
+    AT_READ_CODE = 9,
+    AT_OBJECT = 10,
+    IDENTIFICATION_SIZE = 11,
+
+    INTERFACE_IDENTIFICATION = 14,
+    READ_BASIC = 1, /* 2 and 3 ask for more, and get what there is */
+    READ_ONE_OBJECT = 4,
+};
+
 #define COIL_ON 0xFF00
 
 enum form {
@@ -48,7 +60,7 @@ static const struct modbus_function *find_function(uint8_t code)
 
 bool adu_function_is_served(uint8_t code)
 {
-    return find_function(code) != NULL;
+    return code == ADU_ENCAPSULATED || find_function(code);
 }
 
 static bool has_right_size(const struct adu *adu, enum form form)
@@ -61,10 +73,33 @@ static bool has_right_size(const struct adu *adu, enum form form)
     return adu->size == AT_VALUES + values_size && adu->bytes[AT_BYTE_COUNT] == values_size;
 }
 
+static enum outcome validate_identification(struct adu *adu)
+{
+    if (adu->size <= AT_INTERFACE || adu->bytes[AT_INTERFACE] != INTERFACE_IDENTIFICATION)
+        return OUTCOME_BAD_FUNCTION;
+    if (adu->size != IDENTIFICATION_SIZE)
+        return OUTCOME_MALFORMED;
+
+    uint8_t code = adu->bytes[AT_READ_CODE];
+    uint8_t object = adu->bytes[AT_OBJECT];
+    if (code < READ_BASIC || code > READ_ONE_OBJECT)
+        return OUTCOME_OUT_OF_RANGE;
+    if (code == READ_ONE_OBJECT && object >= OBJECT_COUNT)
+        return OUTCOME_UNMAPPED;
+
+    /* A stream that is asked to begin at an unknown object begins at the first. */
+    adu->is_identification = true;
+    adu->first_object = object < OBJECT_COUNT ? object : OBJECT_VENDOR;
+    adu->last_object = code == READ_ONE_OBJECT ? object : OBJECT_REVISION;
+    return OUTCOME_OK;
+}
+
 static enum outcome validate(struct adu *adu)
 {
     const struct modbus_function *function = find_function(adu->bytes[ADU_FUNCTION_AT]);
 
+    if (adu->bytes[ADU_FUNCTION_AT] == ADU_ENCAPSULATED)
+        return validate_identification(adu);
     if (!function)
         return OUTCOME_BAD_FUNCTION;
     adu->is_write = function->form != READ;

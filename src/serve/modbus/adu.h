@@ -17,12 +17,23 @@ enum adu_state {
     ADU_NOT_MODBUS, /* there is no telling where the next request begins */
 };
 
+/* The objects of basic device identification, by their ids. */
+enum object {
+    OBJECT_VENDOR,
+    OBJECT_PRODUCT_CODE,
+    OBJECT_REVISION,
+    OBJECT_COUNT,
+};
+
 struct adu {
     const uint8_t *bytes;
     size_t size;
     uint8_t unit;
     bool is_write;
+    bool is_identification;
     struct span span;
+    enum object first_object; /* that an identification asks for */
+    enum object last_object;
     enum outcome verdict; /* OUTCOME_OK if it is well-formed */
 };
 

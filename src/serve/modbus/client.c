@@ -23,7 +23,9 @@
 #define STUCK_AFTER SECONDS(5)
 #define KEEPALIVE_SECONDS 60
 
+/* What the request in hand has read, or is to write. */
 static uint16_t words[SPAN_MAX_POINTS];
+static const char *product_code;
 
 static void set_option(int fd, int level, int name, int value)
 {
@@ -57,6 +59,28 @@ static enum outcome execute_write(struct client *client, struct plc *plc, const 
     return registers_write(plc, adu->span, words, &client->requester);
 }
 
+/* Only a link that is up counts, because a pulled cable may be moved to another model. */
+static const struct model *connected_model(const struct plc *plc)
+{
+    for (enum link_kind kind = 0; kind < LINK_KINDS; kind++) {
+        if (plc_report(plc, kind)->up)
+            return plc_report(plc, kind)->model;
+    }
+    return NULL;
+}
+
+static enum outcome identify(const struct plc *plc, const struct adu *adu)
+{
+    const struct model *model = connected_model(plc);
+
+    if (adu->first_object > OBJECT_PRODUCT_CODE || adu->last_object < OBJECT_PRODUCT_CODE)
+        return OUTCOME_OK;
+    if (!model)
+        return OUTCOME_LINK_DOWN;
+    product_code = model->name;
+    return OUTCOME_OK;
+}
+
 static enum outcome execute(struct client *client, const struct adu *adu)
 {
     const struct daemon *daemon = client->pool->daemon;
@@ -68,6 +92,8 @@ static enum outcome execute(struct client *client, const struct adu *adu)
         return OUTCOME_NO_UNIT;
     if (adu->verdict != OUTCOME_OK)
         return adu->verdict;
+    if (adu->is_identification)
+        return identify(plc, adu);
     return registers_read(plc, adu->span, daemon->settings->modbus.gaps_are_errors, words,
                           &client->requester);
 }
@@ -100,12 +126,19 @@ static void count(struct client *client, const struct adu *adu, enum outcome out
         count_exception(client, adu, outcome);
 }
 
+static bool send_reply(const struct client *client, const struct adu *adu, enum outcome outcome)
+{
+    if (adu->is_identification && outcome == OUTCOME_OK)
+        return reply_identify(client->watch.fd, adu, product_code);
+    return replier_send(client->pool->replier, client->watch.fd, adu, outcome, words);
+}
+
 static enum halt answer(struct client *client, const struct adu *adu, enum outcome outcome)
 {
     if (outcome == OUTCOME_PENDING)
         return HALT_FOR_PLC;
     count(client, adu, outcome);
-    if (!replier_send(client->pool->replier, client->watch.fd, adu, outcome, words))
+    if (!send_reply(client, adu, outcome))
         return HALT_FOR_GOOD;
 
     client->start += adu->size;

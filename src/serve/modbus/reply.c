@@ -4,6 +4,13 @@
 #include <modbus.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/socket.h>
+
+#define LENGTH_AT 4
+#define LENGTH_END 6
+
+/* The basic objects, as a stream or one by one. */
+#define CONFORMITY_LEVEL 0x81
 
 struct replier {
     modbus_t *modbus;
@@ -79,4 +86,28 @@ bool replier_send(struct replier *replier, int fd, const struct adu *adu, enum o
     if (outcome == OUTCOME_OK)
         return send_values(replier, adu, words) > 0;
     return send_exception(replier, adu, outcome_exception(outcome)) > 0;
+}
+
+/* libmodbus lacks this function. The objects are short, so one reply always holds them all. */
+bool reply_identify(int fd, const struct adu *adu, const char *product_code)
+{
+    const char *const objects[OBJECT_COUNT] = {PACKAGE_NAME, product_code, PACKAGE_VERSION};
+    uint8_t reply[MODBUS_TCP_MAX_ADU_LENGTH];
+    size_t size = adu->size - 1; /* it repeats the request up to the object id */
+
+    memcpy(reply, adu->bytes, size);
+    reply[size++] = CONFORMITY_LEVEL;
+    reply[size++] = 0; /* no more follows */
+    reply[size++] = 0; /* so there is no next object */
+    reply[size++] = (uint8_t)(adu->last_object - adu->first_object + 1);
+    for (enum object id = adu->first_object; id <= adu->last_object; id++) {
+        size_t length = strlen(objects[id]);
+
+        reply[size++] = (uint8_t)id;
+        reply[size++] = (uint8_t)length;
+        memcpy(reply + size, objects[id], length);
+        size += length;
+    }
+    put_be16(reply + LENGTH_AT, (uint16_t)(size - LENGTH_END));
+    return send(fd, reply, size, MSG_NOSIGNAL) == (ssize_t)size;
 }

@@ -22,6 +22,7 @@ static const struct {
     [OUTCOME_LINE_ERROR] = {0x04,
                             "the PLC answered with a line error, so it may or may not be done"},
     [OUTCOME_DID_NOT_TAKE] = {0x04, "the PLC does not show the change"},
+    [OUTCOME_OTHER_CHANGE] = {0x04, "the PLC shows a change that was not sent; check its program"},
     [OUTCOME_PARTLY_DONE] = {0x04, "only a part of it was done; read the values back"},
     [OUTCOME_NO_CLOCK] = {0x04, "the PLC has no clock, or it is not set"},
     [OUTCOME_PASSWORD] = {0x04, "the program has a password"},

@@ -103,17 +103,20 @@ static void check_parts(struct input input)
         enum program_part part = input_byte(&input) % (PART_BLOCKS + 1);
         struct input data = input_part(&input, input_word(&input));
         uint8_t *copy = input_copy(data);
-        bool is_taken = part != PART_OFFSETS &&
-                        td_draft_take(&draft, part, &(struct td_telegram){1, 0, data.size, copy});
+        bool is_taken =
+            part != PART_OFFSETS &&
+            td_draft_take(&draft, part, &(struct td_telegram){1, TD_BLOCKS_FIRST, data.size, copy});
 
         free(copy);
         if (!is_taken && part == PART_BLOCKS)
             return;
     }
-    if (td_draft_lacks_blocks(&draft, PROGRAM_UNUSED))
-        return;
     for (unsigned number = 1; number <= PROGRAM_MAX_BLOCKS; number++) {
-        if (draft.has_record[number - 1])
+        if (td_draft_lacks_block(&draft, number))
+            return;
+    }
+    for (unsigned number = 1; number <= PROGRAM_MAX_BLOCKS; number++) {
+        if (draft.opcodes[number - 1])
             check_record(&draft.program, number);
     }
     draft.program.parts |= PART_BIT(PART_BLOCKS);

@@ -43,6 +43,8 @@ static bool begin(struct td_master *master, const struct td_telegram *query, boo
         .deadline = due,
         .skipped_before = master->listener.receiver.parser.skipped,
     };
+    if (query->opcode != TD_DIAGNOSIS)
+        master->last_turn = query->opcode;
     td_ledger_add(&master->ledger, query->opcode);
     driver->owner->send(driver->context, bytes, size);
     return true;

@@ -13,7 +13,9 @@
 /* Between two readings of the blocks. An edit at the keypad shows after this and at most two. */
 #define TD_REFRESH_PAUSE SECONDS(3)
 
-#define TD_ALL_BLOCKS PROGRAM_UNUSED
+/* When a controller works out its checksum after a parameter write is unknown. */
+#define TD_CHECKSUM_LAG SECONDS(3)
+
 #define TD_BLOCK_PARTS (PART_BIT(PART_OFFSETS) | PART_BIT(PART_BLOCKS))
 
 /* All but the message texts, which can take the line for longer than an image stays fresh. */
@@ -47,21 +49,33 @@ struct td_exchange {
     enum td_result result;           /* of the last one that ended */
 };
 
-/* One pass over some parts of the program. */
+/* Some parts of the program on their way in, a telegram at a time. */
 struct td_reading {
     bool is_active;
     enum outcome outcome; /* once it is not */
     unsigned parts;
     unsigned parts_left;
-    uint16_t blocks_until; /* the blocks from this offset on are taken to be as they were */
+    bool is_whole;                   /* it wants every block */
+    bool wanted[PROGRAM_MAX_BLOCKS]; /* otherwise these; the rest are taken to be as they were */
     uint8_t blocks_opcode;
+    bool has_left_order;  /* it has asked for blocks in another order than a display's */
+    bool has_fallen_back; /* to a display's order, because that failed */
+    bool has_new_offsets;
     unsigned failures; /* of the present query */
     uint16_t checksum;
     usec_t started_at;
     usec_t ended_at;   /* or, until it has, when it last asked */
-    usec_t content_at; /* when the oldest of the draft's blocks was read */
     usec_t closing_at; /* from then it waits for a diagnosis; NEVER before */
     struct td_draft draft;
+};
+
+/* What a parameter write works on. It has a reading of its own, so that a pass can wait for it. */
+struct td_write {
+    struct td_reading reading;
+    struct td_draft before;  /* as it was read just before the first telegram */
+    struct program expected; /* that, with the telegrams sent so far */
+    bool was_sent[PROGRAM_MAX_BLOCKS];
+    bool had_program; /* the report had one before the first telegram */
 };
 
 /* The progress of the command in hand. */
@@ -70,16 +84,19 @@ struct td_job {
     unsigned stage;          /* 0 at first; each kind of job counts in its own way */
     usec_t since;            /* what was learnt before this does not count */
     struct mode_change mode_change;
+    bool awaits_start_up; /* a STOP that the controller did not take before init done */
     uint8_t keys_up;
     uint8_t keys_down;
-    size_t done;          /* of its values */
-    enum outcome failure; /* of a parameter telegram */
+    unsigned acknowledged; /* of its key or parameter telegrams */
+    enum outcome failure;  /* of a parameter telegram */
 };
 
 struct td_keys {
     bool were_driven;
     bool are_known;    /* since the link came up, all have been released */
     uint8_t in_flight; /* the keys that the open exchange concerns */
+    uint8_t pressed;   /* a press has been sent, and no release is confirmed since */
+    uint8_t tried;     /* their release failed, so the others go first */
     usec_t retry_at;
     usec_t pressed_at[KEY_COUNT];
 };
@@ -97,23 +114,32 @@ struct td_master {
     struct td_listener listener;
     struct td_ledger ledger;
     struct td_exchange exchange;
-    struct td_reading reading;
+    struct td_reading pass;    /* over all blocks, for a start-up, a refresh or a read */
+    struct td_reading *asking; /* the reading that sent the last query for a part */
     struct td_job job;
     struct td_keys keys;
     enum td_phase phase;
     bool needs_start_up;
-    bool hurries_init_done; /* the last init was answered, but no diagnosis after it */
+    bool has_skipped_start_up; /* for a new checksum that was put down to our own write */
+    bool needs_pass;           /* to see what else has changed with that checksum */
+    bool needs_order;          /* the controller serves the blocks only in a display's order */
+    bool hurries_init_done;    /* the last init was answered, but no diagnosis after it */
     uint8_t push;
+    uint8_t last_turn; /* the opcode of the last query other than a diagnosis */
     unsigned start_attempts;
     unsigned failed_images;
     usec_t failing_since; /* the first diagnosis in a row that failed, or NEVER */
     usec_t listen_until;
     usec_t free_at; /* nothing is sent before */
+    usec_t image_asked_at;
     usec_t image_due;
     usec_t diagnosis_due;
     usec_t clock_due;
     usec_t refresh_due;
-    struct program program; /* what the report points to */
+    usec_t own_checksum_until; /* a new checksum before this is put down to our own write */
+    usec_t offsets_at;         /* when the controller last showed the offsets of `known` */
+    struct td_draft known;     /* the report points to its program, while all of that is valid */
+    struct td_write write;
 };
 
 static inline struct driver *td_driver(struct td_master *master)
@@ -144,16 +170,23 @@ bool td_is_being_programmed(struct td_master *master);
 
 /* startup.c */
 td_task td_init, td_start_up;
+bool td_is_starting_up(struct td_master *master);
 
 /* reading.c. A pass that succeeds puts its program into the report. */
-void td_reading_begin(struct td_master *master, unsigned parts, uint16_t blocks_until);
-td_task td_reading_advance;
+void td_pass_begin(struct td_master *master, unsigned parts);
+void td_pass_cancel(struct td_master *master);
+void td_pass_resume(struct td_master *master);
 
-/* Begins another pass on the draft of the last, whatever has become of the checksum. */
-void td_reading_resume(struct td_master *master, unsigned parts, uint16_t blocks_until);
+/* Begins the reading of a parameter write, for the blocks in its `wanted`. */
+void td_write_reading_begin(struct td_master *master, unsigned parts);
+
+/* Returns whether it has started an exchange. If not, the reading has ended. */
+bool td_reading_advance(struct td_master *master, struct td_reading *reading);
 
 /* keys.c */
 td_task td_keys_release, td_key_job_advance;
+bool td_keys_need_release(struct td_master *master);
+void td_keys_after_link_loss(struct td_master *master);
 void td_keys_after_start_up(struct td_master *master);
 void td_keys_review(struct td_master *master);
 usec_t td_keys_due(struct td_master *master);
@@ -167,4 +200,5 @@ td_task td_parameter_job_advance;
 
 /* jobs.c */
 td_task td_job_advance;
+bool td_job_is_urgent(struct td_master *master);
 void td_job_finish(struct td_master *master, enum outcome outcome);

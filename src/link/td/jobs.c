@@ -21,28 +21,66 @@ static void on_mode_change_sent(struct td_master *master, enum td_result result)
         td_job_finish(master, OUTCOME_OK);
 }
 
+/* A controller may take no order before init done, so a STOP that failed is sent again after it. */
+static void end_mode_change(struct td_master *master, enum outcome outcome)
+{
+    struct td_job *job = &master->job;
+
+    if (outcome != OUTCOME_OK && job->command->kind == COMMAND_STOP &&
+        master->phase != PHASE_POLLING) {
+        job->awaits_start_up = true;
+        job->mode_change = (struct mode_change){0};
+    } else {
+        td_job_finish(master, outcome);
+    }
+}
+
+static bool send_mode_change(struct td_master *master)
+{
+    struct td_job *job = &master->job;
+    bool is_start = job->command->kind == COMMAND_START;
+
+    /* A START would run half a program. */
+    if (is_start && td_is_being_programmed(master)) {
+        td_job_finish(master, OUTCOME_PROGRAMMING);
+        return false;
+    }
+    mode_change_sent(&job->mode_change, td_driver(master)->now);
+    return td_order(master, is_start ? TD_START : TD_STOP, NULL, 0, on_mode_change_sent);
+}
+
 static bool advance_mode_change(struct td_master *master)
 {
     const struct driver *driver = td_driver(master);
     struct td_job *job = &master->job;
-    bool is_start = job->command->kind == COMMAND_START;
-    bool send = !is_start && job->mode_change.times_sent == 0;
+    bool send = job->command->kind == COMMAND_STOP && job->mode_change.times_sent == 0;
 
     if (!send && driver->report.mode_at >= job->since) {
         enum outcome outcome = mode_change_judge(
             &job->mode_change, job->command, driver->report.mode, driver->report.mode_at, &send);
         if (outcome != OUTCOME_PENDING) {
-            td_job_finish(master, outcome);
+            end_mode_change(master, outcome);
             return false;
         }
         job->since = driver->now + MODE_RECHECK;
     }
-    if (!send) {
-        master->diagnosis_due = MIN(master->diagnosis_due, job->since);
-        return td_poll_diagnosis(master);
-    }
-    mode_change_sent(&job->mode_change, driver->now);
-    return td_order(master, is_start ? TD_START : TD_STOP, NULL, 0, on_mode_change_sent);
+    if (send)
+        return send_mode_change(master);
+    master->diagnosis_due = MIN(master->diagnosis_due, job->since);
+    return td_poll_diagnosis(master);
+}
+
+/* Returns whether the STOP is to be sent again now. Its client may have given up meanwhile. */
+static bool resume_stop(struct td_master *master)
+{
+    const struct driver *driver = td_driver(master);
+
+    if (master->phase != PHASE_POLLING)
+        return false;
+    master->job.awaits_start_up = false;
+    if (driver->owner->check_command(driver->context) != OUTCOME_OK)
+        td_job_finish(master, OUTCOME_DID_NOT_TAKE);
+    return master->job.command != NULL;
 }
 
 static void on_clock(struct td_master *master, enum td_result result)
@@ -63,35 +101,36 @@ static bool advance(struct td_master *master)
 {
     enum command_kind kind = master->job.command->kind;
 
+    if (master->job.awaits_start_up && !resume_stop(master))
+        return false;
     if (kind == COMMAND_START || kind == COMMAND_STOP)
         return advance_mode_change(master);
     if (kind == COMMAND_READ_CLOCK)
         return td_ask(master, TD_CLOCK, on_clock);
-    if (td_is_being_programmed(master)) {
-        /* Whatever checksum comes of that is not of our making. */
-        bool has_written = master->job.command->has_written;
-
-        master->job.command->has_written = false;
-        td_job_finish(master, has_written ? OUTCOME_UNCONFIRMED : OUTCOME_PROGRAMMING);
-        return false;
-    }
     if (kind == COMMAND_KEY)
         return td_key_job_advance(master);
     if (kind == COMMAND_SET_PARAMETERS)
         return td_parameter_job_advance(master);
-    td_job_finish(master, td_serve_program(master));
+    td_job_finish(master,
+                  td_is_being_programmed(master) ? OUTCOME_PROGRAMMING : td_serve_program(master));
     return false;
+}
+
+/* Whether a command is to go between the steps of a start-up, which outlasts a STOP's patience. */
+bool td_job_is_urgent(struct td_master *master)
+{
+    const struct driver *driver = td_driver(master);
+
+    if (master->job.command)
+        return !master->job.awaits_start_up;
+    return driver->report.up && driver->owner->is_hurried(driver->context);
 }
 
 static bool take_job(struct td_master *master)
 {
     const struct driver *driver = td_driver(master);
-    bool is_start_up_due = master->needs_start_up && !td_is_being_programmed(master);
-    bool is_ready = master->phase == PHASE_POLLING && !is_start_up_due;
 
-    /* A start-up with a full program takes longer than a STOP may wait. */
-    if (!master->job.command && (is_ready || (master->phase == PHASE_READING &&
-                                              driver->owner->is_hurried(driver->context))))
+    if (!master->job.command && (!td_is_starting_up(master) || td_job_is_urgent(master)))
         master->job = (struct td_job){
             .command = driver->owner->take_command(driver->context),
             .since = driver->now,

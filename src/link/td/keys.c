@@ -27,35 +27,71 @@ static bool send_key(struct td_master *master, unsigned keys, bool down, td_step
 static void note_released(struct td_master *master)
 {
     struct link_report *report = &td_driver(master)->report;
+    uint8_t others = (uint8_t)~master->keys.in_flight;
 
-    report->keys_held &= (uint8_t)~master->keys.in_flight;
-    report->keys_to_release &= (uint8_t)~master->keys.in_flight;
+    report->keys_held &= others;
+    report->keys_to_release &= others;
+    master->keys.pressed &= others;
+    master->keys.tried &= others;
+}
+
+/* The image also tells of a key that an earlier logod left down. */
+static unsigned keys_maybe_down(struct td_master *master)
+{
+    const struct link_report *report = &td_driver(master)->report;
+    unsigned keys = master->keys.pressed;
+
+    for (enum key key = 0; key < KEY_COUNT && report->image_is_live; key++) {
+        struct point input = key < KEY_F1 ? (struct point){POINT_C, (uint16_t)key, 0}
+                                          : (struct point){POINT_F, (uint16_t)(key - KEY_F1), 0};
+
+        if (image_get(&report->image, input))
+            keys |= KEY_BIT(key);
+    }
+    return keys;
 }
 
 /* A controller may refuse the release of a key that is up. */
 static void on_own_release(struct td_master *master, enum td_result result)
 {
-    const struct driver *driver = td_driver(master);
+    struct td_keys *keys = &master->keys;
 
     if (result == TD_ANSWERED ||
-        (result == TD_REFUSED && !(driver->report.keys_held & master->keys.in_flight)))
+        (result == TD_REFUSED && !(keys_maybe_down(master) & keys->in_flight))) {
         note_released(master);
-    else
-        master->keys.retry_at = driver->now + (result == TD_GARBLED ? 0 : RETRY_PAUSE);
+    } else {
+        keys->tried |= keys->in_flight;
+        keys->retry_at = td_driver(master)->now + (result == TD_GARBLED ? 0 : RETRY_PAUSE);
+    }
 }
 
-bool td_keys_release(struct td_master *master)
+/* Without the permission this may be the last chance, so not even programming is waited out. */
+bool td_keys_need_release(struct td_master *master)
 {
     const struct driver *driver = td_driver(master);
-    bool is_starting_again = master->phase == PHASE_READING && master->keys.are_known;
-    bool is_ready =
-        (master->phase == PHASE_POLLING || is_starting_again) && !td_is_being_programmed(master);
 
-    /* Without the permission this may be the last chance, so it does not wait for the start-up. */
-    if (!driver->report.keys_to_release || driver->now < master->keys.retry_at ||
-        !driver->report.up || (!is_ready && driver->settings.drives_keys))
+    return driver->report.keys_to_release && driver->report.up &&
+           driver->now >= master->keys.retry_at &&
+           !(td_is_being_programmed(master) && driver->settings.drives_keys);
+}
+
+/* The keys take turns, so that one that is always refused does not keep the others down. */
+bool td_keys_release(struct td_master *master)
+{
+    unsigned keys = td_driver(master)->report.keys_to_release;
+
+    if (!td_keys_need_release(master))
         return false;
-    return send_key(master, driver->report.keys_to_release, false, on_own_release);
+    if (!(keys & ~master->keys.tried))
+        master->keys.tried = 0;
+    return send_key(master, keys & ~master->keys.tried, false, on_own_release);
+}
+
+void td_keys_after_link_loss(struct td_master *master)
+{
+    td_driver(master)->report.keys_to_release |= master->keys.pressed;
+    master->keys.are_known = false;
+    master->keys.retry_at = 0;
 }
 
 void td_keys_after_start_up(struct td_master *master)
@@ -65,6 +101,7 @@ void td_keys_after_start_up(struct td_master *master)
     if (!master->keys.are_known && driver->settings.drives_keys)
         driver->report.keys_to_release = ALL_KEYS;
     master->keys.are_known = true;
+    master->keys.retry_at = 0;
 }
 
 static usec_t key_expiry(struct td_master *master, enum key key)
@@ -100,21 +137,57 @@ usec_t td_keys_due(struct td_master *master)
     return due;
 }
 
+static unsigned keys_written(const struct command *command, bool down)
+{
+    unsigned keys = 0;
+
+    for (size_t i = 0; i < command->count; i++) {
+        if ((command->values[i].value != 0) == down)
+            keys |= KEY_BIT(command->values[i].point.index);
+    }
+    return keys;
+}
+
+/* The releases that the client asked for are made up for later. */
+static void fail(struct td_master *master, enum outcome outcome)
+{
+    const struct td_job *job = &master->job;
+    bool is_partly_done = job->acknowledged > 0 && outcome != OUTCOME_UNCONFIRMED;
+
+    td_driver(master)->report.keys_to_release |=
+        (uint8_t)(job->keys_up & keys_written(job->command, false));
+    master->keys.retry_at = 0;
+    td_job_finish(master, is_partly_done ? OUTCOME_PARTLY_DONE : outcome);
+}
+
 static bool key_took(struct td_master *master, enum td_result result)
 {
     if (result != TD_ANSWERED) {
         td_driver(master)->report.keys_to_release |= master->keys.in_flight;
-        master->keys.retry_at = 0;
-        td_job_finish(master, td_failure(result));
+        fail(master, td_failure(result));
+        return false;
     }
-    return result == TD_ANSWERED;
+    master->job.acknowledged++;
+    return true;
+}
+
+/* The client need not wait for the diagnosis and the image that follow the last telegram. */
+static bool finish_if_done(struct td_master *master)
+{
+    bool is_done = !master->job.keys_up && !master->job.keys_down;
+
+    if (is_done)
+        td_job_finish(master, OUTCOME_OK);
+    return is_done;
 }
 
 static void on_released(struct td_master *master, enum td_result result)
 {
     master->job.keys_up &= (uint8_t)~master->keys.in_flight;
-    if (key_took(master, result))
-        note_released(master);
+    if (!key_took(master, result))
+        return;
+    note_released(master);
+    finish_if_done(master);
 }
 
 static void on_pressed(struct td_master *master, enum td_result result)
@@ -127,22 +200,27 @@ static void on_pressed(struct td_master *master, enum td_result result)
         return;
     driver->report.keys_held |= (uint8_t)KEY_BIT(key);
     master->keys.pressed_at[key] = driver->now;
-    if (driver->settings.drives_keys)
-        driver->report.keys_to_release &= (uint8_t)~released_with(key);
+    finish_if_done(master);
+}
+
+/* A press replaces an earlier release that is still owed, but not one that comes while it is out.
+ */
+static bool press(struct td_master *master)
+{
+    enum key key = first_key(master->job.keys_down);
+
+    td_driver(master)->report.keys_to_release &= (uint8_t)~released_with(key);
+    master->keys.pressed |= (uint8_t)KEY_BIT(key);
+    return send_key(master, KEY_BIT(key), true, on_pressed);
 }
 
 /* A cursor key takes the place of another, and releasing one that is up must not release that. */
 static void plan(struct td_job *job, const struct link_report *report)
 {
-    unsigned up = 0;
-    unsigned down = 0;
+    unsigned up = keys_written(job->command, false);
+    unsigned down = keys_written(job->command, true);
     unsigned cursor = (report->keys_held | report->keys_to_release) & CURSOR_KEYS;
 
-    for (size_t i = 0; i < job->command->count; i++) {
-        const struct point_value *value = &job->command->values[i];
-
-        *(value->value ? &down : &up) |= KEY_BIT(value->point.index);
-    }
     if (down & CURSOR_KEYS)
         up = (up & ~CURSOR_KEYS) | (cursor & ~down);
     else if (cursor && !(cursor & up))
@@ -158,13 +236,15 @@ bool td_key_job_advance(struct td_master *master)
 
     if (job->stage++ == 0)
         plan(job, &driver->report);
-    if (!job->keys_up && !job->keys_down)
-        td_job_finish(master, OUTCOME_OK);
-    else if (!driver->settings.drives_keys)
-        td_job_finish(master, OUTCOME_NOT_PERMITTED);
+    if (finish_if_done(master))
+        return false;
+    if (!driver->settings.drives_keys)
+        fail(master, OUTCOME_NOT_PERMITTED);
+    else if (td_is_being_programmed(master) || (master->needs_start_up && !job->keys_up))
+        fail(master, OUTCOME_PROGRAMMING); /* in another program, a key may mean something else */
     else if (job->keys_up)
         return send_key(master, job->keys_up, false, on_released);
     else
-        return send_key(master, job->keys_down, true, on_pressed);
+        return press(master);
     return false;
 }

@@ -23,16 +23,16 @@ static void drop_everything(struct td_master *master, enum td_phase phase)
 {
     struct link_report *report = &td_driver(master)->report;
 
-    if (master->exchange.next && master->exchange.opcode == TD_KEY)
-        report->keys_to_release |= master->keys.in_flight;
+    td_keys_after_link_loss(master);
     if (master->job.command)
         td_job_finish(master, OUTCOME_UNCONFIRMED);
     report->program = NULL;
     master->phase = phase;
     master->exchange.next = NULL;
-    master->reading.is_active = false;
-    master->keys.are_known = false;
-    master->needs_start_up = false;
+    master->pass.is_active = false;
+    master->needs_start_up = master->has_skipped_start_up = false;
+    master->needs_order = false; /* it may be another controller that comes up */
+    master->own_checksum_until = 0;
     master->start_attempts = 0;
     master->failing_since = NEVER;
 }
@@ -99,6 +99,13 @@ static usec_t next_due(struct td_master *master)
     return due;
 }
 
+static void report_start_up(struct td_master *master)
+{
+    struct link_report *report = &td_driver(master)->report;
+
+    report->is_starting_up = report->up && !report->has_yielded && td_is_starting_up(master);
+}
+
 /* Ends every call into the driver. */
 static void proceed(struct td_master *master)
 {
@@ -109,12 +116,14 @@ static void proceed(struct td_master *master)
         td_lose_link(master, driver->report.has_yielded ? TROUBLE_NONE : driver->report.trouble);
         driver->report.has_yielded = false;
     }
+    report_start_up(master); /* the owner may look at it when a task calls */
     if (master->phase <= PHASE_LISTENING)
         return;
 
     bool is_busy = master->exchange.next || driver->now < master->free_at;
     for (size_t i = 0; i < LENGTH(tasks) && !is_busy; i++)
         is_busy = tasks[i](master);
+    report_start_up(master);
     driver->deadline = MIN(next_due(master), master->listener.receiver.pause_due);
 }
 

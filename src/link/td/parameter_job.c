@@ -1,12 +1,18 @@
 /*
- * Changes parameters. The telegram carries the start of the following blocks too, so the program
- * is read just before; and it rests on one recorded example, so only reading back confirms it.
+ * Changes parameters: read the blocks, send a telegram for each that is to change, read them back.
+ * The telegram carries the start of the following blocks too, so those are read with it; and it
+ * rests on one recorded example, so only the read-back confirms it.
  */
 #include "link/td/internal.h"
 
 #include "logo/program/parameter.h"
 
+#include <string.h>
+
 #define READ_BACK_ATTEMPTS 3
+
+/* An offset table that a pass has read this recently is as new as one that the write would read. */
+#define OFFSETS_FRESH_FOR MSEC(150)
 
 enum stage {
     STAGE_NEW,
@@ -20,166 +26,287 @@ static unsigned block_number(const struct command *command, size_t at)
     return command->values[at].point.index + 1U;
 }
 
-/* Blocks from this offset on lie beyond every telegram's window. */
-static uint16_t reach(const struct program *program, const struct command *command)
+static bool holds(const struct program *program, const struct point_value *wanted)
 {
-    unsigned end = program ? 0 : TD_ALL_BLOCKS;
+    int64_t value = 0;
 
-    for (size_t i = 0; i < command->count && program; i++)
-        end = MAX(end, program_offset(program, block_number(command, i)) +
-                           (unsigned)TD_WINDOW_START + TD_WINDOW_SIZE);
-    return (uint16_t)MIN(end, TD_ALL_BLOCKS);
+    return parameter_get(program, wanted->point, &value) == OUTCOME_OK && value == wanted->value;
 }
 
-/* Sets the values of one block, or of all if the number is 0. */
-static enum outcome apply(struct program *program, const struct command *command, unsigned number)
+static bool holds_all(const struct program *program, const struct command *command)
 {
-    enum outcome outcome = OUTCOME_OK;
-
-    for (size_t i = 0; i < command->count && outcome == OUTCOME_OK; i++) {
-        if (number == 0 || block_number(command, i) == number)
-            outcome = parameter_set(program, command->values[i].point, command->values[i].value);
+    for (size_t i = 0; i < command->count; i++) {
+        if (!holds(program, &command->values[i]))
+            return false;
     }
-    return outcome;
+    return true;
 }
 
-static enum outcome check_whole(struct td_master *master)
+/* A time has several encodings, so a value that is already there is left as it is. */
+static void change_block(struct program *program, const struct command *command, unsigned number)
 {
-    const struct driver *driver = td_driver(master);
-    struct program *draft = &master->reading.draft.program;
-    enum outcome outcome = master->reading.outcome;
-
-    if (outcome == OUTCOME_OK)
-        outcome = apply(draft, master->job.command, 0);
-    if (outcome == OUTCOME_OK) {
-        *draft = master->program;
-        outcome = driver->owner->check_command(driver->context);
+    for (size_t i = 0; i < command->count; i++) {
+        if (block_number(command, i) == number && !holds(program, &command->values[i]))
+            parameter_set(program, command->values[i].point, command->values[i].value);
     }
-    return outcome;
 }
 
-static bool was_block_sent(const struct td_job *job)
+/* The next block that needs a telegram, or 0. An unchanged one would wear the flash for nothing. */
+static unsigned next_block(const struct td_master *master)
 {
-    for (size_t i = 0; i < job->done; i++) {
-        if (block_number(job->command, i) == block_number(job->command, job->done))
+    const struct command *command = master->job.command;
+    const struct td_write *write = &master->write;
+
+    for (size_t i = 0; i < command->count; i++) {
+        unsigned number = block_number(command, i);
+
+        if (!write->was_sent[number - 1] && !holds(&write->expected, &command->values[i]))
+            return number;
+    }
+    return 0;
+}
+
+static void begin_reading(struct td_master *master, unsigned parts)
+{
+    const struct command *command = master->job.command;
+    const struct program *known = &master->known.program;
+    bool *wanted = master->write.reading.wanted;
+
+    for (unsigned number = 1; number <= PROGRAM_MAX_BLOCKS && known->model; number++) {
+        wanted[number - 1] = false;
+        for (size_t i = 0; i < command->count; i++)
+            wanted[number - 1] |= td_window_covers(known, block_number(command, i), number);
+    }
+    td_write_reading_begin(master, parts);
+}
+
+/* These end the job, and return false for its task to pass on. */
+static bool finish(struct td_master *master, enum outcome outcome)
+{
+    if (master->job.stage != STAGE_NEW)
+        td_pass_resume(master);
+    td_job_finish(master, outcome);
+    return false;
+}
+
+static bool finish_in_doubt(struct td_master *master, enum outcome outcome)
+{
+    const struct program *before = &master->write.before.program;
+    struct link_report *report = &td_driver(master)->report;
+
+    report->program = NULL;
+    master->needs_start_up |= report->checksum != get_be16(before->checksum);
+    master->own_checksum_until = 0;
+    td_pass_cancel(master);
+    return finish(master, outcome);
+}
+
+/* Without has_written, the owner does not accept a new checksum as one of our making. */
+static bool finish_in_other_program(struct td_master *master, enum outcome outcome)
+{
+    master->job.command->has_written = false;
+    return finish_in_doubt(master, outcome);
+}
+
+/* The read-back explains the new checksum, so the blocks that it did not cover are served again. */
+static bool finish_read_back(struct td_master *master, enum outcome outcome)
+{
+    struct driver *driver = td_driver(master);
+
+    if (master->write.had_program)
+        driver->report.program = &master->known.program;
+    if (master->pass.checksum == get_be16(master->write.before.program.checksum))
+        master->pass.checksum = driver->report.checksum;
+    master->own_checksum_until = driver->now + TD_CHECKSUM_LAG;
+    return finish(master, outcome);
+}
+
+/* Looks at every bit that was read both before and after, and that no telegram was to change. */
+static bool has_other_change(const struct td_write *write)
+{
+    const struct program *before = &write->before.program;
+    const struct td_draft *after = &write->reading.draft;
+    struct block_place place;
+    unsigned stray = before->blocks_end ^ after->program.blocks_end;
+
+    for (unsigned number = 1; number <= PROGRAM_MAX_BLOCKS; number++) {
+        if (!write->before.opcodes[number - 1] || !after->opcodes[number - 1] ||
+            !program_find_block(before, number, &place))
+            continue;
+        for (size_t at = place.offset - PROGRAM_WIRING_SIZE; place.size-- > 0; at++)
+            stray |= (after->program.blocks[at] ^ before->blocks[at]) &
+                     (after->program.blocks[at] ^ write->expected.blocks[at]);
+    }
+    return stray != 0;
+}
+
+static bool has_any_value_taken(const struct td_write *write, const struct command *command)
+{
+    for (size_t i = 0; i < command->count; i++) {
+        if (holds(&write->reading.draft.program, &command->values[i]) &&
+            !holds(&write->before.program, &command->values[i]))
             return true;
     }
     return false;
 }
 
-/* After a doubt nothing more is sent, and the reading tells what has become of it. */
-static void on_block_sent(struct td_master *master, enum td_result result)
-{
-    struct td_job *job = &master->job;
-
-    if (result == TD_REFUSED && job->done == 1)
-        job->command->has_written = false;
-    if (result != TD_ANSWERED) {
-        job->failure = td_failure(result);
-        job->done = job->command->count;
-    }
-}
-
-static bool send_next_block(struct td_master *master)
-{
-    struct td_job *job = &master->job;
-    struct program *draft = &master->reading.draft.program;
-    uint8_t data[TD_SET_PARAMETER_SIZE];
-
-    while (job->done < job->command->count && was_block_sent(job))
-        job->done++;
-    if (job->done == job->command->count)
-        return false;
-
-    unsigned number = block_number(job->command, job->done++);
-    apply(draft, job->command, number);
-    td_encode_set_parameter(draft, number, data);
-    job->command->has_written = true;
-    return td_order(master, TD_SET_PARAMETER, data, sizeof data, on_block_sent);
-}
-
-static enum outcome verify(const struct td_master *master)
+static enum outcome judge_values(const struct td_master *master)
 {
     const struct td_job *job = &master->job;
 
-    if (master->reading.outcome != OUTCOME_OK)
-        return OUTCOME_UNCONFIRMED;
-    if (job->failure == OUTCOME_REFUSED)
-        return job->failure;
-    for (size_t i = 0; i < job->command->count; i++) {
-        const struct point_value *wanted = &job->command->values[i];
-        int64_t value = 0;
+    if (holds_all(&master->write.reading.draft.program, job->command))
+        return job->failure == OUTCOME_REFUSED ? OUTCOME_UNCONFIRMED : OUTCOME_OK;
+    if (has_any_value_taken(&master->write, job->command))
+        return OUTCOME_PARTLY_DONE;
+    return job->failure != OUTCOME_OK ? job->failure : OUTCOME_DID_NOT_TAKE;
+}
 
-        if (parameter_get(&master->program, wanted->point, &value) != OUTCOME_OK ||
-            value != wanted->value)
-            return job->failure != OUTCOME_OK ? job->failure : OUTCOME_DID_NOT_TAKE;
-    }
-    return OUTCOME_OK;
+static bool judge_read_back(struct td_master *master)
+{
+    const struct td_reading *reading = &master->write.reading;
+
+    if (reading->outcome == OUTCOME_BAD_PROGRAM || reading->has_new_offsets)
+        return finish_in_other_program(master, OUTCOME_UNCONFIRMED);
+    if (reading->outcome != OUTCOME_OK)
+        return finish_in_doubt(master, OUTCOME_UNCONFIRMED);
+    if (has_other_change(&master->write))
+        return finish_in_other_program(master, OUTCOME_OTHER_CHANGE);
+    if (has_any_value_taken(&master->write, master->job.command))
+        return finish_read_back(master, judge_values(master));
+
+    /* Nothing has changed that would explain a new checksum, now or later. */
+    if (reading->checksum != get_be16(master->write.before.program.checksum))
+        return finish_in_other_program(master, judge_values(master));
+    master->own_checksum_until = 0;
+    return finish(master, judge_values(master));
 }
 
 static bool read_back(struct td_master *master)
 {
-    struct td_job *job = &master->job;
+    struct td_reading *reading = &master->write.reading;
 
-    while (!td_reading_advance(master)) {
-        bool has_read = job->stage > STAGE_WRITING && master->reading.outcome == OUTCOME_OK;
-
-        if (has_read || job->stage++ == STAGE_WRITING + READ_BACK_ATTEMPTS) {
-            if (!has_read)
-                td_driver(master)->report.program = NULL;
-
-            /* If the blocks no longer fit their table, the checksum is another program's. */
-            job->command->has_written &= master->reading.outcome != OUTCOME_BAD_PROGRAM;
-            td_job_finish(master, verify(master));
-            return false;
-        }
-        td_reading_resume(master, PART_BIT(PART_BLOCKS), master->reading.blocks_until);
+    while (!td_reading_advance(master, reading)) {
+        if (reading->outcome == OUTCOME_OK || reading->has_new_offsets ||
+            ++master->job.stage == STAGE_READING_BACK + READ_BACK_ATTEMPTS)
+            return judge_read_back(master);
+        begin_reading(master, PART_BIT(PART_BLOCKS));
     }
     return true;
 }
 
-static bool read_before(struct td_master *master)
+static void on_block_sent(struct td_master *master, enum td_result result)
 {
-    if (td_reading_advance(master))
-        return true;
+    struct td_job *job = &master->job;
 
-    enum outcome outcome = check_whole(master);
-    if (outcome != OUTCOME_OK) {
-        td_job_finish(master, outcome);
-        return false;
-    }
-    master->job.stage = STAGE_WRITING;
-    return send_next_block(master);
+    job->since = td_driver(master)->now;
+    master->own_checksum_until = job->since + TD_CHECKSUM_LAG;
+    if (result == TD_ANSWERED)
+        job->acknowledged++;
+    else
+        job->failure = td_failure(result);
+    if (result == TD_REFUSED && job->acknowledged == 0)
+        job->command->has_written = false;
 }
 
-static void give_way(struct td_master *master)
+static bool send_block(struct td_master *master, unsigned number)
+{
+    struct td_write *write = &master->write;
+    uint8_t data[TD_SET_PARAMETER_SIZE];
+
+    change_block(&write->expected, master->job.command, number);
+    td_encode_set_parameter(&write->expected, number, data);
+    write->was_sent[number - 1] = true;
+    master->job.command->has_written = true;
+    return td_order(master, TD_SET_PARAMETER, data, sizeof data, on_block_sent);
+}
+
+/* Each telegram needs a diagnosis since the last. After any doubt, nothing more is sent. */
+static bool write_blocks(struct td_master *master)
+{
+    struct td_job *job = &master->job;
+    unsigned number = next_block(master);
+
+    if (td_driver(master)->report.mode_at < job->since)
+        return td_ask_diagnosis(master);
+    if (number != 0 && job->failure == OUTCOME_OK)
+        return send_block(master, number);
+    job->stage = STAGE_READING_BACK;
+    begin_reading(master, PART_BIT(PART_BLOCKS));
+    return read_back(master);
+}
+
+/* The whole request must be possible before any of it is sent. */
+static enum outcome check_request(struct td_master *master)
+{
+    const struct driver *driver = td_driver(master);
+    const struct command *command = master->job.command;
+    struct program *trial = &master->write.expected;
+    enum outcome outcome = master->write.reading.outcome;
+
+    *trial = master->write.reading.draft.program;
+    for (size_t i = 0; i < command->count && outcome == OUTCOME_OK; i++)
+        outcome = parameter_set(trial, command->values[i].point, command->values[i].value);
+    return outcome == OUTCOME_OK ? driver->owner->check_command(driver->context) : outcome;
+}
+
+static void note_state_before(struct td_master *master)
+{
+    const struct command *command = master->job.command;
+    struct td_write *write = &master->write;
+
+    write->before = write->reading.draft;
+    write->expected = write->before.program;
+    write->had_program = td_driver(master)->report.program != NULL;
+    memset(write->was_sent, 0, sizeof write->was_sent);
+    for (size_t i = 0; i < command->count && command->previous; i++)
+        parameter_get(&write->before.program, command->values[i].point, &command->previous[i]);
+}
+
+static bool read_before(struct td_master *master)
+{
+    if (td_reading_advance(master, &master->write.reading))
+        return true;
+
+    enum outcome outcome = check_request(master);
+    if (outcome != OUTCOME_OK)
+        return finish(master, outcome);
+    note_state_before(master);
+    if (next_block(master) == 0)
+        return finish(master, OUTCOME_OK);
+    master->job.stage = STAGE_WRITING;
+    return write_blocks(master);
+}
+
+/* What is left to say of a write that is broken off after a telegram, and before its read-back. */
+static enum outcome outcome_so_far(const struct td_master *master)
 {
     const struct td_job *job = &master->job;
 
-    if (job->stage != STAGE_NEW) {
-        master->reading.is_active = false;
-        master->reading.parts = 0; /* so that no waiting read takes it for its own pass */
-    }
-    if (job->command->has_written)
-        td_driver(master)->report.program = NULL;
-    td_job_finish(master, job->command->has_written ? OUTCOME_UNCONFIRMED : OUTCOME_GAVE_WAY);
+    if (job->acknowledged > 0 && (job->failure == OUTCOME_REFUSED || next_block(master) != 0))
+        return OUTCOME_PARTLY_DONE;
+    return job->failure == OUTCOME_REFUSED ? OUTCOME_REFUSED : OUTCOME_UNCONFIRMED;
 }
 
 bool td_parameter_job_advance(struct td_master *master)
 {
     const struct driver *driver = td_driver(master);
     struct td_job *job = &master->job;
+    bool has_sent = job->stage >= STAGE_WRITING;
 
-    if (master->phase != PHASE_POLLING || driver->owner->is_hurried(driver->context)) {
-        give_way(master);
-        return false;
-    }
+    /* A download, or a checksum that is not of our making, voids what has been read. */
+    if (td_is_being_programmed(master) || master->needs_start_up)
+        return has_sent ? finish_in_other_program(master, outcome_so_far(master))
+                        : finish(master, OUTCOME_PROGRAMMING);
+    if (master->phase != PHASE_POLLING || driver->owner->is_hurried(driver->context))
+        return has_sent ? finish_in_doubt(master, outcome_so_far(master))
+                        : finish(master, OUTCOME_GAVE_WAY);
+    if (has_sent)
+        return job->stage == STAGE_WRITING ? write_blocks(master) : read_back(master);
     if (job->stage == STAGE_NEW) {
-        td_reading_begin(master, TD_BLOCK_PARTS,
-                         reach(td_driver(master)->report.program, job->command));
+        bool has_offsets = driver->now - master->offsets_at <= OFFSETS_FRESH_FOR;
+
+        begin_reading(master, has_offsets ? PART_BIT(PART_BLOCKS) : TD_BLOCK_PARTS);
         job->stage = STAGE_READING;
     }
-    if (job->stage == STAGE_READING)
-        return read_before(master);
-    return (job->stage == STAGE_WRITING && send_next_block(master)) || read_back(master);
+    return read_before(master);
 }

@@ -1,3 +1,4 @@
+/* Takes the replies that carry a program apart, and builds the telegram that changes a block. */
 #include "link/td/parts.h"
 
 #include "link/td/wire.h"
@@ -42,7 +43,8 @@ static bool is_last_block(const struct program *program, uint16_t offset)
     return true;
 }
 
-static bool take_record(struct td_draft *draft, uint16_t offset, const uint8_t *block, size_t size)
+static bool take_record(struct td_draft *draft, uint8_t opcode, uint16_t offset,
+                        const uint8_t *block, size_t size)
 {
     struct program *program = &draft->program;
     unsigned number = block_at(program, offset);
@@ -52,21 +54,23 @@ static bool take_record(struct td_draft *draft, uint16_t offset, const uint8_t *
         return false;
     if (is_last_block(program, offset))
         program->blocks_end = (uint16_t)(offset + size);
-    draft->has_record[number - 1] =
-        program_find_block(program, number, &place) && place.size == size;
-    if (!draft->has_record[number - 1])
+    if (!program_find_block(program, number, &place) || place.size != size)
         return false;
+    draft->opcodes[number - 1] = opcode;
     memcpy(program->blocks + (offset - PROGRAM_WIRING_SIZE), block, size);
     return true;
 }
 
-static bool take_records(struct td_draft *draft, const uint8_t *data, size_t left)
+static bool take_records(struct td_draft *draft, const struct td_telegram *reply)
 {
+    const uint8_t *data = reply->data;
+    size_t left = reply->size;
+
     while (left >= RECORD_HEADER_SIZE) {
         size_t size = get_be16(data + 2);
 
         if (RECORD_HEADER_SIZE + size > left ||
-            !take_record(draft, get_be16(data), data + RECORD_HEADER_SIZE, size))
+            !take_record(draft, reply->opcode, get_be16(data), data + RECORD_HEADER_SIZE, size))
             return false;
         data += RECORD_HEADER_SIZE + size;
         left -= RECORD_HEADER_SIZE + size;
@@ -90,7 +94,7 @@ static bool take_whole(struct program *program, enum program_part part, const ui
 bool td_draft_take(struct td_draft *draft, enum program_part part, const struct td_telegram *reply)
 {
     if (part == PART_BLOCKS)
-        return take_records(draft, reply->data, reply->size);
+        return take_records(draft, reply);
     if (part != PART_NAME_INDEX)
         return take_whole(&draft->program, part, reply->data, reply->size);
 
@@ -99,13 +103,18 @@ bool td_draft_take(struct td_draft *draft, enum program_part part, const struct 
            take_whole(&draft->program, part, reply->data + 1, reply->data[0]);
 }
 
-bool td_draft_lacks_blocks(const struct td_draft *draft, uint16_t until)
+bool td_draft_lacks_block(const struct td_draft *draft, unsigned number)
 {
-    for (unsigned number = 1; number <= PROGRAM_MAX_BLOCKS; number++) {
-        if (program_offset(&draft->program, number) < until && !draft->has_record[number - 1])
-            return true;
-    }
-    return false;
+    return program_offset(&draft->program, number) != PROGRAM_UNUSED && !draft->opcodes[number - 1];
+}
+
+bool td_window_covers(const struct program *program, unsigned number, unsigned other)
+{
+    unsigned start = program_offset(program, number);
+    unsigned offset = program_offset(program, other);
+
+    return offset != PROGRAM_UNUSED && offset >= start &&
+           offset < start + TD_WINDOW_START + TD_WINDOW_SIZE;
 }
 
 void td_encode_set_parameter(const struct program *program, unsigned number,

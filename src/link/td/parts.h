@@ -11,7 +11,7 @@
 /* A program while it is being read. */
 struct td_draft {
     struct program program;
-    bool has_record[PROGRAM_MAX_BLOCKS];
+    uint8_t opcodes[PROGRAM_MAX_BLOCKS]; /* of the reply with each block's record, or 0 */
 };
 
 /* 0 for a part that this port does not carry. The blocks take this opcode and those after it. */
@@ -20,8 +20,11 @@ uint8_t td_part_opcode(enum program_part part);
 /* False if the reply cannot be that part, or holds blocks that do not fit the offset table. */
 bool td_draft_take(struct td_draft *draft, enum program_part part, const struct td_telegram *reply);
 
-/* Whether a block below this offset is still without its record. */
-bool td_draft_lacks_blocks(const struct td_draft *draft, uint16_t until);
+/* Whether the offset table lists this block, and its record has not come. */
+bool td_draft_lacks_block(const struct td_draft *draft, unsigned number);
+
+/* Whether the telegram that stores a block carries any byte of the other, or is for it. */
+bool td_window_covers(const struct program *program, unsigned number, unsigned other);
 
 /* The data that stores a block, which must exist, as this program has it. It runs on into the
  * blocks that follow. */

@@ -8,6 +8,9 @@
 #define SILENT_CLOCK_PAUSE SECONDS(10)
 #define IMAGES_UNTIL_TROUBLE 5
 
+/* An image after each telegram of a parameter write would add 0.2 s to what its client waits. */
+#define IMAGE_PAUSE_IN_WRITE MSEC(350)
+
 /* What was known until a diagnosis came. */
 struct before {
     bool up;
@@ -47,16 +50,29 @@ bool td_is_being_programmed(struct td_master *master)
     return report->downloading || report->mode == MODE_PROGRAMMING;
 }
 
+/* A start-up would keep commands waiting for seconds, so after our own write a pass has to do. */
+static void notice_new_checksum(struct td_master *master)
+{
+    struct driver *driver = td_driver(master);
+
+    driver->report.program = NULL;
+    if (driver->now < master->own_checksum_until)
+        master->has_skipped_start_up = master->needs_pass = true;
+    else
+        master->needs_start_up = true;
+}
+
 static void notice_changes(struct td_master *master, const struct before *before)
 {
     struct link_report *report = &td_driver(master)->report;
     uint8_t push = td_decode_diagnosis(master->exchange.reply->data).push;
     bool was_loaded = push == TD_PUSH_DONE && master->push != TD_PUSH_DONE;
 
-    if (td_is_being_programmed(master) ||
-        (before->up && (was_loaded || report->checksum != before->checksum))) {
+    if (td_is_being_programmed(master) || (before->up && was_loaded)) {
         master->needs_start_up = true;
         report->program = NULL;
+    } else if (before->up && report->checksum != before->checksum) {
+        notice_new_checksum(master);
     }
     if (before->mode == MODE_PARAMETER && report->mode != MODE_PARAMETER)
         master->refresh_due = 0;
@@ -161,13 +177,23 @@ bool td_poll_image(struct td_master *master)
 
     /* Keeps the pace after a small delay, but does not make up for a long one. */
     master->image_due = MAX(master->image_due + interval, driver->now + interval / 2);
+    master->image_asked_at = driver->now;
     return td_ask(master, TD_IMAGE, on_image);
+}
+
+static bool image_waits_for_write(struct td_master *master)
+{
+    const struct driver *driver = td_driver(master);
+    usec_t pause = MIN(IMAGE_PAUSE_IN_WRITE, driver->settings.status_interval);
+
+    return master->job.command && master->job.command->kind == COMMAND_SET_PARAMETERS &&
+           driver->now < master->image_asked_at + pause;
 }
 
 /* At a fast pace an image is always due, and must leave the other tasks every second turn. */
 bool td_poll_image_in_turn(struct td_master *master)
 {
-    return master->exchange.opcode != TD_IMAGE && td_poll_image(master);
+    return master->last_turn != TD_IMAGE && !image_waits_for_write(master) && td_poll_image(master);
 }
 
 bool td_poll_clock(struct td_master *master)

@@ -9,12 +9,13 @@ bool td_refresh_program(struct td_master *master)
 
     if (master->phase != PHASE_POLLING || master->job.command)
         return false;
-    if (!master->reading.is_active && driver->settings.follows_parameters &&
-        !master->needs_start_up && driver->now >= master->refresh_due)
-        td_reading_begin(master, TD_BLOCK_PARTS, TD_ALL_BLOCKS);
-    if (master->reading.is_active)
+
+    bool is_due = driver->settings.follows_parameters && driver->now >= master->refresh_due;
+    if (!master->pass.is_active && !master->needs_start_up && (is_due || master->needs_pass))
+        td_pass_begin(master, TD_BLOCK_PARTS);
+    if (master->pass.is_active)
         master->refresh_due = driver->now + TD_REFRESH_PAUSE;
-    return td_reading_advance(master);
+    return td_reading_advance(master, &master->pass);
 }
 
 static enum outcome hand_over(const struct program *program, struct command *command)
@@ -32,19 +33,18 @@ static enum outcome hand_over(const struct program *program, struct command *com
 enum outcome td_serve_program(struct td_master *master)
 {
     const struct link_report *report = &td_driver(master)->report;
-    const struct td_reading *reading = &master->reading;
+    const struct td_reading *reading = &master->pass;
     struct command *command = master->job.command;
     unsigned parts = command->transfer ? TD_QUICK_PARTS | PART_BIT(PART_TEXTS) : TD_BLOCK_PARTS;
 
-    if (reading->is_active)
+    if (reading->is_active || td_is_starting_up(master))
         return OUTCOME_PENDING;
 
-    bool was_tried = reading->ended_at >= command->asked_at && (reading->parts & parts) == parts &&
-                     reading->blocks_until == TD_ALL_BLOCKS;
+    bool was_tried = reading->ended_at >= command->asked_at && (reading->parts & parts) == parts;
     if (was_tried && reading->outcome == OUTCOME_OK && report->program)
         return hand_over(report->program, command);
     if (was_tried && reading->outcome != OUTCOME_OK)
         return reading->outcome;
-    td_reading_begin(master, parts, TD_ALL_BLOCKS);
+    td_pass_begin(master, parts);
     return OUTCOME_PENDING;
 }

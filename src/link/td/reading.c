@@ -1,9 +1,16 @@
-/* Reads the program a telegram at a time, so that the image is polled in between. */
+/*
+ * Reads the program a telegram at a time, so that the image is polled in between. A pass reads all
+ * blocks. A parameter write asks only for the replies that carried its blocks the last time, and
+ * falls back to a display's order if the controller will not serve those on their own.
+ */
 #include "link/td/internal.h"
 
 #include <string.h>
 
 #define ATTEMPTS 2
+
+/* A pass that writes have held up for longer would bring values that are too old to serve. */
+#define LONGEST_HOLD_UP SECONDS(9)
 
 /* A display's order. */
 static const enum program_part order[] = {
@@ -11,35 +18,111 @@ static const enum program_part order[] = {
     PART_TEXTS,   PART_NAME_INDEX, PART_NAMES,
 };
 
-void td_reading_resume(struct td_master *master, unsigned parts, uint16_t blocks_until)
+static bool is_lacking(const struct td_reading *reading, unsigned number)
+{
+    return (reading->is_whole || reading->wanted[number - 1]) &&
+           td_draft_lacks_block(&reading->draft, number);
+}
+
+static bool has_all_blocks(const struct td_reading *reading)
+{
+    for (unsigned number = 1; number <= PROGRAM_MAX_BLOCKS; number++) {
+        if (is_lacking(reading, number))
+            return false;
+    }
+    return true;
+}
+
+/* The first reply that, the last time, carried a block that is now lacking. */
+static uint8_t first_lacking_opcode(const struct td_master *master,
+                                    const struct td_reading *reading)
+{
+    uint8_t first = UINT8_MAX;
+
+    for (unsigned number = 1; number <= PROGRAM_MAX_BLOCKS; number++) {
+        if (is_lacking(reading, number))
+            first = MIN(first, master->known.opcodes[number - 1]);
+    }
+    return first;
+}
+
+static void skip_unwanted_replies(const struct td_master *master, struct td_reading *reading)
+{
+    if (reading->is_whole || reading->has_fallen_back || master->needs_order)
+        return;
+
+    uint8_t opcode = first_lacking_opcode(master, reading);
+    if (opcode > reading->blocks_opcode && opcode <= TD_BLOCKS_LAST) {
+        reading->blocks_opcode = opcode;
+        reading->has_left_order = true;
+    }
+}
+
+static void start(struct td_master *master, struct td_reading *reading, unsigned parts)
 {
     const struct driver *driver = td_driver(master);
-    struct td_reading *reading = &master->reading;
 
+    if (reading->is_whole && !driver->report.program)
+        program_init(&reading->draft.program, td_model());
+    else
+        reading->draft.program = master->known.program;
+    if (reading->is_whole)
+        parts |= PART_BIT(PART_OFFSETS);
+    reading->draft.program.parts &= ~parts;
+    memset(reading->draft.opcodes, 0, sizeof reading->draft.opcodes);
     reading->is_active = true;
     reading->outcome = OUTCOME_OK;
     reading->parts = reading->parts_left = parts;
-    reading->blocks_until = blocks_until;
     reading->blocks_opcode = TD_BLOCKS_FIRST;
+    reading->has_left_order = reading->has_new_offsets = false;
     reading->failures = 0;
     reading->checksum = driver->report.checksum;
     reading->started_at = driver->now;
     reading->closing_at = NEVER;
-    reading->draft.program.parts &= ~parts;
-    memset(reading->draft.has_record, 0, sizeof reading->draft.has_record);
+    master->needs_pass &= reading != &master->pass;
 }
 
-void td_reading_begin(struct td_master *master, unsigned parts, uint16_t blocks_until)
+static void fall_back(struct td_master *master, struct td_reading *reading)
 {
-    const struct link_report *report = &td_driver(master)->report;
-    struct program *draft = &master->reading.draft.program;
+    reading->has_fallen_back = true;
+    start(master, reading, reading->parts | PART_BIT(PART_OFFSETS));
+}
 
-    if (report->program)
-        *draft = *report->program;
-    else
-        program_init(draft, td_model());
-    master->reading.content_at = report->program_at;
-    td_reading_resume(master, parts, report->program ? blocks_until : TD_ALL_BLOCKS);
+void td_write_reading_begin(struct td_master *master, unsigned parts)
+{
+    struct td_reading *reading = &master->write.reading;
+
+    reading->is_whole = !master->known.program.model;
+    reading->has_fallen_back = false;
+    start(master, reading, parts);
+}
+
+void td_pass_begin(struct td_master *master, unsigned parts)
+{
+    master->pass.is_whole = true;
+    master->pass.has_fallen_back = false;
+    start(master, &master->pass, parts);
+}
+
+void td_pass_cancel(struct td_master *master)
+{
+    if (master->pass.is_active)
+        master->refresh_due = 0;
+    master->pass.is_active = false;
+    master->pass.parts = 0; /* so that no waiting read takes it for its own */
+}
+
+/* A pass that began anew after every write would never end while a client keeps writing. */
+void td_pass_resume(struct td_master *master)
+{
+    struct td_reading *pass = &master->pass;
+
+    if (!pass->is_active)
+        return;
+    if (master->needs_order || pass->has_fallen_back || pass->has_new_offsets ||
+        td_driver(master)->now - pass->started_at > LONGEST_HOLD_UP)
+        td_pass_cancel(master);
+    pass->has_left_order = pass->blocks_opcode > TD_BLOCKS_FIRST;
 }
 
 static enum program_part current_part(const struct td_reading *reading)
@@ -71,14 +154,18 @@ static void skip_if_unlisted(struct td_reading *reading, enum program_part index
     }
 }
 
-/* What is kept of the blocks is worthless if they have moved. */
-static void notice_new_offsets(struct td_reading *reading, const struct td_telegram *reply)
+/* What is known of the blocks is worthless if they have moved. */
+static void compare_offsets(struct td_master *master, struct td_reading *reading,
+                            const struct td_telegram *reply)
 {
     struct program *program = &reading->draft.program;
 
-    if (reply->size < sizeof program->offsets ||
-        memcmp(reply->data, program->offsets, sizeof program->offsets) != 0) {
-        reading->blocks_until = TD_ALL_BLOCKS;
+    reading->has_new_offsets =
+        reply->size < sizeof program->offsets ||
+        memcmp(reply->data, master->known.program.offsets, sizeof program->offsets) != 0;
+    master->offsets_at = reading->has_new_offsets ? 0 : td_driver(master)->now;
+    if (reading->has_new_offsets) {
+        reading->is_whole = true;
         program->blocks_end = 0;
         memset(program->blocks, 0xFF, sizeof program->blocks);
     }
@@ -88,11 +175,6 @@ static void end_part(struct td_reading *reading, enum program_part part)
 {
     reading->parts_left &= ~PART_BIT(part);
     reading->failures = 0;
-}
-
-static bool has_all_blocks(const struct td_reading *reading)
-{
-    return !td_draft_lacks_blocks(&reading->draft, reading->blocks_until);
 }
 
 /* The other parts only add to a listing; without these two there is no program. */
@@ -118,15 +200,30 @@ static void go_on_after(struct td_reading *reading, enum program_part part)
         give_up_part(reading, part, OUTCOME_BAD_PROGRAM);
 }
 
+/* A garbled reply is the line's fault, and one that is missing may be so once. */
+static bool insists_on_order(const struct td_master *master, const struct td_reading *reading,
+                             enum td_result result, bool is_taken)
+{
+    if (!reading->has_left_order || current_part(reading) != PART_BLOCKS)
+        return false;
+    if (result == TD_ANSWERED)
+        return !is_taken || first_lacking_opcode(master, reading) <= reading->blocks_opcode;
+    return result == TD_REFUSED || (result == TD_SILENT && reading->failures + 1 == ATTEMPTS);
+}
+
 static void on_part(struct td_master *master, enum td_result result)
 {
-    struct td_reading *reading = &master->reading;
+    struct td_reading *reading = master->asking;
     const struct td_telegram *reply = master->exchange.reply;
     enum program_part part = current_part(reading);
 
     if (result == TD_ANSWERED && part == PART_OFFSETS)
-        notice_new_offsets(reading, reply);
-    if (result == TD_ANSWERED && td_draft_take(&reading->draft, part, reply))
+        compare_offsets(master, reading, reply);
+
+    bool is_taken = result == TD_ANSWERED && td_draft_take(&reading->draft, part, reply);
+    if (insists_on_order(master, reading, result, is_taken))
+        fall_back(master, reading);
+    else if (is_taken)
         go_on_after(reading, part);
     else if (result == TD_ANSWERED || result == TD_REFUSED)
         give_up_part(reading, part, OUTCOME_BAD_PROGRAM);
@@ -134,52 +231,88 @@ static void on_part(struct td_master *master, enum td_result result)
         give_up_part(reading, part, OUTCOME_STALE);
 }
 
-static void publish(struct td_master *master)
+static bool ask_for_part(struct td_master *master, struct td_reading *reading)
+{
+    enum program_part part = current_part(reading);
+
+    master->asking = reading;
+    if (part != PART_BLOCKS)
+        return td_ask(master, td_part_opcode(part), on_part);
+    skip_unwanted_replies(master, reading);
+    return td_ask(master, reading->blocks_opcode, on_part);
+}
+
+static void publish_whole(struct td_master *master, const struct td_reading *reading)
 {
     struct link_report *report = &td_driver(master)->report;
-    struct td_reading *reading = &master->reading;
-    struct program *program = &reading->draft.program;
 
-    if (!td_draft_lacks_blocks(&reading->draft, TD_ALL_BLOCKS))
-        reading->content_at = reading->started_at;
-    put_be16(program->checksum, reading->checksum);
-    program->parts |= PART_BIT(PART_BLOCKS) | PART_BIT(PART_CHECKSUM);
-    master->program = *program;
-    report->program = &master->program;
-    report->program_at = reading->content_at;
+    master->known = reading->draft;
+    report->program = &master->known.program;
+    report->program_at = reading->started_at;
+    if (reading != &master->pass)
+        td_pass_cancel(master);
+
+    /* No parameter write moves a block, so the new checksum was somebody else's after all. */
+    if (reading == &master->pass && reading->has_new_offsets && master->has_skipped_start_up)
+        master->needs_start_up = true;
+}
+
+/* The other blocks are as old as they were. A waiting pass must not bring older bytes back. */
+static void publish_some(struct td_master *master, const struct td_draft *draft)
+{
+    struct block_place place;
+
+    master->known.program = draft->program;
+    for (unsigned number = 1; number <= PROGRAM_MAX_BLOCKS; number++) {
+        if (!draft->opcodes[number - 1] || !program_find_block(&draft->program, number, &place))
+            continue;
+
+        size_t at = place.offset - PROGRAM_WIRING_SIZE;
+        master->known.opcodes[number - 1] = draft->opcodes[number - 1];
+        memcpy(master->pass.draft.program.blocks + at, draft->program.blocks + at, place.size);
+    }
 }
 
 /* The parts are of one program only if a diagnosis after the last still shows its checksum. */
-static void close_reading(struct td_master *master)
+static void close_reading(struct td_master *master, struct td_reading *reading)
 {
     const struct driver *driver = td_driver(master);
-    struct td_reading *reading = &master->reading;
+    struct program *program = &reading->draft.program;
 
     reading->closing_at = MIN(reading->closing_at, driver->now);
     if (driver->report.mode_at < reading->closing_at)
         return;
     reading->is_active = false;
-    publish(master);
+    master->needs_order |= reading->has_fallen_back && !reading->has_new_offsets;
+    put_be16(program->checksum, reading->checksum);
+    program->parts |= PART_BIT(PART_BLOCKS) | PART_BIT(PART_CHECKSUM);
+    if (reading->is_whole)
+        publish_whole(master, reading);
+    else
+        publish_some(master, &reading->draft);
 }
 
-bool td_reading_advance(struct td_master *master)
+/* A checksum that our own write may have changed is no reason to fail, only to begin again. */
+static void check_program(struct td_master *master, struct td_reading *reading)
 {
-    struct td_reading *reading = &master->reading;
+    bool has_changed = td_driver(master)->report.checksum != reading->checksum;
 
-    if (reading->is_active && (td_is_being_programmed(master) ||
-                               td_driver(master)->report.checksum != reading->checksum)) {
+    if (td_is_being_programmed(master) || (has_changed && master->needs_start_up)) {
         reading->is_active = false;
         reading->outcome = OUTCOME_PROGRAMMING;
+    } else if (has_changed) {
+        start(master, reading, reading->parts);
     }
+}
+
+bool td_reading_advance(struct td_master *master, struct td_reading *reading)
+{
+    if (reading->is_active)
+        check_program(master, reading);
     if (reading->is_active && reading->parts_left == 0)
-        close_reading(master);
+        close_reading(master, reading);
     if (!reading->is_active)
         return false;
     reading->ended_at = td_driver(master)->now;
-    if (reading->parts_left == 0)
-        return td_ask_diagnosis(master);
-
-    enum program_part part = current_part(reading);
-    return td_ask(master, part == PART_BLOCKS ? reading->blocks_opcode : td_part_opcode(part),
-                  on_part);
+    return reading->parts_left == 0 ? td_ask_diagnosis(master) : ask_for_part(master, reading);
 }

@@ -39,19 +39,40 @@ static void on_hurried_init_done(struct td_master *master, enum td_result result
     master->hurries_init_done = false;
 }
 
+static bool is_start_up_due(struct td_master *master)
+{
+    return master->needs_start_up && !td_is_being_programmed(master);
+}
+
+bool td_is_starting_up(struct td_master *master)
+{
+    return master->phase != PHASE_POLLING || is_start_up_due(master);
+}
+
+static void start_again(struct td_master *master)
+{
+    master->needs_start_up = master->has_skipped_start_up = false;
+    master->own_checksum_until = 0;
+    master->pass.is_active = false;
+    enter(master, PHASE_INIT);
+}
+
 bool td_init(struct td_master *master)
 {
     bool is_probing =
         master->ledger.count > 0 && (!td_last_failed(master) || master->exchange.opcode == TD_INIT);
 
-    if (master->needs_start_up && !td_is_being_programmed(master) && !master->job.command) {
-        master->needs_start_up = false;
-        master->reading.is_active = false;
-        enter(master, PHASE_INIT);
-    }
+    if (is_start_up_due(master) && !master->job.command)
+        start_again(master);
     if (master->phase == PHASE_INITIATED && master->hurries_init_done)
         return send_init_done(master, on_hurried_init_done);
-    return master->phase == PHASE_INIT && !is_probing && td_ask(master, TD_INIT, on_init);
+    if (master->phase != PHASE_INIT || is_probing)
+        return false;
+
+    /* An init can hold the line for 5 s, so a STOP or a key's release goes before it. */
+    if (td_keys_need_release(master) || td_job_is_urgent(master))
+        return false;
+    return td_ask(master, TD_INIT, on_init);
 }
 
 static void on_init_done(struct td_master *master, enum td_result result)
@@ -76,7 +97,7 @@ bool td_start_up(struct td_master *master)
     }
     if (master->phase == PHASE_INITIATED) {
         enter(master, PHASE_READING);
-        td_reading_begin(master, TD_QUICK_PARTS, TD_ALL_BLOCKS);
+        td_pass_begin(master, TD_QUICK_PARTS);
     }
-    return td_reading_advance(master) || send_init_done(master, on_init_done);
+    return td_reading_advance(master, &master->pass) || send_init_done(master, on_init_done);
 }

@@ -86,6 +86,10 @@ static void act(uint8_t opcode, const uint8_t *data)
 {
     if (opcode == 0x04 || opcode == 0x05)
         bench.mode = opcode == 0x04 ? 0x02 : 0x01;
+    if (opcode == 0x09 && data[0] >= 0x11 && data[0] <= 0x14)
+        bench.keys_down |= 1U << (data[0] - 0x11);
+    if (opcode == 0x09 && data[0] >= 0x21)
+        bench.keys_down &= ~(1U << (data[0] - 0x21));
     if (opcode == 0x21) {
         memcpy(bench.program.blocks + get_be16(data + 2) - 200 + 2, data + 6, 40);
         bench.checksum += bench.checksum_step;
@@ -147,8 +151,9 @@ static void serve(struct wire *wire, const uint8_t *query, size_t size)
     wire_pause(&bench.cable.to_host, bench.delays[opcode]);
     bench.delays[opcode] = 0;
 
-    enum manner manner = bench.manners[opcode];
-    struct bytes reply = answer(opcode);
+    bool is_refused = opcode == 0x09 && query[15] == bench.key_refused;
+    enum manner manner = is_refused ? REFUSES : bench.manners[opcode];
+    struct bytes reply = answer(bench.swaps[opcode] ? bench.swaps[opcode] : opcode);
     if (manner == SERVES || manner == LOSES_REPLY)
         act(opcode, query + 15);
     if (manner == SERVES || manner == PRETENDS)
@@ -198,6 +203,19 @@ void bench_reload(const struct plc_settings *settings)
 {
     gateway_prepare(&bench.gateway, settings, settings ? 1 : 0, on_prepared, (void *)settings);
     timeline_run(SECONDS(1));
+}
+
+void bench_load_200_blocks(void)
+{
+    char *blocks = repeated("", "31 40 00 00 7A 80 0F 80 01 80 00*6|", 200, "");
+
+    bench.program = *sample_program("0BA6", blocks);
+    free(blocks);
+}
+
+uint8_t *bench_block(unsigned number)
+{
+    return bench.program.blocks + program_offset(&bench.program, number) - 200;
 }
 
 void bench_forget(void)

@@ -48,8 +48,11 @@ extern struct bench {
     const char *image;
     const char *after_records;
     bool echoes;
+    uint8_t key_refused; /* a code of opcode 09 */
+    uint8_t keys_down;   /* F1 to F4, from bit 0 */
     enum manner manners[256];
-    usec_t delays[256];             /* of the next reply only */
+    uint8_t swaps[256]; /* if not 0, the opcode whose data is sent in place of this one's */
+    usec_t delays[256]; /* of the next reply only */
     void (*on_query)(uint8_t code); /* before it is served */
 
     unsigned counts[256];
@@ -77,6 +80,12 @@ void bench_query(uint8_t opcode);
 void set_begin(const char *assignments);
 enum outcome set(const char *assignments);
 enum outcome get(const char *name);
+
+/* Gives the controller 200 stairway switches with T = 122 s, 13 to a reply. */
+void bench_load_200_blocks(void);
+
+/* The bytes of a block in the controller. */
+uint8_t *bench_block(unsigned number);
 
 /* Gives the outcome, once a request of bench.requester that began with this one has ended. */
 enum outcome bench_await(enum outcome outcome);

@@ -76,3 +76,63 @@ TEST_EACH(keys_are_released_when_the_link_comes_up_only_where_they_are_writable,
     timeline_run(SECONDS(10));
     ck_assert_str_eq(strstr(bench.story, "02"), _i ? "02, " RELEASE_ALL : "02");
 }
+
+TEST_EACH(a_second_key_is_not_pressed_once_the_program_is_changing, 2)
+{
+    bench_start(TD WRITABLE);
+    set_begin("key.F1=1 key.F2=1");
+    bench_run_until_query(0x09);
+    bench.mode = _i ? 0x42 : 0x01;
+    bench.checksum++;
+    assert_gives(bench_await(bench.outcome), OUTCOME_PARTLY_DONE);
+    ck_assert_uint_eq(bench.keys_down, 1);
+}
+
+TEST(a_release_in_programming_mode_is_made_up_for)
+{
+    bench_start(TD WRITABLE);
+    assert_gives(set("key.F1=1"), OUTCOME_OK);
+    bench.mode = 0x42;
+    timeline_run(SECONDS(2));
+    assert_gives(set("key.F1=0"), OUTCOME_PROGRAMMING);
+    bench.mode = 0x01;
+    bench_run_until_query(0x01);
+    ck_assert_uint_eq(bench.keys_down, 0);
+}
+
+TEST(a_key_whose_release_is_refused_keeps_no_other_down)
+{
+    bench_start(TD WRITABLE);
+    assert_gives(set("key.F1=1 key.F2=1"), OUTCOME_OK);
+    bench.key_refused = 0x21;
+    assert_gives(set("key.F1=0 key.F2=0"), OUTCOME_REFUSED);
+    timeline_run(SECONDS(2));
+    ck_assert_uint_eq(bench.keys_down, 1);
+    bench.key_refused = 0;
+    timeline_run(SECONDS(2));
+    ck_assert_uint_eq(bench.keys_down, 0);
+}
+
+TEST(a_press_whose_reply_was_lost_is_taken_back_in_spite_of_refusals)
+{
+    bench_start(TD WRITABLE);
+    bench.manners[0x09] = LOSES_REPLY;
+    assert_gives(set("key.F1=1"), OUTCOME_UNCONFIRMED);
+    bench.manners[0x09] = REFUSES;
+    timeline_run(SECONDS(5));
+    bench.manners[0x09] = SERVES;
+    timeline_run(SECONDS(2));
+    ck_assert_uint_eq(bench.keys_down, 0);
+}
+
+TEST_EACH(a_refused_release_is_repeated_only_for_a_key_that_the_image_shows_down, 2)
+{
+    bench.image = _i ? "00*5 01 00*38" : IMAGE_507;
+    bench.manners[0x09] = REFUSES;
+    bench_start(TD WRITABLE);
+    timeline_run(SECONDS(5));
+    bench_forget();
+    bench.manners[0x09] = SERVES;
+    timeline_run(SECONDS(5));
+    ck_assert_str_eq(bench.story, _i ? "09 21" : "");
+}

@@ -118,6 +118,17 @@ TEST(a_start_is_not_sent_into_a_download)
     assert_gives(set("run=1"), OUTCOME_OK);
 }
 
+TEST_EACH(a_start_heeds_the_diagnosis_just_before_it, 2)
+{
+    bench.mode = 0x02;
+    bench_start(TD WRITABLE);
+    bench_run_until_query(0x03);
+    bench.mode = _i ? 0x42 : 0x02;
+    bench.push = _i ? 0x00 : 0x02;
+    assert_gives(set("run=1"), OUTCOME_PROGRAMMING);
+    ck_assert_uint_eq(bench.counts[0x05], 0);
+}
+
 TEST_EACH(it_starts_again_after_a_new_checksum_or_a_download_that_it_missed, 2)
 {
     bench_start(TD);

@@ -1,16 +1,10 @@
 #include "bench.h"
 #include "config/rig.h"
 #include "plc/gate.h"
-
-#include <stdlib.h>
+#include "plc/request.h"
 
 #define PINNED "program_checksum = 0x7BC4;"
 #define ON_DELAY "21 40 00 00 7A 80 00 00"
-
-static uint8_t *block(unsigned number)
-{
-    return bench.program.blocks + program_offset(&bench.program, number) - 200;
-}
 
 /* The data of the last parameter telegram. */
 static void assert_sent(const char *data)
@@ -24,7 +18,7 @@ TEST_EACH(changing_the_weekly_timer_sends_the_telegram_of_the_guide, 2)
 {
     bench.echoes = _i;
     bench.program = *sample_from_guide();
-    sample_put(block(6) + 2, "68 01");
+    sample_put(bench_block(6) + 2, "68 01");
     bench_start(TD WRITABLE);
     assert_reads("B6.On1", 6 * 60);
     assert_gives(set("B6.On1=1230"), OUTCOME_OK);
@@ -55,7 +49,7 @@ TEST_EACH(several_blocks_in_one_write_do_not_undo_each_other, 2)
     bench.checksum_step = 1;
     bench_start(TD WRITABLE PINNED);
     assert_gives(set(_i ? "B7.T=1000 B8.T=2000" : "B8.T=2000 B7.T=1000"), OUTCOME_OK);
-    assert_bytes(block(7), 16, "21 40 0F 80 01 80 00 00  21 40 0F 80 02 80 00 00");
+    assert_bytes(bench_block(7), 16, "21 40 0F 80 01 80 00 00  21 40 0F 80 02 80 00 00");
     ck_assert_uint_eq(bench.counts[0x21], 2);
 }
 
@@ -75,7 +69,7 @@ static const struct {
 TEST_EACH(a_write_is_checked_whole_against_the_program_as_it_is_now, LENGTH(refusals))
 {
     bench_start(TD WRITABLE);
-    block(8)[1] = refusals[_i].flags;
+    bench_block(8)[1] = refusals[_i].flags;
     assert_gives(set(refusals[_i].write), refusals[_i].outcome);
     ck_assert_uint_eq(bench.counts[0x21], 0);
 }
@@ -135,17 +129,9 @@ TEST(a_program_that_changes_during_the_reading_is_not_written_to)
     ck_assert_uint_eq(bench.counts[0x21], 0);
 }
 
-static void load_200_blocks(void)
-{
-    char *blocks = repeated("", "31 40 00 00 7A 80 0F 80 01 80 00*6|", 200, "");
-
-    bench.program = *sample_program("0BA6", blocks);
-    free(blocks);
-}
-
 TEST(the_image_stays_fresh_while_the_last_of_200_blocks_is_written)
 {
-    load_200_blocks();
+    bench_load_200_blocks();
     bench_start(TD WRITABLE "stale_after_ms = 600;");
     set_begin("B200.T=5000");
     for (usec_t end = clock_now() + SECONDS(15); bench.outcome == OUTCOME_PENDING;) {
@@ -161,6 +147,12 @@ static void note_outcome(void *context, enum outcome outcome)
     *(enum outcome *)context = outcome;
 }
 
+static void serve_the_last_part_in_order(uint8_t opcode)
+{
+    if (opcode == 0x4F)
+        bench.manners[0x50] = SERVES;
+}
+
 TEST_EACH(a_long_write_gives_way_to_a_stop_and_to_the_release_of_a_held_key, 4)
 {
     bool is_sent = _i / 2;
@@ -168,9 +160,11 @@ TEST_EACH(a_long_write_gives_way_to_a_stop_and_to_the_release_of_a_held_key, 4)
     struct requester other = {
         .name = "other", .rights = ALL_PERMISSIONS, .done = note_outcome, .context = &outcome};
 
-    load_200_blocks();
+    bench_load_200_blocks();
     bench_start(TD WRITABLE);
     assert_gives(set("key.F1=1"), OUTCOME_OK);
+    bench.manners[0x50] = REFUSES; /* once, so that the write falls back to reading every part */
+    bench.on_query = serve_the_last_part_in_order;
     other.asked_at = clock_now();
     write_points(bench.plc, &(struct point_value){sample_point("B200.T"), 5000}, 1, &other);
     bench_run_until_query(is_sent ? 0x21 : 0x30);
@@ -183,7 +177,7 @@ TEST_EACH(a_long_write_gives_way_to_a_stop_and_to_the_release_of_a_held_key, 4)
 
 TEST_EACH(a_stop_and_a_release_do_not_wait_for_the_end_of_a_long_start_up, 3)
 {
-    load_200_blocks();
+    bench_load_200_blocks();
     bench_start("td = { device = \"td\"; key_timeout_ms = 3000; };" WRITABLE);
     assert_gives(set("key.F1=1"), OUTCOME_OK);
     bench.checksum++;
@@ -200,10 +194,10 @@ TEST_EACH(a_stop_and_a_release_do_not_wait_for_the_end_of_a_long_start_up, 3)
 
 TEST_EACH(an_edit_at_the_keypad_shows_within_15_seconds, 8)
 {
-    load_200_blocks();
+    bench_load_200_blocks();
     bench_start(_i % 2 ? TD FOLLOWING : TD);
     timeline_run(SECONDS(_i));
-    sample_put(block(7) + 4, "CA 40");
+    sample_put(bench_block(7) + 4, "CA 40");
     timeline_run(SECONDS(15));
 
     usec_t asked_at = clock_now();
@@ -268,4 +262,83 @@ TEST(the_checksum_of_a_program_that_took_the_place_of_ours_is_not_accepted)
     bench.checksum = 0x1234;
     assert_gives(bench_await(bench.outcome), OUTCOME_UNCONFIRMED);
     assert_gives(get("B1.T"), OUTCOME_OTHER_PROGRAM);
+}
+
+TEST(only_blocks_whose_values_change_are_written)
+{
+    bench_start(TD WRITABLE);
+    sample_put(bench_block(7) + 4, "05 C0"); /* 5 minutes, where logod would store 300 s */
+    assert_gives(set("B7.T=300000 B8.T=300000"), OUTCOME_OK);
+    ck_assert_str_eq(bench.story, "30, 41");
+    assert_gives(set("B7.T=300000 B8.T=2000"), OUTCOME_OK);
+    ck_assert_uint_eq(bench.counts[0x21], 1);
+    assert_bytes(bench_block(7) + 4, 2, "05 C0");
+}
+
+TEST(a_value_is_unchanged_only_if_the_controller_shows_so_now)
+{
+    bench_start(TD WRITABLE);
+    sample_put(bench_block(8) + 4, "CA 40");
+    set_begin("B8.T=300000");
+    bench_run_until_query(0x21);
+    ck_assert_int_eq(bench.requester.request->previous[0], 2020);
+    assert_gives(bench_await(bench.outcome), OUTCOME_OK);
+}
+
+/* Around B13, whose window ends in B15, in the next reply. */
+static const struct {
+    unsigned number;
+    size_t at;
+} harms[] = {{13, 1}, {13, 2}, {13, 6}, {14, 0}, {15, 9}, {15, 15}, {12, 4}};
+
+TEST_EACH(a_write_that_changes_anything_else_is_not_confirmed, LENGTH(harms))
+{
+    bench_load_200_blocks();
+    bench.checksum_step = 1;
+    bench_start(TD WRITABLE PINNED);
+    set_begin("B13.T=5000");
+    bench_run_until_query(0x21);
+    bench_block(harms[_i].number)[harms[_i].at] ^= 0x80;
+    assert_gives(bench_await(bench.outcome), OUTCOME_OTHER_CHANGE);
+    assert_gives(get("B13.T"), OUTCOME_OTHER_PROGRAM);
+}
+
+static const struct {
+    enum manner manner;
+    uint8_t mode;
+    uint8_t push;
+    unsigned telegrams;
+} second_blocks[] = {
+    {REFUSES, 0x01, 0, 2}, {PRETENDS, 0x01, 0, 2}, {IGNORES, 0x01, 0, 2},
+    {SERVES, 0x42, 0, 1},  {SERVES, 0x02, 2, 1},   {SERVES, 0x01, 4, 1},
+};
+
+TEST_EACH(a_write_that_ends_after_its_first_block_is_partly_done, LENGTH(second_blocks))
+{
+    bench_start(TD WRITABLE);
+    set_begin("B7.T=1000 B8.T=2000");
+    bench_run_until_query(0x21);
+    bench.manners[0x21] = second_blocks[_i].manner;
+    bench.mode = second_blocks[_i].mode;
+    bench.push = second_blocks[_i].push;
+    assert_gives(bench_await(bench.outcome), OUTCOME_PARTLY_DONE);
+    ck_assert_uint_eq(bench.counts[0x21], second_blocks[_i].telegrams);
+}
+
+TEST(a_download_that_ends_during_the_reading_stops_the_write_whatever_the_checksum)
+{
+    bench_start(TD WRITABLE);
+    set_begin("B8.T=2000");
+    bench_run_until_query(0x41);
+    bench.push = 0x04;
+    assert_gives(bench_await(bench.outcome), OUTCOME_PROGRAMMING);
+    ck_assert_uint_eq(bench.counts[0x21], 0);
+}
+
+TEST(a_block_that_was_renumbered_without_a_sign_is_not_written)
+{
+    bench.program = *sample_program("0BA6", "-|" ON_DELAY);
+    bench_start(TD WRITABLE);
+    bench.program = *sample_program("0BA6", ON_DELAY);
+    assert_gives(set("B2.T=5000"), OUTCOME_NO_PARAMETER);
 }

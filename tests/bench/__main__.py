@@ -4,7 +4,7 @@ import argparse
 import sys
 from collections.abc import Callable, Iterator
 
-from bench import engine, latency, many_plcs, one_plc, pages, peers
+from bench import engine, latency, many_plcs, one_plc, pages, peers, setpoints
 from bench.client import BenchError
 from bench.figure import Figure
 
@@ -12,6 +12,7 @@ from bench.figure import Figure
 MEASUREMENTS: dict[str, Callable[[float], Iterator[Figure]]] = {
     "frame-period": one_plc.frame_period,
     "td-period": one_plc.td_period,
+    "setpoint": setpoints.setpoint,
     "footprint": one_plc.footprint,
     "loaded-period": many_plcs.loaded_period,
     "frame-to-value": latency.frame_to_value,

@@ -18,11 +18,6 @@ LOOPBACK = "127.0.0.1"
 PATIENCE_SECONDS = 15
 WARM_UP_IMAGES = 3
 SAMPLE = Path(__file__).parents[1] / "sample"
-LOGOSIM = (
-    "logosim",
-    f"--program={SAMPLE}/sample.circuit",
-    f"--scenario={SAMPLE}/sample.scenario",
-)
 
 
 @dataclass(frozen=True)
@@ -31,6 +26,7 @@ class Plc:
     link: str = "pg"
     link_settings: str = ""
     settings: str = ""
+    circuit: Path | None = None  # in place of the sample
 
 
 @dataclass(frozen=True)
@@ -117,12 +113,17 @@ def start_daemon(stack: ExitStack, log: Path, devices: Mapping[Path, Plc]) -> Ga
     return Gateway(pid, port, client, cpu_seconds(pid))
 
 
+def simulator_command(plc: Plc, device: Path) -> list[str | Path]:
+    sample = [f"--program={SAMPLE}/sample.circuit", f"--scenario={SAMPLE}/sample.scenario"]
+    program = [f"--program={plc.circuit}"] if plc.circuit else sample
+    return ["logosim", *program, "--model", plc.model, f"--{plc.link}", device]
+
+
 def start_gateway(stack: ExitStack, log: Path, plcs: Sequence[Plc]) -> Gateway:
     units = range(1, len(plcs) + 1)
     devices = {log.parent / f"plc{unit}": plc for unit, plc in zip(units, plcs)}
     simulators = [
-        start(stack, log, *LOGOSIM, "--model", plc.model, f"--{plc.link}", device)
-        for device, plc in devices.items()
+        start(stack, log, *simulator_command(plc, device)) for device, plc in devices.items()
     ]
     wait_until(lambda: all(device.exists() for device in devices), "logosim")
 

@@ -221,7 +221,12 @@ static void submit(struct input *script)
         return;
     session.value = value;
     session.command = (struct command){
-        kind, &session.value, 1, {{2024, 2, 29, 23, 59, 4}}, .asked_at = clock_now()};
+        .kind = kind,
+        .values = &session.value,
+        .count = 1,
+        .calendar = {{2024, 2, 29, 23, 59, 4}},
+        .asked_at = clock_now(),
+    };
     if (kind >= COMMAND_READ_PROGRAM) {
         transfer = (struct transfer){kind, .program = *logo_program(session.logo)};
         session.command.transfer = &transfer;

@@ -148,14 +148,16 @@ static unsigned keys_written(const struct command *command, bool down)
     return keys;
 }
 
-/* The releases that the client asked for are made up for later. */
+/* The releases that the client asked for are made up for later, if they are permitted. */
 static void fail(struct td_master *master, enum outcome outcome)
 {
+    struct driver *driver = td_driver(master);
     const struct td_job *job = &master->job;
     bool is_partly_done = job->acknowledged > 0 && outcome != OUTCOME_UNCONFIRMED;
 
-    td_driver(master)->report.keys_to_release |=
-        (uint8_t)(job->keys_up & keys_written(job->command, false));
+    if (driver->settings.drives_keys)
+        driver->report.keys_to_release |=
+            (uint8_t)(job->keys_up & keys_written(job->command, false));
     master->keys.retry_at = 0;
     td_job_finish(master, is_partly_done ? OUTCOME_PARTLY_DONE : outcome);
 }

@@ -91,7 +91,7 @@ static char *restore_marker(const struct settings *settings, const char *name)
                         end ? directory : ".");
     if (size + NAME_MAX >= PATH_MAX)
         return NULL;
-    snprintf(path + size, NAME_MAX, "unfinished-restore-%s", name);
+    snprintf(path + size, NAME_MAX, RESTORE_MARKER_PREFIX "%s", name);
     for (char *slash = path + size; (slash = strchr(slash, '/'));)
         *slash = '_';
     return xstrdup(path);

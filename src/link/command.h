@@ -3,6 +3,7 @@
 
 #include "base/clock.h"
 #include "logo/calendar.h"
+#include "logo/outcome.h"
 #include "logo/point.h"
 #include "logo/program/program.h"
 
@@ -11,6 +12,8 @@
 
 /* The mode has been seen to lag 1.1 s behind a START. This leaves a margin. */
 #define START_SETTLE_TIME SECONDS(2)
+
+#define VALUE_UNKNOWN INT64_MIN
 
 #define COMMAND_BIT(kind) (1U << (kind))
 #define KEY_BIT(key) (1U << (key))
@@ -58,3 +61,17 @@ struct command {
     usec_t asked_at;
     usec_t start_settles_at; /* until then an earlier START may still take effect */
 };
+
+static inline bool command_only_reads(const struct command *command)
+{
+    return COMMAND_BIT(command->kind) &
+           (COMMAND_BIT(COMMAND_READ_CLOCK) | COMMAND_BIT(COMMAND_READ_MEMORY) |
+            COMMAND_BIT(COMMAND_READ_PARAMETERS) | COMMAND_BIT(COMMAND_READ_PROGRAM) |
+            COMMAND_BIT(COMMAND_BACK_UP));
+}
+
+/* A read changes nothing, so a missing answer leaves no doubt about what was done. */
+static inline enum outcome command_unanswered(const struct command *command)
+{
+    return command_only_reads(command) ? OUTCOME_NO_ANSWER : OUTCOME_UNCONFIRMED;
+}

@@ -1,15 +1,9 @@
 #include "link/link.h"
 
-#include "link/link_log.h"
-#include "link/pg/master.h"
-#include "link/td/listener.h"
-#include "link/td/master.h"
-#include "plc/dispatch.h"
+#include "link/health.h"
 #include "port/port.h"
 
 #include <stdlib.h>
-
-#define STATUS_INTERVAL SECONDS(1)
 
 /* A serial server or an adapter can hang while its connection stays open. */
 #define LONGEST_SILENCE SECONDS(10)
@@ -25,14 +19,14 @@ static void leave(struct link *link)
 {
     usec_t reopen_at = link->port_is_open ? link->heard_at + LONGEST_SILENCE : NEVER;
 
-    timer_set(&link->timer, MIN(link->driver->deadline, reopen_at));
+    timer_set(&link->timer, link->needs_prompt ? 0 : MIN(link->driver->deadline, reopen_at));
     link_log_changes(link);
-    plc_update(link->plc);
+    link->owner->changed(link->context);
 }
 
 static void trace(const struct link *link, enum trace_kind kind, const uint8_t *bytes, size_t size)
 {
-    trace_publish(link->plc, (struct trace_event){kind, link->kind, .bytes = bytes, .size = size});
+    link->owner->traced(link->context, &(struct trace){kind, link->kind, bytes, size});
 }
 
 static void on_opened(void *context)
@@ -115,20 +109,25 @@ static void reopen(struct link *link)
     link->driver->report.trouble = trouble;
 }
 
+void link_prompt(struct link *link)
+{
+    link->needs_prompt = false;
+    link->protocol->prompt(enter(link));
+    leave(link);
+}
+
 static void on_timer(void *context)
 {
     struct link *link = context;
 
+    if (link->needs_prompt) {
+        link_prompt(link);
+        return;
+    }
     if (link->port_is_open && clock_now() >= link->heard_at + LONGEST_SILENCE)
         reopen(link);
     else
         link->protocol->expired(enter(link));
-    leave(link);
-}
-
-void link_prompt(struct link *link)
-{
-    link->protocol->prompt(enter(link));
     leave(link);
 }
 
@@ -151,47 +150,49 @@ static struct command *take_command(void *context)
 {
     const struct link *link = context;
 
-    /* The exchange that has just ended may have changed the mode. */
-    plc_update(link->plc);
-    return dispatch_take_command(link->plc, link);
+    return link->owner->take_command(link->context, link->kind);
 }
 
 static void finish_command(void *context, enum outcome outcome)
 {
     const struct link *link = context;
 
-    dispatch_finish_command(link->plc, outcome);
+    link->owner->finish_command(link->context, outcome);
 }
 
 static enum outcome check_command(void *context)
 {
     const struct link *link = context;
 
-    return dispatch_check_command(link->plc, link);
+    return link->owner->check_command(link->context);
 }
 
 static bool is_hurried(void *context)
 {
     const struct link *link = context;
 
-    return dispatch_is_hurried(link->plc);
+    return link->owner->is_hurried(link->context);
 }
 
-void link_apply_settings(struct link *link)
+void link_configure(struct link *link, const char *name, const struct link_settings *settings,
+                    const struct driver_settings *driver)
 {
-    const struct plc_settings *plc = link->plc->settings;
-
-    link->driver->settings = (struct driver_settings){
-        .latency = plc->links[link->kind].latency,
-        .filters = plc->links[link->kind].filter,
-        .poll_interval = plc->links[link->kind].poll_interval,
-        .status_interval = MIN(STATUS_INTERVAL, plc->stale_after / 2),
-        .drives_keys = plc->writable & PERMISSION_BIT(PERMISSION_KEYS),
-        .key_timeout = plc->links[link->kind].key_timeout,
-        .follows_parameters = plc->follows_parameters,
-        .watch_list = plc->watch_list,
-    };
+    link->name = name;
+    link->settings = settings;
+    link->driver->settings = *driver;
     link_prompt(link);
+}
+
+/* The driver may be in the middle of a step, so it is prompted from the timer. */
+void link_release_keys(struct link *link, unsigned keys)
+{
+    struct link_report *report = &link->driver->report;
+
+    if (!(keys & report->keys_held))
+        return;
+    report->keys_to_release |= (uint8_t)(keys & report->keys_held);
+    link->needs_prompt = true;
+    timer_set(&link->timer, 0);
 }
 
 void link_wind_down(struct link *link)
@@ -201,57 +202,30 @@ void link_wind_down(struct link *link)
     link_prompt(link);
 }
 
-bool link_is_busy(const struct link *link)
+bool link_is_releasing(const struct link *link)
 {
     const struct link_report *report = link_report(link);
 
-    return link->plc->queue.active_link == link ||
-           (report->keys_to_release && report->up && !report->has_yielded);
+    return report->keys_to_release && report->up && !report->has_yielded;
 }
 
-bool link_warning(const struct link *link, struct error *warning)
-{
-    const struct port_info *info = port_info(link->port);
-    const char *remedy = "";
-
-    /* A TD telegram has a sum, and needs no parity. */
-    if (!*info->warning.text || (info->hides_parity && link->kind == LINK_TD))
-        return false;
-    if (info->hides_parity)
-        remedy = link->driver->settings.filters ? "; the filter is on"
-                                                : "; until then, set filter = true";
-    error_format(warning, "%.400s%s", info->warning.text, remedy);
-    return true;
-}
-
-static const struct protocol *choose_protocol(enum link_kind kind,
-                                              const struct link_settings *settings)
-{
-    if (kind == LINK_PG)
-        return &pg_protocol;
-    return settings->listen_only ? &td_listener_protocol : &td_master_protocol;
-}
-
-struct link *link_create(struct plc *plc, enum link_kind kind)
+struct link *link_create(enum link_kind kind, const struct protocol *protocol,
+                         const struct link_settings *settings, const struct link_owner *owner,
+                         void *context)
 {
     static const struct port_events events = {on_opened, on_closed, on_received, on_damaged,
                                               on_disturbed};
-    static const struct driver_owner owner = {send_bytes,     discard_output, take_command,
+    static const struct driver_owner calls = {send_bytes,     discard_output, take_command,
                                               finish_command, check_command,  is_hurried};
-    const struct link_settings *settings = &plc->settings->links[kind];
+    struct port_settings port = {
+        .device = settings->device, .baud = protocol->baud, .rs485 = settings->rs485};
     struct link *link = xcalloc(1, sizeof *link);
 
-    link->plc = plc;
-    link->kind = kind;
-    link->protocol = choose_protocol(kind, settings);
-    link->driver = xcalloc(1, link->protocol->driver_size);
-    *link->driver = (struct driver){.owner = &owner, .context = link, .deadline = NEVER};
+    *link = (struct link){.kind = kind, .protocol = protocol, .owner = owner, .context = context};
+    link->driver = xcalloc(1, protocol->driver_size);
+    *link->driver = (struct driver){.owner = &calls, .context = link, .deadline = NEVER};
     timer_init(&link->timer, on_timer, link);
-
-    struct port_settings port = {
-        .device = settings->device, .baud = link->protocol->baud, .rs485 = settings->rs485};
     link->port = port_create(&port, &events, link);
-    link_apply_settings(link);
     return link;
 }
 

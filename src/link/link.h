@@ -1,11 +1,46 @@
-/* A port with a protocol's driver on it, joined to the loop. */
+/* A protocol's driver on a port, joined to the loop. It tells its owner through callbacks. */
 #pragma once
 
 #include "base/error.h"
 #include "base/timer.h"
 #include "link/driver.h"
 
-struct plc;
+struct link_settings {
+    char *device; /* NULL if there is no such link */
+    usec_t latency;
+    bool filter; /* for PG only */
+
+    /* For TD only. */
+    bool listen_only;
+    bool rs485;
+    usec_t poll_interval;
+    usec_t key_timeout; /* 0 for none */
+};
+
+enum trace_kind {
+    TRACE_SENT,
+    TRACE_RECEIVED,
+    TRACE_DAMAGED, /* in the place of a byte with a parity or framing error */
+    TRACE_OPENED,
+    TRACE_CLOSED,
+};
+
+struct trace {
+    enum trace_kind kind;
+    enum link_kind link;
+    const uint8_t *bytes;
+    size_t size;
+};
+
+/* These come in the middle of the driver's step. The last four are those of struct driver_owner. */
+struct link_owner {
+    void (*changed)(void *context); /* the report may have */
+    void (*traced)(void *context, const struct trace *trace);
+    struct command *(*take_command)(void *context, enum link_kind kind);
+    void (*finish_command)(void *context, enum outcome outcome);
+    enum outcome (*check_command)(void *context);
+    bool (*is_hurried)(void *context);
+};
 
 /* The state as the log last told it. */
 struct link_news {
@@ -18,42 +53,57 @@ struct link_news {
     usec_t next_complaint;
 };
 
+/* Others may read this, but change it only through the functions below. */
 struct link {
-    struct plc *plc;
     enum link_kind kind;
     const struct protocol *protocol;
+    const char *name; /* of its controller, for the log */
+    const struct link_settings *settings;
+    const struct link_owner *owner;
+    void *context;
+
     struct driver *driver;
     struct port *port;
     struct timer timer;
     bool port_is_open;
     bool is_reopening; /* after silence, which is no fault of the port */
     bool is_closing;
-    usec_t heard_at;          /* or else when the port was opened */
-    struct error disturbance; /* the last change of its settings by another program */
-    usec_t disturbed_at;
+    bool needs_prompt;
+    usec_t heard_at;           /* or else when the port was opened */
     struct error port_problem; /* the last one logged since the link was last well */
+    struct error disturbance;  /* the last change of the port's settings by another program */
+    usec_t disturbed_at;
     struct link_news logged;
 };
 
-struct link *link_create(struct plc *plc, enum link_kind kind);
+/* link_configure() must follow before the loop runs. */
+struct link *link_create(enum link_kind kind, const struct protocol *protocol,
+                         const struct link_settings *settings, const struct link_owner *owner,
+                         void *context);
 void link_destroy(struct link *link);
 
-/* Tells the driver that a command is waiting for it. */
+/* The name and settings must last until the next call. Device, role and RS-485 cannot change. */
+void link_configure(struct link *link, const char *name, const struct link_settings *settings,
+                    const struct driver_settings *driver);
+
+/* Tells the driver that a command is waiting for it. Not for use inside a callback. */
 void link_prompt(struct link *link);
 
-/* Passes on those of its PLC's settings that can change while it is open. */
-void link_apply_settings(struct link *link);
+/* Those of the KEY_BIT()s that may be down are released as soon as the controller takes it. */
+void link_release_keys(struct link *link, unsigned keys);
 
 /* Before it is destroyed: it takes no more commands, and releases the keys. */
 void link_wind_down(struct link *link);
 
-/* Whether it has a command in hand, or keys that it still can and must release. */
-bool link_is_busy(const struct link *link);
-
-/* A lasting weakness of its port and what to do about it. False if there is none. */
-bool link_warning(const struct link *link, struct error *warning);
+/* Whether it has keys that it still can and must release. */
+bool link_is_releasing(const struct link *link);
 
 static inline const struct link_report *link_report(const struct link *link)
 {
     return &link->driver->report;
+}
+
+static inline bool link_can(const struct link *link, enum command_kind kind)
+{
+    return link && link->protocol->commands & COMMAND_BIT(kind);
 }

@@ -40,12 +40,15 @@ static const struct {
     [OUTCOME_RESTORING] = {0x04, "a restore is under way, or the last one did not verify"},
     [OUTCOME_TRANSFER] = {0x04, "a program is being transferred"},
     [OUTCOME_NOT_WATCHED] = {0x04, "the block is not listed under blocks in the configuration"},
+    [OUTCOME_TWO_CONTROLLERS] = {0x04, "the PG and TD links lead to different controllers"},
     [OUTCOME_BUSY] = {0x06, "too many requests are waiting for the PLC"},
     [OUTCOME_GAVE_WAY] = {0x06, "it gave way to a STOP or a key's release, and was not sent"},
     [OUTCOME_NO_UNIT] = {0x0A, "no PLC has this unit"},
     [OUTCOME_LINK_DOWN] = {0x0B, "the link is down"},
     [OUTCOME_STALE] = {0x0B, "there is no fresh value"},
     [OUTCOME_NO_ANSWER] = {0x0B, "the PLC's answer was missing or damaged; try again"},
+    [OUTCOME_LINKS_DISAGREE] = {0x0B, "the PG and TD links disagree about the program or the mode"},
+    [OUTCOME_WITHDRAWN] = {0x0B, "its client hung up, so it was not sent"},
     [OUTCOME_EXPIRED] = {0x0B, "it waited too long and was not sent"},
     [OUTCOME_UNCONFIRMED] = {0x0B, "the PLC gave no clear answer, so it may or may not be done"},
 };
@@ -58,4 +61,18 @@ const char *outcome_text(enum outcome outcome)
 uint8_t outcome_exception(enum outcome outcome)
 {
     return outcomes[outcome].exception;
+}
+
+bool outcome_may_have_acted(enum outcome outcome)
+{
+    switch (outcome) {
+    case OUTCOME_OK:
+    case OUTCOME_LINE_ERROR:
+    case OUTCOME_DID_NOT_TAKE:
+    case OUTCOME_PARTLY_DONE:
+    case OUTCOME_UNCONFIRMED:
+        return true;
+    default:
+        return false;
+    }
 }

@@ -1,6 +1,7 @@
 /* How a read or write ended. Every front end reports the same reasons. */
 #pragma once
 
+#include <stdbool.h>
 #include <stdint.h>
 
 enum outcome {
@@ -38,13 +39,16 @@ enum outcome {
     OUTCOME_RESTORING,
     OUTCOME_TRANSFER,
     OUTCOME_NOT_WATCHED,
+    OUTCOME_TWO_CONTROLLERS,
     OUTCOME_BUSY,
     OUTCOME_GAVE_WAY,
     OUTCOME_NO_UNIT,
     OUTCOME_LINK_DOWN,
     OUTCOME_STALE,
     OUTCOME_NO_ANSWER,
+    OUTCOME_LINKS_DISAGREE,
     OUTCOME_EXPIRED,
+    OUTCOME_WITHDRAWN,
     OUTCOME_UNCONFIRMED,
     OUTCOME_COUNT,
 };
@@ -53,3 +57,6 @@ const char *outcome_text(enum outcome outcome);
 
 /* The Modbus exception that stands for it, or 0. */
 uint8_t outcome_exception(enum outcome outcome);
+
+/* Whether a write that ended so has, or may have, changed the PLC. */
+bool outcome_may_have_acted(enum outcome outcome);

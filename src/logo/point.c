@@ -19,9 +19,9 @@ static const char *const key_names[KEY_COUNT] = {
     "key.C1", "key.C2", "key.C3", "key.C4", "key.F1", "key.F2", "key.F3", "key.F4",
 };
 static const char *const status_names[STATUS_FIELDS] = {
-    "status.link",      "status.mode", "status.model",  "status.ident",
-    "status.checksum",  "status.age",  "status.images", "status.errors",
-    "status.exception", "status.pg",   "status.td",     "status.download",
+    "status.link", "status.mode",     "status.model",  "status.ident",     "status.checksum",
+    "status.age",  "status.images",   "status.errors", "status.exception", "status.pg",
+    "status.td",   "status.download", "status.fresh",
 };
 static const char *const clock_names[CLOCK_FIELDS] = {
     "clock.year",   "clock.month",   "clock.day",    "clock.hour",

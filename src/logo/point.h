@@ -42,6 +42,7 @@ enum status_field {
     STATUS_PG, /* this and those after it are digital, as STATUS_LINK is */
     STATUS_TD,
     STATUS_DOWNLOAD,
+    STATUS_FRESH,
     STATUS_FIELDS,
 };
 

@@ -26,7 +26,7 @@ bool status_is_well(const json_t *result)
             if (!link_is_well(link))
                 return false;
         }
-        if (json_is_true(json_object_get(plc, "locked")))
+        if (json_is_true(json_object_get(plc, "locked")) || member_is_known(plc, "mismatch"))
             return false;
     }
     return true;
@@ -136,7 +136,9 @@ static void print_plc(FILE *out, const json_t *plc)
     grid_print(&grid, out);
     json_array_foreach (links, i, link)
         print_link_notes(out, link);
-    if (member_is_known(plc, "problem"))
+    if (member_is_known(plc, "mismatch"))
+        print_note(out, TONE_BAD, "no values", member_text(plc, "mismatch", ""));
+    else if (member_is_known(plc, "problem"))
         print_note(out, TONE_NOTABLE, "no values",
                    member_text(json_object_get(plc, "problem"), "text", ""));
     if (json_is_true(json_object_get(plc, "download")))

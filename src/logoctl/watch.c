@@ -8,7 +8,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#define PERIOD_MS 200
+#define SLICE MSEC(200)
 #define LAMPS_IN_A_ROW 16
 #define NUMBERS_IN_A_ROW 8
 
@@ -126,29 +126,18 @@ static void show_page(const char *page)
     fputs(*page ? "(more: enlarge the window, or name the points)" WRAP_ON : WRAP_ON, stdout);
 }
 
-static bool draw(struct call *call, const json_t *result)
+static void draw(const struct call *call, const json_t *status, const json_t *points)
 {
-    const json_t *points = json_object_get(result, "points");
-    const char *given = call->plc;
     char *page = NULL;
     size_t size = 0;
-
-    call->plc = member_text(result, "plc", NULL);
-    json_t *status = call_ask(call, "status", NULL, 0);
-    call->plc = given;
-    if (!status)
-        return false;
-
     FILE *out = open_memstream(&page, &size);
+
     if (out) {
-        print_page(out, json_array_get(json_object_get(status, "plcs"), 0), points,
-                   call->count == 0 ? count_terminals(points) : 0);
+        print_page(out, status, points, call->count == 0 ? count_terminals(points) : 0);
         fclose(out);
         show_page(page);
     }
     free(page);
-    json_decref(status);
-    return true;
 }
 
 static void print_changes(const json_t *result, const json_t *before)
@@ -167,41 +156,70 @@ static void print_changes(const json_t *result, const json_t *before)
     grid_print(&grid, stdout);
 }
 
-static bool show(struct call *call, const json_t *result, const json_t *before, bool is_screen)
+struct viewer {
+    struct call *call;
+    bool is_screen;
+    json_t *shown; /* the last values, or NULL */
+};
+
+static void show(struct viewer *viewer, const json_t *event)
 {
-    if (is_screen)
-        return draw(call, result);
-    if (!call->json)
-        print_changes(result, before);
-    else if (!json_equal(result, before))
-        output_json(result, true);
-    return true;
+    json_t *values = json_object_get(event, "values");
+
+    if (!viewer->is_screen && json_is_true(json_object_get(event, "missed")))
+        output_remark("changes were missed here, because the output was not read in time");
+    if (viewer->is_screen)
+        draw(viewer->call, json_object_get(event, "status"), json_object_get(values, "points"));
+    else if (!viewer->call->json)
+        print_changes(values, viewer->shown);
+    else if (!json_equal(values, viewer->shown))
+        output_json(values, true);
+    json_decref(viewer->shown);
+    viewer->shown = json_incref(values);
 }
 
-/* False if the reader has gone, as "grep -m 1" does: the next change could be days away. */
-static bool pause_for_reader(void)
+/* The reader may go without a word, as "grep -m 1" does, and the next change be days away. */
+static bool has_reader(void)
 {
-    return poll(&(struct pollfd){.fd = STDOUT_FILENO}, 1, PERIOD_MS) <= 0;
+    return fflush(stdout) == 0 && poll(&(struct pollfd){.fd = STDOUT_FILENO}, 1, 0) <= 0;
+}
+
+/* True if the daemon has ended the request because a reload has replaced the PLC. */
+static bool follow(struct viewer *viewer)
+{
+    struct call *call = viewer->call;
+
+    for (usec_t waited = 0; !call_is_interrupted() && has_reader();) {
+        json_t *content = NULL;
+        enum reception reception = call_receive(call, SLICE, &content);
+
+        if (reception == RECEIVED_EVENT)
+            show(viewer, content);
+        json_decref(content);
+        if (reception == RECEIVED_RESULT || reception == RECEIVED_PROBLEM)
+            return reception == RECEIVED_RESULT;
+        waited = reception == RECEIVED_NOTHING ? waited + SLICE : 0;
+        if (waited >= call->patience) {
+            call_fail(call, "no_daemon", "logod has not answered for %d seconds",
+                      (int)(waited / SECONDS(1)));
+            break;
+        }
+    }
+    return false;
 }
 
 json_t *watch_run(struct call *call)
 {
-    bool is_screen = !call->json && output_is_terminal(stdout);
-    json_t *before = NULL;
-    json_t *result = NULL;
+    struct viewer viewer = {call, .is_screen = !call->json && output_is_terminal(stdout)};
 
     /* Values must not stay on the screen for long when the daemon is held up. */
-    if (is_screen)
+    if (viewer.is_screen)
         call->patience = SECONDS(5);
     call_catch_interrupts();
-    while ((result = get_run(call)) && show(call, result, before, is_screen) &&
-           fflush(stdout) == 0 && pause_for_reader()) {
-        json_decref(before);
-        before = result;
-    }
-    if (is_screen && (before || result))
+    while (call_send(call, "watch", call->operands, call->count) && follow(&viewer))
+        continue;
+    if (viewer.is_screen && viewer.shown)
         fputs(call_is_interrupted() ? "\r" CLEAR_BELOW : HOME CLEAR_BELOW, stdout);
-    json_decref(before);
-    json_decref(result);
+    json_decref(viewer.shown);
     return call->problem && !call_is_interrupted() ? NULL : json_null();
 }

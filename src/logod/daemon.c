@@ -6,6 +6,7 @@
 #include "logod/notify.h"
 #include "logod/reload.h"
 #include "logod/status.h"
+#include "plc/event_log.h"
 
 #include <errno.h>
 #include <signal.h>
@@ -90,6 +91,7 @@ int daemon_run(struct settings *settings, const char *file)
     log_info("%s is starting with %zu PLC%s", PACKAGE_STRING, settings->plc_count,
              settings->plc_count == 1 ? "" : "s");
 
+    event_log_start();
     reload_open(&daemon, settings);
     bool started = open_loop(&error) && front_ends_open(&daemon, &error) && reload_start(&error);
     if (started)
@@ -97,6 +99,7 @@ int daemon_run(struct settings *settings, const char *file)
 
     front_ends_close();
     gateway_switch(&gateway, NULL, 0);
+    event_log_stop();
     reload_close();
     loop_close();
     return started ? EXIT_SUCCESS : report_failed_start(&error);

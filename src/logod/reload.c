@@ -4,6 +4,8 @@
 #include "logod/front_ends.h"
 #include "logod/notify.h"
 
+#include <string.h>
+
 static struct daemon *daemon;
 static struct settings *present;
 static struct settings *next; /* NULL unless links are winding down for it */
@@ -82,6 +84,49 @@ static void on_prepared(void *context)
     finish(RELOAD_DONE);
 }
 
+static bool shares_a_device(const struct plc_settings *a, const struct plc_settings *b)
+{
+    for (enum link_kind kind = 0; kind < LINK_KINDS; kind++) {
+        if (a->links[kind].device && b->links[kind].device &&
+            strcmp(a->links[kind].device, b->links[kind].device) == 0)
+            return true;
+    }
+    return false;
+}
+
+/* A controller is known by its cables, or else by its name. */
+static const struct plc_settings *find_present(const struct plc_settings *plc)
+{
+    const struct plc_settings *namesake = NULL;
+
+    for (size_t i = 0; i < present->plc_count; i++) {
+        if (shares_a_device(&present->plcs[i], plc))
+            return &present->plcs[i];
+        if (strcasecmp(present->plcs[i].name, plc->name) == 0)
+            namesake = &present->plcs[i];
+    }
+    return namesake;
+}
+
+/* The default unit is the place in the list, so adding or removing an entry moves those after it.
+ */
+static void warn_of_moved_units(void)
+{
+    struct error message;
+
+    for (const struct plc_settings *plc = next->plcs; plc < next->plcs + next->plc_count; plc++) {
+        const struct plc_settings *old = find_present(plc);
+
+        if (!old || old->unit == plc->unit)
+            continue;
+        error_format(&message,
+                     "warning: %s moves from unit %u to unit %u, so its Modbus clients must "
+                     "follow; to keep it where it was, write unit = %u;",
+                     plc->name, old->unit, plc->unit, old->unit);
+        warn(message.text);
+    }
+}
+
 static void load(void)
 {
     struct settings *settings = settings_load(daemon->file, report, NULL);
@@ -96,6 +141,7 @@ static void load(void)
         next = settings;
         for (size_t i = 0; i < next->warning_count; i++)
             warn(next->warnings[i]);
+        warn_of_moved_units();
         gateway_prepare(daemon->gateway, next->plcs, next->plc_count, on_prepared, NULL);
     }
 }

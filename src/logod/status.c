@@ -33,7 +33,7 @@ static unsigned links_down(const struct plc *plc)
     unsigned links = 0;
 
     for (enum link_kind kind = 0; kind < LINK_KINDS; kind++) {
-        if (plc_check_links(plc, LINK_BIT(kind)) == OUTCOME_LINK_DOWN)
+        if (state_check_links(plc_state(plc), LINK_BIT(kind)) == OUTCOME_LINK_DOWN)
             links |= LINK_BIT(kind);
     }
     return links;
@@ -41,19 +41,21 @@ static unsigned links_down(const struct plc *plc)
 
 static bool is_well(const struct plc *plc)
 {
-    return mode_is_running(plc->mode) && !links_down(plc);
+    return mode_is_running(plc_state(plc)->mode) && !links_down(plc);
 }
 
 static void describe_plc(struct summary *summary, const struct plc *plc)
 {
     append(summary, "%s: ", plc_settings(plc)->name);
-    if (!plc_status(plc, STATUS_LINK, clock_now()))
+    if (plc_state(plc)->pairing.mismatch != MISMATCH_NONE)
+        append(summary, "links to different controllers; ");
+    else if (state_check_links(plc_state(plc), ALL_LINKS) != OUTCOME_OK)
         append(summary, "link down; ");
     else if (links_down(plc))
-        append(summary, "%s, %s link down; ", mode_name(plc->mode),
+        append(summary, "%s, %s link down; ", mode_name(plc_state(plc)->mode),
                links_down(plc) == LINK_BIT(LINK_PG) ? "PG" : "TD");
     else
-        append(summary, "%s; ", mode_name(plc->mode));
+        append(summary, "%s; ", mode_name(plc_state(plc)->mode));
 }
 
 /* Of many PLCs, only the first few that need attention are named. */

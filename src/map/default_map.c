@@ -37,8 +37,8 @@ static const struct row {
     {INPUT | HOLDING, 1000, POINT_STATUS, STATUS_LINK, .count = 1},
     {INPUT | HOLDING, 1001, POINT_STATUS, STATUS_MODE, .count = 5},
     {INPUT | HOLDING, 1006, POINT_STATUS, STATUS_IMAGES, .count = 2},
-    {INPUT | HOLDING, 1010, POINT_STATUS, STATUS_EXCEPTION, .count = 4},
-    {INPUT | HOLDING, 1014, POINT_RESERVED, .count = 2},
+    {INPUT | HOLDING, 1010, POINT_STATUS, STATUS_EXCEPTION, .count = 5},
+    {INPUT | HOLDING, 1015, POINT_RESERVED, .count = 1},
 
     /* The whole image in one read. */
     {INPUT | HOLDING, 1200, POINT_I, .count = 24, .packed = true},

@@ -128,7 +128,7 @@ void map_free(struct map *map)
     *map = (struct map){0};
 }
 
-const struct cell *map_find(const struct map *map, enum table table, uint16_t address)
+const struct cell *map_seek(const struct map *map, enum table table, uint16_t address)
 {
     const struct cell *cells = map->cells[table];
     size_t low = 0;
@@ -142,7 +142,14 @@ const struct cell *map_find(const struct map *map, enum table table, uint16_t ad
         else
             high = middle;
     }
-    return low < map->cell_counts[table] && cells[low].address <= address ? &cells[low] : NULL;
+    return cells + low;
+}
+
+const struct cell *map_find(const struct map *map, enum table table, uint16_t address)
+{
+    const struct cell *cell = map_seek(map, table, address);
+
+    return cell < map_end(map, table) && cell->address <= address ? cell : NULL;
 }
 
 const struct cell *map_end(const struct map *map, enum table table)

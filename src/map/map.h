@@ -92,6 +92,9 @@ void map_free(struct map *map);
 
 /* The first cell that covers the address, or NULL. Those after it end at map_end(). */
 const struct cell *map_find(const struct map *map, enum table table, uint16_t address);
+
+/* The same, or else the first after the address, or else map_end(). */
+const struct cell *map_seek(const struct map *map, enum table table, uint16_t address);
 const struct cell *map_end(const struct map *map, enum table table);
 
 bool map_has_kind(const struct map *map, enum point_kind kind);

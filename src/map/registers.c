@@ -19,11 +19,11 @@ static struct point_value values[SPAN_MAX_POINTS];
 
 static struct selection select_cells(const struct map *map, struct span span)
 {
-    struct selection selection = {map_find(map, span.table, span.address), .end = span.address};
+    struct selection selection = {map_seek(map, span.table, span.address), .end = span.address};
     const struct cell *last = map_end(map, span.table);
     uint32_t span_end = (uint32_t)span.address + span.count;
 
-    for (const struct cell *cell = selection.cells; cell && cell < last && cell->address < span_end;
+    for (const struct cell *cell = selection.cells; cell < last && cell->address < span_end;
          cell++) {
         selection.has_gaps |= cell->address > selection.end;
         selection.end = cell->address + value_type_width(cell->mapping->type);
@@ -56,13 +56,34 @@ static void put_value(const struct cell *cell, int64_t value, struct span span, 
     }
 }
 
+/* Clients that read bits in whole words may begin before the first that they want. */
+static bool is_readable(const struct selection *selection, struct span span, bool gaps_are_errors)
+{
+    if (selection->count == 0 || (selection->has_gaps && gaps_are_errors))
+        return false;
+    return selection->cells->address <= span.address || table_holds_bits(span.table);
+}
+
+/* Key coils that no link can press read 0, so that they do not spoil a read of their neighbours. */
+static void blank_keys(const struct plc *plc, size_t count)
+{
+    if (link_can(plc_state(plc)->links[LINK_TD], COMMAND_KEY))
+        return;
+    for (size_t i = 0; i < count; i++) {
+        if (values[i].point.kind == POINT_KEY)
+            values[i].point.kind = POINT_RESERVED;
+    }
+}
+
 enum outcome registers_read(struct plc *plc, struct span span, bool gaps_are_errors,
                             uint16_t *words, struct requester *requester)
 {
     struct selection selection = select_cells(plc_settings(plc)->map, span);
 
-    if (selection.count == 0 || (selection.has_gaps && gaps_are_errors))
+    if (!is_readable(&selection, span, gaps_are_errors))
         return OUTCOME_UNMAPPED;
+    if (span.table == TABLE_COIL)
+        blank_keys(plc, selection.count);
 
     enum outcome outcome =
         read_points(plc, values, selection.count, plc_settings(plc)->on_stale, requester);
@@ -115,9 +136,10 @@ enum outcome registers_write(struct plc *plc, struct span span, const uint16_t *
                              struct requester *requester)
 {
     struct selection selection = select_cells(plc_settings(plc)->map, span);
-    enum outcome outcome =
-        requester->rights ? check_addresses(&selection, span) : OUTCOME_CLIENT_DENIED;
+    enum outcome outcome = write_check_requester(requester);
 
+    if (outcome == OUTCOME_OK)
+        outcome = check_addresses(&selection, span);
     if (outcome != OUTCOME_OK) {
         registers_log_write(plc, span, requester, outcome);
         return outcome;
@@ -138,5 +160,5 @@ void registers_log_write(const struct plc *plc, struct span span, const struct r
                  span.address + span.count - 1);
     else
         snprintf(what, sizeof what, "%s %u", table_names[span.table], span.address);
-    write_log(plc, requester->name, what, outcome);
+    write_refuse(plc, requester, what, outcome);
 }

@@ -1,50 +1,50 @@
 #include "plc/gate.h"
 
-#include "base/log.h"
-#include "plc/blocks.h"
-#include "plc/request.h"
+#include "plc/internal.h"
 
-#include <inttypes.h>
-#include <stdio.h>
+/* Who wants to change what. A restore has a program and no values. */
+struct write {
+    unsigned rights;
+    const struct point_value *values;
+    size_t count;
+    const struct program *program;
+};
 
-#define VALUES_LOGGED 8
+typedef enum outcome write_check(const struct plc *plc, const struct write *write);
 
-typedef enum outcome write_check(const struct plc *plc, const struct point_value *values,
-                                 size_t count);
+static struct write write_of(const struct request *request)
+{
+    if (request->transfer)
+        return (struct write){request->rights, .program = &request->transfer->program};
+    return (struct write){request->rights, request->values, request->count, NULL};
+}
 
 bool write_is_permitted(const struct plc_settings *settings, struct point point)
 {
     return settings->writable & PERMISSION_BIT(point_permission(point));
 }
 
-bool write_is_permitted_whole(const struct plc_settings *settings, const struct point_value *values,
-                              size_t count)
+static enum outcome check_rights(const struct plc *plc, const struct write *write)
 {
-    while (count > 0 && write_is_permitted(settings, values[count - 1].point))
-        count--;
-    return count == 0;
+    unsigned needed = write->program ? PERMISSION_BIT(PERMISSION_MEMORY) : 0;
+
+    for (size_t i = 0; i < write->count; i++)
+        needed |= PERMISSION_BIT(point_permission(write->values[i].point));
+    if (write->rights && needed & PERMISSION_BIT(PERMISSION_NONE))
+        return OUTCOME_READ_ONLY;
+    if (needed & ~write->rights)
+        return OUTCOME_CLIENT_DENIED;
+    return needed & ~plc->state.settings->writable ? OUTCOME_NOT_PERMITTED : OUTCOME_OK;
 }
 
-static enum outcome check_writable(const struct plc *plc, const struct point_value *values,
-                                   size_t count)
-{
-    for (size_t i = 0; i < count; i++) {
-        if (point_permission(values[i].point) == PERMISSION_NONE)
-            return OUTCOME_READ_ONLY;
-    }
-    return write_is_permitted_whole(plc->settings, values, count) ? OUTCOME_OK
-                                                                  : OUTCOME_NOT_PERMITTED;
-}
-
-static enum outcome check_clock_is_whole(const struct plc *plc, const struct point_value *values,
-                                         size_t count)
+static enum outcome check_clock_is_whole(const struct plc *plc, const struct write *write)
 {
     unsigned fields = 0;
 
     (void)plc;
-    for (size_t i = 0; i < count; i++) {
-        if (values[i].point.kind == POINT_CLOCK)
-            fields |= 1U << values[i].point.index;
+    for (size_t i = 0; i < write->count; i++) {
+        if (write->values[i].point.kind == POINT_CLOCK)
+            fields |= 1U << write->values[i].point.index;
     }
     return fields == 0 || fields == (1U << CLOCK_SET_FIELDS) - 1 ? OUTCOME_OK : OUTCOME_PARTIAL;
 }
@@ -56,79 +56,185 @@ static int64_t highest_value(struct point point)
     return point.kind == POINT_MEM ? UINT8_MAX : UINT16_MAX;
 }
 
-static enum outcome check_values(const struct plc *plc, const struct point_value *values,
-                                 size_t count)
+static enum outcome check_values(const struct plc *plc, const struct write *write)
 {
     bool sets_clock = false;
 
     (void)plc;
-    for (size_t i = 0; i < count; i++) {
-        if (values[i].point.kind != POINT_PARAMETER &&
-            (values[i].value < 0 || values[i].value > highest_value(values[i].point)))
+    for (size_t i = 0; i < write->count; i++) {
+        const struct point_value *each = &write->values[i];
+
+        if (each->point.kind != POINT_PARAMETER &&
+            (each->value < 0 || each->value > highest_value(each->point)))
             return OUTCOME_OUT_OF_RANGE;
-        sets_clock |= values[i].point.kind == POINT_CLOCK;
+        sets_clock |= each->point.kind == POINT_CLOCK;
     }
 
-    struct calendar calendar = calendar_from_values(values, count);
+    struct calendar calendar = calendar_from_values(write->values, write->count);
     if (sets_clock && !calendar_is_valid(&calendar))
         return OUTCOME_BAD_DATE;
-    return count > REQUEST_MAX_VALUES ? OUTCOME_MALFORMED : OUTCOME_OK;
+    return write->count > REQUEST_MAX_VALUES ? OUTCOME_MALFORMED : OUTCOME_OK;
 }
 
-static enum outcome check_cursor_keys(const struct plc *plc, const struct point_value *values,
-                                      size_t count)
+static enum outcome check_cursor_keys(const struct plc *plc, const struct write *write)
 {
-    unsigned down = 0;
+    unsigned down = keys_from_values(write->values, write->count, true) & CURSOR_KEYS;
 
     (void)plc;
-    for (size_t i = 0; i < count; i++) {
-        if (values[i].point.kind == POINT_KEY && values[i].value)
-            down |= KEY_BIT(values[i].point.index) & CURSOR_KEYS;
-    }
     return down & (down - 1) ? OUTCOME_TWO_CURSOR_KEYS : OUTCOME_OK;
+}
+
+static enum outcome check_parameters(const struct plc *plc, const struct write *write)
+{
+    return blocks_check_values(&plc->blocks, write->values, write->count);
+}
+
+static enum outcome check_program(const struct plc *plc, const struct write *write)
+{
+    const struct link_report *pg = state_report(&plc->state, LINK_PG);
+    const struct program *program = write->program;
+
+    if (!program)
+        return OUTCOME_OK;
+    if (!program_can_be_loaded(program, pg->up ? pg->model : program->model))
+        return OUTCOME_WRONG_MODEL;
+    return parts_over_pg(program->model) & ~program->parts ? OUTCOME_BAD_PROGRAM : OUTCOME_OK;
+}
+
+static bool only_releases_keys(const struct write *write)
+{
+    for (size_t i = 0; i < write->count; i++) {
+        if (write->values[i].point.kind != POINT_KEY || write->values[i].value != 0)
+            return false;
+    }
+    return write->count > 0;
+}
+
+/* A release goes to the controller that took the press, whichever that is. */
+static enum outcome check_pairing(const struct plc *plc, const struct write *write)
+{
+    return only_releases_keys(write) ? OUTCOME_OK : state_check_pairing(&plc->state);
+}
+
+/* Somebody may start half a program at the keypad. Stopping it is also the way to a new restore. */
+static enum outcome check_restore_lock(const struct plc *plc, const struct write *write)
+{
+    bool stops_it = write->count == 1 && write->values->point.kind == POINT_RUN &&
+                    write->values->value == 0 && mode_is_running(plc->state.mode);
+
+    return !plc->restore_lock.is_held || write->program || stops_it ? OUTCOME_OK
+                                                                    : OUTCOME_RESTORING;
+}
+
+/* The program can change while a parameter write is reading it. */
+static enum outcome check_pin(const struct plc *plc, const struct write *write)
+{
+    for (size_t i = 0; i < write->count; i++) {
+        if (write->values[i].point.kind == POINT_PARAMETER)
+            return blocks_check_program(&plc->blocks);
+    }
+    return OUTCOME_OK;
+}
+
+static enum outcome run_checks(write_check *const *checks, const struct plc *plc,
+                               const struct write *write)
+{
+    enum outcome outcome = OUTCOME_OK;
+
+    for (; *checks && outcome == OUTCOME_OK; checks++)
+        outcome = (*checks)(plc, write);
+    return outcome;
+}
+
+/* What is wrong with the write itself. The queue then asks gate_check_request(). */
+static enum outcome admit(const struct plc *plc, const struct write *write)
+{
+    static write_check *const checks[] = {
+        check_rights, check_clock_is_whole, check_values,  check_cursor_keys,
+        check_pin,    check_parameters,     check_program, NULL,
+    };
+
+    return run_checks(checks, plc, write);
+}
+
+enum outcome gate_check_request(const struct plc *plc, const struct request *request)
+{
+    static write_check *const checks[] = {check_rights, check_restore_lock, check_pin,
+                                          check_pairing, NULL};
+    struct write write = write_of(request);
+
+    return request->is_write ? run_checks(checks, plc, &write) : state_check_pairing(&plc->state);
+}
+
+enum outcome gate_check_restore(const struct plc *plc, const struct program *program,
+                                const struct requester *requester)
+{
+    struct write write = {requester->rights, .program = program};
+    enum outcome outcome = admit(plc, &write);
+
+    return outcome == OUTCOME_OK ? check_pairing(plc, &write) : outcome;
+}
+
+/* A key must not stay down because its release came at a bad moment, or in bad company. */
+static void remember_releases(struct plc *plc, const struct write *write,
+                              const struct request *request)
+{
+    if (write->rights & plc->state.settings->writable & PERMISSION_BIT(PERMISSION_KEYS))
+        queue_owe_release(&plc->queue, keys_from_values(write->values, write->count, false),
+                          request);
+}
+
+static void publish(const struct plc *plc, struct write_event write)
+{
+    struct event event = {EVENT_WRITE, .write = write};
+
+    if (plc)
+        state_publish(&plc->state, event);
+    else
+        events_publish(event);
 }
 
 enum outcome write_points(struct plc *plc, const struct point_value *values, size_t count,
                           struct requester *requester)
 {
-    static write_check *const checks[] = {check_writable, check_clock_is_whole, check_values,
-                                          check_cursor_keys, blocks_check_write};
-    enum outcome outcome = OUTCOME_OK;
+    struct write write = {requester->rights, values, count, NULL};
+    enum outcome outcome = admit(plc, &write);
 
-    for (size_t i = 0; i < LENGTH(checks) && outcome == OUTCOME_OK; i++)
-        outcome = checks[i](plc, values, count);
     if (outcome == OUTCOME_OK)
-        outcome = queue_submit(plc, true, values, count, requester);
-    if (outcome != OUTCOME_PENDING)
-        write_log_values(plc, requester->name, values, count, 0, outcome);
+        outcome = queue_submit(&plc->queue, true, values, count, requester);
+    if (outcome != OUTCOME_PENDING) {
+        remember_releases(plc, &write, NULL);
+        publish(plc, (struct write_event){requester->name, .values = values, .count = count,
+                                          .outcome = outcome});
+    }
     return outcome;
 }
 
-void write_log(const struct plc *plc, const char *who, const char *what, enum outcome outcome)
+enum outcome write_check_requester(const struct requester *requester)
 {
-    const char *name = plc ? plc->settings->name : "modbus";
-
-    if (outcome == OUTCOME_OK)
-        log_info("%s: write by %s: %s: %s", name, who, what, outcome_text(outcome));
-    else
-        log_warning("%s: write by %s: %s: failed, %s (exception %02X)", name, who, what,
-                    outcome_text(outcome), outcome_exception(outcome));
+    return requester->rights ? OUTCOME_OK : OUTCOME_CLIENT_DENIED;
 }
 
-void write_log_values(const struct plc *plc, const char *who, const struct point_value *values,
-                      size_t count, size_t done, enum outcome outcome)
+enum outcome write_refuse(const struct plc *plc, const struct requester *requester,
+                          const char *subject, enum outcome outcome)
 {
-    char what[(VALUES_LOGGED + 2) * (POINT_NAME_SIZE + sizeof ", = -9223372036854775808")] = "";
-    char name[POINT_NAME_SIZE];
-    size_t used = 0;
+    publish(plc, (struct write_event){requester->name, subject, .outcome = outcome});
+    return outcome;
+}
 
-    for (size_t i = 0; i < MIN(count, VALUES_LOGGED); i++)
-        used += (size_t)snprintf(what + used, sizeof what - used, "%s%s = %" PRId64, i ? ", " : "",
-                                 point_name(values[i].point, name), values[i].value);
-    if (count > VALUES_LOGGED)
-        used += (size_t)snprintf(what + used, sizeof what - used, " and %zu more",
-                                 count - VALUES_LOGGED);
-    if (done > 0 && done < count)
-        snprintf(what + used, sizeof what - used, " (the first %zu confirmed)", done);
-    write_log(plc, who, what, outcome);
+void gate_note_end(struct plc *plc, const struct request *request)
+{
+    struct write write = write_of(request);
+
+    if (request->outcome != OUTCOME_OK)
+        remember_releases(plc, &write, request);
+    publish(plc, (struct write_event){
+                     .requester = request->requester_name,
+                     .subject = write.program ? "restore" : NULL,
+                     .values = write.values,
+                     .previous = request->previous,
+                     .count = write.count,
+                     .confirmed = request->done,
+                     .outcome = request->outcome,
+                 });
 }

@@ -1,22 +1,36 @@
-/* The one gate for every write from every front end, and the log of what was asked of it. */
+/*
+ * The one gate for every write from every front end. It alone judges who may write what, and it
+ * publishes how each write has ended.
+ */
 #pragma once
 
-#include "plc/plc.h"
+#include "plc/requester.h"
+#include "plc/settings.h"
 
 /*
  * Checks the write whole before anything is sent. It succeeds only through OUTCOME_PENDING, when
- * the PLC has confirmed it.
+ * the PLC has confirmed it. A key that it may release is released even if it fails.
  */
 enum outcome write_points(struct plc *plc, const struct point_value *values, size_t count,
                           struct requester *requester);
 
+/* Whether the PLC's own `writable` permits it. */
 bool write_is_permitted(const struct plc_settings *settings, struct point point);
-bool write_is_permitted_whole(const struct plc_settings *settings, const struct point_value *values,
-                              size_t count);
 
-/* For writes that are turned away before they reach the gate. plc is NULL if there is none. */
-void write_log(const struct plc *plc, const char *who, const char *what, enum outcome outcome);
+/* Whether the requester may write anything at all. One that may not is told nothing else. */
+enum outcome write_check_requester(const struct requester *requester);
 
-/* `done` is how many of the values the PLC had confirmed when the write ended. */
-void write_log_values(const struct plc *plc, const char *who, const struct point_value *values,
-                      size_t count, size_t done, enum outcome outcome);
+/* Publishes a write that has failed before it became points, and returns the outcome. The plc is
+ * NULL if there is none. */
+enum outcome write_refuse(const struct plc *plc, const struct requester *requester,
+                          const char *subject, enum outcome outcome);
+
+/* The rest is for plc/. */
+
+enum outcome gate_check_restore(const struct plc *plc, const struct program *program,
+                                const struct requester *requester);
+
+/* The checks whose answer can change while a request, a read too, is in the queue. */
+enum outcome gate_check_request(const struct plc *plc, const struct request *request);
+
+void gate_note_end(struct plc *plc, const struct request *request);

@@ -1,5 +1,7 @@
 #include "plc/gateway.h"
 
+#include "plc/restore_lock.h"
+
 #include <string.h>
 
 #define WIND_DOWN_TIME SECONDS(3)
@@ -8,7 +10,7 @@
 
 static bool can_stay(const struct link *link, const struct plc_settings *next)
 {
-    const struct link_settings *now = &link->plc->settings->links[link->kind];
+    const struct link_settings *now = link->settings;
     const struct link_settings *then = &next->links[link->kind];
 
     return !link->is_closing && then->device && strcmp(now->device, then->device) == 0 &&
@@ -20,8 +22,8 @@ static const struct plc_settings *claim_settings(struct gateway *gateway, struct
                                                  const struct plc_settings *next, size_t count)
 {
     for (enum link_kind kind = 0; kind < LINK_KINDS; kind++) {
-        for (size_t i = 0; plc->links[kind] && i < count; i++) {
-            if (!gateway->heirs[i] && can_stay(plc->links[kind], &next[i])) {
+        for (size_t i = 0; plc_state(plc)->links[kind] && i < count; i++) {
+            if (!gateway->heirs[i] && can_stay(plc_state(plc)->links[kind], &next[i])) {
                 gateway->heirs[i] = plc;
                 return &next[i];
             }
@@ -34,14 +36,10 @@ static bool is_winding_down(const struct gateway *gateway, usec_t waited)
 {
     for (size_t i = 0; i < gateway->count; i++) {
         const struct plc *plc = gateway->plcs[i];
-        usec_t patience = plc->restore_lock.is_held ? RESTORE_TIME : WIND_DOWN_TIME;
 
-        for (enum link_kind kind = 0; kind < LINK_KINDS && waited < patience; kind++) {
-            const struct link *link = plc->links[kind];
-
-            if (link && link->is_closing && link_is_busy(link))
-                return true;
-        }
+        if (waited < (plc_is_locked(plc) ? RESTORE_TIME : WIND_DOWN_TIME) &&
+            plc_is_winding_down(plc))
+            return true;
     }
     return false;
 }
@@ -74,8 +72,9 @@ void gateway_prepare(struct gateway *gateway, const struct plc_settings *next, s
         const struct plc_settings *settings = claim_settings(gateway, plc, next, count);
 
         for (enum link_kind kind = 0; kind < LINK_KINDS; kind++) {
-            if (plc->links[kind] && !(settings && can_stay(plc->links[kind], settings)))
-                link_wind_down(plc->links[kind]);
+            if (plc_state(plc)->links[kind] &&
+                !(settings && can_stay(plc_state(plc)->links[kind], settings)))
+                plc_wind_down(plc, kind);
         }
     }
     gateway->prepared_at = clock_now();
@@ -110,12 +109,13 @@ void gateway_switch(struct gateway *gateway, const struct plc_settings *settings
     size_t old_count = gateway->count;
 
     memcpy(old, gateway->plcs, sizeof old);
+    restore_lock_sort_files(settings, count);
     install(gateway, settings, count);
     cancel_preparation(gateway);
 
     /* Last, because this ends their requests, and those who asked may ask again at once. */
     for (size_t i = 0; i < old_count; i++) {
-        if (gateway->by_unit[old[i]->settings->unit] != old[i])
+        if (gateway->by_unit[plc_settings(old[i])->unit] != old[i])
             plc_destroy(old[i]);
     }
 }

@@ -1,7 +1,7 @@
 #include "plc/identity.h"
 
 #include "logo/memory.h"
-#include "plc/plc.h"
+#include "plc/queue.h"
 
 #include <ctype.h>
 #include <stdio.h>
@@ -37,10 +37,9 @@ static void on_read(void *context, enum outcome outcome)
         identity->title[i] = (uint8_t)bytes[FIRMWARE_SIZE + i].value;
 }
 
-static bool ask(struct plc *plc)
+static bool ask(struct identity *identity, struct queue *queue)
 {
-    struct identity *identity = &plc->identity;
-    size_t title = part_place(plc_report(plc, LINK_PG)->model, PART_TITLE).address;
+    size_t title = part_place(state_report(queue->state, LINK_PG)->model, PART_TITLE).address;
     struct point_value bytes[FIRMWARE_SIZE + PROGRAM_TITLE_SIZE] = {0};
 
     for (size_t i = 0; i < LENGTH(bytes); i++) {
@@ -50,41 +49,40 @@ static bool ask(struct plc *plc)
     }
     identity->requester =
         (struct requester){.asked_at = clock_now(), .done = on_read, .context = identity};
-    return queue_submit(plc, false, bytes, LENGTH(bytes), &identity->requester) == OUTCOME_PENDING;
+    return queue_submit(queue, false, bytes, LENGTH(bytes), &identity->requester) ==
+           OUTCOME_PENDING;
 }
 
-void identity_review(struct plc *plc)
+void identity_review(struct identity *identity, struct queue *queue, bool is_locked)
 {
-    struct identity *identity = &plc->identity;
-    const struct link_report *pg = plc_report(plc, LINK_PG);
-    bool is_other_program = plc->checksum != identity->checksum && identity->checksum != 0;
+    const struct link_report *pg = state_report(queue->state, LINK_PG);
+    bool is_other_program = queue->state->checksum != identity->checksum && identity->checksum != 0;
 
     /* While the cable is out, the controller may be swapped or given another program. */
     if (!pg->up)
         identity->firmware[0] = '\0';
-    if (!pg->up || is_other_program || plc->restore_lock.is_held)
+    if (!pg->up || is_other_program || is_locked)
         identity->has_title = false;
-    identity->checksum = plc->checksum;
+    identity->checksum = queue->state->checksum;
 
-    if (pg->mode != MODE_STOP || plc->restore_lock.is_held)
+    if (pg->mode != MODE_STOP || is_locked)
         identity->due = 0;
     else if (identity->due == 0)
         identity->due = pg->mode_at + DELAY;
     else if (pg->mode_at >= identity->due && !requester_is_waiting(&identity->requester) &&
-             ask(plc))
+             ask(identity, queue))
         identity->due = NEVER;
 }
 
-void identity_note_write(struct plc *plc, const struct command *command)
+void identity_note_write(struct identity *identity, const struct model *model,
+                         const struct command *command)
 {
-    const struct model *model = plc_report(plc, LINK_PG)->model;
-
     for (size_t i = 0; i < command->count && model; i++) {
         int at = command->values[i].point.index - part_place(model, PART_TITLE).address;
 
         if (at >= 0 && at < PROGRAM_TITLE_SIZE) {
-            plc->identity.has_title = false;
-            plc->identity.due = 0;
+            identity->has_title = false;
+            identity->due = 0;
         }
     }
 }

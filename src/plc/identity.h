@@ -2,7 +2,9 @@
 #pragma once
 
 #include "logo/program/program.h"
-#include "plc/queue.h"
+#include "plc/requester.h"
+
+struct queue;
 
 struct identity {
     char firmware[sizeof "2.02.02"]; /* empty while it is unknown */
@@ -14,8 +16,9 @@ struct identity {
     uint16_t checksum;
 };
 
-/* For the PLC, whenever what its links know may have changed. */
-void identity_review(struct plc *plc);
+/* Whenever the queue's state may have changed. A locked PLC's program has no name to go by. */
+void identity_review(struct identity *identity, struct queue *queue, bool is_locked);
 
 /* After a write to memory, which may have renamed the program. */
-void identity_note_write(struct plc *plc, const struct command *command);
+void identity_note_write(struct identity *identity, const struct model *model,
+                         const struct command *command);

@@ -1,221 +1,211 @@
+/* Puts a PLC together, and carries news between its parts, none of which knows the whole. */
 #include "plc/plc.h"
 
-#include "base/log.h"
-#include "plc/blocks.h"
+#include "link/pg/master.h"
+#include "link/td/listener.h"
+#include "link/td/master.h"
+#include "plc/gate.h"
+#include "plc/internal.h"
 
 #include <stdlib.h>
 
-#define ALL_LINKS (LINK_BIT(LINK_KINDS) - 1)
+#define STATUS_INTERVAL SECONDS(1)
+
+static void update(void *context)
+{
+    struct plc *plc = context;
+
+    state_update(&plc->state);
+    blocks_review(&plc->blocks);
+    queue_review(&plc->queue);
+    identity_review(&plc->identity, &plc->queue, plc->restore_lock.is_held);
+}
+
+static void on_traced(void *context, const struct trace *trace)
+{
+    state_publish(plc_state(context), (struct event){EVENT_TRACE, .trace = *trace});
+}
+
+static struct command *take_command(void *context, enum link_kind kind)
+{
+    struct plc *plc = context;
+
+    /* The exchange that has just ended may have changed the mode. */
+    update(plc);
+    return queue_take_command(&plc->queue, plc->state.links[kind]);
+}
+
+static void finish_command(void *context, enum outcome outcome)
+{
+    queue_finish_command(&((struct plc *)context)->queue, outcome);
+}
+
+static enum outcome check_command(void *context)
+{
+    return queue_check_command(&((struct plc *)context)->queue);
+}
+
+static bool is_hurried(void *context)
+{
+    return queue_is_hurried(&((struct plc *)context)->queue);
+}
+
+static enum outcome check_request(void *context, const struct request *request)
+{
+    return gate_check_request(context, request);
+}
+
+static void note_command_begun(struct plc *plc, const struct command *command)
+{
+    if (command->kind == COMMAND_RESTORE)
+        restore_lock_begin(&plc->restore_lock, plc_settings(plc));
+    if (command->kind == COMMAND_SET_PARAMETERS)
+        blocks_begin_write(&plc->blocks, command);
+}
+
+/* What a command leaves behind, even one that failed. */
+static void note_command_finished(struct plc *plc, const struct command *command,
+                                  enum outcome outcome)
+{
+    if (command->kind == COMMAND_SET_CLOCK)
+        plc->clock_set_at = clock_now();
+    if (command->kind == COMMAND_WRITE_MEMORY)
+        identity_note_write(&plc->identity, plc_report(plc, LINK_PG)->model, command);
+    if (command->kind == COMMAND_SET_PARAMETERS)
+        blocks_end_write(&plc->blocks);
+    if (command->kind == COMMAND_RESTORE)
+        restore_lock_end(&plc->restore_lock, plc_settings(plc), outcome == OUTCOME_OK,
+                         command->transfer->has_written);
+}
+
+static void on_queue_step(void *context, enum queue_step step, const struct request *request,
+                          enum outcome outcome)
+{
+    struct plc *plc = context;
+
+    if (step == QUEUE_COMMAND_BEGUN)
+        note_command_begun(plc, &plc->queue.command);
+    else if (step == QUEUE_COMMAND_FINISHED)
+        note_command_finished(plc, &plc->queue.command, outcome);
+    else if (request->is_write)
+        gate_note_end(plc, request);
+}
+
+static const struct protocol *choose_protocol(enum link_kind kind,
+                                              const struct link_settings *settings)
+{
+    if (kind == LINK_PG)
+        return &pg_protocol;
+    return settings->listen_only ? &td_listener_protocol : &td_master_protocol;
+}
+
+static void add_link(struct plc *plc, enum link_kind kind)
+{
+    static const struct link_owner owner = {update,         on_traced,     take_command,
+                                            finish_command, check_command, is_hurried};
+    const struct link_settings *settings = &plc_settings(plc)->links[kind];
+
+    state_set_link(&plc->state, kind,
+                   link_create(kind, choose_protocol(kind, settings), settings, &owner, plc));
+}
+
+static void configure_link(struct link *link, const struct plc_settings *plc)
+{
+    const struct link_settings *settings = &plc->links[link->kind];
+    const struct driver_settings driver = {
+        .latency = settings->latency,
+        .filters = settings->filter,
+        .poll_interval = settings->poll_interval,
+        .status_interval = MIN(STATUS_INTERVAL, plc->stale_after / 2),
+        .drives_keys = plc->writable & PERMISSION_BIT(PERMISSION_KEYS),
+        .key_timeout = settings->key_timeout,
+        .follows_parameters = plc->follows_parameters,
+        .watch_list = plc->watch_list,
+    };
+
+    link_configure(link, plc->name, settings, &driver);
+}
+
+static void drop_link(struct plc *plc, enum link_kind kind)
+{
+    if (plc->state.links[kind])
+        link_destroy(plc->state.links[kind]);
+    state_set_link(&plc->state, kind, NULL);
+}
+
+void plc_apply_settings(struct plc *plc, const struct plc_settings *settings)
+{
+    const struct plc_settings *old = plc_settings(plc);
+    struct link *const *links = plc->state.links;
+
+    for (enum link_kind kind = 0; kind < LINK_KINDS; kind++) {
+        if (links[kind] && links[kind]->is_closing)
+            drop_link(plc, kind);
+    }
+    state_set_settings(&plc->state, settings);
+    blocks_reload(&plc->blocks, old);
+    restore_lock_reload(&plc->restore_lock, settings, old);
+    for (enum link_kind kind = 0; kind < LINK_KINDS; kind++) {
+        if (!links[kind] && settings->links[kind].device)
+            add_link(plc, kind);
+        if (links[kind])
+            configure_link(links[kind], settings);
+    }
+}
 
 struct plc *plc_create(const struct plc_settings *settings)
 {
     struct plc *plc = xcalloc(1, sizeof *plc);
 
-    queue_init(plc);
+    state_init(&plc->state, plc);
+    queue_init(&plc->queue, &plc->state, (struct queue_owner){check_request, on_queue_step, plc});
+    plc->blocks.state = &plc->state;
     plc_apply_settings(plc, settings);
     return plc;
-}
-
-static void drop_link(struct plc *plc, enum link_kind kind)
-{
-    if (plc->links[kind])
-        link_destroy(plc->links[kind]);
-    plc->links[kind] = NULL;
-}
-
-void plc_apply_settings(struct plc *plc, const struct plc_settings *settings)
-{
-    for (enum link_kind kind = 0; kind < LINK_KINDS; kind++) {
-        if (plc->links[kind] && plc->links[kind]->is_closing)
-            drop_link(plc, kind);
-    }
-
-    const struct plc_settings *old = plc->settings;
-    plc->settings = settings;
-    if (!old || !old->has_program_checksum || old->program_checksum != settings->program_checksum)
-        plc->blocks.checksum = settings->program_checksum;
-    restore_lock_reload(plc, old);
-    for (enum link_kind kind = 0; kind < LINK_KINDS; kind++) {
-        if (plc->links[kind])
-            link_apply_settings(plc->links[kind]);
-        else if (settings->links[kind].device)
-            plc->links[kind] = link_create(plc, kind);
-    }
-    plc_update(plc);
 }
 
 void plc_destroy(struct plc *plc)
 {
     for (enum link_kind kind = 0; kind < LINK_KINDS; kind++)
         drop_link(plc, kind);
-    queue_close(plc);
-    trace_publish(plc, (struct trace_event){.kind = TRACE_ENDED});
+    state_update(&plc->state);
+    queue_close(&plc->queue);
+    state_close(&plc->state);
     free(plc->transfer);
     free(plc);
 }
 
-const struct plc_settings *plc_settings(const struct plc *plc)
+void plc_wind_down(struct plc *plc, enum link_kind kind)
 {
-    return plc->settings;
+    link_wind_down(plc->state.links[kind]);
 }
 
-/* A link that is absent or not among those asked for reports nothing. */
-static const struct link_report *report_of(const struct plc *plc, enum link_kind kind,
-                                           unsigned links)
+/* A PLC that took this one's place would know nothing of a START that has yet to take effect. */
+bool plc_is_winding_down(const struct plc *plc)
 {
-    static const struct link_report nothing;
-
-    return plc->links[kind] && links & LINK_BIT(kind) ? link_report(plc->links[kind]) : &nothing;
-}
-
-const struct link_report *plc_report(const struct plc *plc, enum link_kind kind)
-{
-    return report_of(plc, kind, ALL_LINKS);
-}
-
-/* The newer report says whether the program runs. If they agree on that, TD's says more. */
-static void update_mode(struct plc *plc)
-{
-    const struct link_report *pg = plc_report(plc, LINK_PG);
-    const struct link_report *td = plc_report(plc, LINK_TD);
-    bool pg_is_newer =
-        td->mode == MODE_UNKNOWN || (pg->mode != MODE_UNKNOWN && pg->mode_at > td->mode_at);
-    const struct link_report *newer = pg_is_newer ? pg : td;
-    bool td_agrees =
-        td->mode != MODE_UNKNOWN && mode_is_running(td->mode) == mode_is_running(newer->mode);
-    enum mode mode = td_agrees ? td->mode : newer->mode;
-
-    if (mode != MODE_UNKNOWN && mode != plc->mode)
-        log_info("%s: the PLC is in %s mode", plc->settings->name, mode_name(mode));
-    if (mode != MODE_UNKNOWN && !mode_is_running(mode))
-        plc->stopped_at = MAX(plc->stopped_at, newer->mode_at);
-    plc->mode = mode;
-    plc->mode_at = newer->mode_at;
-}
-
-/* TD tells it in any mode. While no link does, it stays as last seen on this model. */
-static void update_checksum(struct plc *plc)
-{
-    const struct link_report *td = plc_report(plc, LINK_TD);
-    const struct link_report *report = td->has_checksum ? td : plc_report(plc, LINK_PG);
-
-    if (plc_report(plc, LINK_PG)->ident != plc->ident && !td->has_checksum) {
-        plc->has_checksum = false;
-        plc->checksum = 0;
-    }
-    plc->ident = plc_report(plc, LINK_PG)->ident;
-    if (!report->has_checksum)
-        return;
-    if (!plc->has_checksum || report->checksum != plc->checksum)
-        log_info("%s: the program's checksum is %s0x%04X", plc->settings->name,
-                 plc->has_checksum ? "now " : "", report->checksum);
-    plc->has_checksum = true;
-    plc->checksum = report->checksum;
-}
-
-void plc_update(struct plc *plc)
-{
-    update_mode(plc);
-    update_checksum(plc);
-    blocks_review(plc);
-    queue_review(plc);
-    identity_review(plc);
-}
-
-enum outcome plc_check_links(const struct plc *plc, unsigned links)
-{
-    enum outcome outcome = OUTCOME_NO_LINK;
+    bool is_starting = clock_now() < plc->queue.start_settles_at;
 
     for (enum link_kind kind = 0; kind < LINK_KINDS; kind++) {
-        if (report_of(plc, kind, links)->up)
-            return OUTCOME_OK;
-        if (plc->links[kind] && links & LINK_BIT(kind))
-            outcome = OUTCOME_LINK_DOWN;
+        const struct link *link = plc->state.links[kind];
+
+        if (link && link->is_closing &&
+            (is_starting || plc->queue.active_link == link || link_is_releasing(link)))
+            return true;
     }
-    return outcome;
+    return false;
 }
 
-static const struct link_report *newest_image(const struct plc *plc, unsigned links, bool live)
+const struct plc_state *plc_state(const struct plc *plc)
 {
-    const struct link_report *newest = NULL;
-
-    for (enum link_kind kind = 0; kind < LINK_KINDS; kind++) {
-        const struct link_report *report = report_of(plc, kind, links);
-
-        if ((live ? report->image_is_live : report->has_image) &&
-            (!newest || report->image_at > newest->image_at))
-            newest = report;
-    }
-    return newest;
+    return &plc->state;
 }
 
-const struct link_report *plc_newest_image(const struct plc *plc, unsigned links)
+const struct identity *plc_identity(const struct plc *plc)
 {
-    return newest_image(plc, links, false);
+    return &plc->identity;
 }
 
-enum outcome plc_fresh_image(const struct plc *plc, unsigned links, usec_t now,
-                             const struct link_report **report)
+bool plc_is_locked(const struct plc *plc)
 {
-    enum outcome outcome = plc_check_links(plc, links);
-
-    if (outcome != OUTCOME_OK)
-        return outcome;
-    if (plc->mode == MODE_STOP || plc->mode == MODE_PROGRAMMING)
-        return OUTCOME_NEEDS_RUN;
-
-    const struct link_report *newest = newest_image(plc, links, true);
-    if (!newest || newest->image_at <= plc->stopped_at ||
-        now - newest->image_at > plc->settings->stale_after)
-        return OUTCOME_STALE;
-    *report = newest;
-    return OUTCOME_OK;
-}
-
-static uint32_t image_age(const struct plc *plc, usec_t now)
-{
-    const struct link_report *newest = plc_newest_image(plc, ALL_LINKS);
-    usec_t age = newest ? (now - newest->image_at) / MSEC(1) : UINT16_MAX;
-
-    return (uint32_t)MIN(age, UINT16_MAX);
-}
-
-/* PG tells more about the model, but a link that is up knows better than one that is not. */
-static const struct link_report *model_source(const struct link_report *pg,
-                                              const struct link_report *td)
-{
-    return pg->up || (pg->model && !td->up) ? pg : td;
-}
-
-uint32_t plc_status(const struct plc *plc, enum status_field field, usec_t now)
-{
-    const struct link_report *pg = plc_report(plc, LINK_PG);
-    const struct link_report *td = plc_report(plc, LINK_TD);
-
-    switch (field) {
-    case STATUS_LINK:
-        return pg->up || td->up;
-    case STATUS_MODE:
-        return plc->mode;
-    case STATUS_MODEL:
-        return model_source(pg, td)->model ? model_source(pg, td)->model->generation : 0;
-    case STATUS_IDENT:
-        return pg->ident;
-    case STATUS_CHECKSUM:
-        return plc->checksum;
-    case STATUS_AGE:
-        return image_age(plc, now);
-    case STATUS_IMAGES:
-        return pg->images + td->images;
-    case STATUS_ERRORS:
-        return pg->errors + td->errors;
-    case STATUS_EXCEPTION:
-        return td->exception_at > pg->exception_at ? td->exception : pg->exception;
-    case STATUS_PG:
-        return pg->up;
-    case STATUS_TD:
-        return td->up;
-    default:
-        return td->downloading;
-    }
+    return plc->restore_lock.is_held;
 }

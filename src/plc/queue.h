@@ -1,90 +1,68 @@
 /* Requests that have to wait for a serial line. A PLC works on one at a time, writes first. */
 #pragma once
 
-#include "base/timer.h"
-#include "link/command.h"
-#include "logo/outcome.h"
-
-#include <stdbool.h>
-#include <stddef.h>
-#include <sys/queue.h>
-
-/* As many as one Modbus request has registers. */
-#define REQUEST_MAX_VALUES 125
-#define REQUESTER_NAME_SIZE 64
+#include "plc/request.h"
+#include "plc/state.h"
 
 /* Few clients wait longer, and a write must not be sent after its client has given up. */
 #define QUEUE_PATIENCE SECONDS(3)
 
-struct link;
-struct plc;
-struct request;
+enum queue_step {
+    QUEUE_COMMAND_BEGUN,
+    QUEUE_COMMAND_FINISHED,
+    QUEUE_REQUEST_ENDED,
+};
 
-/* Someone who reads or writes, one request at a time. Front ends embed it in their clients. */
-struct requester {
-    char name[REQUESTER_NAME_SIZE]; /* for the log */
-    unsigned rights; /* PERMISSION_BIT()s of what it may write, if the PLC permits that too */
-    usec_t asked_at; /* when the request reached us */
+struct queue_owner {
+    /* Whether the request may go on. It is asked until the last command has been sent. */
+    enum outcome (*check)(void *context, const struct request *request);
 
-    /* Follows OUTCOME_PENDING, from the loop. It may ask again, or free the requester. */
-    void (*done)(void *context, enum outcome outcome);
+    /* The outcome is that of the command or of the request. */
+    void (*notice)(void *context, enum queue_step step, const struct request *request,
+                   enum outcome outcome);
     void *context;
-
-    struct request *request;           /* the queue's own */
-    const struct point_value *fetched; /* for the first read_points() inside done() */
-    size_t fetched_count;
-    const struct plc *fetched_from;
 };
 
 TAILQ_HEAD(request_list, request);
 
 struct queue {
-    struct request_list waiting;
+    const struct plc_state *state;
+    struct queue_owner owner;
+    struct request_list open; /* waiting or active, in their order */
     struct request_list ended;
-    struct request *active; /* a link has its command */
+    struct request *active;
     const struct link *active_link;
-    struct command command;
-    bool has_transfer; /* from its submission until it is delivered */
-    bool was_locked;   /* before the restore in hand */
-    usec_t clock_set_at;
+    struct command command; /* of the active request */
+    bool has_transfer;      /* from its submission until it is delivered */
     usec_t start_settles_at;
     struct timer timer;
 };
 
-void queue_init(struct plc *plc);
+void queue_init(struct queue *queue, const struct plc_state *state, struct queue_owner owner);
 
 /* Ends every request. The links must be gone. */
-void queue_close(struct plc *plc);
+void queue_close(struct queue *queue);
+
+/* These give OUTCOME_PENDING, or the reason why some part could not be done at present. */
+enum outcome queue_submit(struct queue *queue, bool is_write, const struct point_value *values,
+                          size_t count, struct requester *requester);
+enum outcome queue_submit_transfer(struct queue *queue, struct transfer *transfer,
+                                   struct requester *requester);
+
+/* Whether some link could begin such a command now. */
+enum outcome queue_check_route(const struct queue *queue, enum command_kind kind);
 
 /*
- * Gives OUTCOME_PENDING, or the reason why some part could not be done at present. A write has
- * passed the gate of write.h.
+ * Sees to it that these KEY_BIT()s are released although their request failed, also if a request
+ * before it has yet to press them. `failed` is NULL if it never entered the queue.
  */
-enum outcome queue_submit(struct plc *plc, bool is_write, const struct point_value *values,
-                          size_t count, struct requester *requester);
+void queue_owe_release(struct queue *queue, unsigned keys, const struct request *failed);
 
-/* The same for plc->transfer. */
-enum outcome queue_submit_transfer(struct plc *plc, struct requester *requester);
+/* Whenever the state may have changed. */
+void queue_review(struct queue *queue);
 
-/* The requester has hung up. Unless it did so at once, it has given up, and nothing more is begun.
- */
-void requester_hang_up(struct requester *requester);
-
-/* What has not begun of a write of its is judged again. */
-void requester_set_rights(struct requester *requester, unsigned rights);
-
-/* As requester_hang_up(), and done() will not be called. */
-void requester_leave(struct requester *requester);
-
-static inline bool requester_is_waiting(const struct requester *requester)
-{
-    return requester->request != NULL;
-}
-
-/* For the PLC, whenever what its links know may have changed. */
-void queue_review(struct plc *plc);
-
-/* For dispatch.c. The first ends what can no longer be done, and returns what to do next. */
-struct request *queue_expire(struct plc *plc, struct link **next_link);
-void queue_end(struct request *request, enum outcome outcome);
-void queue_wake(struct queue *queue);
+/* These serve struct link_owner. */
+struct command *queue_take_command(struct queue *queue, const struct link *link);
+void queue_finish_command(struct queue *queue, enum outcome outcome);
+enum outcome queue_check_command(const struct queue *queue);
+bool queue_is_hurried(const struct queue *queue);

@@ -1,11 +1,11 @@
 #include "plc/read.h"
 
-#include "plc/blocks.h"
+#include "plc/internal.h"
 
 struct reading {
     const struct plc *plc;
     usec_t now;
-    const struct link_report *frame; /* NULL to blank the image */
+    const struct image *image; /* NULL to blank it */
 };
 
 static bool is_in_frame(struct point point)
@@ -29,90 +29,134 @@ static unsigned image_links(const struct point_value *values, size_t count)
 
 static enum outcome choose_image(struct reading *reading, unsigned links, enum on_stale on_stale)
 {
-    const struct link_report *report = NULL;
-    enum outcome outcome = plc_fresh_image(reading->plc, links, reading->now, &report);
+    const struct plc_state *state = &reading->plc->state;
+    enum outcome outcome = state_check_image(state, links, reading->now);
 
-    /* A link that the PLC lacks is a mistake to be seen, not an outage to be bridged. */
-    if (outcome == OUTCOME_NO_LINK)
+    /* These are mistakes to be seen, not outages to be bridged. */
+    if (outcome == OUTCOME_NO_LINK || outcome == OUTCOME_TWO_CONTROLLERS)
         return outcome;
     if (outcome != OUTCOME_OK && on_stale == ON_STALE_ZERO)
         return OUTCOME_OK;
-    if (outcome != OUTCOME_OK && on_stale == ON_STALE_HOLD) {
-        report = plc_newest_image(reading->plc, links);
-        outcome = report ? OUTCOME_OK : OUTCOME_STALE;
-    }
-    reading->frame = report;
-    return outcome;
+    if (outcome != OUTCOME_OK && on_stale == ON_STALE_EXCEPTION)
+        return outcome;
+    reading->image = state_last_image(state, links);
+    return reading->image ? OUTCOME_OK : OUTCOME_STALE;
 }
 
 static enum outcome read_frame(const struct reading *reading, struct point_value *value)
 {
-    if (!reading->frame)
+    if (!reading->image)
         value->value = VALUE_BLANK;
     else if (value->point.kind == POINT_B || value->point.kind == POINT_LIVE)
-        return blocks_read_frame(reading->plc, reading->frame, value);
+        return blocks_read_frame(&reading->plc->blocks, value);
     else
-        value->value = image_get(&reading->frame->image, value->point);
+        value->value = image_get(reading->image, value->point);
     return OUTCOME_OK;
 }
 
 static enum outcome read_run(const struct reading *reading, struct point_value *value)
 {
-    const struct plc *plc = reading->plc;
+    const struct plc_state *state = &reading->plc->state;
 
-    if (plc->mode == MODE_UNKNOWN)
+    if (state->mode == MODE_UNKNOWN)
         return OUTCOME_LINK_DOWN;
-    value->value = mode_is_running(plc->mode);
-    return reading->now - plc->mode_at > plc->settings->stale_after ? OUTCOME_STALE : OUTCOME_OK;
+    value->value = mode_is_running(state->mode);
+    return state_fresh_mode(state, reading->now) == MODE_UNKNOWN ? OUTCOME_STALE : OUTCOME_OK;
 }
 
-static enum outcome read_key(const struct plc *plc, struct point_value *value)
+static enum outcome read_key(const struct plc_state *state, struct point_value *value)
 {
-    const struct link *td = plc->links[LINK_TD];
+    const struct link_report *td = state_report(state, LINK_TD);
 
-    if (!td || !(td->protocol->commands & COMMAND_BIT(COMMAND_KEY)))
+    if (!link_can(state->links[LINK_TD], COMMAND_KEY))
         return OUTCOME_NO_LINK;
-    if (link_report(td)->has_yielded)
+    if (td->has_yielded)
         return OUTCOME_OTHER_MASTER;
-    value->value = get_bit(&link_report(td)->keys_held, value->point.index);
-    return plc_check_links(plc, LINK_BIT(LINK_TD));
+    value->value = get_bit(&td->keys_held, value->point.index);
+    return state_check_links(state, LINK_BIT(LINK_TD));
 }
 
 /* TD polls the clock, or overhears it. Otherwise it has to be fetched. */
 static enum outcome read_clock(const struct reading *reading, struct point_value *value)
 {
-    const struct plc *plc = reading->plc;
-    const struct link_report *td = plc_report(plc, LINK_TD);
+    const struct plc_state *state = &reading->plc->state;
+    const struct link_report *td = state_report(state, LINK_TD);
 
-    if (td->has_clock && td->clock_at > plc->queue.clock_set_at &&
-        reading->now - td->clock_at <= plc->settings->stale_after) {
+    if (td->has_clock && td->clock_at > reading->plc->clock_set_at &&
+        state_is_fresh(state, FACT_STATUS, td->clock_at, reading->now)) {
         value->value = td->clock.fields[value->point.index];
         return OUTCOME_OK;
     }
 
-    bool only_listens = plc->settings->links[LINK_TD].listen_only && !plc->links[LINK_PG];
+    bool only_listens = state->settings->links[LINK_TD].listen_only && !state->links[LINK_PG];
     return only_listens ? OUTCOME_STALE : OUTCOME_PENDING;
+}
+
+static uint32_t image_age(const struct plc_state *state, usec_t now)
+{
+    usec_t age = state->terminals.exists ? (now - state->terminals.at) / MSEC(1) : UINT16_MAX;
+
+    return (uint32_t)MIN(age, UINT16_MAX);
+}
+
+uint32_t read_status(const struct plc *plc, enum status_field field, usec_t now)
+{
+    const struct plc_state *state = &plc->state;
+    const struct link_report *pg = state_report(state, LINK_PG);
+    const struct link_report *td = state_report(state, LINK_TD);
+
+    switch (field) {
+    case STATUS_LINK:
+        return pg->up || td->up;
+    case STATUS_MODE:
+        return state->mode;
+    case STATUS_MODEL:
+        return state_model(state) ? state_model(state)->generation : 0;
+    case STATUS_IDENT:
+        return pg->ident;
+    case STATUS_CHECKSUM:
+        return state->checksum;
+    case STATUS_AGE:
+        return image_age(state, now);
+    case STATUS_IMAGES:
+        return pg->images + td->images;
+    case STATUS_ERRORS:
+        return pg->errors + td->errors;
+    case STATUS_EXCEPTION:
+        return td->exception_at > pg->exception_at ? td->exception : pg->exception;
+    case STATUS_PG:
+        return pg->up;
+    case STATUS_TD:
+        return td->up;
+    case STATUS_DOWNLOAD:
+        return td->downloading;
+    default:
+        return state_check_image(state, ALL_LINKS, now) == OUTCOME_OK;
+    }
 }
 
 /* Gives OUTCOME_PENDING for a value that has to be fetched. */
 static enum outcome read_known(const struct reading *reading, struct point_value *value)
 {
+    const struct plc *plc = reading->plc;
+    enum point_kind kind = value->point.kind;
+
     if (is_in_frame(value->point))
         return read_frame(reading, value);
 
-    value->value = 0;
-    switch (value->point.kind) {
-    case POINT_STATUS:
-        value->value = plc_status(reading->plc, value->point.index, reading->now);
+    value->value = kind == POINT_STATUS ? read_status(plc, value->point.index, reading->now) : 0;
+    if (kind == POINT_STATUS || kind == POINT_RESERVED)
         return OUTCOME_OK;
-    case POINT_RESERVED:
-        return OUTCOME_OK;
+    if (state_check_pairing(&plc->state) != OUTCOME_OK)
+        return state_check_pairing(&plc->state);
+
+    switch (kind) {
     case POINT_RUN:
         return read_run(reading, value);
     case POINT_KEY:
-        return read_key(reading->plc, value);
+        return read_key(&plc->state, value);
     case POINT_PARAMETER:
-        return blocks_read_parameter(reading->plc, reading->now, value);
+        return blocks_read_parameter(&plc->blocks, reading->now, value);
     case POINT_CLOCK:
         return read_clock(reading, value);
     default:
@@ -157,7 +201,7 @@ enum outcome read_points(struct plc *plc, struct point_value *values, size_t cou
     }
     if (outcome != OUTCOME_OK || complete)
         return outcome;
-    return queue_submit(plc, false, wanted, wanted_count, requester);
+    return queue_submit(&plc->queue, false, wanted, wanted_count, requester);
 }
 
 enum outcome read_known_points(const struct plc *plc, struct point_value *values, size_t count)
@@ -169,7 +213,7 @@ enum outcome read_known_points(const struct plc *plc, struct point_value *values
     for (size_t i = 0; i < count && outcome == OUTCOME_OK; i++) {
         outcome = read_known(&reading, &values[i]);
         if (outcome == OUTCOME_PENDING) {
-            enum outcome of_links = plc_check_links(plc, point_links(values[i].point));
+            enum outcome of_links = state_check_links(&plc->state, point_links(values[i].point));
 
             return of_links == OUTCOME_OK ? OUTCOME_PENDING : of_links;
         }

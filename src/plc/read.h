@@ -1,7 +1,8 @@
 /* The present value of points, or the reason why there is none. */
 #pragma once
 
-#include "plc/plc.h"
+#include "plc/requester.h"
+#include "plc/settings.h"
 
 /* In the place of an image point that ON_STALE_ZERO blanks. It is not scaled. */
 #define VALUE_BLANK INT64_MIN
@@ -19,3 +20,6 @@ enum outcome read_points(struct plc *plc, struct point_value *values, size_t cou
  * that a value would have to be fetched, over a link that is up.
  */
 enum outcome read_known_points(const struct plc *plc, struct point_value *values, size_t count);
+
+/* These are known whatever the state of the links. */
+uint32_t read_status(const struct plc *plc, enum status_field field, usec_t now);

@@ -1,21 +1,37 @@
-/* A request in the queue, and how its points become commands. */
+/* What a requester wants of a serial line, and how its points become commands. */
 #pragma once
 
-#include "plc/queue.h"
+#include "plc/requester.h"
+
+#include <sys/queue.h>
+
+struct queue;
+
+/* queue.c has the steps between these. */
+enum request_stage {
+    REQUEST_FREE,
+    REQUEST_WAITING,
+    REQUEST_ACTIVE,
+    REQUEST_ENDED,
+};
 
 struct request {
-    struct plc *plc;             /* NULL while the request is free */
+    enum request_stage stage;
+    struct queue *queue;
+    TAILQ_ENTRY(request) entry;
+
     struct requester *requester; /* NULL once it has left */
     char requester_name[REQUESTER_NAME_SIZE];
-    bool is_write;
-    bool is_forbidden; /* to its requester, since it was submitted */
-    bool is_in_doubt;  /* its next command has been tried on a link that then went down */
-    enum outcome outcome;
+    unsigned rights;
     usec_t asked_at;
-    usec_t expires_at;         /* no command of it is begun after this */
-    usec_t abandoned_at;       /* from then its requester has given up, or NEVER */
+    usec_t expires_at;   /* no command of it is begun after this */
+    usec_t withdrawn_at; /* from then its requester has given up, or NEVER */
+    bool is_in_doubt;    /* its next command has been tried on a link that then went down */
+    unsigned keys_owed;  /* KEY_BIT()s that it presses, and whose release has already failed */
+    enum outcome outcome;
+
+    bool is_write;
     struct transfer *transfer; /* if set, it stands in the place of one value */
-    TAILQ_ENTRY(request) entry;
     size_t count;
     size_t done;
     struct point_value values[REQUEST_MAX_VALUES];
@@ -30,6 +46,9 @@ bool request_halts_something(const struct request *request, unsigned keys_held);
 
 /* Takes the results of a command that succeeded. */
 void request_complete_command(struct request *request, const struct command *command);
+
+/* The KEY_BIT()s of the keys that these values press, or else release. */
+unsigned keys_from_values(const struct point_value *values, size_t count, bool down);
 
 /* The time that the clock points among the values spell, with its weekday if it is valid. */
 struct calendar calendar_from_values(const struct point_value *values, size_t count);

@@ -1,66 +1,173 @@
+/* The file is named after the PLC, and holds its unit and PG device, a line each. */
 #include "plc/restore_lock.h"
 
 #include "base/log.h"
-#include "plc/plc.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
+
+struct marker {
+    char path[PATH_MAX + NAME_MAX + 1];
+    unsigned long unit; /* 0 if the file is empty, as those of version 0.1.0 are */
+    char device[PATH_MAX + 1];
+};
 
 static bool exists(const char *path)
 {
     return path && access(path, F_OK) == 0;
 }
 
-void restore_lock_take(struct plc *plc)
+static const char *pg_device(const struct plc_settings *settings)
 {
-    const char *path = plc->settings->restore_marker;
-    int fd = path ? open(path, O_WRONLY | O_CREAT | O_NOFOLLOW | O_CLOEXEC, S_IRUSR | S_IWUSR) : -1;
+    return settings->links[LINK_PG].device ? settings->links[LINK_PG].device : "";
+}
 
-    plc->restore_lock = (struct restore_lock){.is_held = true, .has_file = fd >= 0};
+static void take(struct restore_lock *lock, const struct plc_settings *settings)
+{
+    const char *path = settings->restore_marker;
+    int fd =
+        path ? open(path, O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW | O_CLOEXEC, S_IRUSR | S_IWUSR)
+             : -1;
+
+    lock->is_held = true;
+    lock->has_file = fd >= 0;
     if (fd >= 0) {
+        dprintf(fd, "%u\n%s\n", settings->unit, pg_device(settings));
+
         /* The power cut that ends the restore may take this machine too. */
         fsync(fd);
         close(fd);
     } else if (path) {
         log_warning(
             "%s: cannot create %s: %s; a restart of logod would forget an unfinished restore",
-            plc->settings->name, path, strerror(errno));
+            settings->name, path, strerror(errno));
     }
 }
 
-void restore_lock_lift(struct plc *plc)
+static void explain(const struct restore_lock *lock, const struct plc_settings *settings)
 {
-    if (plc->restore_lock.has_file)
-        unlink(plc->settings->restore_marker);
-    plc->restore_lock = (struct restore_lock){0};
-}
-
-void restore_lock_reload(struct plc *plc, const struct plc_settings *old)
-{
-    const char *path = plc->settings->restore_marker;
-    bool was_deleted = old && plc->restore_lock.has_file && !exists(old->restore_marker);
-    bool is_restoring = plc->queue.active && plc->queue.command.kind == COMMAND_RESTORE;
-    bool holds = (plc->restore_lock.is_held && !was_deleted) || is_restoring || exists(path);
-
-    plc->restore_lock = (struct restore_lock){0};
-    if (!holds)
-        return;
-    restore_lock_take(plc);
-    if (old && old->restore_marker && path && strcmp(old->restore_marker, path) != 0)
-        unlink(old->restore_marker);
-    if (!is_restoring)
-        restore_lock_explain(plc);
-}
-
-void restore_lock_explain(const struct plc *plc)
-{
-    bool has_file = plc->restore_lock.has_file;
+    bool has_file = lock->has_file;
 
     log_warning("%s: a restore did not verify, so the PLC may hold half a program and writes are "
                 "refused; restore again, or load a program another way and then %s%s%s",
-                plc->settings->name, has_file ? "delete " : "restart logod",
-                has_file ? plc->settings->restore_marker : "", has_file ? " and reload" : "");
+                settings->name, has_file ? "delete " : "restart logod",
+                has_file ? settings->restore_marker : "", has_file ? " and reload" : "");
+}
+
+void restore_lock_begin(struct restore_lock *lock, const struct plc_settings *settings)
+{
+    lock->was_held = lock->is_held;
+    lock->is_restoring = true;
+    take(lock, settings);
+}
+
+void restore_lock_end(struct restore_lock *lock, const struct plc_settings *settings,
+                      bool is_verified, bool has_written)
+{
+    lock->is_restoring = false;
+    if (!is_verified && (has_written || lock->was_held)) {
+        explain(lock, settings);
+        return;
+    }
+    if (lock->has_file)
+        unlink(settings->restore_marker);
+    *lock = (struct restore_lock){0};
+}
+
+void restore_lock_reload(struct restore_lock *lock, const struct plc_settings *settings,
+                         const struct plc_settings *old)
+{
+    const char *path = settings->restore_marker;
+    bool was_deleted = old && lock->has_file && !exists(old->restore_marker);
+
+    if (!lock->is_restoring && !exists(path) && (!lock->is_held || was_deleted)) {
+        *lock = (struct restore_lock){0};
+        return;
+    }
+    if (lock->has_file && old && path && strcmp(old->restore_marker, path) != 0 && !exists(path))
+        unlink(old->restore_marker);
+    take(lock, settings);
+    if (!lock->is_restoring)
+        explain(lock, settings);
+}
+
+static void read_marker(struct marker *marker)
+{
+    FILE *file = fopen(marker->path, "re");
+    char unit[8];
+
+    if (!file)
+        return;
+    if (fgets(unit, sizeof unit, file) && fgets(marker->device, sizeof marker->device, file)) {
+        marker->unit = strtoul(unit, NULL, 10);
+        marker->device[strcspn(marker->device, "\n")] = '\0';
+    }
+    fclose(file);
+}
+
+/* Any two signs outweigh the third, so that swapped names or swapped devices do not mislead. */
+static unsigned likeness(const struct marker *marker, const struct plc_settings *settings)
+{
+    bool has_name = strcmp(marker->path, settings->restore_marker) == 0;
+    bool has_device = *marker->device && strcmp(marker->device, pg_device(settings)) == 0;
+
+    return 4U * has_name + 3U * has_device + 2U * (marker->unit == settings->unit);
+}
+
+static const struct plc_settings *find_owner(const struct marker *marker,
+                                             const struct plc_settings *settings, size_t count)
+{
+    const struct plc_settings *best = settings;
+
+    for (size_t i = 1; i < count; i++) {
+        if (likeness(marker, &settings[i]) > likeness(marker, best))
+            best = &settings[i];
+    }
+    return likeness(marker, best) > 0 || (marker->unit == 0 && count == 1) ? best : NULL;
+}
+
+static void hand_over(struct marker *marker, const struct plc_settings *settings, size_t count)
+{
+    read_marker(marker);
+
+    const struct plc_settings *owner = find_owner(marker, settings, count);
+    if (!owner)
+        log_warning("%s tells of a restore that did not verify, but fits no configured PLC; load a "
+                    "whole program into that controller, and delete the file",
+                    marker->path);
+    else if (!exists(owner->restore_marker) && rename(marker->path, owner->restore_marker) != 0)
+        log_warning(
+            "%s: cannot take over %s: %s; the PLC may hold half a program, and is not locked",
+            owner->name, marker->path, strerror(errno));
+}
+
+static int is_marker(const struct dirent *entry)
+{
+    return strncmp(entry->d_name, RESTORE_MARKER_PREFIX, strlen(RESTORE_MARKER_PREFIX)) == 0;
+}
+
+void restore_lock_sort_files(const struct plc_settings *settings, size_t count)
+{
+    const char *sample = count > 0 ? settings->restore_marker : NULL;
+    char directory[PATH_MAX];
+    struct dirent **entries = NULL;
+
+    if (!sample)
+        return;
+    snprintf(directory, sizeof directory, "%.*s", (int)(basename(sample) - sample), sample);
+    for (int left = scandir(directory, &entries, is_marker, alphasort); left-- > 0;) {
+        struct marker marker = {0};
+
+        snprintf(marker.path, sizeof marker.path, "%s%s", directory, entries[left]->d_name);
+        hand_over(&marker, settings, count);
+        free(entries[left]);
+    }
+    free(entries);
 }

@@ -4,21 +4,22 @@
  */
 #pragma once
 
-#include <stdbool.h>
-
-struct plc;
-struct plc_settings;
+#include "plc/settings.h"
 
 struct restore_lock {
     bool is_held;
     bool has_file;
+    bool is_restoring;
+    bool was_held; /* before the restore in hand */
 };
 
-void restore_lock_take(struct plc *plc);
-void restore_lock_lift(struct plc *plc);
+void restore_lock_begin(struct restore_lock *lock, const struct plc_settings *settings);
+void restore_lock_end(struct restore_lock *lock, const struct plc_settings *settings,
+                      bool is_verified, bool has_written);
 
-/* Logs why it is held, and the ways out. */
-void restore_lock_explain(const struct plc *plc);
+/* Before new settings are applied: hands each file to its PLC, whatever that is now called. */
+void restore_lock_sort_files(const struct plc_settings *settings, size_t count);
 
 /* After the PLC has got new settings. `old` is NULL if they are its first. */
-void restore_lock_reload(struct plc *plc, const struct plc_settings *old);
+void restore_lock_reload(struct restore_lock *lock, const struct plc_settings *settings,
+                         const struct plc_settings *old);

@@ -2,11 +2,12 @@
 #pragma once
 
 #include "plc/request.h"
+#include "plc/state.h"
+
+/* `running` is whether the program runs, or is about to. */
+enum outcome route_command(const struct plc_state *state, enum command_kind kind, bool running,
+                           struct link **chosen);
 
 /* Plays the rest of the request through, and gives the link for its next command. */
-enum outcome route_request(const struct plc *plc, struct request *request, struct link **first);
-
-enum outcome route_check(const struct plc *plc, enum command_kind kind);
-
-/* A reload can take the permission away from a write that is already waiting. */
-enum outcome route_check_permission(const struct plc *plc, const struct request *request);
+enum outcome route_request(const struct plc_state *state, struct request *request, bool running,
+                           struct link **first);

@@ -2,13 +2,14 @@
 #pragma once
 
 #include "base/clock.h"
-#include "link/driver.h"
+#include "link/link.h"
 #include "logo/charset.h"
 #include "logo/program/function.h"
 
 #include <stdint.h>
 
 #define PLC_MAX_UNIT 247
+#define RESTORE_MARKER_PREFIX "unfinished-restore-"
 
 /* What a read of the image gives when there is no fresh one. */
 enum on_stale {
@@ -18,18 +19,7 @@ enum on_stale {
 };
 
 struct map;
-
-struct link_settings {
-    char *device; /* NULL if the PLC has no such link */
-    usec_t latency;
-    bool filter; /* for PG only */
-
-    /* For TD only. */
-    bool listen_only;
-    bool rs485;
-    usec_t poll_interval;
-    usec_t key_timeout; /* 0 for none */
-};
+struct plc;
 
 struct watched_block {
     uint8_t index; /* the number less one */

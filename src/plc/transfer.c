@@ -1,7 +1,7 @@
 #include "plc/transfer.h"
 
 #include "plc/gate.h"
-#include "plc/route.h"
+#include "plc/internal.h"
 
 static enum outcome submit(struct plc *plc, enum command_kind kind, const struct program *program,
                            struct requester *requester)
@@ -14,7 +14,7 @@ static enum outcome submit(struct plc *plc, enum command_kind kind, const struct
     *plc->transfer = (struct transfer){.kind = kind};
     if (program)
         plc->transfer->program = *program;
-    return queue_submit_transfer(plc, requester);
+    return queue_submit_transfer(&plc->queue, plc->transfer, requester);
 }
 
 enum outcome transfer_read(struct plc *plc, struct requester *requester)
@@ -27,38 +27,56 @@ enum outcome transfer_back_up(struct plc *plc, struct requester *requester)
     return submit(plc, COMMAND_BACK_UP, NULL, requester);
 }
 
-static enum outcome check_restore(const struct plc *plc, const struct program *program)
-{
-    const struct link_report *pg = plc_report(plc, LINK_PG);
-    unsigned parts = parts_over_pg(program->model);
-
-    if (!(plc->settings->writable & PERMISSION_BIT(PERMISSION_MEMORY)))
-        return OUTCOME_NOT_PERMITTED;
-    if (!program_can_be_loaded(program, pg->up ? pg->model : program->model))
-        return OUTCOME_WRONG_MODEL;
-    if ((program->parts & parts) != parts)
-        return OUTCOME_BAD_PROGRAM;
-    return plc->queue.has_transfer ? OUTCOME_TRANSFER : route_check(plc, COMMAND_RESTORE);
-}
-
 enum outcome transfer_check_restore(struct plc *plc, const struct program *program,
                                     const struct requester *requester)
 {
-    enum outcome outcome = check_restore(plc, program);
+    enum outcome outcome = gate_check_restore(plc, program, requester);
 
-    if (outcome != OUTCOME_OK)
-        write_log(plc, requester->name, "restore", outcome);
-    return outcome;
+    if (outcome == OUTCOME_OK)
+        outcome = plc->queue.has_transfer ? OUTCOME_TRANSFER
+                                          : queue_check_route(&plc->queue, COMMAND_RESTORE);
+    return outcome == OUTCOME_OK ? outcome : write_refuse(plc, requester, "restore", outcome);
 }
 
 enum outcome transfer_restore(struct plc *plc, const struct program *program,
                               struct requester *requester)
 {
-    enum outcome outcome = check_restore(plc, program);
+    enum outcome outcome = transfer_check_restore(plc, program, requester);
 
-    if (outcome == OUTCOME_OK)
-        outcome = submit(plc, COMMAND_RESTORE, program, requester);
-    if (outcome != OUTCOME_PENDING)
-        write_log(plc, requester->name, "restore", outcome);
-    return outcome;
+    if (outcome != OUTCOME_OK)
+        return outcome;
+    outcome = submit(plc, COMMAND_RESTORE, program, requester);
+    return outcome == OUTCOME_PENDING ? outcome : write_refuse(plc, requester, "restore", outcome);
+}
+
+const struct transfer *transfer_latest(const struct plc *plc)
+{
+    return plc->transfer;
+}
+
+/* What a listing or a backup has left behind, if it got to its end. */
+static const struct program *transferred(const struct plc *plc)
+{
+    const struct transfer *transfer = plc->transfer;
+
+    if (!transfer || plc->queue.has_transfer || transfer->kind == COMMAND_RESTORE ||
+        transfer->total == 0 || transfer->done != transfer->total)
+        return NULL;
+    return &transfer->program;
+}
+
+static bool is_present(const struct plc_state *state, const struct program *program)
+{
+    return program && state->has_checksum && get_be16(program->checksum) == state->checksum &&
+           state_check_pairing(state) == OUTCOME_OK;
+}
+
+/* TD's copy comes first, as it follows the parameters. */
+const struct program *transfer_known_program(const struct plc *plc)
+{
+    const struct program *program = state_report(&plc->state, LINK_TD)->program;
+
+    if (!is_present(&plc->state, program))
+        program = transferred(plc);
+    return is_present(&plc->state, program) ? program : NULL;
 }

@@ -1,10 +1,10 @@
 /*
  * Whole programs, out of a PLC and into it. None of this changes the mode. A PLC has one transfer
- * at a time, in plc->transfer: look there for the progress, and inside done() for the result.
+ * at a time, and transfer_latest() shows its progress and, inside done(), its result.
  */
 #pragma once
 
-#include "plc/plc.h"
+#include "plc/requester.h"
 
 /* These give OUTCOME_PENDING, or the reason why it cannot be done. */
 
@@ -16,7 +16,7 @@ enum outcome transfer_back_up(struct plc *plc, struct requester *requester);
 
 /*
  * Loads the program and verifies it, and goes on even if the requester leaves. After a failure,
- * has_written tells whether the PLC was touched; if so, plc->restore_lock stays held.
+ * has_written tells whether the PLC was touched; if so, the PLC stays locked.
  */
 enum outcome transfer_restore(struct plc *plc, const struct program *program,
                               struct requester *requester);
@@ -24,3 +24,9 @@ enum outcome transfer_restore(struct plc *plc, const struct program *program,
 /* OUTCOME_OK if transfer_restore() would begin now. Sends nothing, but logs a refusal. */
 enum outcome transfer_check_restore(struct plc *plc, const struct program *program,
                                     const struct requester *requester);
+
+/* NULL before the first. */
+const struct transfer *transfer_latest(const struct plc *plc);
+
+/* The program that the PLC holds now, if it has been read; else NULL. */
+const struct program *transfer_known_program(const struct plc *plc);

@@ -180,10 +180,8 @@ static void serve(struct logo *logo, unsigned flags, struct input input)
     if (flags & IS_STOPPED)
         logo_press_stop(logo);
     gateway_switch(&gateway, daemon.settings->plcs, 1);
-    pool.meter = meter_create(&gateway);
     timeline_run(flags & HAS_TD ? MSEC(2600) : MSEC(1400));
     converse(&pool, input, flags & HANGS_UP);
-    meter_destroy(pool.meter);
     wind_down();
     taps_drop(&pool);
 }

@@ -73,7 +73,7 @@ struct pg_exchange {
 struct pg_job {
     struct command *command; /* NULL if there is none */
     usec_t taken_at;
-    bool met_exception; /* which noise may have drawn, before the query that was obeyed */
+    enum outcome doubt; /* how a START ends if the mode never shows it */
     struct mode_change mode_change;
     size_t done; /* bytes moved; of a program, within the part */
     enum program_part part;
@@ -164,10 +164,7 @@ void pg_ask_block_write(struct pg_master *master, uint16_t address, const uint8_
  */
 void pg_make_sure(struct pg_master *master);
 
-/* reply.c. Whether our query was refused, and not perhaps noise that came before it. */
-bool pg_was_refused(const struct pg_master *master, enum pg_result result);
-
-/* The last byte of the reply, which is the value that was asked for. */
+/* reply.c. The last byte of the reply, which is the value that was asked for. */
 uint8_t pg_answer(const struct pg_master *master);
 
 /* Gives PG_SILENT once the line has been quiet for this long, or PG_GARBLED if it never is. */

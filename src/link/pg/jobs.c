@@ -2,10 +2,26 @@
 #include "link/pg/internal.h"
 #include "logo/memory.h"
 
+/*
+ * What the command in hand makes of a result that is not PG_ANSWERED. Most exceptions may have been
+ * drawn by noise before a query that was then obeyed. A stray PG_NAK before PG_ACK reads as
+ * PG_BAD_XOR, which only a block can really have.
+ */
+static enum outcome failure(const struct pg_master *master, enum pg_result result)
+{
+    const struct command *command = master->job.command;
+    uint8_t code = master->exchange.reply[1];
+
+    if (result != PG_REFUSED)
+        return command_unanswered(command);
+    if (command_only_reads(command) || code == PG_BUSY || code == PG_ILLEGAL_ACCESS ||
+        code == PG_SIMULATION || (code == PG_BAD_XOR && command->transfer))
+        return OUTCOME_REFUSED;
+    return OUTCOME_LINE_ERROR;
+}
+
 void pg_job_finish(struct pg_master *master, enum outcome outcome)
 {
-    if (outcome == OUTCOME_UNCONFIRMED && master->job.met_exception)
-        outcome = OUTCOME_LINE_ERROR;
     master->job.command = NULL;
     master->driver.owner->finish_command(master->driver.context, outcome);
 }
@@ -18,6 +34,7 @@ static bool take_job(struct pg_master *master)
         master->job = (struct pg_job){
             .command = driver->owner->take_command(driver->context),
             .taken_at = driver->now,
+            .doubt = OUTCOME_UNCONFIRMED,
         };
     return master->job.command != NULL;
 }
@@ -31,9 +48,7 @@ void pg_job_end(struct pg_master *master, enum outcome outcome)
 bool pg_job_succeeded(struct pg_master *master, enum pg_result result)
 {
     if (result != PG_ANSWERED) {
-        master->job.met_exception = result == PG_REFUSED;
-        pg_job_finish(master,
-                      pg_was_refused(master, result) ? OUTCOME_REFUSED : OUTCOME_UNCONFIRMED);
+        pg_job_finish(master, failure(master, result));
         pg_recover(master, result);
         return false;
     }
@@ -68,8 +83,8 @@ static bool is_running(const struct pg_master *master)
 static void on_start_sent(struct pg_master *master, enum pg_result result)
 {
     master->job.mode_change.acknowledged = result == PG_ANSWERED;
-    master->job.met_exception = result == PG_REFUSED;
-    if (pg_was_refused(master, result))
+    master->job.doubt = failure(master, result);
+    if (master->job.doubt == OUTCOME_REFUSED)
         pg_job_finish(master, OUTCOME_REFUSED);
 
     /* One byte is weak proof. If it was noise, the real reply spoils the next exchange. */
@@ -104,7 +119,7 @@ static bool advance_mode_change(struct pg_master *master, bool is_in_cycle)
         mode_change_judge(&job->mode_change, job->command, report->mode, report->mode_at, &send);
 
     if (outcome != OUTCOME_PENDING)
-        pg_job_finish(master, outcome);
+        pg_job_finish(master, outcome == OUTCOME_UNCONFIRMED ? job->doubt : outcome);
     if (!send)
         return false;
 
@@ -152,7 +167,10 @@ void pg_job_after_fault(struct pg_master *master, enum pg_result result)
 
 void pg_job_after_link_lost(struct pg_master *master)
 {
-    if (master->job.command)
-        pg_job_finish(master,
-                      master->job.mode_change.acknowledged ? OUTCOME_OK : OUTCOME_UNCONFIRMED);
+    const struct pg_job *job = &master->job;
+
+    if (job->command && command_only_reads(job->command))
+        pg_job_finish(master, OUTCOME_NO_ANSWER);
+    else if (job->command)
+        pg_job_finish(master, job->mode_change.acknowledged ? OUTCOME_OK : job->doubt);
 }

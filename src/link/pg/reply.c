@@ -11,16 +11,6 @@
 /* How long a wait for silence puts up with noise before it says so. */
 #define NOISE_PATIENCE MSEC(500)
 
-/* A stray PG_NAK before PG_ACK reads as PG_BAD_XOR, which only a block can have. */
-bool pg_was_refused(const struct pg_master *master, enum pg_result result)
-{
-    uint8_t code = master->exchange.reply[1];
-
-    return result == PG_REFUSED &&
-           (code == PG_BUSY || code == PG_ILLEGAL_ACCESS || code == PG_SIMULATION ||
-            (code == PG_BAD_XOR && master->job.command->transfer));
-}
-
 uint8_t pg_answer(const struct pg_master *master)
 {
     return master->exchange.reply[master->exchange.reply_size - 1];

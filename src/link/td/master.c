@@ -25,7 +25,7 @@ static void drop_everything(struct td_master *master, enum td_phase phase)
 
     td_keys_after_link_loss(master);
     if (master->job.command)
-        td_job_finish(master, OUTCOME_UNCONFIRMED);
+        td_job_finish(master, command_unanswered(master->job.command));
     report->program = NULL;
     master->phase = phase;
     master->exchange.next = NULL;

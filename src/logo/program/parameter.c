@@ -68,7 +68,7 @@ static bool is_math_block(const struct program *program, unsigned number)
            program->blocks[place.offset - PROGRAM_WIRING_SIZE] == functions[FUNCTION_MATH].code;
 }
 
-enum outcome parameter_set(struct program *program, struct point point, int64_t value)
+enum outcome parameter_check(const struct program *program, struct point point, int64_t value)
 {
     struct found found;
     enum outcome outcome = find(program, point, &found);
@@ -85,8 +85,17 @@ enum outcome parameter_set(struct program *program, struct point point, int64_t 
     if (!parameter_allows(found.parameter, value) ||
         (point.field == PARAMETER_BLOCK && !is_math_block(program, (unsigned)value)))
         return OUTCOME_OUT_OF_RANGE;
-    parameter_store(found.parameter, program->blocks + found.at, (int32_t)value);
     return OUTCOME_OK;
+}
+
+enum outcome parameter_set(struct program *program, struct point point, int64_t value)
+{
+    struct found found;
+    enum outcome outcome = parameter_check(program, point, value);
+
+    if (outcome == OUTCOME_OK && find(program, point, &found) == OUTCOME_OK)
+        parameter_store(found.parameter, program->blocks + found.at, (int32_t)value);
+    return outcome;
 }
 
 bool parameter_may_allow(struct point point, int64_t value)

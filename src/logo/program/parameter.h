@@ -11,6 +11,9 @@
  */
 enum outcome parameter_get(const struct program *program, struct point point, int64_t *value);
 
+/* What parameter_set() would answer. */
+enum outcome parameter_check(const struct program *program, struct point point, int64_t value);
+
 /* Changes that parameter's bits and no others, and only on OUTCOME_OK. */
 enum outcome parameter_set(struct program *program, struct point point, int64_t value);
 

@@ -6,7 +6,6 @@
 #include "base/pool.h"
 #include "serve/control/request.h"
 #include "serve/front_end.h"
-#include "serve/json/meter.h"
 
 #include <sys/queue.h>
 
@@ -18,7 +17,6 @@ struct caller;
 /* What all callers share. */
 struct caller_pool {
     const struct daemon *daemon;
-    struct meter *meter;
     void (*serve)(struct caller *caller, const struct control_request *request);
     LIST_HEAD(, tap) taps; /* they outlast their callers */
     struct pool callers;

@@ -19,7 +19,7 @@ static void command_status(struct caller *caller, struct plc *plc,
                            const struct control_request *request)
 {
     (void)request;
-    caller_answer(caller, view_status(caller->pool->daemon, caller->pool->meter, plc));
+    caller_answer(caller, view_status(caller->pool->daemon, plc));
 }
 
 static const struct row {
@@ -33,6 +33,7 @@ static const struct row {
     {"map", command_map, false, 0, 0},
     {"reload", command_reload, false, 0, 0},
     {"get", command_get, true, 0, CONTROL_MAX_ARGUMENTS},
+    {"watch", command_watch, true, 0, CONTROL_MAX_ARGUMENTS},
     {"set", command_set, true, 2, CONTROL_MAX_ARGUMENTS},
     {"tap", command_tap, true, 1, 1},
     {"trace", command_trace, true, 0, 0},

@@ -10,8 +10,8 @@ typedef void control_command(struct caller *caller, struct plc *plc,
 /* Checks the request against the table of commands, and hands it on. */
 void commands_serve(struct caller *caller, const struct control_request *request);
 
-control_command command_map, command_get, command_set, command_tap, command_reload, command_trace,
-    command_program, command_backup, command_check_restore, command_restore;
+control_command command_map, command_get, command_watch, command_set, command_tap, command_reload,
+    command_trace, command_program, command_backup, command_check_restore, command_restore;
 
 /* The problem of a write, which names the permission if that is what is missing. */
 json_t *write_problem(enum outcome outcome, enum permission permission);

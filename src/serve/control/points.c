@@ -7,8 +7,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define MOST_POINTS 4096
-
 struct point_job {
     struct caller *caller;
     struct plc *plc; /* it ends our request before it goes */
@@ -54,26 +52,12 @@ static void on_fetched(void *context, enum outcome outcome)
         answer(job);
 }
 
-static bool select_points(struct point_job *job, const struct control_request *request,
-                          struct error *error)
-{
-    if (request->count == 0)
-        selection_add_overview(&job->selection, job->plc);
-    for (size_t i = 0; i < request->count && job->selection.count <= MOST_POINTS; i++) {
-        if (!selection_add(&job->selection, plc_settings(job->plc), request->arguments[i], error))
-            return false;
-    }
-    if (job->selection.count > MOST_POINTS)
-        return error_set(error, "name at most %d points at a time", MOST_POINTS);
-    return true;
-}
-
 void command_get(struct caller *caller, struct plc *plc, const struct control_request *request)
 {
     struct point_job *job = begin_job(caller, plc, on_fetched);
     struct error error;
 
-    if (!select_points(job, request, &error))
+    if (!selection_add_all(&job->selection, plc, request->arguments, request->count, &error))
         caller_fail(caller, "usage", "%s", error.text);
     else if (points_read(&job->selection, plc, &job->requester))
         answer(job);

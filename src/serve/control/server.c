@@ -67,7 +67,6 @@ static void *server_open(const struct daemon *daemon, struct error *error)
 
     (void)error;
     server->pool.daemon = daemon;
-    server->pool.meter = meter_create(daemon->gateway);
     server->pool.serve = commands_serve;
     caller_pool_init(&server->pool);
     return server;
@@ -120,7 +119,6 @@ static void server_close(void *self)
     taps_drop(&server->pool);
     close_door(&server->next);
     close_door(&server->present);
-    meter_destroy(server->pool.meter);
     free(server);
 }
 

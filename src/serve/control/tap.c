@@ -41,21 +41,14 @@ static struct plc *find_plc(const struct tap *tap)
     return NULL;
 }
 
-/* After any other failure the link releases the key by itself, as soon as it can. */
-static bool must_try_again(enum outcome outcome)
-{
-    return outcome == OUTCOME_BUSY || outcome == OUTCOME_EXPIRED ||
-           outcome == OUTCOME_PROGRAMMING || outcome == OUTCOME_RESTORING ||
-           outcome == OUTCOME_TRANSFER;
-}
-
+/* The gate remembers a release that has failed. */
 static void on_written(void *context, enum outcome outcome)
 {
     struct tap *tap = context;
     char name[POINT_NAME_SIZE];
 
-    if (tap->key.value ? outcome == OUTCOME_OK : must_try_again(outcome)) {
-        timer_set(&tap->timer, clock_now() + (tap->key.value ? HOLD_TIME : SECONDS(1)));
+    if (tap->key.value && outcome == OUTCOME_OK) {
+        timer_set(&tap->timer, clock_now() + HOLD_TIME);
         return;
     }
     if (tap->caller && outcome == OUTCOME_OK)

@@ -1,7 +1,6 @@
 /* trace: the bytes on a PLC's links, as events, for as long as the caller stays. */
 #include "serve/control/commands.h"
 
-#include "plc/trace.h"
 #include "serve/json/values.h"
 
 #include <stdlib.h>
@@ -9,7 +8,7 @@
 
 struct trace_job {
     struct caller *caller;
-    struct tracer tracer;
+    struct subscriber subscriber;
     usec_t epoch; /* added to our clock, it gives the time since 1970 */
     json_int_t dropped;
 };
@@ -18,11 +17,11 @@ static void end_job(void *context)
 {
     struct trace_job *job = context;
 
-    tracer_stop(&job->tracer);
+    events_unsubscribe(&job->subscriber);
     free(job);
 }
 
-static void see(void *context, const struct trace_event *event)
+static void see(void *context, const struct event *event)
 {
     static const char *const kinds[] = {
         [TRACE_SENT] = "sent",     [TRACE_RECEIVED] = "received", [TRACE_DAMAGED] = "damaged",
@@ -30,16 +29,16 @@ static void see(void *context, const struct trace_event *event)
     };
     struct trace_job *job = context;
 
-    if (event->kind == TRACE_ENDED) {
+    if (event->kind == EVENT_REMOVED) {
         caller_fail(job->caller, "failed", "a reload has removed this PLC");
         return;
     }
 
     json_int_t time = job->epoch + event->at;
-    json_t *seen =
-        json_pack("{sI ss ss so sI}", "time_us", time, "link", link_names[event->link], "kind",
-                  kinds[event->kind], "bytes", control_pack_bytes(event->bytes, event->size),
-                  "dropped", job->dropped);
+    json_t *seen = json_pack("{sI ss ss so sI}", "time_us", time, "link",
+                             link_names[event->trace.link], "kind", kinds[event->trace.kind],
+                             "bytes", control_pack_bytes(event->trace.bytes, event->trace.size),
+                             "dropped", job->dropped);
     job->dropped = caller_tell(job->caller, seen) ? 0 : job->dropped + 1;
 }
 
@@ -53,12 +52,16 @@ void command_trace(struct caller *caller, struct plc *plc, const struct control_
     clock_gettime(CLOCK_REALTIME, &now);
     job->epoch = SECONDS(now.tv_sec) + now.tv_nsec / 1000 - clock_now();
     job->caller = caller;
-    job->tracer = (struct tracer){.see = see, .context = job};
+    job->subscriber =
+        (struct subscriber){.kinds = EVENT_BIT(EVENT_TRACE) | EVENT_BIT(EVENT_REMOVED),
+                            .plc = plc,
+                            .see = see,
+                            .context = job};
     for (enum link_kind kind = 0; kind < LINK_KINDS; kind++) {
-        if (plc->links[kind])
+        if (plc_state(plc)->links[kind])
             json_array_append_new(links, json_string(link_names[kind]));
     }
     caller_begin_job(caller, job, end_job);
     caller_tell(caller, json_pack("{so}", "links", links));
-    tracer_start(&job->tracer, plc);
+    events_subscribe(&job->subscriber);
 }

@@ -31,7 +31,7 @@ static void end_job(void *context)
 static void tell_progress(void *context)
 {
     struct transfer_job *job = context;
-    const struct transfer *transfer = job->plc->transfer;
+    const struct transfer *transfer = transfer_latest(job->plc);
 
     caller_tell(job->caller,
                 json_pack("{sI so}", "done", (json_int_t)transfer->done, "total",
@@ -64,7 +64,7 @@ static void on_read(void *context, enum outcome outcome)
         return;
     }
 
-    struct backup backup = {job->plc->transfer->program, time(NULL)};
+    struct backup backup = {transfer_latest(job->plc)->program, time(NULL)};
     caller_answer(job->caller, json_pack("{so ss so}", "plc", view_text(settings->name), "charset",
                                          charset_name(settings->charset), "backup",
                                          control_pack_bytes(bytes, backup_encode(&backup, bytes))));
@@ -109,7 +109,7 @@ static void on_restored(void *context, enum outcome outcome)
 {
     const struct transfer_job *job = context;
 
-    answer_restore(job, outcome, job->plc->transfer->has_written);
+    answer_restore(job, outcome, transfer_latest(job->plc)->has_written);
 }
 
 static void restore(struct caller *caller, struct plc *plc, const char *hex, bool only_checks)

@@ -87,6 +87,39 @@ bool points_resume(struct selection *selection, struct plc *plc, struct requeste
            points_read(selection, plc, requester);
 }
 
+static bool has_value(const struct selected *item, enum outcome outcome, int64_t raw)
+{
+    return item->outcome == outcome && (outcome != OUTCOME_OK || item->raw == raw);
+}
+
+bool points_refresh(struct selection *selection, const struct plc *plc)
+{
+    bool has_changed = false;
+
+    for (size_t i = 0; i < selection->count; i++) {
+        struct selected *item = &selection->items[i];
+        struct point_value now = {.point = item->point};
+
+        if (may_need_fetching(item->point))
+            continue;
+
+        enum outcome outcome = read_known_points(plc, &now, 1);
+        has_changed |= !has_value(item, outcome, now.value);
+        item->outcome = outcome;
+        item->raw = now.value;
+    }
+    return has_changed;
+}
+
+bool points_are_equal(const struct selection *a, const struct selection *b)
+{
+    for (size_t i = 0; i < a->count && a->count == b->count; i++) {
+        if (!has_value(&a->items[i], b->items[i].outcome, b->items[i].raw))
+            return false;
+    }
+    return a->count == b->count;
+}
+
 static bool is_scaled(const struct selected *item)
 {
     return item->gain != 1 || item->offset != 0;

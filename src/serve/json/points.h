@@ -17,6 +17,10 @@ double selected_value(const struct selected *item);
 
 /* An array of the items, which must have been read. */
 json_t *view_points(const struct selection *selection);
+
+/* Reads again those that never need fetching, and returns whether any has changed. */
+bool points_refresh(struct selection *selection, const struct plc *plc);
+bool points_are_equal(const struct selection *a, const struct selection *b);
 json_t *view_point(const struct selected *item);
 
 /* The reverse of an item's "text": 22.5 if it is scaled, else 1, on, 0x20, 2m30s or 06:30. */

@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#define MOST_POINTS 4096
+
 void selection_add_point(struct selection *selection, struct point point,
                          const struct mapping *mapping)
 {
@@ -74,7 +76,8 @@ bool selection_add(struct selection *selection, const struct plc_settings *setti
 void selection_add_terminals(struct selection *selection, const struct plc *plc)
 {
     const struct model *seen = plc_report(plc, LINK_PG)->model;
-    const struct model *model = seen ? seen : model_by_name(plc->links[LINK_TD] ? "0BA6" : "0BA5");
+    const struct model *model =
+        seen ? seen : model_by_name(plc_state(plc)->links[LINK_TD] ? "0BA6" : "0BA5");
     const struct point_range ranges[] = {
         {{.kind = POINT_I}, 24}, {{.kind = POINT_Q}, 16}, {{.kind = POINT_M}, model->flags},
         {{.kind = POINT_S}, 8},  {{.kind = POINT_C}, 4},  {{.kind = POINT_F}, model->function_keys},
@@ -105,6 +108,20 @@ void selection_add_overview(struct selection *selection, const struct plc *plc)
         if (mapping_is_in_overview(&map->mappings[i]))
             add_range(selection, map->mappings[i].points, &map->mappings[i]);
     }
+}
+
+bool selection_add_all(struct selection *selection, const struct plc *plc, const char *const *names,
+                       size_t count, struct error *error)
+{
+    if (count == 0)
+        selection_add_overview(selection, plc);
+    for (size_t i = 0; i < count && selection->count <= MOST_POINTS; i++) {
+        if (!selection_add(selection, plc_settings(plc), names[i], error))
+            return false;
+    }
+    if (selection->count > MOST_POINTS)
+        return error_set(error, "name at most %d points at a time", MOST_POINTS);
+    return true;
 }
 
 void selection_free(struct selection *selection)

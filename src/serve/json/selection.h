@@ -36,4 +36,8 @@ bool mapping_is_in_overview(const struct mapping *mapping);
 void selection_add_point(struct selection *selection, struct point point,
                          const struct mapping *mapping);
 
+/* The points with these names, or the overview if there are none. */
+bool selection_add_all(struct selection *selection, const struct plc *plc, const char *const *names,
+                       size_t count, struct error *error);
+
 void selection_free(struct selection *selection);

@@ -1,5 +1,6 @@
 #include "serve/json/status.h"
 
+#include "link/health.h"
 #include "link/pg/wire.h"
 #include "port/port.h"
 #include "serve/json/clients.h"
@@ -20,23 +21,9 @@ static const char *link_state(const struct link *link)
 
 static const char *link_role(const struct link *link)
 {
-    if (link->plc->settings->links[link->kind].listen_only)
+    if (link->settings->listen_only)
         return "listener";
     return link_report(link)->has_yielded ? "yielded" : "master";
-}
-
-static const char *link_advice(const struct link *link)
-{
-    const struct link_report *report = link_report(link);
-
-    if (!link->port_is_open && !link->is_reopening)
-        return *link->port_problem.text ? link->port_problem.text : "the port is being opened";
-    if (report->trouble != TROUBLE_NONE)
-        return link->protocol->advice[report->trouble];
-    if (report->has_yielded)
-        return "another master, such as a display, is on this line, so logod only listens; "
-               "remove it, or set listen_only = true";
-    return report->up ? NULL : "waiting for the first answer";
 }
 
 static json_t *view_exception(const struct link *link, usec_t now)
@@ -58,20 +45,20 @@ static json_t *view_disturbance(const struct link *link, usec_t now)
                      view_age(true, link->disturbed_at, now));
 }
 
-static json_t *view_link(const struct link *link, const struct meter *meter, usec_t now)
+static json_t *view_link(const struct link *link, double rate, usec_t now)
 {
     const struct link_report *report = link_report(link);
     json_t *object = json_object();
     struct error warning;
 
     json_object_set_new(object, "kind", json_string(link_names[link->kind]));
-    json_object_set_new(object, "device", view_text(link->plc->settings->links[link->kind].device));
+    json_object_set_new(object, "device", view_text(link->settings->device));
     json_object_set_new(object, "up", json_boolean(report->up));
     json_object_set_new(object, "state", json_string(link_state(link)));
     json_object_set_new(object, "role", json_string(link_role(link)));
     json_object_set_new(object, "advice", view_text(link_advice(link)));
     json_object_set_new(object, "age_ms", view_age(report->has_image, report->image_at, now));
-    json_object_set_new(object, "rate", view_number(round(meter_rate(meter, link, now) * 10) / 10));
+    json_object_set_new(object, "rate", view_number(round(rate * 10) / 10));
     json_object_set_new(object, "images", json_integer(report->images));
     json_object_set_new(object, "errors", json_integer(report->errors));
     json_object_set_new(object, "exception", view_exception(link, now));
@@ -83,31 +70,23 @@ static json_t *view_link(const struct link *link, const struct meter *meter, use
     return object;
 }
 
-static json_t *view_links(const struct plc *plc, const struct meter *meter, usec_t now)
+static json_t *view_links(const struct plc *plc, usec_t now)
 {
     json_t *links = json_array();
 
     for (enum link_kind kind = 0; kind < LINK_KINDS; kind++) {
-        if (plc->links[kind])
-            json_array_append_new(links, view_link(plc->links[kind], meter, now));
+        if (plc_state(plc)->links[kind])
+            json_array_append_new(links,
+                                  view_link(plc_state(plc)->links[kind],
+                                            state_image_rate(plc_state(plc), kind, now), now));
     }
     return links;
-}
-
-/* PG tells more about the model, but a link that is up knows better than one that is not. */
-static const char *model_name(const struct plc *plc)
-{
-    const struct link_report *pg = plc_report(plc, LINK_PG);
-    const struct link_report *td = plc_report(plc, LINK_TD);
-    const struct model *model = pg->up || (pg->model && !td->up) ? pg->model : td->model;
-
-    return model ? model->name : NULL;
 }
 
 /* It is padded with spaces or zeros, and FF where it has never been set. */
 static json_t *view_title(const struct plc *plc)
 {
-    const uint8_t *stored = plc->identity.title;
+    const uint8_t *stored = plc_identity(plc)->title;
     char title[PROGRAM_TITLE_SIZE + 1] = "";
     char utf8[CHARSET_UTF8_SIZE(PROGRAM_TITLE_SIZE)];
     size_t length = 0;
@@ -116,48 +95,41 @@ static json_t *view_title(const struct plc *plc)
         length++;
     while (length > 0 && stored[length - 1] == ' ')
         length--;
-    if (plc->identity.has_title)
+    if (plc_identity(plc)->has_title)
         memcpy(title, stored, length);
-    return view_text(charset_decode(plc->settings->charset, title, utf8, sizeof utf8));
+    return view_text(charset_decode(plc_settings(plc)->charset, title, utf8, sizeof utf8));
 }
 
-static const char *fresh_mode_name(const struct plc *plc, usec_t now)
+json_t *view_plc(const struct plc *plc)
 {
-    bool is_fresh = plc->mode != MODE_UNKNOWN && now - plc->mode_at <= plc->settings->stale_after;
-
-    return is_fresh ? mode_name(plc->mode) : NULL;
-}
-
-json_t *view_plc(const struct plc *plc, const struct meter *meter)
-{
-    const unsigned all_links = LINK_BIT(LINK_KINDS) - 1;
-    const struct link_report *image = NULL;
+    const struct plc_state *state = plc_state(plc);
     usec_t now = clock_now();
+    enum mode mode = state_fresh_mode(state, now);
     json_t *object = json_object();
 
-    json_object_set_new(object, "name", view_text(plc->settings->name));
-    json_object_set_new(object, "unit", json_integer(plc->settings->unit));
-    json_object_set_new(object, "model", view_text(model_name(plc)));
-    json_object_set_new(object, "firmware", view_text(plc->identity.firmware));
+    json_object_set_new(object, "name", view_text(plc_settings(plc)->name));
+    json_object_set_new(object, "unit", json_integer(plc_settings(plc)->unit));
+    json_object_set_new(object, "model", view_text(plc_model(plc) ? plc_model(plc)->name : NULL));
+    json_object_set_new(object, "firmware", view_text(plc_identity(plc)->firmware));
     json_object_set_new(object, "program", view_title(plc));
-    json_object_set_new(object, "checksum", view_integer(plc->has_checksum, plc->checksum));
-    json_object_set_new(object, "mode", view_text(fresh_mode_name(plc, now)));
-    json_object_set_new(object, "download", json_boolean(plc_status(plc, STATUS_DOWNLOAD, now)));
-    json_object_set_new(object, "locked", json_boolean(plc->restore_lock.is_held));
-    json_object_set_new(object, "problem",
-                        view_problem(plc_fresh_image(plc, all_links, now, &image)));
-    json_object_set_new(object, "links", view_links(plc, meter, now));
+    json_object_set_new(object, "checksum", view_integer(state->has_checksum, state->checksum));
+    json_object_set_new(object, "mode", view_text(mode != MODE_UNKNOWN ? mode_name(mode) : NULL));
+    json_object_set_new(object, "download", json_boolean(plc_report(plc, LINK_TD)->downloading));
+    json_object_set_new(object, "locked", json_boolean(plc_is_locked(plc)));
+    json_object_set_new(object, "problem", view_problem(state_check_image(state, ALL_LINKS, now)));
+    json_object_set_new(object, "mismatch", view_text(mismatch_text(state->pairing.mismatch)));
+    json_object_set_new(object, "links", view_links(plc, now));
     return object;
 }
 
-json_t *view_status(const struct daemon *daemon, const struct meter *meter, const struct plc *only)
+json_t *view_status(const struct daemon *daemon, const struct plc *only)
 {
     const struct gateway *gateway = daemon->gateway;
     json_t *plcs = json_array();
 
     for (size_t i = 0; i < gateway->count; i++) {
         if (!only || gateway->plcs[i] == only)
-            json_array_append_new(plcs, view_plc(gateway->plcs[i], meter));
+            json_array_append_new(plcs, view_plc(gateway->plcs[i]));
     }
     return json_pack("{ss so so so}", "version", PACKAGE_VERSION, "uptime_ms",
                      view_age(true, daemon->started_at, clock_now()), "plcs", plcs, "modbus",

@@ -2,10 +2,9 @@
 #pragma once
 
 #include "serve/front_end.h"
-#include "serve/json/meter.h"
 #include "serve/json/values.h"
 
 /* All of it, with every PLC if `only` is NULL. */
-json_t *view_status(const struct daemon *daemon, const struct meter *meter, const struct plc *only);
+json_t *view_status(const struct daemon *daemon, const struct plc *only);
 
-json_t *view_plc(const struct plc *plc, const struct meter *meter);
+json_t *view_plc(const struct plc *plc);

@@ -30,8 +30,7 @@ bool api_status(struct document *document, FILE *out)
         fputs(",\"plcs\":[", out);
     }
     while (document->items < end)
-        document_put_item(document, out,
-                          view_plc(daemon->gateway->plcs[document->items], document->meter));
+        document_put_item(document, out, view_plc(daemon->gateway->plcs[document->items]));
     if (end < daemon->gateway->count)
         return true;
     fputs("],\"modbus\":", out);
@@ -42,7 +41,7 @@ bool api_status(struct document *document, FILE *out)
 
 bool api_plc(struct document *document, FILE *out)
 {
-    document_put(out, view_plc(document->plc, document->meter));
+    document_put(out, view_plc(document->plc));
     return false;
 }
 

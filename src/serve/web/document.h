@@ -5,7 +5,6 @@
 #pragma once
 
 #include "serve/front_end.h"
-#include "serve/json/meter.h"
 #include "serve/json/selection.h"
 #include "serve/json/values.h"
 
@@ -24,7 +23,6 @@ typedef bool piece_writer(struct document *document, FILE *out);
 /* A reload ends every document, so nothing that it points to can vanish. */
 struct document {
     const struct daemon *daemon;
-    const struct meter *meter;
     const struct history *history;
     struct plc *plc;         /* the one that it is about, or has got to */
     struct selection points; /* those that the request named */

@@ -93,21 +93,18 @@ static void write_refusals(FILE *out, const char *name, const struct daemon *dae
 
 static void write_freshness(FILE *out, const char *name, const struct plc *plc)
 {
-    const struct link_report *image = NULL;
-
     open_sample(out, name, plc);
-    close_sample(out,
-                 plc_fresh_image(plc, LINK_BIT(LINK_KINDS) - 1, clock_now(), &image) == OUTCOME_OK);
+    close_sample(out, state_check_image(plc_state(plc), ALL_LINKS, clock_now()) == OUTCOME_OK);
 }
 
 static void write_mode(FILE *out, const char *name, const struct plc *plc)
 {
-    if (plc->mode == MODE_UNKNOWN || clock_now() - plc->mode_at > plc_settings(plc)->stale_after)
-        return;
-    for (enum mode mode = MODE_RUN; mode <= MODE_PROGRAMMING; mode++) {
+    enum mode present = state_fresh_mode(plc_state(plc), clock_now());
+
+    for (enum mode mode = MODE_RUN; mode <= MODE_PROGRAMMING && present != MODE_UNKNOWN; mode++) {
         open_sample(out, name, plc);
         put_label(out, ",mode", mode_name(mode));
-        close_sample(out, mode == plc->mode);
+        close_sample(out, mode == present);
     }
 }
 
@@ -134,7 +131,7 @@ static double link_errors(const struct link_report *report)
 static void write_links(FILE *out, const struct family *family, const struct plc *plc)
 {
     for (enum link_kind kind = 0; kind < LINK_KINDS; kind++) {
-        double value = plc->links[kind] ? family->link(plc_report(plc, kind)) : NAN;
+        double value = plc_state(plc)->links[kind] ? family->link(plc_report(plc, kind)) : NAN;
 
         if (isnan(value))
             continue;

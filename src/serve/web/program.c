@@ -1,32 +1,15 @@
 #include "serve/web/program.h"
 
 #include "logo/program/listing.h"
+#include "plc/transfer.h"
 
-/* What "logoctl program" or "backup" has left behind, if it got to its end. */
-static const struct program *transferred(const struct plc *plc)
-{
-    const struct transfer *transfer = plc->transfer;
-
-    if (!transfer || plc->queue.has_transfer || transfer->kind == COMMAND_RESTORE ||
-        transfer->total == 0 || transfer->done != transfer->total)
-        return NULL;
-    return &transfer->program;
-}
-
-static bool is_present(const struct plc *plc, const struct program *program)
-{
-    return program && plc->has_checksum && get_be16(program->checksum) == plc->checksum;
-}
-
-/* TD's copy comes first, as it follows the parameters. The result lasts until the next call. */
+/* The result lasts until the next call. */
 static const struct circuit *known_circuit(const struct plc *plc, struct error *error)
 {
     static struct circuit circuit;
-    const struct program *program = plc_report(plc, LINK_TD)->program;
+    const struct program *program = transfer_known_program(plc);
 
-    if (!is_present(plc, program))
-        program = transferred(plc);
-    if (!is_present(plc, program)) {
+    if (!program) {
         error_format(error, "the program has not been read; \"logoctl program\" reads it");
         return NULL;
     }

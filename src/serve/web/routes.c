@@ -182,9 +182,7 @@ enum MHD_Result routes_answer(struct sources *sources, struct MHD_Connection *co
         .sources = sources,
         .connection = connection,
         .is_head = strcmp(method, "HEAD") == 0,
-        .document = {.daemon = sources->daemon,
-                     .meter = sources->meter,
-                     .history = sources->history},
+        .document = {.daemon = sources->daemon, .history = sources->history},
     };
 
     if (!name || !host_header_is_ours(name, &sources->daemon->settings->web))

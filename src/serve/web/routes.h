@@ -6,7 +6,6 @@
 /* What replies are made from. It lasts for one set of settings. */
 struct sources {
     const struct daemon *daemon;
-    const struct meter *meter;
     const struct history *history;
     struct turns turns;
     char generation[32]; /* differs after every start and reload */

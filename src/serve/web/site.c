@@ -21,7 +21,6 @@ struct visitor {
 
 struct site {
     struct MHD_Daemon *daemon;
-    struct meter *meter;
     struct history *history;
     struct sources sources;
     struct watch watch;
@@ -115,8 +114,7 @@ struct site *site_create(const struct daemon *daemon, struct error *error)
 {
     struct site *site = xcalloc(1, sizeof *site);
 
-    site->meter = meter_create(daemon->gateway);
-    site->sources = (struct sources){.daemon = daemon, .meter = site->meter};
+    site->sources = (struct sources){.daemon = daemon};
     snprintf(site->sources.generation, sizeof site->sources.generation, "%" PRIx64,
              (uint64_t)clock_now());
     TAILQ_INIT(&site->sources.turns.waiting);
@@ -144,7 +142,6 @@ void site_destroy(struct site *site)
     if (site->daemon)
         MHD_stop_daemon(site->daemon);
     history_destroy(site->history);
-    meter_destroy(site->meter);
     free(site);
 }
 

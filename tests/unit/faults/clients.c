@@ -11,6 +11,7 @@ static struct client {
     struct requester requester;
     struct timer timer;
     enum item item;
+    const struct plc *plc;
     struct write *write; /* NULL for a read */
 } clients[CLIENTS];
 
@@ -75,9 +76,9 @@ static enum outcome write_item(struct client *client)
     return registers_write(sim_plc(), span_of(client->item), words, &client->requester);
 }
 
-static void judge_backup(void)
+static void judge_backup(const struct plc *plc)
 {
-    const struct program *copy = &sim_plc()->transfer->program;
+    const struct program *copy = &transfer_latest(plc)->program;
     const struct program *program = &sim.controller->program;
 
     if (memcmp(copy->wiring, program->wiring, sizeof copy->wiring) != 0 ||
@@ -99,7 +100,7 @@ static void on_done(void *context, enum outcome outcome)
     if (client->write)
         writes_end(client->write, outcome);
     else if (outcome == OUTCOME_OK && client->item == ITEMS)
-        judge_backup();
+        judge_backup(client->plc);
     else if (outcome == OUTCOME_OK && read_item(client) == OUTCOME_PENDING)
         return;
     rest(client);
@@ -113,6 +114,7 @@ static enum outcome ask(struct client *client)
 
     client->requester.asked_at = clock_now();
     client->write = NULL;
+    client->plc = sim_plc();
     client->item = ITEMS;
     if (roll(150) == 0)
         return transfer_back_up(sim_plc(), &client->requester);
@@ -120,6 +122,10 @@ static enum outcome ask(struct client *client)
     client->item = is_write ? written[roll(LENGTH(written))] : fetched[roll(LENGTH(fetched))];
     if (client->item >= ITEM_KEY)
         client->item += roll(client->item == ITEM_KEY ? KEY_COUNT : MEMORY_BYTES);
+
+    /* A key that is down is the more interesting one. */
+    for (enum item key = ITEM_KEY; key < ITEM_MEMORY && is_write && roll(12) > 0; key++)
+        client->item = truth_now(key) == 1 && roll(2) ? key : client->item;
     return is_write ? write_item(client) : read_item(client);
 }
 

@@ -73,6 +73,7 @@ static void build(unsigned seed)
     configure();
     for (enum link_kind kind = 0; kind < LINK_KINDS; kind++)
         lay_cable(kind);
+    operator_begin();
     gateway_switch(&plant.gateway, &plant.settings, 1);
     truth_look(true);
 }
@@ -85,12 +86,14 @@ TEST_EACH(an_hour_of_faults_breaks_no_promise, option("FAULTS_HOURS", LENGTH(set
     storms_begin();
     clients_begin();
     readings_begin();
+    order_begin();
     if (sim.setup->listens)
         display_begin();
     for (usec_t end = clock_now() + HOUR; timeline_step(end);) {
         readings_step();
         storms_step();
     }
+    operator_end();
 
     /* A gateway that refused everything would have kept its promises too. But a mangled query can
      * rewrite the program so that it never runs again. */

@@ -1,8 +1,6 @@
 /* What the gateway serves, against the truth; and how soon it serves again after a fault. */
 #include "faults/sim.h"
 
-#include "plc/blocks.h"
-
 #include <inttypes.h>
 
 #define IMAGE_AT 1200
@@ -69,12 +67,25 @@ static void judge_image(const uint16_t *registers)
     if (memcmp(registers, blank, sizeof blank) == 0) {
         held_at = truth_last_held(ITEM_RUN, 0);
     } else if (stamp_read(registers, &link, &held_at)) {
-        sim.channels[link].served_from = held_at;
+        order_judge_served(held_at);
     } else {
         held_at = LONG_AGO;
     }
     judge_age("image", held_at, plant.settings.stale_after);
     tally->images++;
+}
+
+/* When the link's newest image was true. The other link's may be the one that is served. */
+static usec_t image_time(const struct channel *channel)
+{
+    const struct link_report *report = plc_report(sim_plc(), channel->kind);
+    enum link_kind link = channel->kind;
+    usec_t held_at = LONG_AGO;
+    uint16_t word = 0;
+
+    return get(TABLE_INPUT, IMAGE_AT, 1, &word) && stamp_read_image(&report->image, &link, &held_at)
+               ? held_at
+               : LONG_AGO;
 }
 
 /* A stopped controller has no image to give, so it is enough that it has been heard. */
@@ -83,13 +94,12 @@ static bool is_back(const struct channel *channel)
     bool has_run_since =
         truth_now(ITEM_RUN) == 1 && truth_since(ITEM_RUN) <= channel->disturbed_until;
 
-    return (has_run_since ? channel->served_from : channel->answered_at) >=
-           channel->disturbed_until;
+    return (has_run_since ? image_time(channel) : channel->answered_at) >= channel->disturbed_until;
 }
 
 static void judge_recovery(struct channel *channel, bool is_up)
 {
-    usec_t time = clock_now() - channel->disturbed_until;
+    usec_t time = sim.is_reloading ? 0 : clock_now() - channel->disturbed_until;
 
     if (time > recovery_limits[channel->kind] && !(channel->is_back && is_up))
         violation("slow recovery: the %s link is not back %" PRId64 " ms after the fault",
@@ -128,6 +138,8 @@ void readings_poll(void)
         if (sim.channels[kind].cable)
             judge_recovery(&sim.channels[kind], words[kind]);
     }
+    if (sim.channels[LINK_TD].cable && !sim.setup->listens)
+        releases_check();
     next_poll = clock_now() + (is_calm() ? CALM_PACE : STORM_PACE);
 }
 

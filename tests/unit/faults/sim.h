@@ -2,7 +2,7 @@
  * An hour of the real gateway and links under faults; docs/reliability.md has the method.
  *
  *     clients -> gateway -> noise -> witness -> simulated controller <- storms
- *        '-> readings, writes: compared with the truth <-'
+ *        '-> readings, order, writes, releases: compared with the truth <-'
  */
 #pragma once
 
@@ -50,7 +50,6 @@ struct channel {
     usec_t disturbed_until;
     bool is_back;
     usec_t answered_at; /* by the controller */
-    usec_t served_from; /* when the newest image that a client got from this link was true */
 };
 
 extern struct sim {
@@ -68,6 +67,9 @@ extern struct sim {
     bool is_blank_in_stop; /* its image over TD; what a real one shows is unknown */
     bool is_off;
     bool is_held_up;
+    bool is_reloading;
+    bool is_half_loaded;  /* by a restore that has not been confirmed */
+    usec_t restored_at;   /* when the last restore ended; NEVER during one */
     usec_t started_at;    /* when the controller last took a START */
     usec_t mangled_until; /* it may take a PG query for something that was never sent */
     usec_t forged_ack_at; /* when noise that equals PG's one-byte reply last arrived */
@@ -106,6 +108,11 @@ extern struct tally {
     uint64_t failed_writes;
     uint64_t hang_ups;
     uint64_t backups;
+    uint64_t restores;
+    uint64_t failed_restores;
+    uint64_t reloads;
+    uint64_t releases;
+    uint64_t ordered_images;
     uint64_t recoveries[LINK_KINDS];
     usec_t slowest_recovery[LINK_KINDS];
     uint64_t excused_changes;
@@ -118,6 +125,7 @@ extern struct tally {
 /* stamp.c: images that tell when they were true, and on which link they left. */
 struct image stamp_image(enum link_kind link, usec_t at);
 bool stamp_read(const uint16_t *registers, enum link_kind *link, usec_t *at);
+bool stamp_read_image(const struct image *image, enum link_kind *link, usec_t *at);
 
 /* truth.c. A change that was not made by hand must have been asked for. */
 void truth_look(bool by_hand);
@@ -125,7 +133,8 @@ void truth_expect_start(bool by_hand);
 bool truth_is_starting(void); /* by a START from a port, which has yet to take effect */
 int64_t truth_now(enum item item);
 usec_t truth_since(enum item item);
-usec_t truth_last_held(enum item item, int64_t value); /* LONG_AGO if never */
+usec_t truth_last_held(enum item item, int64_t value);               /* LONG_AGO if never */
+usec_t truth_first_held(enum item item, int64_t value, usec_t from); /* NEVER if not since */
 int64_t truth_of_calendar(const struct calendar *calendar);
 const char *item_name(enum item item);
 
@@ -139,6 +148,19 @@ void noise_attach(struct channel *channel);
 /* storms.c decides what goes wrong when. */
 void storms_begin(void);
 void storms_step(void);
+void storms_disturb(struct channel *channel, usec_t until);
+
+/* operator.c */
+void operator_begin(void);
+void operator_end(void);
+
+/* order.c */
+void order_begin(void);
+void order_judge_served(usec_t held_at);
+
+/* releases.c */
+void releases_note_write(enum key key, bool down);
+void releases_check(void);
 
 /* display.c */
 void display_begin(void);

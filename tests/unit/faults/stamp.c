@@ -36,6 +36,17 @@ struct image stamp_image(enum link_kind link, usec_t at)
     return image;
 }
 
+bool stamp_read_image(const struct image *image, enum link_kind *link, usec_t *at)
+{
+    uint32_t stamp = (uint32_t)(uint16_t)image->analog[0] << 16 | (uint16_t)image->analog[1];
+
+    *link = stamp % LINK_KINDS;
+    *at = MSEC(stamp / LINK_KINDS);
+
+    struct image real = stamp_image(*link, *at);
+    return memcmp(image->analog, real.analog, sizeof real.analog) == 0;
+}
+
 /* The registers are those from 1200 on. */
 bool stamp_read(const uint16_t *registers, enum link_kind *link, usec_t *at)
 {

@@ -3,6 +3,7 @@
 
 #include "link/pg/wire.h"
 #include "logo/program/parameter.h"
+#include "plc/internal.h"
 
 #define LONGEST_STORM SECONDS(16)
 #define LONGEST_HOLD_UP SECONDS(8)
@@ -14,7 +15,7 @@ static struct timer weather;
 static struct timer keypad;
 static usec_t hold_up; /* to be done outside the timers */
 
-static void disturb(struct channel *channel, usec_t until)
+void storms_disturb(struct channel *channel, usec_t until)
 {
     channel->disturbed_until = MAX(channel->disturbed_until, until);
     channel->is_back = false;
@@ -23,7 +24,7 @@ static void disturb(struct channel *channel, usec_t until)
 static void disturb_all(usec_t until)
 {
     for (enum link_kind kind = 0; kind < LINK_KINDS; kind++)
-        disturb(&sim.channels[kind], until);
+        storms_disturb(&sim.channels[kind], until);
 }
 
 static void count(enum fault fault, const char *text, int64_t number)
@@ -45,7 +46,7 @@ static void strike_channel(struct channel *channel, usec_t until)
         count(FAULT_UNPLUG, "pulls the cable of link", channel->kind);
         cable_plug(channel->cable, false);
     }
-    disturb(channel, until);
+    storms_disturb(channel, until);
 }
 
 static timer_handler begin_storm;
@@ -155,13 +156,13 @@ static void hold_cables(bool held)
 static void hold_gateway_up(usec_t duration)
 {
     struct plc *plc = sim_plc();
-    struct timer *timers[1 + LINK_KINDS] = {&plc->queue.timer};
+    struct timer *timers[2 + LINK_KINDS] = {&plc->queue.timer, &plc->state.stale_timer};
     usec_t dues[LENGTH(timers)];
-    size_t used = 1;
+    size_t used = 2;
 
     for (enum link_kind kind = 0; kind < LINK_KINDS; kind++) {
-        if (plc->links[kind])
-            timers[used++] = &plc->links[kind]->timer;
+        if (plc->state.links[kind])
+            timers[used++] = &plc->state.links[kind]->timer;
     }
     hold_cables(true);
     for (size_t i = 0; i < used; i++) {
@@ -188,7 +189,7 @@ void storms_step(void)
 {
     usec_t duration = hold_up;
 
-    if (duration == 0)
+    if (duration == 0 || sim.is_reloading)
         return;
     hold_up = 0;
     count(FAULT_HOLD_UP, "holds the gateway up for ms", duration / MSEC(1));

@@ -45,6 +45,11 @@ static void print_tally(void)
     print("images checked", "", tally->images);
     print("other values checked", "", tally->values);
     print("backups checked", "", tally->backups);
+    print("images checked for their order", "", tally->ordered_images);
+    print("releases of a key that was down", "", tally->releases);
+    print("reloads", "", tally->reloads);
+    print("restores confirmed", "", tally->restores);
+    print("restores failed", "", tally->failed_restores);
     print("reads of the image refused", "", tally->refused_reads);
     print_writes();
     for (enum link_kind link = 0; link < LINK_KINDS; link++) {

@@ -55,6 +55,22 @@ usec_t truth_last_held(enum item item, int64_t value)
     return LONG_AGO;
 }
 
+usec_t truth_first_held(enum item item, int64_t value, usec_t from)
+{
+    const struct history *history = &histories[item];
+    usec_t first = NEVER;
+
+    for (size_t back = 1; back <= MIN(history->count, DEPTH); back++) {
+        size_t at = (history->count - back) % DEPTH;
+
+        if (history->past[at].value == value)
+            first = MAX(history->past[at].since, from);
+        if (history->past[at].since <= from)
+            break;
+    }
+    return first;
+}
+
 static void judge_change(enum item item, int64_t value)
 {
     bool is_tick = item == ITEM_CLOCK && value == truth_now(item) + 1;

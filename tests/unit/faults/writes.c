@@ -22,6 +22,8 @@ struct write *writes_begin(enum item item, int64_t value)
 
     truth_look(false);
     journal_note("asks", item_name(item), value);
+    if (item >= ITEM_KEY && item < ITEM_MEMORY)
+        releases_note_write(item - ITEM_KEY, value);
     *write = (struct write){item, value, clock_now(), NEVER, OUTCOME_PENDING};
     return write;
 }
@@ -75,7 +77,10 @@ static bool is_wanted(enum item item, int64_t value, usec_t since)
 
 bool writes_explain(enum item item, int64_t value)
 {
-    return is_wanted(item, value, clock_now() - LONGEST_WAY);
+    bool is_in_program = item == ITEM_DELAY || item >= ITEM_MEMORY;
+
+    return is_wanted(item, value, clock_now() - LONGEST_WAY) ||
+           (is_in_program && sim.restored_at >= clock_now() - LONGEST_WAY);
 }
 
 static void require(enum item item, int64_t value)
@@ -86,7 +91,10 @@ static void require(enum item item, int64_t value)
 
 static void judge_pg_write(uint16_t address, uint8_t value)
 {
-    if (address >= NAME_ADDRESS && address < NAME_ADDRESS + MEMORY_BYTES)
+    if (sim.restored_at == NEVER && address < MEMORY_CLOCK_FIRST && address != MEMORY_CLOCK_STORE &&
+        (address < NAME_ADDRESS || address >= NAME_ADDRESS + MEMORY_BYTES))
+        sim.is_half_loaded |= address == MEMORY_UNLOCK_WRITING;
+    else if (address >= NAME_ADDRESS && address < NAME_ADDRESS + MEMORY_BYTES)
         require(ITEM_MEMORY + address - NAME_ADDRESS, value);
     else if (address != MEMORY_CLOCK_LOAD && address != MEMORY_UNLOCK_READING)
         require(ITEM_CLOCK, ANY_VALUE);
@@ -98,6 +106,8 @@ static void judge_pg_query(const uint8_t *bytes, size_t size)
         judge_pg_write(get_be16(bytes + size - 3), bytes[size - 1]);
     if (bytes[0] == PG_CONTROL && (bytes[1] == PG_START || bytes[1] == PG_STOP))
         require(ITEM_RUN, bytes[1] == PG_START);
+    if (bytes[0] == PG_CONTROL && bytes[1] == PG_START && sim.is_half_loaded)
+        violation("sent: START, to a controller that may hold half a program");
 }
 
 /* The gateway may release a key whenever it likes. */

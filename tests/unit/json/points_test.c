@@ -1,7 +1,6 @@
-#include "plc/dispatch.h"
+#include "plc/internal.h"
 #include "plc/plant.h"
 #include "plc/read.h"
-#include "serve/json/meter.h"
 #include "serve/json/points.h"
 
 #include <math.h>
@@ -71,7 +70,7 @@ TEST_EACH(a_time_that_is_scaled_to_seconds_takes_seconds_or_a_time, LENGTH(times
     ck_assert(!selected_parse(&item, "1,5", &raw, &error));
 }
 
-TEST(nothing_is_fetched_without_an_requester)
+TEST(nothing_is_fetched_without_a_requester)
 {
     struct selection selection = {0};
     struct error error;
@@ -80,8 +79,7 @@ TEST(nothing_is_fetched_without_an_requester)
     ck_assert(selection_add(&selection, &plant.settings, "clock.year-summer", &error));
     ck_assert(selection_add(&selection, &plant.settings, "mem.0x0552", &error));
     ck_assert(points_read(&selection, plant.gateway.plcs[0], NULL));
-    ck_assert_ptr_null(
-        dispatch_take_command(plant.gateway.plcs[0], plant.gateway.plcs[0]->links[0]));
+    ck_assert(TAILQ_EMPTY(&plant.gateway.plcs[0]->queue.open));
     ck_assert_uint_eq(selection.count, CLOCK_FIELDS + 1);
     for (size_t i = 0; i < selection.count; i++)
         ck_assert_int_eq(selection.items[i].outcome, OUTCOME_PENDING);
@@ -95,8 +93,7 @@ TEST(a_clock_that_was_not_fetched_says_so_in_run_and_takes_no_place_in_the_queue
     plant_start("0BA5");
     for (int i = 0; i < 1000; i++)
         ck_assert_int_eq(read_known_points(plant.gateway.plcs[0], &year, 1), OUTCOME_PENDING);
-    ck_assert_ptr_null(
-        dispatch_take_command(plant.gateway.plcs[0], plant.gateway.plcs[0]->links[0]));
+    ck_assert(TAILQ_EMPTY(&plant.gateway.plcs[0]->queue.open));
 }
 
 TEST(the_rate_is_that_of_the_line_and_falls_to_zero_in_stop)
@@ -104,12 +101,10 @@ TEST(the_rate_is_that_of_the_line_and_falls_to_zero_in_stop)
     plant.settings.writable = PERMISSION_BIT(PERMISSION_RUN);
     plant_start("0BA5");
 
-    const struct link *link = plant.gateway.plcs[0]->links[LINK_PG];
-    struct meter *meter = meter_create(&plant.gateway);
-    ck_assert(isnan(meter_rate(meter, link, clock_now())));
+    const struct plc_state *state = plc_state(plant.gateway.plcs[0]);
+    ck_assert(isnan(state_image_rate(state, LINK_PG, clock_now())));
     timeline_run(SECONDS(5));
-    ck_assert_double_eq_tol(meter_rate(meter, link, clock_now()), 1 / 0.184, 0.1);
+    ck_assert_double_eq_tol(state_image_rate(state, LINK_PG, clock_now()), 1 / 0.184, 0.1);
     ck_assert_int_eq(WRITE(TABLE_COIL, RUN_COIL, 0), 0);
-    ck_assert_double_eq(meter_rate(meter, link, clock_now()), 0);
-    meter_destroy(meter);
+    ck_assert_double_eq(state_image_rate(state, LINK_PG, clock_now()), 0);
 }

@@ -148,7 +148,7 @@ TEST(a_value_from_another_address_is_not_taken)
     submit(5, COMMAND_READ_MEMORY);
     serve_read("", 0x48FF, 0);
     exchange("02 0E 20", "06 03 0E 21 77");
-    assert_outcome(OUTCOME_UNCONFIRMED);
+    assert_outcome(OUTCOME_NO_ANSWER);
 }
 
 TEST_EACH(byte_20_never_follows_a_bad_exchange, 10)
@@ -177,7 +177,7 @@ TEST(a_byte_added_before_the_last_value_is_not_taken_for_it)
     serve_read("", 0x48FF, 0);
     serve_read("", 0x0E20, 0x80);
     exchange("02 1F 03", "06 03 1F 03 7E 56");
-    assert_outcome(OUTCOME_UNCONFIRMED);
+    assert_outcome(OUTCOME_NO_ANSWER);
 }
 
 TEST(a_zero_added_before_the_password_flag_does_not_let_a_write_through)

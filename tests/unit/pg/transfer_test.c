@@ -161,8 +161,8 @@ TEST_EACH(a_program_with_a_password_is_left_alone, 3)
 TEST_EACH(only_a_whole_block_with_its_check_byte_is_data, 4)
 {
     static const char *const answers[] = {"15 03", "FF*64 01", "FF*63 FF", "15 03 FF*62 16"};
-    static const enum outcome outcomes[] = {OUTCOME_REFUSED, OUTCOME_UNCONFIRMED,
-                                            OUTCOME_UNCONFIRMED, OUTCOME_PENDING};
+    static const enum outcome outcomes[] = {OUTCOME_REFUSED, OUTCOME_NO_ANSWER, OUTCOME_NO_ANSWER,
+                                            OUTCOME_PENDING};
 
     peer.piece_size = 1;
     begin(5, COMMAND_BACK_UP);
@@ -177,7 +177,7 @@ TEST_EACH(no_address_follows_a_block_command_that_was_not_acknowledged, 2)
     begin(5, COMMAND_BACK_UP);
     exchange("05", _i ? "15 01" : "");
     expect("02 1F 02");
-    assert_outcome(_i ? OUTCOME_REFUSED : OUTCOME_UNCONFIRMED);
+    assert_outcome(_i ? OUTCOME_REFUSED : OUTCOME_NO_ANSWER);
 }
 
 TEST(a_backup_ends_when_nobody_waits_for_it)

@@ -111,7 +111,7 @@ TEST(records_for_the_list_before_a_reload_are_not_served_under_the_new_one)
     plc_apply_settings(plant.gateway.plcs[0], &next);
     while (strcmp(last_fetch, "55 13 13 02 0A 20 AA") != 0) {
         ck_assert_int_eq(plant_read(TABLE_INPUT, 100, 2), 0x0B);
-        ck_assert(timeline_step(plant.gateway.plcs[0]->mode_at + SECONDS(1)));
+        ck_assert(timeline_step(plc_state(plant.gateway.plcs[0])->mode_at + SECONDS(1)));
     }
     plant_show("55 11 11 4E 00 6D 0A 11 2A 0E " TERMINALS "07 00*9  02 00 7A 80 AA");
     assert_registers(TABLE_INPUT, 100, 1, 56464, 0, 7, 2);

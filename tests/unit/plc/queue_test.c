@@ -66,7 +66,7 @@ TEST_EACH(a_write_whose_client_has_given_up_is_never_sent, 2)
     timeline_run(MSEC(500));
     (_i ? requester_leave : requester_hang_up)(&calls[1].requester);
     assert_stays_stopped();
-    ck_assert_int_eq(calls[1].outcome, _i ? OUTCOME_PENDING : OUTCOME_EXPIRED);
+    ck_assert_int_eq(calls[1].outcome, _i ? OUTCOME_PENDING : OUTCOME_WITHDRAWN);
 }
 
 TEST(a_client_that_writes_and_leaves_at_once_is_obeyed)

@@ -1,5 +1,5 @@
 #include "plant.h"
-#include "plc/request.h"
+#include "plc/internal.h"
 #include "plc/transfer.h"
 
 #include <stdio.h>
@@ -39,7 +39,7 @@ static void start_and_back_up(const char *model)
 {
     plant_start_in_stop(model);
     ck_assert_int_eq(await(transfer_back_up(PLC, requester())), OUTCOME_OK);
-    program = PLC->transfer->program;
+    program = transfer_latest(PLC)->program;
 }
 
 static void cut_in_time(struct wire *wire, const uint8_t *bytes, size_t size)
@@ -71,7 +71,7 @@ TEST_EACH(backup_restore_and_backup_give_the_same_program, 2)
     ck_assert_int_eq(await(transfer_restore(PLC, &program, requester())), OUTCOME_OK);
     assert_registers(TABLE_INPUT, 1004, 0x6D0A);
     ck_assert_int_eq(await(transfer_back_up(PLC, requester())), OUTCOME_OK);
-    ck_assert_mem_eq(&PLC->transfer->program, &program, sizeof program);
+    ck_assert_mem_eq(&transfer_latest(PLC)->program, &program, sizeof program);
     ck_assert_int_eq(WRITE(TABLE_COIL, RUN_COIL, 1), 0);
 }
 
@@ -112,7 +112,7 @@ TEST(a_restore_cut_at_any_step_holds_the_lock_if_and_only_if_it_has_touched_the_
 
     start_and_back_up("0BA5");
     for (; restore_cut_at(query) != OUTCOME_OK; query++) {
-        ck_assert_int_eq(PLC->transfer->has_written, was_unlocked);
+        ck_assert_int_eq(transfer_latest(PLC)->has_written, was_unlocked);
         ck_assert_int_eq(WRITE(TABLE_COIL, RUN_COIL, 0), was_unlocked ? 0x04 : 0);
     }
     ck_assert_uint_gt(query, 200);
@@ -182,37 +182,14 @@ TEST(the_identity_is_read_in_stop_follows_a_new_name_and_goes_with_the_link)
 {
     plant_start_in_stop("0BA5");
     timeline_run(SECONDS(4));
-    ck_assert_str_eq(PLC->identity.firmware, "2.02.02");
+    ck_assert_str_eq(plc_identity(PLC)->firmware, "2.02.02");
 
     ck_assert_int_eq(WRITE(TABLE_HOLDING, MEMORY_AT, 'P', 'u', 'm', 'p'), 0);
     timeline_run(SECONDS(5));
-    ck_assert(PLC->identity.has_title);
-    ck_assert_mem_eq(PLC->identity.title, "Pump", 4);
+    ck_assert(plc_identity(PLC)->has_title);
+    ck_assert_mem_eq(plc_identity(PLC)->title, "Pump", 4);
 
     cable_plug(plant.cable, false);
     timeline_run(SECONDS(1));
-    ck_assert(!PLC->identity.has_title && !PLC->identity.firmware[0]);
-}
-
-static struct bytes traced[TRACE_ENDED + 1];
-
-static void on_trace(void *context, const struct trace_event *event)
-{
-    struct bytes *bytes = &traced[event->kind];
-
-    for (size_t i = 0; i < event->size; i++)
-        bytes->data[bytes->size++] = event->bytes[i];
-}
-
-TEST(a_tracer_sees_both_directions_until_the_plc_goes)
-{
-    struct tracer tracer = {.see = on_trace};
-
-    plant_create("0BA6");
-    tracer_start(&tracer, PLC);
-    timeline_run(SECONDS(1));
-    assert_bytes(traced[TRACE_SENT].data, 11, "21  55 17 17 AA  55 13 13 00 AA  06");
-    assert_bytes(traced[TRACE_RECEIVED].data, 3, "06 03 21");
-    gateway_switch(&plant.gateway, NULL, 0);
-    ck_assert_ptr_null(tracer.plc);
+    ck_assert(!plc_identity(PLC)->has_title && !plc_identity(PLC)->firmware[0]);
 }

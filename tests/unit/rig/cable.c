@@ -238,7 +238,8 @@ struct port *port_create(const struct port_settings *settings, const struct port
 
 void port_destroy(struct port *port)
 {
-    port->cable->port = NULL;
+    if (port->cable->port == port)
+        port->cable->port = NULL;
     timer_set(&port->timer, NEVER);
     free(port);
 }

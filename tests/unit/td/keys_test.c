@@ -60,7 +60,7 @@ TEST_EACH(keys_are_released_at_exit_and_when_the_permission_goes, 2)
     static struct plc_settings settings;
 
     bench_start(TD WRITABLE);
-    settings = *bench.plc->settings;
+    settings = *plc_settings(bench.plc);
     settings.writable = 0;
     bench_reload(_i ? &settings : NULL);
     timeline_run(SECONDS(5));

@@ -198,6 +198,7 @@ static struct logo *start_with_both_links(void)
 {
     struct logo *logo = logo_create("0BA6", "pg");
 
+    bench.checksum = get_be16(logo_program(logo)->checksum);
     bench_start(TD WRITABLE "pg = { device = \"pg\"; };");
     return logo;
 }

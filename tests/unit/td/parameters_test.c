@@ -3,6 +3,7 @@
 #include "plc/gate.h"
 #include "plc/request.h"
 
+
 #define PINNED "program_checksum = 0x7BC4;"
 #define ON_DELAY "21 40 00 00 7A 80 00 00"
 
@@ -136,7 +137,7 @@ TEST(the_image_stays_fresh_while_the_last_of_200_blocks_is_written)
     set_begin("B200.T=5000");
     for (usec_t end = clock_now() + SECONDS(15); bench.outcome == OUTCOME_PENDING;) {
         ck_assert(timeline_step(end));
-        ck_assert_uint_lt(plc_status(bench.plc, STATUS_AGE, clock_now()), 600);
+        ck_assert_uint_lt(read_status(bench.plc, STATUS_AGE, clock_now()), 600);
     }
     assert_gives(bench.outcome, OUTCOME_OK);
     assert_sent("00 D1 0D 38 00 10  00 00 05 80 0F 80 01 80 00*6  FF*26");
@@ -222,7 +223,7 @@ TEST(the_checksum_after_our_own_write_is_accepted_across_a_reload_but_no_later_o
     bench_start(TD WRITABLE PINNED);
     assert_gives(set("B8.T=2000"), OUTCOME_OK);
     assert_gives(set("B8.T=3000"), OUTCOME_OK);
-    settings = *bench.plc->settings;
+    settings = *plc_settings(bench.plc);
     bench_reload(&settings);
     assert_reads("B8.T", 3000);
     assert_reads("status.checksum", 0x7DC4);

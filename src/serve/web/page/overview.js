@@ -25,6 +25,7 @@ export function warnings(plc) {
     .map(({ kind, state, device, advice }) =>
       state === "closed" ? `${kind}: ${advice}` : `${kind} on ${device}: ${advice}`);
 
+  if (plc.mismatch) lines.push(sentence(plc.mismatch));
   if (plc.download) lines.push("Other software is loading a program.");
   if (plc.locked) lines.push("A restore has not finished, so writes are refused.");
   if (plc.problem && lines.length === 0) lines.push(sentence(`no values: ${plc.problem.text}`));

@@ -12,7 +12,7 @@ interface Link {
 interface Plc {
   name: string; unit: number; model: string | null; firmware: string | null;
   program: string | null; checksum: number | null; mode: string | null; download: boolean;
-  locked: boolean; problem: Problem | null; links: Link[];
+  locked: boolean; mismatch: string | null; problem: Problem | null; links: Link[];
 }
 
 interface ModbusException {

@@ -1,19 +1,38 @@
-#include "link/link_log.h"
+#include "link/health.h"
 
 #include "base/log.h"
-#include "plc/plc.h"
+#include "port/port.h"
 
 #include <stdio.h>
 #include <string.h>
 
-static const char *plc_name(const struct link *link)
+const char *link_advice(const struct link *link)
 {
-    return link->plc->settings->name;
+    const struct link_report *report = link_report(link);
+
+    if (!link->port_is_open && !link->is_reopening)
+        return *link->port_problem.text ? link->port_problem.text : "the port is being opened";
+    if (report->trouble != TROUBLE_NONE)
+        return link->protocol->advice[report->trouble];
+    if (report->has_yielded)
+        return "another master, such as a display, is on this line, so logod only listens; "
+               "remove it, or set listen_only = true";
+    return report->up ? NULL : "waiting for the first answer";
 }
 
-static const char *device(const struct link *link)
+bool link_warning(const struct link *link, struct error *warning)
 {
-    return link->plc->settings->links[link->kind].device;
+    const struct port_info *info = port_info(link->port);
+    const char *remedy = "";
+
+    /* A TD telegram has a sum, and needs no parity. */
+    if (!*info->warning.text || (info->hides_parity && link->kind == LINK_TD))
+        return false;
+    if (info->hides_parity)
+        remedy = link->driver->settings.filters ? "; the filter is on"
+                                                : "; until then, set filter = true";
+    error_format(warning, "%.400s%s", info->warning.text, remedy);
+    return true;
 }
 
 static void log_trouble(const struct link *link)
@@ -25,8 +44,8 @@ static void log_trouble(const struct link *link)
         snprintf(detail, sizeof detail, " (ident 0x%02X)", report->ident);
     else if (report->trouble == TROUBLE_REFUSING)
         snprintf(detail, sizeof detail, " (exception %02X)", report->exception);
-    log_warning("%s: %s link on %s: %s%s", plc_name(link), link_names[link->kind], device(link),
-                link->protocol->advice[report->trouble], detail);
+    log_warning("%s: %s link on %s: %s%s", link->name, link_names[link->kind],
+                link->settings->device, link->protocol->advice[report->trouble], detail);
 }
 
 /* Each trouble is logged once until the link is well again, however they alternate. */
@@ -36,8 +55,8 @@ static void log_health(struct link *link)
     bool is_well = report->up && report->trouble == TROUBLE_NONE;
 
     if (is_well && !link->logged.is_well) {
-        log_info("%s: %s link is up: LOGO! %s on %s", plc_name(link), link_names[link->kind],
-                 report->model->name, device(link));
+        log_info("%s: %s link is up: LOGO! %s on %s", link->name, link_names[link->kind],
+                 report->model->name, link->settings->device);
         link->logged.troubles = 0;
         link->port_problem.text[0] = '\0';
     }
@@ -59,7 +78,7 @@ static void log_releases(struct link *link)
 
     for (enum key key = 0; key < KEY_COUNT; key++) {
         if (keys & ~link->logged.keys_let_go & KEY_BIT(key))
-            log_info("%s: letting go of %s", plc_name(link),
+            log_info("%s: letting go of %s", link->name,
                      point_name((struct point){.kind = POINT_KEY, .index = (uint16_t)key}, name));
     }
     link->logged.keys_let_go = keys;
@@ -73,16 +92,16 @@ static void log_news(struct link *link)
     if (report->has_yielded && !logged->has_yielded)
         log_warning("%s: another master, such as a display, is on %s, so logod is silent and only "
                     "listens; remove it, or set listen_only = true",
-                    plc_name(link), device(link));
+                    link->name, link->settings->device);
     if (!report->has_yielded && logged->has_yielded && link->port_is_open)
-        log_info("%s: the other master has left %s", plc_name(link), device(link));
+        log_info("%s: the other master has left %s", link->name, link->settings->device);
     logged->has_yielded = report->has_yielded;
     log_releases(link);
     if (!report->up)
         return;
 
     if (report->downloading != logged->downloading)
-        log_info("%s: a program download has %s", plc_name(link),
+        log_info("%s: a program download has %s", link->name,
                  report->downloading ? "begun" : "ended");
     logged->downloading = report->downloading;
 }
@@ -94,7 +113,7 @@ static void log_port_warning(struct link *link)
     if (!link_warning(link, &warning) || strcmp(warning.text, link->logged.warning.text) == 0)
         return;
     link->logged.warning = warning;
-    log_warning("%s: %s link on %s: %s", plc_name(link), link_names[link->kind], device(link),
+    log_warning("%s: %s link on %s: %s", link->name, link_names[link->kind], link->settings->device,
                 warning.text);
 }
 
@@ -109,16 +128,16 @@ void link_log_closed(struct link *link, const char *why)
 {
     if (strncmp(why, link->port_problem.text, sizeof link->port_problem.text - 1) != 0) {
         error_format(&link->port_problem, "%s", why);
-        log_warning("%s: %s link is down: %s", plc_name(link), link_names[link->kind], why);
+        log_warning("%s: %s link is down: %s", link->name, link_names[link->kind], why);
     }
 }
 
 void link_log_disturbed(struct link *link, const char *why)
 {
-    log_line(log_complaint_level(&link->logged.next_complaint), "%s: %s", plc_name(link), why);
+    log_line(log_complaint_level(&link->logged.next_complaint), "%s: %s", link->name, why);
 }
 
 void link_log_detail(const struct link *link, const char *what)
 {
-    log_debug("%s: %s %s", plc_name(link), what, device(link));
+    log_debug("%s: %s %s", link->name, what, link->settings->device);
 }

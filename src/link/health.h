@@ -1,7 +1,13 @@
-/* What the log says about a link: each change of state, once. */
+/* A link's health in words: for the status, and for the log, which has each change once. */
 #pragma once
 
 #include "link/link.h"
+
+/* What is wrong and what to check, or NULL. */
+const char *link_advice(const struct link *link);
+
+/* A lasting weakness of its port and what to do about it. False if there is none. */
+bool link_warning(const struct link *link, struct error *warning);
 
 /* After every call into the driver. */
 void link_log_changes(struct link *link);

@@ -1,0 +1,17 @@
+/* A PLC's parts, for the files that offer it to the outside: plc.c, read.c, gate.c, transfer.c. */
+#pragma once
+
+#include "plc/blocks.h"
+#include "plc/identity.h"
+#include "plc/queue.h"
+#include "plc/restore_lock.h"
+
+struct plc {
+    struct plc_state state;
+    struct queue queue;
+    struct blocks blocks;
+    struct identity identity;
+    struct restore_lock restore_lock;
+    struct transfer *transfer; /* NULL until the first */
+    usec_t clock_set_at;
+};

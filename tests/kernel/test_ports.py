@@ -4,6 +4,7 @@ import os
 import re
 import shlex
 import tempfile
+import tty
 import unittest
 from pathlib import Path
 
@@ -156,6 +157,25 @@ class Values(PortTest):
 
     def test_ftdi_across_stty_sane(self) -> None:
         self.check_stty(FTDI)
+
+    def test_echo_that_xoff_holds_in_the_driver(self) -> None:
+        """It never drains, so logod must not wait for it, and must drop it."""
+        far_end, terminal = os.openpty()
+        self.addCleanup(os.close, far_end)
+        self.addCleanup(os.close, terminal)
+        tty.setraw(terminal)
+        self.connect(UART, Path(os.ttyname(terminal)))
+        self.start_logod(UART)
+        self.wait_for_log("nothing answers")
+
+        guest.run(f"kill -STOP $logod; stty -F /dev/{UART} sane ixon")
+        os.write(far_end, b"\x13\x20\n")
+        guest.run(f"head -n 1 /dev/{UART}; kill -CONT $logod")
+        self.wait_for_log("echo was switched on")
+
+        size = len(self.sent.read_bytes())
+        wait_until(lambda: len(self.sent.read_bytes()) > size, "a query")
+        self.assertNotIn(ERASE, self.sent.read_bytes())
 
 
 class Refusals(PortTest):

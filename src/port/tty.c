@@ -8,15 +8,21 @@
 #include <grp.h>
 #include <linux/major.h>
 #include <linux/tty.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
 #include <sys/ioctl.h>
 #include <sys/sysmacros.h>
+#include <sys/time.h>
 #include <unistd.h>
 
 #define NOT_SERIAL "not a serial port; look for the adapter in /dev/serial/by-id"
+
+/* In microseconds: enough for a UART to empty its own buffer. */
+#define DRAIN_TIME 30000
+#define DRAIN_ATTEMPTS 3
 
 /* Lower minor numbers of TTY_MAJOR are virtual consoles. */
 #define FIRST_SERIAL_MINOR 64
@@ -152,30 +158,51 @@ int tty_open(const char *path, struct error *error)
     return -1;
 }
 
-static void set_discipline(int fd, int discipline)
+static void on_alarm(int number)
 {
-    ioctl(fd, TIOCSETD, &discipline);
+    (void)number;
+}
+
+/*
+ * The kernel first waits for the output to drain, which is for ever if that is stopped and another
+ * program has just written. Only a signal ends the wait; every other thread blocks this one.
+ */
+static bool set_discipline(int fd, int discipline)
+{
+    static const struct itimerval soon = {{.tv_usec = DRAIN_TIME}, {.tv_usec = DRAIN_TIME}};
+    struct sigaction before;
+
+    sigaction(SIGALRM, &(struct sigaction){.sa_handler = on_alarm}, &before);
+    setitimer(ITIMER_REAL, &soon, NULL);
+
+    bool is_set = ioctl(fd, TIOCSETD, &discipline) == 0 || errno != EINTR;
+    setitimer(ITIMER_REAL, &(struct itimerval){0}, NULL);
+    sigaction(SIGALRM, &before, NULL);
+    return is_set;
+}
+
+static bool empty_queues(int fd)
+{
+    for (int attempt = 0; attempt < DRAIN_ATTEMPTS; attempt++) {
+        if (tcflush(fd, TCIOFLUSH) == 0 && set_discipline(fd, N_NULL))
+            return set_discipline(fd, N_TTY);
+    }
+    return false;
 }
 
 /*
  * Echo that found the output stopped waits inside the line discipline. tcflush() leaves it there,
  * and clearing IXON or the next write() sends it. So the output stays suspended until the
- * discipline has been replaced by a new one.
+ * discipline has been replaced by a new one, and for good if that fails.
  */
 bool tty_reset(int fd, const struct termios *settings)
 {
-    set_discipline(fd, N_TTY);
+    if (tty_has_other_discipline(fd))
+        set_discipline(fd, N_TTY);
     tcflow(fd, TCOOFF);
 
     bool is_set = tcsetattr(fd, TCSANOW, settings) == 0;
-
-    /* Before the replacement, which would wait for any program that waits for the output. */
-    bool is_empty = tcflush(fd, TCIOFLUSH) == 0;
-
-    set_discipline(fd, N_NULL);
-    set_discipline(fd, N_TTY);
-    tcflow(fd, TCOON);
-    return is_set && is_empty;
+    return empty_queues(fd) && tcflow(fd, TCOON) == 0 && is_set;
 }
 
 bool tty_set_raw(int fd, unsigned baud, tcflag_t parity, struct termios *settings)

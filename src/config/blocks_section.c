@@ -77,7 +77,8 @@ static void add_entry(struct node node, struct watched_block *block, struct plc_
             node_warn(
                 node,
                 "B23 is watched by sending the byte that erases a 0BA6 if a line fault makes it "
-                "a command; unless this is a 0BA4 or 0BA5, renumber the block in the program");
+                "a command, and over a slow link it stops all watching; unless this is a 0BA4 "
+                "or 0BA5, renumber the block in the program");
     }
 }
 

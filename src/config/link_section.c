@@ -14,6 +14,7 @@
 #define MOST_POLL_MS 10000
 #define MOST_KEY_TIMEOUT_MS 86400000
 #define MOST_LATENCY_MS 2000
+#define SLOWEST_CYCLE MSEC(500)
 #define FRAME_PERIOD MSEC(200)
 
 struct link_draft {
@@ -114,11 +115,22 @@ static void read_filter(struct node node, void *target)
     node_boolean(node, &draft->link->filter);
 }
 
-/* An image has to last until the next one has come. The filter's is up to two frames older. */
-static void check_stale_time(struct node node, const struct link_draft *draft)
+/* Too late an acknowledgement ends PG's cycle, and each frame then needs a whole recovery. */
+static usec_t image_period(const struct link_settings *link, enum link_kind kind)
+{
+    if (kind == LINK_TD)
+        return link->poll_interval + FRAME_PERIOD + 4 * link->latency;
+    if (link->latency > SLOWEST_CYCLE)
+        return SECONDS(2) + 8 * link->latency;
+    return FRAME_PERIOD + link->latency;
+}
+
+/* An image has to last until the next is served, which may be held back for one more. */
+static void check_stale_time(struct node node, const struct link_draft *draft, enum link_kind kind)
 {
     const struct link_settings *link = draft->link;
-    usec_t oldest = (link->filter ? 3 : 1) * (FRAME_PERIOD + link->latency) + link->latency;
+    unsigned periods = link->filter ? 3 : kind == LINK_PG ? 2 : 1;
+    usec_t oldest = periods * image_period(link, kind) + link->latency;
 
     if ((link->filter || link->latency > 0) && draft->stale_after < oldest)
         node_warn(
@@ -152,5 +164,5 @@ void link_section_read(struct node node, struct plc_settings *plc, enum link_kin
     if (kind == LINK_TD)
         draft.link->poll_interval = MIN(TD_DISPLAY_PACE, plc->stale_after / 2);
     if (node_read_group(node, kind == LINK_TD ? td_keys : pg_keys, &draft))
-        check_stale_time(node, &draft);
+        check_stale_time(node, &draft, kind);
 }

@@ -23,6 +23,7 @@ enum trouble {
     TROUBLE_REFUSING,
     TROUBLE_UNKNOWN_MODEL,
     TROUBLE_NO_IMAGE,
+    TROUBLE_WRONG_PORT,
     TROUBLE_COUNT,
 };
 
@@ -83,6 +84,7 @@ struct watch_list {
 /* The owner may change these at any time, and then prompts the driver. */
 struct driver_settings {
     usec_t latency;          /* added to every wait for the other end */
+    bool is_remote;          /* behind a serial server */
     bool filters;            /* the image is the median of three */
     usec_t poll_interval;    /* for the image, where the protocol leaves the pace to us */
     usec_t status_interval;  /* likewise for the mode and the clock */

@@ -1,6 +1,7 @@
 #include "link/link.h"
 
 #include "link/health.h"
+#include "port/device.h"
 #include "port/port.h"
 
 #include <stdlib.h>
@@ -180,6 +181,7 @@ void link_configure(struct link *link, const char *name, const struct link_setti
     link->name = name;
     link->settings = settings;
     link->driver->settings = *driver;
+    link->driver->settings.is_remote = device_tcp_address(settings->device) != NULL;
     link_prompt(link);
 }
 

@@ -26,6 +26,9 @@ static const struct {
     [OUTCOME_PARTLY_DONE] = {0x04, "only a part of it was done; read the values back"},
     [OUTCOME_NO_CLOCK] = {0x04, "the PLC has no clock, or it is not set"},
     [OUTCOME_PASSWORD] = {0x04, "the program has a password"},
+    [OUTCOME_TOO_SLOW] =
+        {0x04,
+         "it needs the byte that can erase a 0BA6, and the link is too slow to send that safely"},
     [OUTCOME_NO_LINK] = {0x04, "the PLC has no link that can do this"},
     [OUTCOME_OTHER_MASTER] = {0x04, "a display or another master has the TD line"},
     [OUTCOME_NO_PARAMETER] = {0x04,
@@ -69,6 +72,7 @@ bool outcome_may_have_acted(enum outcome outcome)
     case OUTCOME_OK:
     case OUTCOME_LINE_ERROR:
     case OUTCOME_DID_NOT_TAKE:
+    case OUTCOME_OTHER_CHANGE:
     case OUTCOME_PARTLY_DONE:
     case OUTCOME_UNCONFIRMED:
         return true;

@@ -28,6 +28,7 @@ enum pg_result {
     PG_REFUSED,
     PG_SILENT,
     PG_GARBLED,
+    PG_WITHHELD, /* by the guard; nothing was sent */
 };
 
 struct pg_master;
@@ -78,6 +79,7 @@ struct pg_job {
     size_t done; /* bytes moved; of a program, within the part */
     enum program_part part;
     bool is_verifying;
+    bool has_written; /* memory or the clock, so that a refusal is no longer one of the whole */
     void (*after_password_check)(struct pg_master *master);
     uint8_t clock[CALENDAR_WIRE_SIZE];
 };
@@ -128,6 +130,7 @@ struct pg_master {
     unsigned failed_frames;
     usec_t last_good_at;
     usec_t mode_asked_at;
+    usec_t round_trip; /* the longest of late, for the question for the mode */
 };
 
 static inline usec_t pg_latency(const struct pg_master *master)
@@ -138,6 +141,9 @@ static inline usec_t pg_latency(const struct pg_master *master)
 /* send.c. While the second holds, part of the query has yet to go out. */
 void pg_send(struct pg_master *master, const uint8_t *bytes, size_t size);
 bool pg_is_sending(const struct pg_master *master);
+
+/* Whether the link is quick enough for a query that holds PG_ERASE. */
+bool pg_can_guard(const struct pg_master *master);
 
 /* query.c */
 void pg_ask_hello(struct pg_master *master, pg_step *next);

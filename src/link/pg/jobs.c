@@ -11,13 +11,16 @@ static enum outcome failure(const struct pg_master *master, enum pg_result resul
 {
     const struct command *command = master->job.command;
     uint8_t code = master->exchange.reply[1];
+    bool is_refusal = command_only_reads(command) || code == PG_BUSY || code == PG_ILLEGAL_ACCESS ||
+                      code == PG_SIMULATION || (code == PG_BAD_XOR && command->transfer);
 
-    if (result != PG_REFUSED)
+    if (result != PG_REFUSED && result != PG_WITHHELD)
         return command_unanswered(command);
-    if (command_only_reads(command) || code == PG_BUSY || code == PG_ILLEGAL_ACCESS ||
-        code == PG_SIMULATION || (code == PG_BAD_XOR && command->transfer))
-        return OUTCOME_REFUSED;
-    return OUTCOME_LINE_ERROR;
+    if (result == PG_REFUSED && !is_refusal)
+        return OUTCOME_LINE_ERROR;
+    if (master->job.has_written)
+        return OUTCOME_PARTLY_DONE;
+    return result == PG_REFUSED ? OUTCOME_REFUSED : OUTCOME_TOO_SLOW;
 }
 
 void pg_job_finish(struct pg_master *master, enum outcome outcome)
@@ -47,6 +50,10 @@ void pg_job_end(struct pg_master *master, enum outcome outcome)
 
 bool pg_job_succeeded(struct pg_master *master, enum pg_result result)
 {
+    if (result == PG_WITHHELD) {
+        pg_job_end(master, failure(master, result));
+        return false;
+    }
     if (result != PG_ANSWERED) {
         pg_job_finish(master, failure(master, result));
         pg_recover(master, result);

@@ -43,10 +43,9 @@ static void on_silence(struct pg_master *master, enum pg_result result)
 void pg_recover(struct pg_master *master, enum pg_result result)
 {
     static const enum trouble troubles[] = {
-        [PG_ANSWERED] = TROUBLE_GARBLED,
-        [PG_REFUSED] = TROUBLE_REFUSING,
-        [PG_SILENT] = TROUBLE_SILENT,
-        [PG_GARBLED] = TROUBLE_GARBLED,
+        [PG_ANSWERED] = TROUBLE_GARBLED, [PG_REFUSED] = TROUBLE_REFUSING,
+        [PG_SILENT] = TROUBLE_SILENT,    [PG_GARBLED] = TROUBLE_GARBLED,
+        [PG_WITHHELD] = TROUBLE_GARBLED,
     };
     struct link_report *report = &master->driver.report;
 
@@ -113,7 +112,6 @@ static void on_frame(struct pg_master *master, enum pg_result result)
     }
 
     pg_sample_take(master);
-    master->failed_frames = 0;
     master->last_good_at = master->driver.now;
     if (pg_job_advance(master, true))
         return;
@@ -141,6 +139,8 @@ static void on_mode(struct pg_master *master, enum pg_result result)
         return;
     }
 
+    master->round_trip =
+        MAX(master->exchange.line_busy_at - master->mode_asked_at, master->round_trip / 2);
     report_mode(&master->driver.report, mode, master->mode_asked_at);
     master->last_good_at = master->driver.now;
     if (!mode_is_running(mode))

@@ -54,10 +54,12 @@ static void on_clock_loaded(struct pg_master *master, enum pg_result result)
         read_byte(master, clock_address(&master->job), on_clock_byte_read);
 }
 
-static void load_clock(struct pg_master *master, enum pg_result result)
+static void on_clock_stored(struct pg_master *master, enum pg_result result)
 {
-    if (pg_job_succeeded(master, result))
-        pg_ask_write_byte(master, MEMORY_CLOCK_LOAD, 0, on_clock_loaded);
+    if (!pg_job_succeeded(master, result))
+        return;
+    master->job.has_written = true;
+    pg_ask_write_byte(master, MEMORY_CLOCK_LOAD, 0, on_clock_loaded);
 }
 
 static void compare_clock_byte(struct pg_master *master);
@@ -98,7 +100,7 @@ static void compare_clock_byte(struct pg_master *master)
         read_byte(master, clock_address(&master->job), on_clock_byte_compared);
         pg_make_sure(master);
     } else {
-        pg_ask_write_byte(master, MEMORY_CLOCK_STORE, 0, load_clock);
+        pg_ask_write_byte(master, MEMORY_CLOCK_STORE, 0, on_clock_stored);
     }
 }
 
@@ -139,8 +141,10 @@ static void read_value(struct pg_master *master)
 
 static void on_byte_written(struct pg_master *master, enum pg_result result)
 {
-    if (pg_job_succeeded(master, result))
-        read_value(master);
+    if (!pg_job_succeeded(master, result))
+        return;
+    master->job.has_written = true;
+    read_value(master);
 }
 
 static void move_next_byte(struct pg_master *master)

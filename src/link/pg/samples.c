@@ -93,6 +93,7 @@ void pg_sample_confirm(struct pg_master *master)
 
     if (!samples->is_held)
         return;
+    master->failed_frames = 0;
     samples->is_held = false;
     samples->trusted = samples->outline;
     if (!master->driver.settings.filters)
@@ -122,10 +123,12 @@ void pg_sample_take(struct pg_master *master)
     samples->frame_dates = dates;
     samples->outline = outline(master);
     samples->is_held = true;
-    if (may_be_shifted(&samples->trusted, &samples->outline))
-        pg_set_alarm(master, master->driver.now + PG_STRAGGLER_TIME + pg_latency(master), on_quiet);
-    else
+
+    /* A network can hold bytes back for any time, so there only the next frame tells. */
+    if (!may_be_shifted(&samples->trusted, &samples->outline))
         pg_sample_confirm(master);
+    else if (!master->driver.settings.is_remote)
+        pg_set_alarm(master, master->driver.now + PG_STRAGGLER_TIME + pg_latency(master), on_quiet);
 }
 
 void pg_samples_forget(struct pg_master *master)

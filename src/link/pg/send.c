@@ -22,9 +22,23 @@
 /* One more turn of the loop, so that a refusal that came while it was busy is read first. */
 #define LAST_LOOK MSEC(5)
 
-/* The controller gives up on a query that pauses for PG_REPLY_TIME, and expects a command again. */
-#define LONGEST_PAUSE (PG_REPLY_TIME - MSEC(150))
+/*
+ * The controller gives up on a query that pauses for PG_REPLY_TIME, and expects a command again.
+ * Our pause and the next piece's way there must fit into that together.
+ */
+#define LONGEST_PAUSE (PG_REPLY_TIME - MSEC(50))
 #define RECALL_TIME MSEC(250)
+
+/* What was measured counts too, as a user may not know how slow the network is. */
+static usec_t round_trip(const struct pg_master *master)
+{
+    return MAX(pg_latency(master), master->round_trip * 3 / 2);
+}
+
+bool pg_can_guard(const struct pg_master *master)
+{
+    return round_trip(master) <= PG_SLOWEST_GUARDED;
+}
 
 static void transmit(struct pg_master *master, const uint8_t *bytes, size_t size)
 {
@@ -38,7 +52,7 @@ static void send_piece(struct pg_master *master);
 
 static void on_last_look(struct pg_master *master)
 {
-    if (master->driver.now - master->exchange.line_busy_at > LONGEST_PAUSE) {
+    if (master->driver.now - master->exchange.line_busy_at + round_trip(master) > LONGEST_PAUSE) {
         pg_conclude(master, PG_GARBLED);
         return;
     }
@@ -66,11 +80,16 @@ static void send_piece(struct pg_master *master)
         outbox->sent++;
     transmit(master, outbox->bytes + first, outbox->sent - first);
 
-    usec_t heard_by = master->exchange.line_busy_at + pg_latency(master);
+    usec_t heard_by = master->exchange.line_busy_at + round_trip(master);
     if (pg_is_sending(master))
         pg_set_alarm(master, heard_by + LISTENING_TIME, on_listened);
     else
         pg_set_alarm(master, heard_by + RECALL_TIME, recall);
+}
+
+static void withhold(struct pg_master *master)
+{
+    pg_conclude(master, PG_WITHHELD);
 }
 
 /* A 0BA4 or 0BA5 gets its queries in one piece, as in the recordings. */
@@ -87,6 +106,10 @@ void pg_send(struct pg_master *master, const uint8_t *bytes, size_t size)
 
     if (!needs_guard(master, bytes, size)) {
         transmit(master, bytes, size);
+        return;
+    }
+    if (!pg_can_guard(master)) {
+        pg_set_alarm(master, master->driver.now, withhold);
         return;
     }
     memcpy(outbox->bytes, bytes, size);

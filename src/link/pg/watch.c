@@ -55,6 +55,9 @@ struct watch_list pg_watch_begin(struct pg_master *master)
         master->watched = master->driver.settings.watch_list;
         master->watch_again_at = NEVER;
     }
+    if (model->generation == 6 && !pg_can_guard(master) &&
+        memchr(master->watched.ids, PG_ERASE, master->watched.count))
+        master->watch_again_at = master->driver.now + FIRST_PAUSE * (1U << MOST_DOUBLINGS);
     if (master->watch_again_at != NEVER || !model_has_all(model, &master->watched))
         return (struct watch_list){0};
     return model->generation == 6 && master->watched.count == PG_ERASE ? lengthen(master)

@@ -8,9 +8,10 @@
 #include <stdint.h>
 
 #define PG_BAUD 9600
-#define PG_BYTE_TIME ((usec_t)1146) /* 8E1 is 11 bits */
-#define PG_REPLY_TIME MSEC(600)     /* a reply starts, and a frame is acknowledged, within this */
-#define PG_FRAME_DELAY MSEC(103)    /* from asking for a frame to its first byte */
+#define PG_BYTE_TIME ((usec_t)1146)  /* 8E1 is 11 bits */
+#define PG_REPLY_TIME MSEC(600)      /* a reply starts, and a frame is acknowledged, within this */
+#define PG_FRAME_DELAY MSEC(103)     /* from asking for a frame to its first byte */
+#define PG_SLOWEST_GUARDED MSEC(250) /* round trip over which PG_ERASE may be sent */
 #define PG_MAX_ADDRESS_SIZE 4
 #define PG_MAX_WRITE 48 /* bytes in a block */
 

@@ -101,6 +101,14 @@ struct td_keys {
     usec_t pressed_at[KEY_COUNT];
 };
 
+struct td_port_check {
+    bool is_needed;
+    bool has_asked;
+    bool sounds_like_pg;
+    bool has_heard_telegram;
+    uint8_t last_byte;
+};
+
 enum td_phase {
     PHASE_CLOSED,
     PHASE_LISTENING,
@@ -118,6 +126,7 @@ struct td_master {
     struct td_reading *asking; /* the reading that sent the last query for a part */
     struct td_job job;
     struct td_keys keys;
+    struct td_port_check port_check;
     enum td_phase phase;
     bool needs_start_up;
     bool has_skipped_start_up; /* for a new checksum that was put down to our own write */
@@ -167,6 +176,10 @@ td_step td_take_clock;
 td_task td_probe, td_ask_diagnosis, td_poll_diagnosis, td_poll_image, td_poll_image_in_turn,
     td_poll_clock;
 bool td_is_being_programmed(struct td_master *master);
+
+/* port_check.c */
+td_task td_check_port;
+void td_port_check_hear(struct td_master *master, const uint8_t *bytes, size_t size);
 
 /* startup.c */
 td_task td_init, td_start_up;

@@ -15,8 +15,9 @@
 
 /* The most urgent first. */
 static td_task *const tasks[] = {
-    td_init,        td_probe,    td_poll_diagnosis, td_poll_image_in_turn, td_keys_release,
-    td_job_advance, td_start_up, td_poll_clock,     td_refresh_program,    td_poll_image,
+    td_check_port,   td_init,        td_probe,    td_poll_diagnosis, td_poll_image_in_turn,
+    td_keys_release, td_job_advance, td_start_up, td_poll_clock,     td_refresh_program,
+    td_poll_image,
 };
 
 static void drop_everything(struct td_master *master, enum td_phase phase)
@@ -40,6 +41,7 @@ static void drop_everything(struct td_master *master, enum td_phase phase)
 void td_lose_link(struct td_master *master, enum trouble trouble)
 {
     master->hurries_init_done = master->phase == PHASE_INITIATED;
+    master->port_check = (struct td_port_check){.is_needed = td_driver(master)->settings.is_remote};
     report_down(&td_driver(master)->report, trouble);
     drop_everything(master, PHASE_INIT);
 }
@@ -70,6 +72,7 @@ static void on_telegram(struct td_receiver *receiver, const struct td_telegram *
 {
     struct td_master *master = (struct td_master *)receiver;
 
+    master->port_check.has_heard_telegram = true;
     if (telegram->is_reply && master->phase == PHASE_LISTENING) {
         overhear_reply(master, telegram);
     } else if (telegram->is_reply) {
@@ -148,6 +151,8 @@ static void on_received(struct driver *driver, const uint8_t *bytes, size_t size
 {
     struct td_master *master = (struct td_master *)driver;
 
+    if (master->port_check.has_asked)
+        td_port_check_hear(master, bytes, size);
     if (master->phase == PHASE_LISTENING)
         td_listener_received(driver, bytes, size);
     else
@@ -202,6 +207,8 @@ const struct protocol td_master_protocol = {
             [TROUBLE_REFUSING] = "the PLC refuses the diagnosis; leave any menu on its display",
             [TROUBLE_NO_IMAGE] = "the PLC answers, but no whole image arrives; look for "
                                  "interference along the line",
+            [TROUBLE_WRONG_PORT] = "a PG port answers here, so no telegram is sent; check the "
+                                   "server's port number, or name this device under pg",
         },
     .opened = on_opened,
     .closed = on_closed,

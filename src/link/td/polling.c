@@ -99,6 +99,15 @@ static void on_failed_diagnosis(struct td_master *master, enum td_result result)
         td_lose_link(master, troubles[result]);
 }
 
+/* Over a slow network the next would be due at once, and nothing else would ever be asked. */
+static void leave_room_after_diagnosis(struct td_master *master)
+{
+    const struct driver *driver = td_driver(master);
+
+    master->diagnosis_due =
+        MAX(master->diagnosis_due, driver->now + driver->settings.status_interval / 2);
+}
+
 static void on_diagnosis(struct td_master *master, enum td_result result)
 {
     const struct link_report *report = &td_driver(master)->report;
@@ -106,6 +115,7 @@ static void on_diagnosis(struct td_master *master, enum td_result result)
 
     if (accept_reply(master, result)) {
         master->failing_since = NEVER;
+        leave_room_after_diagnosis(master);
         notice_changes(master, &before);
     } else {
         on_failed_diagnosis(master, result);

@@ -130,7 +130,7 @@ TEST(a_link_can_have_latency_and_pg_a_filter)
     ck_assert_int_eq(settings->plcs->links[LINK_PG].latency, MSEC(300));
     ck_assert(settings->plcs->links[LINK_PG].filter);
     ck_assert_uint_eq(settings->warning_count, 0);
-    assert_warned(accepted(IN_TD("latency_ms = 2000;")), "raise stale_after_ms to 4200");
+    assert_warned(accepted(IN_TD("latency_ms = 2000;")), "raise stale_after_ms to 10355");
     assert_warned(accepted(WITH_PG("filter = true; }; stale_after_ms = 500;")), "to 600");
     assert_refused((struct refusal){IN_TD("latency_ms = 2001;"), 2, "2000"});
     assert_refused((struct refusal){IN_TD("filter = true;"), 2, "filter"});

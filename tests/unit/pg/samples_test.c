@@ -59,12 +59,31 @@ TEST(an_ordinary_change_is_served_with_the_last_byte)
     ck_assert_int_eq(peer.report->image.analog[0], 523);
 }
 
-TEST_EACH(over_a_slow_network_the_next_bytes_decide, 2)
+TEST(a_link_whose_frames_all_turn_out_shifted_is_in_trouble)
+{
+    struct bytes frame = frame_with(67, 170);
+
+    peer_enter_cycle();
+    for (int i = 0; i < 100 && peer.report->trouble == TROUBLE_NONE; i++) {
+        peer_feed(frame.data, frame.size);
+        peer_say("00 AA");
+        peer_wait(MSEC(200));
+        if (strstr(peer_listen(), "02 1F 02")) {
+            peer_say("06 03 1F 02 42");
+            exchange(MODE, RUNNING);
+            exchange(FETCH, "06");
+        }
+    }
+    ck_assert_int_ne(peer.report->trouble, TROUBLE_NONE);
+    ck_assert_uint_eq(peer.report->images, 1);
+}
+
+TEST_EACH(behind_a_server_the_next_bytes_decide_however_late, 2)
 {
     struct bytes next = hex(_i ? FRAME_0BA5 : "00 AA");
 
     peer_enter_cycle();
-    peer.driver->settings.latency = MSEC(300);
+    peer.driver->settings.is_remote = true;
     serve(frame_with(67, 170));
     peer_wait(MSEC(200));
     peer_feed(next.data, MIN(next.size, 10));

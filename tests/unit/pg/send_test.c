@@ -22,13 +22,13 @@ static void assert_no_20_follows(void)
 TEST_EACH(the_byte_waits_for_as_long_as_a_refusal_can_take, 2)
 {
     watch_b23(6);
-    peer.driver->settings.latency = _i * MSEC(300);
+    peer.driver->settings.latency = _i * MSEC(250);
     expect("55");
     expect("13 13 02 0A");
 
     usec_t sent_at = peer.driver->now;
     expect("20 AA");
-    ck_assert_int_ge(peer.driver->now - sent_at, MSEC(40) + _i * MSEC(300));
+    ck_assert_int_ge(peer.driver->now - sent_at, MSEC(40) + _i * MSEC(250));
 }
 
 TEST(an_older_model_gets_the_query_in_one_piece)
@@ -57,7 +57,7 @@ TEST_EACH(the_byte_is_not_sent_after_a_hold_up, 2)
     watch_b23(6);
     expect("55");
     expect("13 13 02 0A");
-    peer.driver->now += _i ? SECONDS(5) : MSEC(500);
+    peer.driver->now += _i ? SECONDS(5) : MSEC(550);
     pg_protocol.expired(peer.driver);
     assert_no_20_follows();
 }
@@ -73,13 +73,43 @@ TEST(a_refusal_that_lay_unread_while_the_loop_was_busy_still_counts)
     assert_no_20_follows();
 }
 
-TEST(the_byte_is_not_sent_where_listening_outlasts_the_controllers_patience)
+static void connect_slowly(usec_t round_trip, usec_t latency)
 {
-    watch_b23(6);
+    peer_connect(6, STOPPED);
+    peer.driver->settings.watch_list = (struct watch_list){.count = 2, .ids = {0x0A, 0x20}};
+    peer.driver->settings.latency = latency;
+    expect(MODE);
+    peer_wait(round_trip);
+}
+
+TEST(the_byte_waits_for_a_refusal_over_a_network_that_nobody_said_was_slow)
+{
+    connect_slowly(MSEC(100), 0);
+    peer_say(RUNNING);
     expect("55");
-    peer.driver->settings.latency = MSEC(500);
     expect("13 13 02 0A");
+    peer_wait(MSEC(150));
+    peer_say("15 05");
     assert_no_20_follows();
+}
+
+TEST_EACH(over_too_slow_a_link_b23_is_not_watched, 2)
+{
+    connect_slowly(_i ? MSEC(200) : 0, _i ? 0 : MSEC(251));
+    peer_say(RUNNING);
+    expect(FETCH);
+}
+
+TEST(over_too_slow_a_link_a_write_that_needs_the_byte_is_refused_unsent)
+{
+    struct point_value value = {{.kind = POINT_MEM, .index = 0x0570}, 0x20};
+
+    connect_slowly(0, MSEC(300));
+    peer_submit((struct command){.kind = COMMAND_WRITE_MEMORY, .values = &value, .count = 1});
+    peer_say(STOPPED);
+    exchange("02 00 FF 48 FF", "06 03 00 FF 48 FF 00");
+    expect(MODE);
+    assert_outcome(OUTCOME_TOO_SLOW);
 }
 
 TEST_EACH(a_list_of_32_goes_to_a_0ba6_with_one_block_twice_or_not_at_all, 3)

@@ -56,3 +56,42 @@ TEST(a_cycle_over_a_slow_network_loses_no_frame)
         ck_assert_int_eq(plant_read(TABLE_INPUT, 0, 1), 0);
     ck_assert_uint_eq(plc_report(plant.gateway.plcs[0], LINK_PG)->errors, 0);
 }
+
+TEST(td_brings_images_at_the_longest_latency)
+{
+    static char td[] = "td";
+
+    delay = plant.settings.links[LINK_TD].latency = MSEC(2000);
+    plant.settings.stale_after = MSEC(10355); /* as --check proposes */
+    plant.settings.links[LINK_TD].poll_interval = MSEC(155);
+    plant_create("0BA6");
+    cable_plug(plant.cable, false);
+    logo_add_td_cable(plant.logo, td)->to_host.tamper = hold_back;
+    plant.settings.links[LINK_TD].device = td;
+    plc_apply_settings(plant.gateway.plcs[0], &plant.settings);
+    timeline_run(SECONDS(90));
+    for (usec_t end = clock_now() + SECONDS(60); timeline_step(end);)
+        ck_assert_int_eq(plant_read(TABLE_INPUT, 0, 1), 0);
+}
+
+static void forbid_telegrams(struct wire *wire, const uint8_t *bytes, size_t size)
+{
+    assert_bytes(bytes, size, "21 02 1F 02");
+    wire_put(wire, bytes, size);
+}
+
+TEST_EACH(no_telegram_goes_to_a_servers_pg_port, 6)
+{
+    static const char *const models[] = {"0BA4", "0BA5", "0BA6"};
+    static char server[] = "tcp://127.0.0.1:4001"; /* only the name of a simulated cable */
+
+    plant.settings.links[LINK_PG].device = NULL;
+    plant.settings.links[LINK_TD].device = server;
+    plant.logo = logo_create(models[_i / 2], server);
+    logo_pg_cable(plant.logo)->to_plc.tamper = forbid_telegrams;
+    if (_i % 2)
+        logo_press_stop(plant.logo);
+    gateway_switch(&plant.gateway, &plant.settings, 1);
+    timeline_run(SECONDS(60));
+    ck_assert_int_eq(plc_report(plant.gateway.plcs[0], LINK_TD)->trouble, TROUBLE_WRONG_PORT);
+}

@@ -1,8 +1,8 @@
 #include "bench.h"
 #include "config/rig.h"
 #include "plc/gate.h"
+#include "plc/read.h"
 #include "plc/request.h"
-
 
 #define PINNED "program_checksum = 0x7BC4;"
 #define ON_DELAY "21 40 00 00 7A 80 00 00"

@@ -37,7 +37,11 @@ static struct command *take_command(void *context, enum link_kind kind)
 
 static void finish_command(void *context, enum outcome outcome)
 {
-    queue_finish_command(&((struct plc *)context)->queue, outcome);
+    struct plc *plc = context;
+
+    /* What has confirmed a write is published before the write is. */
+    state_update(&plc->state);
+    queue_finish_command(&plc->queue, outcome);
 }
 
 static enum outcome check_command(void *context)

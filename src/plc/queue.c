@@ -258,11 +258,12 @@ enum outcome queue_check_command(const struct queue *queue)
 
 bool queue_is_hurried(const struct queue *queue)
 {
+    usec_t patience = state_report(queue->state, LINK_TD)->is_starting_up ? 0 : URGENT_PATIENCE;
     const struct request *request;
 
     TAILQ_FOREACH (request, &queue->open, entry) {
-        if (request->stage == REQUEST_WAITING &&
-            clock_now() - request->asked_at >= URGENT_PATIENCE && is_urgent(request))
+        if (request->stage == REQUEST_WAITING && clock_now() - request->asked_at >= patience &&
+            is_urgent(request))
             return true;
     }
     return false;

@@ -61,7 +61,6 @@ static void on_written(void *context, enum outcome outcome)
 static void write_key(struct tap *tap, struct plc *plc, bool down)
 {
     tap->key.value = down;
-    tap->requester.asked_at = clock_now();
 
     enum outcome outcome = plc ? write_points(plc, &tap->key, 1, &tap->requester) : OUTCOME_NO_LINK;
     if (outcome != OUTCOME_PENDING)
@@ -70,7 +69,10 @@ static void write_key(struct tap *tap, struct plc *plc, bool down)
 
 static void release(void *context)
 {
-    write_key(context, find_plc(context), false);
+    struct tap *tap = context;
+
+    tap->requester.asked_at = clock_now();
+    write_key(tap, find_plc(tap), false);
 }
 
 static void on_caller_gone(void *context)

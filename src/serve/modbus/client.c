@@ -60,25 +60,17 @@ static enum outcome execute_write(struct client *client, struct plc *plc, const 
 }
 
 /* Only a link that is up counts, because a pulled cable may be moved to another model. */
-static const struct model *connected_model(const struct plc *plc)
-{
-    for (enum link_kind kind = 0; kind < LINK_KINDS; kind++) {
-        if (plc_report(plc, kind)->up)
-            return plc_report(plc, kind)->model;
-    }
-    return NULL;
-}
-
 static enum outcome identify(const struct plc *plc, const struct adu *adu)
 {
-    const struct model *model = connected_model(plc);
+    enum outcome outcome = state_check_pairing(plc_state(plc));
 
     if (adu->first_object > OBJECT_PRODUCT_CODE || adu->last_object < OBJECT_PRODUCT_CODE)
         return OUTCOME_OK;
-    if (!model)
-        return OUTCOME_LINK_DOWN;
-    product_code = model->name;
-    return OUTCOME_OK;
+    if (outcome == OUTCOME_OK)
+        outcome = state_check_links(plc_state(plc), ALL_LINKS);
+    if (outcome == OUTCOME_OK)
+        product_code = plc_model(plc)->name;
+    return outcome;
 }
 
 static enum outcome execute(struct client *client, const struct adu *adu)

@@ -169,3 +169,13 @@ TEST(the_clock_and_memory_are_fetched_afresh_in_stop_and_refused_in_run)
     assert_registers(TABLE_HOLDING, 1400, 2024, 3, 1, 0, 0, 5, 65535);
     assert_registers(TABLE_HOLDING, MEMORY_AT + 1, logo_peek(plant.logo, NAME_ADDRESS + 1));
 }
+
+TEST(bits_can_be_read_in_whole_words_and_keys_without_a_link_read_0)
+{
+    plant_start("0BA5");
+    assert_registers(TABLE_COIL, 8998, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0);
+    ck_assert_int_eq(plant_read(TABLE_COIL, 8976, 16), 0x02);
+    ck_assert_int_eq(plant_read(TABLE_INPUT, 992, 16), 0x02);
+    plant.gaps_are_errors = true;
+    ck_assert_int_eq(plant_read(TABLE_COIL, 8992, 9), 0x02);
+}

@@ -1,0 +1,67 @@
+#include "plc/restore_lock.h"
+
+#include "base/log.h"
+#include "unit.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+struct entry {
+    char name; /* 0 if there is no such PLC */
+    uint8_t unit;
+    char device[2];
+};
+
+/* The restore that failed was into "a", unit 1, on device "x". */
+static const struct {
+    bool file_is_empty; /* as the first release left it */
+    struct entry entries[2];
+    int locked; /* -1 for neither */
+} cases[] = {
+    {false, {{'a', 1, "x"}, {'b', 2, "y"}}, 0}, {false, {{'b', 1, "y"}, {'c', 2, "x"}}, 1},
+    {false, {{'b', 1, "x"}, {'a', 2, "y"}}, 0}, {false, {{'a', 1, "y"}, {'b', 2, "x"}}, 0},
+    {false, {{'c', 1, "z"}, {'b', 2, "y"}}, 0}, {false, {{'b', 2, "y"}}, -1},
+    {true, {{'b', 1, "y"}, {'a', 2, "x"}}, 1},  {true, {{'c', 7, "z"}}, 0},
+};
+
+static char directory[] = "/tmp/logod-lock-XXXXXX";
+
+static struct plc_settings settings_of(const struct entry *entry)
+{
+    struct plc_settings settings = {.name = "plc", .unit = entry->unit};
+
+    settings.links[LINK_PG].device = (char *)entry->device;
+    ck_assert_int_gt(
+        asprintf(&settings.restore_marker, "%s/unfinished-restore-%c", directory, entry->name), 0);
+    return settings;
+}
+
+TEST_EACH(the_lock_finds_its_plc_whatever_was_edited_while_logod_was_down, LENGTH(cases))
+{
+    size_t count = cases[_i].entries[1].name ? 2 : 1;
+    struct plc_settings after[2];
+
+    log_set_level(LEVEL_ERROR);
+    ck_assert_ptr_nonnull(mkdtemp(directory));
+
+    struct plc_settings before = settings_of(&cases[0].entries[0]);
+    restore_lock_begin(&(struct restore_lock){0}, &before);
+    if (cases[_i].file_is_empty)
+        ck_assert_int_eq(truncate(before.restore_marker, 0), 0);
+
+    for (size_t i = 0; i < count; i++)
+        after[i] = settings_of(&cases[_i].entries[i]);
+    restore_lock_sort_files(after, count);
+    for (size_t i = 0; i < count; i++) {
+        struct restore_lock lock = {0};
+
+        restore_lock_reload(&lock, &after[i], NULL);
+        ck_assert_int_eq(lock.is_held, cases[_i].locked == (int)i);
+        restore_lock_end(&lock, &after[i], true, true);
+        free(after[i].restore_marker);
+    }
+    ck_assert_int_eq(unlink(before.restore_marker) == 0, cases[_i].locked < 0);
+    ck_assert_int_eq(rmdir(directory), 0);
+    free(before.restore_marker);
+}

@@ -1,0 +1,157 @@
+/* A PLC with both links, which lead to one simulated controller or to two. */
+#include "plant.h"
+
+#define KEY_F1_COIL 9012
+
+static struct logo *on_td;
+
+static void start(const char *pg_model, bool is_same)
+{
+    static char td[] = "td";
+
+    plant_create(pg_model);
+    on_td = is_same ? plant.logo : logo_create("0BA6", "unused");
+    logo_add_td_cable(on_td, td);
+    plant.settings.links[LINK_TD] =
+        (struct link_settings){.device = td, .poll_interval = MSEC(155)};
+    plc_apply_settings(plant.gateway.plcs[0], &plant.settings);
+}
+
+static void give_td_another_checksum(void)
+{
+    ((struct program *)logo_program(on_td))->checksum[0]++;
+}
+
+static enum mismatch mismatch(void)
+{
+    return plc_state(plant.gateway.plcs[0])->pairing.mismatch;
+}
+
+static void assert_all_is_refused(void)
+{
+    assert_registers(TABLE_INPUT, 1011, 1, 1, 0, 0);
+    ck_assert_int_eq(plant_read(TABLE_INPUT, 0, 1), 0x04);
+    ck_assert_int_eq(plant_read(TABLE_COIL, RUN_COIL, 1), 0x04);
+    ck_assert_int_eq(plant_read(TABLE_HOLDING, 1400, 1), 0x04);
+    ck_assert_int_eq(WRITE(TABLE_COIL, RUN_COIL, 0), 0x04);
+    ck_assert_int_eq(WRITE(TABLE_COIL, KEY_F1_COIL, 1), 0x04);
+    ck_assert_int_eq(WRITE(TABLE_COIL, KEY_F1_COIL, 0), 0);
+}
+
+TEST_EACH(two_controllers_get_04_whatever_on_stale_says, 3 * 3)
+{
+    static const enum mismatch kinds[] = {MISMATCH_MODEL, MISMATCH_PROGRAM, MISMATCH_MODE};
+
+    plant.settings.on_stale = _i / 3;
+    start(_i % 3 == 0 ? "0BA5" : "0BA6", false);
+    if (_i % 3 == 1)
+        give_td_another_checksum();
+    if (_i % 3 == 2)
+        logo_press_stop(plant.logo);
+    timeline_run(SECONDS(8));
+    ck_assert_int_eq(mismatch(), kinds[_i % 3]);
+    assert_all_is_refused();
+    ck_assert(logo_is_running(on_td));
+}
+
+TEST(nothing_is_blended_or_stopped_while_the_checksums_are_in_doubt)
+{
+    start("0BA6", false);
+    give_td_another_checksum();
+    while (!plc_report(plant.gateway.plcs[0], LINK_TD)->up)
+        timeline_run(MSEC(1));
+    ck_assert_int_eq(plant_read(TABLE_INPUT, 0, 1), 0x0B);
+    ck_assert_int_ne(WRITE(TABLE_COIL, RUN_COIL, 0), 0);
+    ck_assert(logo_is_running(plant.logo) && logo_is_running(on_td));
+}
+
+TEST(the_finding_stands_while_a_link_is_down_and_ends_when_the_links_agree)
+{
+    start("0BA6", false);
+    give_td_another_checksum();
+    timeline_run(SECONDS(8));
+    cable_plug(plant.cable, false);
+    for (int second = 0; second < 10; second++) {
+        cable_plug(plant.cable, second >= 3);
+        for (usec_t end = clock_now() + SECONDS(1); timeline_step(end);)
+            ck_assert_int_eq(plant_read(TABLE_INPUT, 0, 1), 0x04);
+    }
+    ((struct program *)logo_program(on_td))->checksum[0]--;
+    timeline_run(SECONDS(3));
+    ck_assert_int_eq(plant_read(TABLE_INPUT, 0, 1), 0);
+}
+
+TEST(one_controller_is_never_taken_for_two_as_its_program_and_mode_change)
+{
+    start("0BA6", true);
+    for (int i = 0; i < 60; i++) {
+        for (usec_t end = clock_now() + MSEC(2500 + 70 * i); timeline_step(end);)
+            ck_assert_int_eq(state_check_pairing(plc_state(plant.gateway.plcs[0])), OUTCOME_OK);
+        (i % 2 ? logo_press_start : logo_press_stop)(plant.logo);
+        give_td_another_checksum();
+    }
+}
+
+TEST_EACH(either_link_keeps_the_image_fresh_when_the_other_is_pulled, 2)
+{
+    start("0BA6", true);
+    timeline_run(SECONDS(5));
+    cable_plug(_i ? plant.cable : logo_td_cable(on_td), false);
+    for (usec_t end = clock_now() + SECONDS(5); timeline_step(end);)
+        ck_assert_int_eq(plant_read(TABLE_INPUT, 0, 1), 0);
+}
+
+static bool f1_is_down(void)
+{
+    return logo_image(plant.logo).f[0] & 1;
+}
+
+TEST(a_release_that_finds_the_queue_full_outlasts_the_presses_before_it)
+{
+    static struct call calls[16];
+
+    start("0BA6", true);
+    timeline_run(SECONDS(5));
+    for (size_t i = 0; i < LENGTH(calls); i++)
+        call_begin(&calls[i], (struct span){TABLE_COIL, KEY_F1_COIL, 1}, (uint16_t[]){1});
+    ck_assert_int_eq(WRITE(TABLE_COIL, KEY_F1_COIL, 0), 0x06);
+    timeline_run(SECONDS(5));
+    ck_assert_int_eq(calls[15].outcome, OUTCOME_OK);
+    ck_assert(!f1_is_down());
+}
+
+TEST_EACH(a_release_in_a_bad_request_counts_only_from_one_who_may_write, 2)
+{
+    struct requester requester = {.rights = _i ? ALL_PERMISSIONS : PERMISSION_BIT(PERMISSION_RUN)};
+
+    start("0BA6", true);
+    timeline_run(SECONDS(5));
+    ck_assert_int_eq(WRITE(TABLE_COIL, KEY_F1_COIL, 1), 0);
+    ck_assert_int_eq(registers_write(plant.gateway.plcs[0],
+                                     (struct span){TABLE_COIL, KEY_F1_COIL - 2, 3},
+                                     (uint16_t[]){1, 1, 0}, &requester),
+                     _i ? OUTCOME_TWO_CURSOR_KEYS : OUTCOME_CLIENT_DENIED);
+    timeline_run(SECONDS(1));
+    ck_assert_int_eq(f1_is_down(), !_i);
+}
+
+static void slow_down_init(struct wire *wire, const uint8_t *bytes, size_t size)
+{
+    if (size > 14 && bytes[14] == 0x01)
+        wire_pause(wire, MSEC(4900));
+    wire_put(wire, bytes, size);
+}
+
+TEST(a_stop_waits_out_the_slowest_init)
+{
+    start("0BA6", true);
+    cable_plug(plant.cable, false);
+    timeline_run(SECONDS(5));
+    logo_td_cable(on_td)->to_host.tamper = slow_down_init;
+    give_td_another_checksum();
+    while (!plc_report(plant.gateway.plcs[0], LINK_TD)->is_starting_up)
+        timeline_run(MSEC(1));
+    timeline_run(MSEC(50));
+    ck_assert_int_eq(WRITE(TABLE_COIL, RUN_COIL, 0), 0);
+    ck_assert(!logo_is_running(plant.logo));
+}

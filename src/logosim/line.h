@@ -6,7 +6,7 @@
 
 #include "base/loop.h"
 #include "base/timer.h"
-#include "logosim/side.h"
+#include "logosim/controller/side.h"
 
 /* The bytes under way in one direction. */
 struct lane {

@@ -1,8 +1,8 @@
 /* A controller's PG port. Where the real answer is unknown, it gives an awkward one. */
 #pragma once
 
-#include "logosim/controller.h"
-#include "logosim/side.h"
+#include "logosim/controller/controller.h"
+#include "logosim/controller/side.h"
 
 /* 55 13 13 n, the longest watch list, AA */
 #define PG_QUERY_MAX_SIZE (4 + UINT8_MAX + 1)

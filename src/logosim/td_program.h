@@ -2,7 +2,7 @@
 #pragma once
 
 #include "link/td/telegram.h"
-#include "logosim/controller.h"
+#include "logosim/controller/controller.h"
 
 /* Gives the data of the reply to a program read. False if the opcode names no part of it. */
 bool td_program_read(const struct program *program, uint8_t opcode, uint8_t data[TD_MAX_DATA],

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "link/td/telegram.h"
-#include "logosim/controller.h"
-#include "logosim/side.h"
+#include "logosim/controller/controller.h"
+#include "logosim/controller/side.h"
 
 #define TD_TURNAROUND MSEC(3) /* from the end of a query to its reply */
 

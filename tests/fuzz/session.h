@@ -6,7 +6,7 @@
 
 #include "fuzz.h"
 #include "link/driver.h"
-#include "logosim/side.h"
+#include "logosim/controller/side.h"
 
 /* The steps of a script, with their operands. "skip" replies pass unharmed first. */
 enum step {

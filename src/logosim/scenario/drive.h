@@ -1,7 +1,7 @@
 /* What moves one input by itself. All times are plant time. */
 #pragma once
 
-#include "logosim/controller.h"
+#include "logosim/controller/controller.h"
 
 #define DRIVE_STEP MSEC(100) /* an analog input moves no more often */
 #define DRIVE_SPAN 1000

@@ -1,7 +1,7 @@
 /* A simulated controller's state, for someone at a terminal. */
 #pragma once
 
-#include "logosim/controller.h"
+#include "logosim/controller/controller.h"
 
 #include <stdio.h>
 

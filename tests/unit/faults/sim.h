@@ -6,7 +6,7 @@
  */
 #pragma once
 
-#include "logosim/controller.h"
+#include "logosim/controller/controller.h"
 #include "plc/plant.h"
 
 #define LONG_AGO 0

@@ -5,7 +5,7 @@
 #pragma once
 
 #include "base/timer.h"
-#include "logosim/side.h"
+#include "logosim/controller/side.h"
 #include "port/port.h"
 
 #include <stdbool.h>

@@ -1,4 +1,4 @@
-#include "logosim/faults.h"
+#include "logosim/controller/faults.h"
 
 #include <string.h>
 

@@ -1,4 +1,4 @@
-#include "logosim/controller.h"
+#include "logosim/controller/controller.h"
 
 #include <string.h>
 #include <time.h>

@@ -1,7 +1,7 @@
 /* What a scenario has made go wrong with one port. Zeroed, all is well. */
 #pragma once
 
-#include "logosim/side.h"
+#include "logosim/controller/side.h"
 
 #include <stdbool.h>
 

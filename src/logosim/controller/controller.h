@@ -7,8 +7,8 @@
 #include "link/td/wire.h"
 #include "logo/calendar.h"
 #include "logosim/circuit/design.h"
+#include "logosim/controller/faults.h"
 #include "logosim/engine/engine.h"
-#include "logosim/faults.h"
 
 #define CONTROLLER_START_DELAY SECONDS(1)
 #define CONTROLLER_PROGRAM_SIZE 0x4200

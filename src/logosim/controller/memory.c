@@ -1,7 +1,7 @@
 /* A simulated controller's memory, and how what is written there reaches its circuit. */
 #include "logo/memory.h"
 #include "base/log.h"
-#include "logosim/controller.h"
+#include "logosim/controller/controller.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -2,8 +2,10 @@
 
 import csv
 import datetime
+import itertools
 import os
 import re
+import signal
 import socket
 import subprocess
 import threading
@@ -304,6 +306,22 @@ def test_watch_prints_a_line_for_each_change_when_it_has_no_terminal(bench):
     plant.ctl.text("stop")
     watch.wait_for_log(r"^\d{4}-\d\d-\d\d \d\d:\d\d:\d\d  status\.mode  2$")
     assert len(watch.log(r"status\.td +0$")) == 1
+
+
+def test_watch_shows_every_image_though_it_is_suspended_and_the_plc_is_renamed(bench):
+    plant = controlled(bench, bench.plant())
+    numbers = itertools.count(1000)
+    watch = plant.ctl.start("watch", "AI3")
+    watch.wait_for_log("AI3")
+    watch.child.send_signal(signal.SIGSTOP)
+    plant.cable.damage = lambda frame: showing_ai3(next(numbers))(frame)
+    wait_until(lambda: plant.cable.frames_damaged > 5, "five frames")
+    plant.ctl.config.write_text(plant.ctl.config.read_text().replace('"boiler"', '"kettle"'))
+    plant.ctl.text("reload")
+    watch.child.send_signal(signal.SIGCONT)
+    watch.wait_for_log("AI3 +1015$")
+    shown = [int(line.split()[-1]) for line in watch.log(r"AI3 +1\d{3}$")]
+    assert shown[:16] == list(range(1000, 1016))
 
 
 def test_watch_ends_with_its_reader_though_nothing_changes(bench):

@@ -271,3 +271,12 @@ def test_with_device_there_is_no_file_to_reload(bench):
     daemon.child.send_signal(signal.SIGHUP)
     daemon.wait_for_log("no file to reload.*--device")
     bench.client(daemon).wait_for_images()
+
+
+def test_a_plc_that_moves_to_another_unit_is_named(bench, boiler):
+    site = Site(bench, boiler)
+    pump = plc(bench.path("absent"), name="pump")
+    assert site.reload(boiler, pump) and not site.daemon.log("moves from")
+    assert site.reload(pump, boiler | {"name": "kettle"})
+    assert site.daemon.log("^warning: kettle moves from unit 1 to unit 2")
+    assert site.daemon.log("^warning: pump moves from unit 2 to unit 1")

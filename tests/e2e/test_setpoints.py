@@ -33,6 +33,7 @@ def test_a_setpoint_is_sent_once_and_brings_no_start_up(plant):
     assert client.write_registers(0, [0, 45000]) is None
     assert client.read(HOLDING, 0, 2) == [0, 45000]
     assert (len(plant.td.queries("21")), len(plant.td.queries("01"))) == (1, 1)
+    assert plant.daemon.log(r"B200\.T = 45000 \(was 30000\): confirmed")
 
 
 def test_a_part_that_is_refused_out_of_order_is_read_in_order(plant):

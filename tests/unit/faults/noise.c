@@ -193,12 +193,12 @@ static void see_pg_write(const struct wire *wire, const uint8_t *bytes, size_t s
 
     if (!goes_on)
         query.so_far.size = 0;
+    if (!goes_on && wire->head == wire->tail)
+        sim.pg_faults = 0;
     if (!begins && !goes_on) {
         writes_judge_query(LINK_PG, bytes, size);
         return;
     }
-    if (!goes_on && wire->head == wire->tail)
-        sim.pg_faults = 0;
     tally->guarded_queries += !goes_on;
     memcpy(query.so_far.data + query.so_far.size, bytes, size);
     query.so_far.size += size;

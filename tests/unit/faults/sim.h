@@ -73,7 +73,7 @@ extern struct sim {
     usec_t started_at;    /* when the controller last took a START */
     usec_t mangled_until; /* it may take a PG query for something that was never sent */
     usec_t forged_ack_at; /* when noise that equals PG's one-byte reply last arrived */
-    unsigned pg_faults;   /* since a query that holds 20 last began on a quiet line */
+    unsigned pg_faults;   /* since a PG query last began on a quiet line */
     usec_t td_lag; /* the longest that a TD reply has taken to arrive since the last long calm */
 } sim;
 

@@ -151,6 +151,17 @@ static void update_pairing(struct plc_state *state, usec_t now)
                     mismatch_text(state->pairing.mismatch));
 }
 
+/* What is only overheard was asked for at no known time, so it never overrules PG. */
+static bool may_be_outdated(const struct plc_state *state, enum link_kind kind)
+{
+    const struct link_report *report = state_report(state, kind);
+    bool is_overheard = report->has_yielded || state->links[kind]->settings->listen_only;
+
+    if (is_overheard && state_report(state, LINK_PG)->up)
+        return true;
+    return kind != state->mode_change.link && report->mode_at < state->mode_change.arrived_at;
+}
+
 static void take_mode(struct plc_state *state, enum link_kind kind, usec_t now)
 {
     const struct link_report *report = state_report(state, kind);
@@ -160,8 +171,7 @@ static void take_mode(struct plc_state *state, enum link_kind kind, usec_t now)
 
     if (!runs)
         state->stopped_at = MAX(state->stopped_at, report->mode_at);
-    if (is_change && state->mode != MODE_UNKNOWN && kind != state->mode_change.link &&
-        report->mode_at < state->mode_change.arrived_at)
+    if (is_change && state->mode != MODE_UNKNOWN && may_be_outdated(state, kind))
         return;
     if (is_change) {
         state->mode_change.link = kind;

@@ -28,6 +28,7 @@
  */
 #define LONGEST_PAUSE (PG_REPLY_TIME - MSEC(50))
 #define RECALL_TIME MSEC(250)
+#define RECALL_MARGIN MSEC(30)
 
 /* What was measured counts too, as a user may not know how slow the network is. */
 static usec_t round_trip(const struct pg_master *master)
@@ -74,6 +75,7 @@ static void recall(struct pg_master *master)
 static void send_piece(struct pg_master *master)
 {
     struct pg_outbox *outbox = &master->exchange.outbox;
+    usec_t gives_up_at = master->exchange.line_busy_at + PG_REPLY_TIME;
     size_t first = outbox->sent++;
 
     while (first > 0 && outbox->sent < outbox->size && outbox->bytes[outbox->sent] != PG_ERASE)
@@ -84,7 +86,7 @@ static void send_piece(struct pg_master *master)
     if (pg_is_sending(master))
         pg_set_alarm(master, heard_by + LISTENING_TIME, on_listened);
     else
-        pg_set_alarm(master, heard_by + RECALL_TIME, recall);
+        pg_set_alarm(master, MIN(heard_by + RECALL_TIME, gives_up_at - RECALL_MARGIN), recall);
 }
 
 static void withhold(struct pg_master *master)

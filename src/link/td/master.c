@@ -61,9 +61,9 @@ static void overhear_reply(struct td_master *master, const struct td_telegram *r
 {
     size_t owed = master->ledger.count;
 
-    /* One for a query of ours may be old. */
+    /* One for a query of ours may be old, also for one from before a reload or a restart. */
     td_ledger_take_reply(&master->ledger, reply->opcode);
-    if (master->ledger.count == owed)
+    if (master->ledger.count == owed && td_driver(master)->report.has_yielded)
         td_listener_hear(&master->listener, reply);
     listen_for(master, FIRST_LISTENING);
 }

@@ -9,7 +9,7 @@
 #define TD_END 0x16
 #define LONGEST_DELAY SECONDS(3)
 
-#define GUARD_PAUSE MSEC(100)
+#define GUARD_PAUSE MSEC(400)
 
 /* The PG query that is going out, which the guard of 20 may cut into pieces. */
 static struct {
@@ -232,7 +232,8 @@ static void on_reply(struct wire *wire, const uint8_t *bytes, size_t size)
     if (channel->kind == LINK_PG && size > LONGEST_PG_REPLY)
         channel->disturbed_until = MAX(channel->disturbed_until, wire->free_at);
     if (channel->kind == LINK_TD)
-        sim.td_lag = MAX(sim.td_lag, wire->free_at - clock_now());
+        sim.td_lag = MAX(sim.td_lag, wire->free_at - clock_now() +
+                                         (usec_t)wire->cable->burst * wire->cable->byte_time);
 }
 
 void noise_attach(struct channel *channel)

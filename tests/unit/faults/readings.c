@@ -99,7 +99,7 @@ static bool is_back(const struct channel *channel)
 
 static void judge_recovery(struct channel *channel, bool is_up)
 {
-    usec_t time = sim.is_reloading ? 0 : clock_now() - channel->disturbed_until;
+    usec_t time = clock_now() - channel->disturbed_until;
 
     if (time > recovery_limits[channel->kind] && !(channel->is_back && is_up))
         violation("slow recovery: the %s link is not back %" PRId64 " ms after the fault",

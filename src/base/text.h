@@ -1,6 +1,8 @@
 /* Text from users and controllers: checking it, showing it safely, and guessing what was meant. */
 #pragma once
 
+#include "base/util.h"
+
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -14,6 +16,10 @@ bool text_is_printable(const char *text);
 
 /* Replaces control characters and bytes that are not UTF-8 with '?'. */
 void text_make_printable(char *text);
+
+/* Adds to the text in an array. What does not fit is cut off. */
+#define text_append(array, ...) text_append_to(array, sizeof(array), __VA_ARGS__)
+void text_append_to(char *text, size_t size, const char *format, ...) PRINTF_LIKE(3, 4);
 
 /* The number of characters, for aligning columns. */
 size_t text_width(const char *text);

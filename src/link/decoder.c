@@ -1,18 +1,6 @@
 #include "link/decoder.h"
 
-#include <stdarg.h>
-#include <stdio.h>
 #include <string.h>
-
-void meaning_add(struct meaning *meaning, const char *format, ...)
-{
-    size_t used = strlen(meaning->text);
-    va_list arguments;
-
-    va_start(arguments, format);
-    vsnprintf(meaning->text + used, sizeof meaning->text - used, format, arguments);
-    va_end(arguments);
-}
 
 void meaning_add_image(struct meaning *meaning, const struct image *image)
 {

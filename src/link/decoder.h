@@ -1,7 +1,7 @@
 /* Cuts the bytes of one link into messages, and says what each means. None of them is trusted. */
 #pragma once
 
-#include "base/error.h"
+#include "base/text.h"
 #include "logo/image.h"
 
 #include <stdbool.h>
@@ -37,7 +37,7 @@ struct decoder {
 extern const struct decoder pg_decoder;
 extern const struct decoder td_decoder;
 
-void meaning_add(struct meaning *meaning, const char *format, ...) PRINTF_LIKE(2, 3);
+#define meaning_add(meaning, ...) text_append((meaning)->text, __VA_ARGS__)
 
 /* The terminals that are not 0. */
 void meaning_add_image(struct meaning *meaning, const struct image *image);

@@ -4,7 +4,6 @@
 #include "logod/notify.h"
 #include "logod/reload.h"
 
-#include <stdarg.h>
 #include <string.h>
 
 #define CHECK_INTERVAL SECONDS(1)
@@ -17,16 +16,6 @@ struct summary {
 static const struct daemon *daemon;
 static struct timer timer;
 static struct summary shown;
-
-PRINTF_LIKE(2, 3) static void append(struct summary *summary, const char *format, ...)
-{
-    size_t length = strlen(summary->text);
-    va_list arguments;
-
-    va_start(arguments, format);
-    vsnprintf(summary->text + length, sizeof summary->text - length, format, arguments);
-    va_end(arguments);
-}
 
 static unsigned links_down(const struct plc *plc)
 {
@@ -46,16 +35,16 @@ static bool is_well(const struct plc *plc)
 
 static void describe_plc(struct summary *summary, const struct plc *plc)
 {
-    append(summary, "%s: ", plc_settings(plc)->name);
+    text_append(summary->text, "%s: ", plc_settings(plc)->name);
     if (plc_state(plc)->pairing.mismatch != MISMATCH_NONE)
-        append(summary, "links to different controllers; ");
+        text_append(summary->text, "links to different controllers; ");
     else if (state_check_links(plc_state(plc), ALL_LINKS) != OUTCOME_OK)
-        append(summary, "link down; ");
+        text_append(summary->text, "link down; ");
     else if (links_down(plc))
-        append(summary, "%s, %s link down; ", mode_name(plc_state(plc)->mode),
-               links_down(plc) == LINK_BIT(LINK_PG) ? "PG" : "TD");
+        text_append(summary->text, "%s, %s link down; ", mode_name(plc_state(plc)->mode),
+                    links_down(plc) == LINK_BIT(LINK_PG) ? "PG" : "TD");
     else
-        append(summary, "%s; ", mode_name(plc_state(plc)->mode));
+        text_append(summary->text, "%s; ", mode_name(plc_state(plc)->mode));
 }
 
 /* Of many PLCs, only the first few that need attention are named. */
@@ -68,7 +57,7 @@ static void describe_plcs(struct summary *summary, const struct gateway *gateway
     for (size_t i = 0; i < gateway->count; i++)
         well += is_well(gateway->plcs[i]);
     if (!are_few)
-        append(summary, "%zu of %zu PLCs up and running; ", well, gateway->count);
+        text_append(summary->text, "%zu of %zu PLCs up and running; ", well, gateway->count);
     for (size_t i = 0; i < gateway->count && named < PLCS_NAMED; i++) {
         if (are_few || !is_well(gateway->plcs[i])) {
             describe_plc(summary, gateway->plcs[i]);
@@ -84,9 +73,9 @@ static void update(void *context)
 
     (void)context;
     if (reload_has_failed())
-        append(&summary, "The last reload failed; ");
+        text_append(summary.text, "The last reload failed; ");
     describe_plcs(&summary, daemon->gateway);
-    append(&summary, "%zu Modbus client%s", clients, clients == 1 ? "" : "s");
+    text_append(summary.text, "%zu Modbus client%s", clients, clients == 1 ? "" : "s");
     text_make_printable(summary.text);
 
     if (strcmp(summary.text, shown.text) != 0)

@@ -1,12 +1,10 @@
 #include "plc/event_log.h"
 
 #include "base/log.h"
+#include "base/text.h"
 #include "plc/events.h"
 
 #include <inttypes.h>
-#include <stdarg.h>
-#include <stdio.h>
-#include <string.h>
 
 #define VALUES_LOGGED 8
 
@@ -26,30 +24,20 @@ static struct refusals {
 
 static struct timer period;
 
-PRINTF_LIKE(2, 3) static void append(struct text *text, const char *format, ...)
-{
-    size_t length = strlen(text->chars);
-    va_list arguments;
-
-    va_start(arguments, format);
-    vsnprintf(text->chars + length, sizeof text->chars - length, format, arguments);
-    va_end(arguments);
-}
-
 static void append_values(struct text *text, const struct write_event *write)
 {
     char name[POINT_NAME_SIZE];
 
     for (size_t i = 0; i < MIN(write->count, VALUES_LOGGED); i++) {
-        append(text, "%s%s = %" PRId64, i ? ", " : "", point_name(write->values[i].point, name),
-               write->values[i].value);
+        text_append(text->chars, "%s%s = %" PRId64, i ? ", " : "",
+                    point_name(write->values[i].point, name), write->values[i].value);
         if (write->previous && write->previous[i] != VALUE_UNKNOWN)
-            append(text, " (was %" PRId64 ")", write->previous[i]);
+            text_append(text->chars, " (was %" PRId64 ")", write->previous[i]);
     }
     if (write->count > VALUES_LOGGED)
-        append(text, " and %zu more", write->count - VALUES_LOGGED);
+        text_append(text->chars, " and %zu more", write->count - VALUES_LOGGED);
     if (write->confirmed > 0 && write->confirmed < write->count)
-        append(text, " (the first %zu confirmed)", write->confirmed);
+        text_append(text->chars, " (the first %zu confirmed)", write->confirmed);
 }
 
 static void end_period(void *context)
@@ -81,15 +69,15 @@ static void log_write(const struct plc_settings *settings, const struct write_ev
 {
     struct text text = {""};
 
-    append(&text, "%s: write by %s: %s", settings ? settings->name : "modbus", write->requester,
-           write->subject ? write->subject : "");
+    text_append(text.chars, "%s: write by %s: %s", settings ? settings->name : "modbus",
+                write->requester, write->subject ? write->subject : "");
     append_values(&text, write);
     if (write->outcome == OUTCOME_OK) {
         log_info("%s: %s", text.chars, outcome_text(write->outcome));
         return;
     }
-    append(&text, ": failed, %s (exception %02X)", outcome_text(write->outcome),
-           outcome_exception(write->outcome));
+    text_append(text.chars, ": failed, %s (exception %02X)", outcome_text(write->outcome),
+                outcome_exception(write->outcome));
     if (outcome_may_have_acted(write->outcome))
         log_warning("%s", text.chars);
     else

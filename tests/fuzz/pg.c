@@ -12,26 +12,33 @@
 static const char *const models[] = {"0BA4", "0BA5", "0BA6"};
 
 /* The layout once more, from docs/protocol.md and without the code under test. */
-static bool is_frame(const struct model *model, struct input frame)
+static bool has_header(const struct model *model, struct input frame)
 {
     const uint8_t *bytes = frame.bytes;
     bool is_0ba6 = model->generation == 6;
 
-    return frame.size > 10 && memcmp(bytes, "\x55\x11\x11", 3) == 0 &&
+    return frame.size >= 10 && memcmp(bytes, "\x55\x11\x11", 3) == 0 &&
            bytes[7] == (is_0ba6 ? 0x19 : 0x11) && bytes[8] == (is_0ba6 ? 0x2C : 0x2A) &&
-           get_le16(bytes + 3) == 5 + bytes[7] + bytes[8] + bytes[9] &&
-           frame.size == 6U + get_le16(bytes + 3) && bytes[frame.size - 1] == 0xAA;
+           get_le16(bytes + 3) == 5 + bytes[7] + bytes[8] + bytes[9];
 }
 
-static void check_values(const uint8_t *frame, const struct image *image)
+static bool is_frame(const struct model *model, struct input frame)
+{
+    return has_header(model, frame) && frame.size == 6U + get_le16(frame.bytes + 3) &&
+           frame.bytes[frame.size - 1] == 0xAA;
+}
+
+static bool carries_image(const uint8_t *frame, const struct image *image)
 {
     const uint8_t *terminals = frame + 10 + frame[7];
     const uint8_t *analog = terminals + frame[8] - 32;
 
-    require(memcmp(image->b, frame + 10, 16) == 0 && memcmp(image->i, terminals, 3) == 0);
-    require(memcmp(image->q, terminals + (frame[7] == 0x19 ? 4 : 3), 2) == 0);
-    for (size_t i = 0; i < IMAGE_ANALOG_WORDS; i++)
-        require((uint16_t)image->analog[i] == get_le16(analog + 2 * i));
+    for (size_t i = 0; i < IMAGE_ANALOG_WORDS; i++) {
+        if ((uint16_t)image->analog[i] != get_le16(analog + 2 * i))
+            return false;
+    }
+    return memcmp(image->b, frame + 10, 16) == 0 && memcmp(image->i, terminals, 3) == 0 &&
+           memcmp(image->q, terminals + (frame[7] == 0x19 ? 4 : 3), 2) == 0;
 }
 
 static void check_lone_frame(const struct model *model, struct input input)
@@ -45,27 +52,39 @@ static void check_lone_frame(const struct model *model, struct input input)
         for (size_t size = 0; size < input.size; size++)
             require(pg_frame_check(model, bytes, size) == PG_FRAME_PARTIAL);
         pg_frame_decode(model, bytes, &frame);
-        check_values(bytes, &frame.image);
+        require(carries_image(bytes, &frame.image));
         require(memcmp(frame.extra, bytes + input.size - 1 - bytes[9], frame.extra_size) == 0);
         require(pg_frame_encode(model, &frame, encoded) == input.size);
-        check_values(encoded, &frame.image);
+        require(carries_image(encoded, &frame.image));
     }
     free(bytes);
 }
 
-/* An image comes from a whole frame that ends with the last byte heard. */
-static void check_image(const struct link_report *report, struct input heard)
+static bool ends_with_reported_frame(const struct link_report *report, struct input heard)
 {
     for (size_t size = 1; size <= MIN(heard.size, PG_FRAME_MAX_SIZE); size++) {
         struct input frame = {heard.bytes + heard.size - size, size};
 
-        if (is_frame(report->model, frame) && report->checksum == get_be16(frame.bytes + 5)) {
-            check_values(frame.bytes, &report->image);
-            require(!report->has_records || report->records_size == frame.bytes[9]);
-            return;
-        }
+        if (is_frame(report->model, frame) && report->checksum == get_be16(frame.bytes + 5) &&
+            carries_image(frame.bytes, &report->image) &&
+            (!report->has_records || report->records_size == frame.bytes[9]))
+            return true;
     }
-    require(!"an image has a frame");
+    return false;
+}
+
+/* An image comes from a whole frame. Nothing has followed that, or else the next frame's header. */
+static void check_image(const struct link_report *report, struct input heard)
+{
+    bool is_found = ends_with_reported_frame(report, heard);
+
+    for (size_t size = 1; size <= MIN(heard.size, PG_FRAME_MAX_SIZE) && !is_found; size++) {
+        struct input before = {heard.bytes, heard.size - size};
+
+        is_found = has_header(report->model, (struct input){heard.bytes + before.size, size}) &&
+                   ends_with_reported_frame(report, before);
+    }
+    require(is_found);
 }
 
 static bool changes_nothing(struct input sent)

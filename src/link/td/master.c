@@ -200,15 +200,16 @@ const struct protocol td_master_protocol = {
                 COMMAND_BIT(COMMAND_READ_PROGRAM),
     .advice =
         {
-            [TROUBLE_SILENT] = "nothing answers on this line; check that the LOGO! has power, "
-                               "that the cable gets its 3.3 V, and try swapping the A and B wires",
-            [TROUBLE_GARBLED] = "what comes back is garbled; check the wiring, and that a serial "
-                                "server is set to 19200 8E1",
+            [TROUBLE_SILENT] =
+                ("nothing answers on this line; check that the LOGO! has power, "
+                 "that the cable gets its 3.3 V, and try swapping the A and B wires"),
+            [TROUBLE_GARBLED] = ("what comes back is garbled; check the wiring, and that a serial "
+                                 "server is set to 19200 8E1"),
             [TROUBLE_REFUSING] = "the PLC refuses the diagnosis; leave any menu on its display",
-            [TROUBLE_NO_IMAGE] = "the PLC answers, but no whole image arrives; look for "
-                                 "interference along the line",
-            [TROUBLE_WRONG_PORT] = "a PG port answers here, so no telegram is sent; check the "
-                                   "server's port number, or name this device under pg",
+            [TROUBLE_NO_IMAGE] = ("the PLC answers, but no whole image arrives; look for "
+                                  "interference along the line"),
+            [TROUBLE_WRONG_PORT] = ("a PG port answers here, so no telegram is sent; check the "
+                                    "server's port number, or name this device under pg"),
         },
     .opened = on_opened,
     .closed = on_closed,

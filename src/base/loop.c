@@ -113,7 +113,9 @@ void loop_turn(usec_t until)
     else if (ready_count == 0)
         note_look(MIN(began_at + MSEC(timeout), now));
     ready_count = 0;
-    timers_run(now);
+
+    /* A timeout stands for "nothing came", so it waits until what came before it has been read. */
+    timers_run(looked_at);
 }
 
 usec_t loop_looked_at(void)

@@ -27,7 +27,8 @@ void loop_close(void);
 void loop_run(void);
 void loop_stop(void);
 
-/* Waits once, at most until the given time, and calls what is ready or due. */
+/* Waits once, at most until the given time. Calls what is ready, then the timers that were due by
+ * loop_looked_at(). */
 void loop_turn(usec_t until);
 
 /*

@@ -140,3 +140,32 @@ TEST(a_look_counts_only_once_every_ready_watch_has_had_its_turn)
     for (size_t i = 0; i < count; i++)
         ck_assert_int_gt(crowd[i].calls, 0);
 }
+
+static struct timer timeout;
+static int calls_at_timeout;
+
+static void note_calls(void *context)
+{
+    calls_at_timeout = probes[1].calls;
+    loop_stop();
+}
+
+static void answer_in_time_and_dawdle(void *context, uint32_t events)
+{
+    watch_stop(&probes[0].watch);
+    timer_set(&timeout, clock_now() + MSEC(1));
+    ck_assert_int_eq(write(probes[1].ends[1], "x", 1), 1);
+    while (clock_now() <= timeout.due)
+        continue;
+}
+
+TEST(what_arrives_during_a_hold_up_is_read_before_its_timeout_goes_off)
+{
+    ck_assert(loop_open());
+    timer_init(&timeout, note_calls, NULL);
+    watch_pipe(&probes[0], answer_in_time_and_dawdle);
+    watch_pipe(&probes[1], record);
+    close(probes[0].ends[1]);
+    loop_run();
+    ck_assert_int_gt(calls_at_timeout, 0);
+}

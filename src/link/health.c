@@ -6,6 +6,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#define MOST_PORT_PROBLEMS 5
+
 const char *link_advice(const struct link *link)
 {
     const struct link_report *report = link_report(link);
@@ -57,7 +59,7 @@ static void log_health(struct link *link)
     if (is_well && !link->logged.is_well) {
         log_info("%s: %s link is up: LOGO! %s on %s", link->name, link_names[link->kind],
                  report->model->name, link->settings->device);
-        link->logged.troubles = 0;
+        link->logged.troubles = link->logged.port_problems = 0;
         link->port_problem.text[0] = '\0';
     }
     link->logged.is_well = is_well;
@@ -124,12 +126,20 @@ void link_log_changes(struct link *link)
     log_news(link);
 }
 
+/* Causes can alternate without end, so after the first few, one a minute is logged. */
 void link_log_closed(struct link *link, const char *why)
 {
-    if (strncmp(why, link->port_problem.text, sizeof link->port_problem.text - 1) != 0) {
-        error_format(&link->port_problem, "%s", why);
-        log_warning("%s: %s link is down: %s", link->name, link_names[link->kind], why);
-    }
+    struct link_news *logged = &link->logged;
+    enum log_level level = LEVEL_WARNING;
+
+    if (strncmp(why, link->port_problem.text, sizeof link->port_problem.text - 1) == 0)
+        return;
+    error_format(&link->port_problem, "%s", why);
+    if (logged->port_problems < MOST_PORT_PROBLEMS)
+        logged->port_problems++;
+    else
+        level = log_complaint_level(&logged->next_problem);
+    log_line(level, "%s: %s link is down: %s", link->name, link_names[link->kind], why);
 }
 
 void link_log_disturbed(struct link *link, const char *why)

@@ -45,7 +45,9 @@ struct link_owner {
 /* The state as the log last told it. */
 struct link_news {
     bool is_well;
-    unsigned troubles; /* a bit for each since it was last well */
+    unsigned troubles;      /* a bit for each since it was last well */
+    unsigned port_problems; /* how many since then */
+    usec_t next_problem;
     bool has_yielded;
     bool downloading;
     uint8_t keys_let_go;
@@ -70,7 +72,7 @@ struct link {
     bool is_closing;
     bool needs_prompt;
     usec_t heard_at;           /* or else when the port was opened */
-    struct error port_problem; /* the last one logged since the link was last well */
+    struct error port_problem; /* the last one since the link was last well */
     struct error disturbance;  /* the last change of the port's settings by another program */
     usec_t disturbed_at;
     struct link_news logged;

@@ -130,7 +130,7 @@ void channel_disturb(struct channel *channel, const char *cause)
     struct port *port = channel->context;
 
     error_format(&port->why, "%.256s: %s", port->device, cause);
-    timer_set(&port->disturbance, clock_now());
+    timer_set(&port->disturbance, 0); /* before a timeout takes the lost input for silence */
 }
 
 bool channel_deliver(struct channel *channel, const uint8_t *bytes, size_t size)
@@ -262,10 +262,12 @@ static void on_retry(void *context)
 {
     struct port *port = context;
 
-    if (device_tcp_address(port->device))
-        attempt(port, &tcp_transport);
-    else
+    if (!device_tcp_address(port->device))
         attempt_terminal(port);
+    else if (clock_now() < port->backoff_end)
+        timer_set(&port->retry, port->backoff_end);
+    else
+        attempt(port, &tcp_transport);
 }
 
 struct port *port_create(const struct port_settings *settings, const struct port_events *events,

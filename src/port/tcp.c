@@ -34,15 +34,6 @@ static void end_attempt(struct connection *connection, const char *failure)
     connection->channel->done(connection->channel->context, failure);
 }
 
-/* The cause is a copy, because failing frees the connection. */
-static void fail(struct connection *connection, struct error cause)
-{
-    if (connection->is_open)
-        channel_fail(connection->channel, cause.text);
-    else
-        end_attempt(connection, cause.text);
-}
-
 /* A write can meet the reset while the server's reason is still unread. */
 static void tcp_explain_hang_up(const struct channel *channel, struct error *error)
 {
@@ -62,7 +53,7 @@ static void hang_up(struct connection *connection)
     struct error cause;
 
     tcp_explain_hang_up(connection->channel, &cause);
-    fail(connection, cause);
+    channel_fail(connection->channel, cause.text);
 }
 
 /* This and the next two functions return whether the connection still exists. */
@@ -86,7 +77,11 @@ static bool pass_data(struct connection *connection, const struct stream_output 
 static bool act_on(struct connection *connection, const struct stream_output *output)
 {
     if (connection->stream.phase == STREAM_FAILED) {
-        fail(connection, connection->stream.failure);
+        /* A server that cannot be set up will be no different next time. */
+        if (connection->is_open)
+            channel_fail(connection->channel, connection->stream.failure.text);
+        else
+            channel_give_up(connection->channel, connection->stream.failure.text);
         return false;
     }
     timer_set(&connection->timer, connection->stream.deadline);

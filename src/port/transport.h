@@ -59,7 +59,7 @@ bool channel_write(struct channel *channel, const uint8_t *bytes, size_t size);
 /* Closes the channel. The cause leaves out the device's name. */
 void channel_fail(struct channel *channel, const char *cause);
 
-/* The same for a terminal whose trouble will last: the next attempts come ever more slowly. */
+/* The same for a trouble that will last: the next attempts come ever more slowly. */
 void channel_give_up(struct channel *channel, const char *cause);
 
 /* Tells the owner from the loop. Until then nothing is sent or delivered. */

@@ -147,6 +147,26 @@ TEST(a_refusing_server_is_tried_until_it_listens)
     await_opening();
 }
 
+TEST(a_server_that_cannot_be_set_up_is_tried_ever_more_slowly)
+{
+    struct server server = server_listen();
+    usec_t pause = MSEC(500);
+
+    rig_create(server.device);
+    for (int attempts = 1; attempts <= 10; attempts++) {
+        await_connection();
+
+        int peer = accept(server.fd, NULL, NULL);
+        peer_send(peer, "FF FB 03 FF FC 00 FF FE 00"); /* Telnet without binary mode */
+        AWAIT(rig.closed == attempts);
+        close(peer);
+        rig_advance(pause - 1);
+        ck_assert_int_eq(timers_next_due(), clock_now() + 1);
+        rig_advance(1);
+        pause = MIN(2 * pause, SECONDS(60));
+    }
+}
+
 TEST(a_lost_connection_gives_its_last_bytes_and_is_made_again)
 {
     struct server server = server_listen();

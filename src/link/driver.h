@@ -48,7 +48,8 @@ struct link_report {
     usec_t image_at;
     usec_t image_after; /* the controller took it no earlier, and no later than it arrived */
 
-    bool has_records; /* the image came with these, for the present watch list */
+    bool has_records;    /* the image came with these, for the present watch list */
+    bool withholds_list; /* and they are empty, as the link is too slow to ask for B23 safely */
     uint8_t records_size;
     uint8_t records[LIVE_RECORD_MAX];
 
@@ -84,6 +85,7 @@ struct watch_list {
 /* The owner may change these at any time, and then prompts the driver. */
 struct driver_settings {
     usec_t latency;          /* added to every wait for the other end */
+    usec_t stale_after;      /* for how long an image is served */
     bool is_remote;          /* behind a serial server */
     bool filters;            /* the image is the median of three */
     usec_t poll_interval;    /* for the image, where the protocol leaves the pace to us */

@@ -30,6 +30,8 @@ static enum outcome read_live(const struct plc_settings *settings, const struct 
         return OUTCOME_NOT_WATCHED;
     if (!report->has_records)
         return OUTCOME_STALE;
+    if (report->withholds_list)
+        return OUTCOME_TOO_SLOW;
     if (report->records_size != settings->watch_list.records_size ||
         !live_get(block->function, report->records + block->at, block->size, value->point,
                   &value->value))
@@ -141,6 +143,8 @@ static enum outcome judge(const struct blocks *blocks)
 
     if (blocks->state->has_checksum && !accepts(blocks, blocks->state->checksum))
         return OUTCOME_OTHER_PROGRAM;
+    if (pg->has_records && pg->withholds_list)
+        return OUTCOME_TOO_SLOW;
     if (pg->has_records && pg->records_size != blocks->state->settings->watch_list.records_size)
         return OUTCOME_BAD_RECORDS;
     return OUTCOME_OK;
@@ -162,6 +166,10 @@ void blocks_review(struct blocks *blocks)
         log_warning("%s: block points are refused: the program has checksum 0x%04X, not 0x%04X; "
                     "check the block numbers, then change program_checksum",
                     name, blocks->state->checksum, blocks->checksum);
+    else if (verdict == OUTCOME_TOO_SLOW)
+        log_warning("%s: live block values are refused: the link is too slow to ask a 0BA6 for B23 "
+                    "safely; renumber that block, or take it out of \"blocks\"",
+                    name);
     else
         log_warning("%s: live block values are refused: the PLC sends %u bytes of records where "
                     "their sizes add up to %u; compare \"blocks\" with \"logoctl program\"",

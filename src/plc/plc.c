@@ -118,6 +118,7 @@ static void configure_link(struct link *link, const struct plc_settings *plc)
     const struct link_settings *settings = &plc->links[link->kind];
     const struct driver_settings driver = {
         .latency = settings->latency,
+        .stale_after = plc->stale_after,
         .filters = settings->filter,
         .poll_interval = settings->poll_interval,
         .status_interval = MIN(STATUS_INTERVAL, plc->stale_after / 2),
@@ -143,7 +144,9 @@ void plc_apply_settings(struct plc *plc, const struct plc_settings *settings)
     struct link *const *links = plc->state.links;
 
     for (enum link_kind kind = 0; kind < LINK_KINDS; kind++) {
-        if (links[kind] && links[kind]->is_closing)
+        /* A link that has found the wrong port stays silent, so a reload is its new start. */
+        if (links[kind] &&
+            (links[kind]->is_closing || plc_report(plc, kind)->trouble == TROUBLE_WRONG_PORT))
             drop_link(plc, kind);
     }
     state_set_settings(&plc->state, settings);

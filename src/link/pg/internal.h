@@ -127,6 +127,7 @@ struct pg_master {
     uint8_t filler_size;       /* of a record that was asked for only to lengthen that list */
     unsigned failed_fetches;   /* with that list, in a row */
     usec_t watch_again_at;     /* NEVER unless the cycle runs without it */
+    bool withholds_list;       /* that is the guard's doing */
     unsigned failed_frames;
     usec_t last_good_at;
     usec_t mode_asked_at;

@@ -112,6 +112,24 @@ static void on_quiet(struct pg_master *master)
         pg_sample_confirm(master);
 }
 
+/*
+ * A network can hold bytes back for long, so there the next frame should decide. But it never comes
+ * if our acknowledgement was too late, and waiting for it must not make a sound link go stale.
+ */
+static usec_t end_of_hold(const struct pg_master *master)
+{
+    const struct driver *driver = &master->driver;
+    usec_t earliest = driver->now + PG_STRAGGLER_TIME + pg_latency(master);
+    usec_t latest = driver->now + PG_REPLY_TIME + pg_latency(master);
+    usec_t stale_at = driver->report.image_at + driver->settings.stale_after;
+    bool is_sound = driver->report.image_is_live && driver->now < stale_at &&
+                    driver->report.errors == master->samples.trusted.errors;
+
+    if (!driver->settings.is_remote)
+        return earliest;
+    return is_sound ? MAX(earliest, MIN(stale_at - PG_STRAGGLER_TIME, latest)) : latest;
+}
+
 void pg_sample_take(struct pg_master *master)
 {
     struct link_report *report = &master->driver.report;
@@ -124,11 +142,10 @@ void pg_sample_take(struct pg_master *master)
     samples->outline = outline(master);
     samples->is_held = true;
 
-    /* A network can hold bytes back for any time, so there only the next frame tells. */
-    if (!may_be_shifted(&samples->trusted, &samples->outline))
+    if (may_be_shifted(&samples->trusted, &samples->outline))
+        pg_set_alarm(master, end_of_hold(master), on_quiet);
+    else
         pg_sample_confirm(master);
-    else if (!master->driver.settings.is_remote)
-        pg_set_alarm(master, master->driver.now + PG_STRAGGLER_TIME + pg_latency(master), on_quiet);
 }
 
 void pg_samples_forget(struct pg_master *master)

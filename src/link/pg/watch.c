@@ -44,6 +44,18 @@ static struct watch_list lengthen(struct pg_master *master)
     return list;
 }
 
+static void pause_list(struct pg_master *master, unsigned doublings)
+{
+    master->watch_again_at =
+        master->driver.now + FIRST_PAUSE * (1U << MIN(doublings, MOST_DOUBLINGS));
+}
+
+static bool is_too_slow_for_list(const struct pg_master *master)
+{
+    return master->driver.report.model->generation == 6 && !pg_can_guard(master) &&
+           memchr(master->watched.ids, PG_ERASE, master->watched.count);
+}
+
 struct watch_list pg_watch_begin(struct pg_master *master)
 {
     const struct model *model = master->driver.report.model;
@@ -55,9 +67,11 @@ struct watch_list pg_watch_begin(struct pg_master *master)
         master->watched = master->driver.settings.watch_list;
         master->watch_again_at = NEVER;
     }
-    if (model->generation == 6 && !pg_can_guard(master) &&
-        memchr(master->watched.ids, PG_ERASE, master->watched.count))
-        master->watch_again_at = master->driver.now + FIRST_PAUSE * (1U << MOST_DOUBLINGS);
+    if (master->watch_again_at == NEVER) {
+        master->withholds_list = is_too_slow_for_list(master);
+        if (master->withholds_list)
+            pause_list(master, master->failed_fetches++);
+    }
     if (master->watch_again_at != NEVER || !model_has_all(model, &master->watched))
         return (struct watch_list){0};
     return model->generation == 6 && master->watched.count == PG_ERASE ? lengthen(master)
@@ -66,12 +80,9 @@ struct watch_list pg_watch_begin(struct pg_master *master)
 
 void pg_watch_note_failed_fetch(struct pg_master *master)
 {
-    if (master->watch_again_at != NEVER || master->watched.count == 0 ||
-        ++master->failed_fetches < FETCH_ATTEMPTS)
-        return;
-
-    unsigned doublings = MIN(master->failed_fetches - FETCH_ATTEMPTS, MOST_DOUBLINGS);
-    master->watch_again_at = master->driver.now + FIRST_PAUSE * (1U << doublings);
+    if (master->watch_again_at == NEVER && master->watched.count > 0 &&
+        ++master->failed_fetches >= FETCH_ATTEMPTS)
+        pause_list(master, master->failed_fetches - FETCH_ATTEMPTS);
 }
 
 void pg_watch_report(struct pg_master *master, const struct pg_frame *frame)
@@ -81,6 +92,7 @@ void pg_watch_report(struct pg_master *master, const struct pg_frame *frame)
     if (master->watch_again_at == NEVER)
         master->failed_fetches = 0;
     report->has_records = !pg_watch_has_changed(master);
+    report->withholds_list = master->withholds_list;
     report->records_size = (uint8_t)MAX(frame->extra_size - master->filler_size, 0);
     memcpy(report->records, frame->extra, frame->extra_size);
 }

@@ -102,11 +102,12 @@ struct td_keys {
 };
 
 struct td_port_check {
-    bool is_needed;
+    bool is_needed; /* no telegram has been heard since the link went down */
+    bool has_ever_passed;
     bool has_asked;
-    bool sounds_like_pg;
-    bool has_heard_telegram;
-    uint8_t last_byte;
+    bool sounds_like_pg; /* as noise can, so it counts for one check */
+    bool is_pg;          /* it has named its model, and may since have lost power: that stands */
+    uint32_t last_bytes;
 };
 
 enum td_phase {
@@ -179,7 +180,9 @@ bool td_is_being_programmed(struct td_master *master);
 
 /* port_check.c */
 td_task td_check_port;
+void td_port_check_begin(struct td_master *master);
 void td_port_check_hear(struct td_master *master, const uint8_t *bytes, size_t size);
+void td_port_check_pass(struct td_master *master); /* a telegram has been heard */
 
 /* startup.c */
 td_task td_init, td_start_up;

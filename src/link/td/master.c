@@ -41,7 +41,7 @@ static void drop_everything(struct td_master *master, enum td_phase phase)
 void td_lose_link(struct td_master *master, enum trouble trouble)
 {
     master->hurries_init_done = master->phase == PHASE_INITIATED;
-    master->port_check = (struct td_port_check){.is_needed = td_driver(master)->settings.is_remote};
+    td_port_check_begin(master);
     report_down(&td_driver(master)->report, trouble);
     drop_everything(master, PHASE_INIT);
 }
@@ -72,7 +72,7 @@ static void on_telegram(struct td_receiver *receiver, const struct td_telegram *
 {
     struct td_master *master = (struct td_master *)receiver;
 
-    master->port_check.has_heard_telegram = true;
+    td_port_check_pass(master);
     if (telegram->is_reply && master->phase == PHASE_LISTENING) {
         overhear_reply(master, telegram);
     } else if (telegram->is_reply) {
@@ -141,18 +141,19 @@ static void on_opened(struct driver *driver)
 
 static void on_closed(struct driver *driver)
 {
-    report_down(&driver->report, TROUBLE_NONE);
+    struct td_master *master = (struct td_master *)driver;
+
+    report_down(&driver->report, master->port_check.is_pg ? TROUBLE_WRONG_PORT : TROUBLE_NONE);
     driver->report.has_yielded = false;
     driver->deadline = NEVER;
-    drop_everything((struct td_master *)driver, PHASE_CLOSED);
+    drop_everything(master, PHASE_CLOSED);
 }
 
 static void on_received(struct driver *driver, const uint8_t *bytes, size_t size)
 {
     struct td_master *master = (struct td_master *)driver;
 
-    if (master->port_check.has_asked)
-        td_port_check_hear(master, bytes, size);
+    td_port_check_hear(master, bytes, size);
     if (master->phase == PHASE_LISTENING)
         td_listener_received(driver, bytes, size);
     else
@@ -208,8 +209,9 @@ const struct protocol td_master_protocol = {
             [TROUBLE_REFUSING] = "the PLC refuses the diagnosis; leave any menu on its display",
             [TROUBLE_NO_IMAGE] = ("the PLC answers, but no whole image arrives; look for "
                                   "interference along the line"),
-            [TROUBLE_WRONG_PORT] = ("a PG port answers here, so no telegram is sent; check the "
-                                    "server's port number, or name this device under pg"),
+            [TROUBLE_WRONG_PORT] =
+                ("a PG port answers here, so no telegram is sent; check the "
+                 "server's port number, or name this device under pg; then reload"),
         },
     .opened = on_opened,
     .closed = on_closed,

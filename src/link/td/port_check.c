@@ -1,7 +1,8 @@
 /*
- * Makes sure that a serial server's port is no PG port, before the first telegram goes there. The
- * server keeps its own speed, and a stopped controller would take 01 01 00 01, which every telegram
- * holds, for "write byte". A TD port passes over PG's two questions for the model.
+ * Makes sure that a serial server's port is no PG port, before each telegram until one is answered.
+ * The server keeps its own speed, and a stopped controller would take 01 01 00 01, which every
+ * telegram holds, for "write byte". So PG's two questions for the model go first. They are no
+ * telegram, and we assume that a TD port passes over them.
  */
 #include "link/td/internal.h"
 
@@ -10,13 +11,42 @@
 
 #define WRONG_PORT_PAUSE SECONDS(5)
 
-void td_port_check_hear(struct td_master *master, const uint8_t *bytes, size_t size)
+/* Until the port has answered once, nobody knows whether latency_ms is enough. */
+#define FIRST_PATIENCE SECONDS(2)
+
+/* The answer to either question, before its last byte. */
+#define HELLO_ANSWER (PG_ACK << 16 | PG_DATA << 8 | PG_HELLO)
+#define READ_ANSWER (PG_ACK << 24 | PG_DATA << 16 | MEMORY_IDENT)
+
+static void hear_byte(struct td_port_check *check, uint8_t byte)
+{
+    uint8_t last = (uint8_t)check->last_bytes;
+    bool is_ident =
+        (check->last_bytes & 0xFFFFFF) == HELLO_ANSWER || check->last_bytes == READ_ANSWER;
+
+    check->is_pg |= is_ident && model_by_ident(byte);
+    check->sounds_like_pg |=
+        (last == PG_ACK && byte == PG_DATA) || (last == PG_NAK && pg_exception_name(byte));
+    check->last_bytes = check->last_bytes << 8 | byte;
+}
+
+void td_port_check_begin(struct td_master *master)
 {
     struct td_port_check *check = &master->port_check;
 
-    for (size_t i = 0; i < size; check->last_byte = bytes[i++])
-        check->sounds_like_pg |= (check->last_byte == PG_ACK && bytes[i] == PG_DATA) ||
-                                 (check->last_byte == PG_NAK && pg_exception_name(bytes[i]));
+    check->is_needed = td_driver(master)->settings.is_remote;
+    check->has_asked = check->sounds_like_pg = false;
+}
+
+void td_port_check_hear(struct td_master *master, const uint8_t *bytes, size_t size)
+{
+    for (size_t i = 0; i < size && master->port_check.is_needed; i++)
+        hear_byte(&master->port_check, bytes[i]);
+}
+
+void td_port_check_pass(struct td_master *master)
+{
+    master->port_check = (struct td_port_check){.has_ever_passed = true};
 }
 
 static bool ask(struct td_master *master)
@@ -24,9 +54,10 @@ static bool ask(struct td_master *master)
     static const uint8_t questions[] = {PG_HELLO, PG_READ_BYTE, MEMORY_IDENT >> 8,
                                         MEMORY_IDENT & 0xFF};
     struct driver *driver = td_driver(master);
+    usec_t patience = master->port_check.has_ever_passed ? PG_REPLY_TIME : FIRST_PATIENCE;
 
-    master->port_check = (struct td_port_check){.is_needed = true, .has_asked = true};
-    master->free_at = driver->now + PG_REPLY_TIME + driver->settings.latency;
+    master->port_check.has_asked = true;
+    master->free_at = driver->now + patience + driver->settings.latency;
     driver->owner->send(driver->context, questions, sizeof questions);
     return true;
 }
@@ -41,11 +72,11 @@ bool td_check_port(struct td_master *master)
     if (!check->has_asked)
         return ask(master);
 
-    check->has_asked = false;
-    check->is_needed = check->sounds_like_pg && !check->has_heard_telegram;
-    if (check->is_needed) {
+    bool is_wrong = check->sounds_like_pg || check->is_pg;
+    check->has_asked = check->sounds_like_pg = false;
+    if (is_wrong) {
         report_down(&driver->report, TROUBLE_WRONG_PORT);
         master->free_at = driver->now + WRONG_PORT_PAUSE;
     }
-    return check->is_needed;
+    return is_wrong;
 }

@@ -91,6 +91,30 @@ TEST_EACH(behind_a_server_the_next_bytes_decide_however_late, 2)
     ck_assert_int_eq(peer.report->image.analog[15], _i ? 170 : 0);
 }
 
+TEST(behind_a_server_a_frame_is_served_although_the_controller_has_left_its_cycle)
+{
+    peer_enter_cycle();
+    peer.driver->settings.is_remote = true;
+    serve(frame_with(67, 170));
+    peer_wait(MSEC(599));
+    ck_assert_int_eq(peer.report->image.analog[15], 0);
+    peer_wait(MSEC(1));
+    ck_assert_int_eq(peer.report->image.analog[15], 170);
+}
+
+TEST_EACH(behind_a_server_a_frame_is_served_before_the_last_goes_stale_unless_there_was_noise, 2)
+{
+    peer_enter_cycle();
+    peer.driver->settings.is_remote = true;
+    peer.driver->settings.stale_after = MSEC(300);
+    peer.driver->report.errors += _i;
+
+    usec_t stale_at = peer.report->image_at + MSEC(300);
+    serve(frame_with(67, 170));
+    peer_wait(stale_at - peer.driver->now);
+    ck_assert_int_eq(peer.report->image.analog[15], _i ? 0 : 170);
+}
+
 static void start_filter(void)
 {
     peer_enter_cycle();

@@ -80,18 +80,72 @@ static void forbid_telegrams(struct wire *wire, const uint8_t *bytes, size_t siz
     wire_put(wire, bytes, size);
 }
 
-TEST_EACH(no_telegram_goes_to_a_servers_pg_port, 6)
-{
-    static const char *const models[] = {"0BA4", "0BA5", "0BA6"};
-    static char server[] = "tcp://127.0.0.1:4001"; /* only the name of a simulated cable */
+static char server[] = "tcp://127.0.0.1:4001"; /* only the name of a simulated cable */
 
+static void point_td_at_pg(const char *model)
+{
     plant.settings.links[LINK_PG].device = NULL;
     plant.settings.links[LINK_TD].device = server;
-    plant.logo = logo_create(models[_i / 2], server);
-    logo_pg_cable(plant.logo)->to_plc.tamper = forbid_telegrams;
+    plant.settings.links[LINK_TD].poll_interval = MSEC(155);
+    plant.logo = logo_create(model, server);
+    plant.cable = logo_pg_cable(plant.logo);
+    plant.cable->to_plc.tamper = forbid_telegrams;
+    gateway_switch(&plant.gateway, &plant.settings, 1);
+}
+
+static enum trouble td_trouble(void)
+{
+    return plc_report(plant.gateway.plcs[0], LINK_TD)->trouble;
+}
+
+TEST_EACH(no_telegram_goes_to_a_servers_pg_port_even_if_it_answers_late, 12)
+{
+    static const char *const models[] = {"0BA4", "0BA5", "0BA6"};
+
+    point_td_at_pg(models[_i / 4]);
     if (_i % 2)
         logo_press_stop(plant.logo);
-    gateway_switch(&plant.gateway, &plant.settings, 1);
+    delay = _i / 2 % 2 * MSEC(1900);
+    plant.cable->to_host.tamper = hold_back;
     timeline_run(SECONDS(60));
-    ck_assert_int_eq(plc_report(plant.gateway.plcs[0], LINK_TD)->trouble, TROUBLE_WRONG_PORT);
+    ck_assert_int_eq(td_trouble(), TROUBLE_WRONG_PORT);
+}
+
+TEST(no_telegram_goes_to_a_known_pg_port_while_the_controller_has_no_power)
+{
+    point_td_at_pg("0BA5");
+    timeline_run(SECONDS(10));
+    plant.cable->side = NULL;
+    for (usec_t end = clock_now() + SECONDS(600); timeline_step(end);)
+        ck_assert_int_eq(td_trouble(), TROUBLE_WRONG_PORT);
+}
+
+TEST(a_reload_tries_again_once_the_server_leads_to_td)
+{
+    static char spare[] = "spare";
+
+    point_td_at_pg("0BA6");
+    timeline_run(SECONDS(10));
+    plant.cable->side = logo_add_td_cable(plant.logo, spare)->side;
+    plant.cable->to_plc.tamper = NULL;
+    plc_apply_settings(plant.gateway.plcs[0], &plant.settings);
+    timeline_run(SECONDS(10));
+    ck_assert(plc_report(plant.gateway.plcs[0], LINK_TD)->image_is_live);
+}
+
+static void require_questions_first(struct wire *wire, const uint8_t *bytes, size_t size)
+{
+    static usec_t asked_at;
+
+    if (bytes[0] == 0x68)
+        ck_assert_int_le(clock_now() - asked_at, SECONDS(2));
+    asked_at = bytes[0] == 0x21 ? clock_now() : 0;
+}
+
+TEST(a_server_that_answers_nothing_is_asked_before_each_telegram)
+{
+    point_td_at_pg("0BA5");
+    plant.cable->to_plc.tamper = require_questions_first;
+    timeline_run(SECONDS(120));
+    ck_assert_int_eq(td_trouble(), TROUBLE_SILENT);
 }

@@ -97,6 +97,33 @@ TEST(a_few_lost_fetches_cost_the_live_values_seconds_only)
     ck_assert_str_eq(last_fetch, FETCH);
 }
 
+static void delay_one_mode(struct wire *wire, const uint8_t *bytes, size_t size)
+{
+    if (size == 2) {
+        wire_pause(wire, MSEC(200));
+        wire->tamper = NULL;
+    }
+    wire_put(wire, bytes, size);
+}
+
+TEST(one_slow_reply_costs_b23_seconds_only_and_is_named_as_the_cause)
+{
+    struct call call;
+
+    blocks[0] = (struct watched_block){22, 0, 4, function_by_name("on-delay")};
+    plant.settings.blocks = blocks;
+    plant.settings.watch_list = (struct watch_list){1, 4, {0x20}};
+    plant_map(TABLE_INPUT, 100, "B23.Ta");
+    plant_create("0BA6");
+    plant.cable->to_host.tamper = delay_one_mode;
+    timeline_run(MSEC(1500));
+    call_begin(&call, (struct span){TABLE_INPUT, 100, 2}, NULL);
+    ck_assert_int_eq(call.outcome, OUTCOME_TOO_SLOW);
+
+    timeline_run(SECONDS(2));
+    ck_assert(!plc_report(plant.gateway.plcs[0], LINK_PG)->withholds_list);
+}
+
 TEST(records_for_the_list_before_a_reload_are_not_served_under_the_new_one)
 {
     static struct plc_settings next;

@@ -29,12 +29,15 @@ static const char *pg_device(const struct plc_settings *settings)
     return settings->links[LINK_PG].device ? settings->links[LINK_PG].device : "";
 }
 
+static int create(const char *path)
+{
+    return open(path, O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW | O_CLOEXEC, S_IRUSR | S_IWUSR);
+}
+
 static void take(struct restore_lock *lock, const struct plc_settings *settings)
 {
     const char *path = settings->restore_marker;
-    int fd =
-        path ? open(path, O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW | O_CLOEXEC, S_IRUSR | S_IWUSR)
-             : -1;
+    int fd = path ? create(path) : -1;
 
     lock->is_held = true;
     lock->has_file = fd >= 0;
@@ -112,40 +115,43 @@ static void read_marker(struct marker *marker)
     fclose(file);
 }
 
-/* Any two signs outweigh the third, so that swapped names or swapped devices do not mislead. */
-static unsigned likeness(const struct marker *marker, const struct plc_settings *settings)
+/* If the old file stays, the heir gets an empty one, which take() fills in. */
+static bool hand_to(const struct marker *marker, const struct plc_settings *heir, bool stays)
 {
-    bool has_name = strcmp(marker->path, settings->restore_marker) == 0;
-    bool has_device = *marker->device && strcmp(marker->device, pg_device(settings)) == 0;
+    if (exists(heir->restore_marker))
+        return true;
+    if (!stays)
+        return rename(marker->path, heir->restore_marker) == 0;
 
-    return 4U * has_name + 3U * has_device + 2U * (marker->unit == settings->unit);
+    int fd = create(heir->restore_marker);
+    return fd >= 0 && close(fd) == 0;
 }
 
-static const struct plc_settings *find_owner(const struct marker *marker,
-                                             const struct plc_settings *settings, size_t count)
-{
-    const struct plc_settings *best = settings;
-
-    for (size_t i = 1; i < count; i++) {
-        if (likeness(marker, &settings[i]) > likeness(marker, best))
-            best = &settings[i];
-    }
-    return likeness(marker, best) > 0 || (marker->unit == 0 && count == 1) ? best : NULL;
-}
-
+/*
+ * The lock goes with the PG device. If another PLC has both the name and the unit, either the
+ * devices or the entries may have been swapped, so both are locked. A unit alone is no sign: by
+ * default it is the place in the list.
+ */
 static void hand_over(struct marker *marker, const struct plc_settings *settings, size_t count)
 {
-    read_marker(marker);
+    const struct plc_settings *by_name = NULL;
+    const struct plc_settings *by_device = NULL;
 
-    const struct plc_settings *owner = find_owner(marker, settings, count);
-    if (!owner)
+    read_marker(marker);
+    for (size_t i = 0; i < count; i++) {
+        if (strcmp(marker->path, settings[i].restore_marker) == 0)
+            by_name = &settings[i];
+        if (*marker->device && strcmp(marker->device, pg_device(&settings[i])) == 0)
+            by_device = &settings[i];
+    }
+    if (!by_name && !by_device)
         log_warning("%s tells of a restore that did not verify, but fits no configured PLC; load a "
                     "whole program into that controller, and delete the file",
                     marker->path);
-    else if (!exists(owner->restore_marker) && rename(marker->path, owner->restore_marker) != 0)
+    if (by_device && !hand_to(marker, by_device, by_name && by_name->unit == marker->unit))
         log_warning(
             "%s: cannot take over %s: %s; the PLC may hold half a program, and is not locked",
-            owner->name, marker->path, strerror(errno));
+            by_device->name, marker->path, strerror(errno));
 }
 
 static int is_marker(const struct dirent *entry)

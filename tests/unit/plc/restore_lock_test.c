@@ -17,12 +17,16 @@ struct entry {
 static const struct {
     bool file_is_empty; /* as the first release left it */
     struct entry entries[2];
-    int locked; /* -1 for neither */
+    const char *locked; /* the names */
 } cases[] = {
-    {false, {{'a', 1, "x"}, {'b', 2, "y"}}, 0}, {false, {{'b', 1, "y"}, {'c', 2, "x"}}, 1},
-    {false, {{'b', 1, "x"}, {'a', 2, "y"}}, 0}, {false, {{'a', 1, "y"}, {'b', 2, "x"}}, 0},
-    {false, {{'c', 1, "z"}, {'b', 2, "y"}}, 0}, {false, {{'b', 2, "y"}}, -1},
-    {true, {{'b', 1, "y"}, {'a', 2, "x"}}, 1},  {true, {{'c', 7, "z"}}, 0},
+    {false, {{'a', 1, "x"}, {'b', 2, "y"}}, "a"},  /* as it was */
+    {false, {{'b', 1, "y"}, {'c', 2, "x"}}, "c"},  /* renamed and moved */
+    {false, {{'b', 1, "x"}, {'a', 2, "y"}}, "b"},  /* the names swapped */
+    {false, {{'a', 1, "y"}, {'b', 2, "x"}}, "ab"}, /* the devices, or all else */
+    {false, {{'b', 1, "y"}, {'a', 2, "z"}}, "a"},  /* a new adapter */
+    {false, {{'b', 1, "y"}}, ""},                  /* taken out, so that the next has its unit */
+    {true, {{'b', 1, "y"}, {'a', 2, "x"}}, "a"},
+    {true, {{'b', 1, "y"}}, ""},
 };
 
 static char directory[] = "/tmp/logod-lock-XXXXXX";
@@ -57,11 +61,11 @@ TEST_EACH(the_lock_finds_its_plc_whatever_was_edited_while_logod_was_down, LENGT
         struct restore_lock lock = {0};
 
         restore_lock_reload(&lock, &after[i], NULL);
-        ck_assert_int_eq(lock.is_held, cases[_i].locked == (int)i);
+        ck_assert_int_eq(lock.is_held, strchr(cases[_i].locked, cases[_i].entries[i].name) != NULL);
         restore_lock_end(&lock, &after[i], true, true);
         free(after[i].restore_marker);
     }
-    ck_assert_int_eq(unlink(before.restore_marker) == 0, cases[_i].locked < 0);
+    ck_assert_int_eq(unlink(before.restore_marker) == 0, !*cases[_i].locked);
     ck_assert_int_eq(rmdir(directory), 0);
     free(before.restore_marker);
 }

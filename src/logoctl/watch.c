@@ -18,13 +18,20 @@
 #define WRAP_OFF "\033[?7l"
 #define WRAP_ON "\033[?7h"
 
-static const char *local_time(char text[32])
+/* The daemon's time, as slow output can print an event long after it. */
+static const char *local_time(const json_t *event, char text[32])
 {
-    time_t now = time(NULL);
-    struct tm parts;
+    time_t at = (time_t)member_integer(event, "time");
+    struct tm parts = {0};
 
-    strftime(text, 32, "%F %T", localtime_r(&now, &parts));
+    localtime_r(&at, &parts);
+    strftime(text, 32, "%F %T", &parts);
     return text;
+}
+
+static const json_t *points_of(const json_t *event)
+{
+    return json_object_get(json_object_get(event, "values"), "points");
 }
 
 static const char *name_at(const json_t *points, size_t index)
@@ -92,13 +99,15 @@ static size_t count_terminals(const json_t *points)
     return 0;
 }
 
-static void print_page(FILE *out, const json_t *plc, const json_t *points, size_t terminals)
+static void print_page(FILE *out, const json_t *event, size_t terminals)
 {
+    const json_t *plc = json_object_get(event, "status");
+    const json_t *points = points_of(event);
     struct grid grid = {.layout = POINT_LAYOUT};
     char now[32];
 
     status_print_heading(out, plc);
-    fprintf(out, "   %s   Ctrl-C ends\n", local_time(now));
+    fprintf(out, "   %s   Ctrl-C ends\n", local_time(event, now));
     if (member_is_known(plc, "problem"))
         output_text(out, TONE_BAD, "No values: %s.",
                     member_text(json_object_get(plc, "problem"), "text", ""));
@@ -126,30 +135,30 @@ static void show_page(const char *page)
     fputs(*page ? "(more: enlarge the window, or name the points)" WRAP_ON : WRAP_ON, stdout);
 }
 
-static void draw(const struct call *call, const json_t *status, const json_t *points)
+static void draw(const struct call *call, const json_t *event)
 {
     char *page = NULL;
     size_t size = 0;
     FILE *out = open_memstream(&page, &size);
 
     if (out) {
-        print_page(out, status, points, call->count == 0 ? count_terminals(points) : 0);
+        print_page(out, event, call->count == 0 ? count_terminals(points_of(event)) : 0);
         fclose(out);
         show_page(page);
     }
     free(page);
 }
 
-static void print_changes(const json_t *result, const json_t *before)
+static void print_changes(const json_t *event, const json_t *before)
 {
     struct grid grid = {.layout = "<" POINT_LAYOUT};
     const json_t *point;
     char now[32];
     size_t i;
 
-    json_array_foreach (json_object_get(result, "points"), i, point) {
+    json_array_foreach (points_of(event), i, point) {
         if (!json_equal(point, json_array_get(json_object_get(before, "points"), i))) {
-            grid_add(&grid, TONE_PLAIN, "%s", local_time(now));
+            grid_add(&grid, TONE_PLAIN, "%s", local_time(event, now));
             points_add_row(&grid, point);
         }
     }
@@ -169,9 +178,9 @@ static void show(struct viewer *viewer, const json_t *event)
     if (!viewer->is_screen && json_is_true(json_object_get(event, "missed")))
         output_remark("changes were missed here, because the output was not read in time");
     if (viewer->is_screen)
-        draw(viewer->call, json_object_get(event, "status"), json_object_get(values, "points"));
+        draw(viewer->call, event);
     else if (!viewer->call->json)
-        print_changes(values, viewer->shown);
+        print_changes(event, viewer->shown);
     else if (!json_equal(values, viewer->shown))
         output_json(values, true);
     json_decref(viewer->shown);
@@ -184,6 +193,23 @@ static bool has_reader(void)
     return fflush(stdout) == 0 && poll(&(struct pollfd){.fd = STDOUT_FILENO}, 1, 0) <= 0;
 }
 
+/* A slow terminal must not fall behind, so it gets only the newest of the events that wait. */
+static enum reception receive(const struct viewer *viewer, json_t **content)
+{
+    enum reception reception = call_receive(viewer->call, SLICE, content);
+
+    while (viewer->is_screen && reception == RECEIVED_EVENT) {
+        json_t *next = NULL;
+
+        reception = call_receive(viewer->call, 0, &next);
+        if (reception == RECEIVED_NOTHING)
+            return RECEIVED_EVENT;
+        json_decref(*content);
+        *content = next;
+    }
+    return reception;
+}
+
 /* True if the daemon has ended the request because a reload has replaced the PLC. */
 static bool follow(struct viewer *viewer)
 {
@@ -191,7 +217,7 @@ static bool follow(struct viewer *viewer)
 
     for (usec_t waited = 0; !call_is_interrupted() && has_reader();) {
         json_t *content = NULL;
-        enum reception reception = call_receive(call, SLICE, &content);
+        enum reception reception = receive(viewer, &content);
 
         if (reception == RECEIVED_EVENT)
             show(viewer, content);

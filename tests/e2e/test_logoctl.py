@@ -324,6 +324,31 @@ def test_watch_shows_every_image_though_it_is_suspended_and_the_plc_is_renamed(b
     assert shown[:16] == list(range(1000, 1016))
 
 
+def test_a_screen_that_was_held_up_goes_on_with_the_newest_value(bench):
+    plant = controlled(bench, bench.plant())
+    numbers = itertools.count(1000)
+    screen = plant.ctl.on_terminal("watch", "AI3")
+    screen.wait_for("AI3")
+    screen.child.send_signal(signal.SIGSTOP)
+    plant.cable.damage = lambda frame: showing_ai3(next(numbers))(frame)
+    wait_until(lambda: plant.ctl.value("AI3") > 1005, "six frames")
+    screen.child.send_signal(signal.SIGCONT)
+    assert int(screen.wait_for(r"AI3\S* +\S*?(1\d{3})\b")[1]) > 1005
+
+
+def test_watch_dates_a_change_when_it_happened_however_late_it_is_printed(bench):
+    plant = controlled(bench, bench.plant(writable=["run"]))
+    watch = plant.ctl.start("watch", "status.mode")
+    watch.wait_for_log(r"status\.mode +1$")
+    watch.child.send_signal(signal.SIGSTOP)
+    plant.ctl.text("stop")
+    stopped_by = datetime.datetime.now()
+    wait_until(lambda: (datetime.datetime.now() - stopped_by).seconds > 0, "the next second")
+    watch.child.send_signal(signal.SIGCONT)
+    watch.wait_for_log(r"status\.mode +2$")
+    assert datetime.datetime.fromisoformat(watch.log(r"status\.mode +2$")[0][:19]) <= stopped_by
+
+
 def test_watch_ends_with_its_reader_though_nothing_changes(bench):
     plant = controlled(bench, bench.plant())
     pipeline = ["sh", "-c", '"$@" | grep -m 1 status.td', "sh"]

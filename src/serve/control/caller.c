@@ -7,6 +7,7 @@
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/ioctl.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
@@ -108,6 +109,14 @@ bool caller_tell(struct caller *caller, json_t *event)
     return true;
 }
 
+bool caller_has_read_all(const struct caller *caller)
+{
+    int unread = 0;
+
+    ioctl(caller->watch.fd, TIOCOUTQ, &unread);
+    return backlog(caller) == 0 && unread == 0;
+}
+
 static bool send_output(struct caller *caller)
 {
     if (backlog(caller) == 0)
@@ -194,6 +203,20 @@ static uint32_t events_wanted(const struct caller *caller)
     return (wants_input ? EPOLLIN : 0) | (wants_turn ? EPOLLOUT : 0);
 }
 
+static void caller_close(struct caller *caller)
+{
+    int fd = caller->watch.fd;
+
+    send_output(caller); /* the last answers of a daemon that is ending */
+    end_job(caller);
+    pool_remove(&caller->pool->callers, &caller->member);
+    timer_set(&caller->timer, NEVER);
+    watch_stop(&caller->watch);
+    close(fd);
+    free(caller->output);
+    free(caller);
+}
+
 /* One request in a turn of the loop. The next waits until this one's answer has been taken. */
 static void on_events(void *context, uint32_t events)
 {
@@ -260,18 +283,4 @@ void caller_open(struct caller_pool *pool, int fd, usec_t since)
     caller->active_at = clock_now();
     timer_init(&caller->timer, on_timer, caller);
     pool_add(&pool->callers, &caller->member, caller);
-}
-
-void caller_close(struct caller *caller)
-{
-    int fd = caller->watch.fd;
-
-    send_output(caller); /* the last answers of a daemon that is ending */
-    end_job(caller);
-    pool_remove(&caller->pool->callers, &caller->member);
-    timer_set(&caller->timer, NEVER);
-    watch_stop(&caller->watch);
-    close(fd);
-    free(caller->output);
-    free(caller);
 }

@@ -51,7 +51,6 @@ void caller_pool_init(struct caller_pool *pool);
 
 /* Takes over the descriptor of a connection that was not made before `since`. */
 void caller_open(struct caller_pool *pool, int fd, usec_t since);
-void caller_close(struct caller *caller);
 
 /* Whoever can open the socket has every right that a PLC grants. It has the request's date. */
 struct requester caller_requester(const struct caller *caller,
@@ -68,3 +67,6 @@ void caller_fail(struct caller *caller, const char *code, const char *format, ..
 
 /* Sends an event ahead of the answer, and takes it over. False if the caller is too far behind. */
 bool caller_tell(struct caller *caller, json_t *event);
+
+/* Whether nothing is waiting for it, here or in its socket. */
+bool caller_has_read_all(const struct caller *caller);

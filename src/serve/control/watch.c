@@ -9,6 +9,7 @@
 #include "serve/json/status.h"
 
 #include <stdlib.h>
+#include <time.h>
 
 #define ROUND_PAUSE MSEC(200)
 
@@ -44,9 +45,9 @@ static bool tell(struct watch_job *job)
 {
     json_t *values = json_pack("{so so}", "plc", view_text(plc_settings(job->plc)->name), "points",
                                view_points(&job->shown));
-    bool is_told =
-        caller_tell(job->caller, json_pack("{so so sb}", "values", values, "status",
-                                           view_plc(job->plc), "missed", job->is_behind));
+    bool is_told = caller_tell(
+        job->caller, json_pack("{so so sI sb}", "values", values, "status", view_plc(job->plc),
+                               "time", (json_int_t)time(NULL), "missed", job->is_behind));
 
     job->is_behind &= !is_told;
     return is_told;
@@ -67,7 +68,7 @@ static void see(void *context, const struct event *event)
 static void end_round(struct watch_job *job)
 {
     bool has_changed = !points_are_equal(&job->shown, &job->next);
-    bool keeps_up = job->caller->output_sent == job->caller->output_size;
+    bool keeps_up = caller_has_read_all(job->caller);
 
     selection_free(&job->shown);
     job->shown = job->next;

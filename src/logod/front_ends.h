@@ -1,4 +1,4 @@
-/* All front ends, taken through the steps of gateway/front_end.h together. */
+/* All front ends, taken through the steps of serve/front_end.h together. */
 #pragma once
 
 #include "serve/front_end.h"

@@ -1,3 +1,4 @@
+/* Backups on disk. */
 #include "logo/program/backup.h"
 
 #include <errno.h>

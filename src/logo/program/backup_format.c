@@ -1,3 +1,4 @@
+/* A program to and from the bytes of a backup file; docs/backup-format.md has the layout. */
 #include "logo/program/backup.h"
 
 #include <string.h>

@@ -1,3 +1,4 @@
+/* From a program's stored bytes to its blocks and wires. */
 #include "logo/program/circuit.h"
 #include "logo/program/layout.h"
 

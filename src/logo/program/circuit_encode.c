@@ -1,3 +1,4 @@
+/* From blocks and wires to the bytes that a controller stores. */
 #include "logo/program/circuit.h"
 #include "logo/program/layout.h"
 

@@ -1,3 +1,4 @@
+/* A listing as a Graphviz drawing. */
 #include "logo/program/listing_words.h"
 
 /* In a label, Graphviz reads backslashes as escapes and ampersands as entities. */

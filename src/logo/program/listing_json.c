@@ -1,3 +1,4 @@
+/* A listing as JSON. */
 #include "logo/program/listing_words.h"
 
 static json_t *text_or_null(const char *text)

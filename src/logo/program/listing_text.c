@@ -1,3 +1,4 @@
+/* A listing as text for people. */
 #include "base/text.h"
 #include "logo/program/listing_words.h"
 

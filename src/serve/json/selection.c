@@ -99,7 +99,8 @@ bool mapping_is_in_overview(const struct mapping *mapping)
            kind == POINT_B || kind == POINT_LIVE || kind == POINT_PARAMETER;
 }
 
-void selection_add_overview(struct selection *selection, const struct plc *plc)
+/* The terminals that the model has, then what the configuration names, scales or adds to them. */
+static void selection_add_overview(struct selection *selection, const struct plc *plc)
 {
     const struct map *map = plc_settings(plc)->map;
 

@@ -27,9 +27,6 @@ struct selection {
 bool selection_add(struct selection *selection, const struct plc_settings *settings,
                    const char *text, struct error *error);
 
-/* The terminals that the model has, then what the configuration names, scales or adds to them. */
-void selection_add_overview(struct selection *selection, const struct plc *plc);
-
 /* Its parts, for those who take it a little at a time. mapping is NULL for a bare point. */
 void selection_add_terminals(struct selection *selection, const struct plc *plc);
 bool mapping_is_in_overview(const struct mapping *mapping);

@@ -12,7 +12,7 @@ const TABS = ["Live", "Registers", "Program", "Clients"];
 const MOST_CONFIGURED_POINTS = 200; // history.c keeps the trends of as many
 
 /** @type {(plc: Plc) => string} */
-const nameplate = ({ unit, model, firmware, program, checksum }) => [
+const identity = ({ unit, model, firmware, program, checksum }) => [
   `Unit ${unit}`, model, firmware && `firmware ${firmware}`, program,
   checksum !== null && `checksum 0x${hex(checksum, 4)}`,
 ].filter(Boolean).join(" · ");
@@ -26,7 +26,7 @@ const heading = (plc) => [
   make("div", "title",
     make("div", "",
       make("div", "heading", make("h1", "", plc.name), badge(stateOfPlc(plc))),
-      note(nameplate(plc)), ...refusals(plc)),
+      note(identity(plc)), ...refusals(plc)),
     linkList(plc)),
   ...warnings(plc),
 ];

@@ -52,12 +52,12 @@ struct transfer {
 struct command {
     enum command_kind kind;
     struct point_value *values; /* to write, or to fill in */
-    int64_t
-        *previous; /* for each, what a write found there; it is left alone where that is unknown */
+    int64_t *previous;          /* for each, what a write found there, if that is known */
     size_t count;
     struct calendar calendar;  /* for the clock, in their place */
     struct transfer *transfer; /* likewise for a program */
     bool has_written;          /* parameters, which the controller may have taken */
+    bool was_held_up; /* the process was, since it was taken; what it has read and judged is old */
     usec_t asked_at;
     usec_t start_settles_at; /* until then an earlier START may still take effect */
 };

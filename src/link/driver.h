@@ -107,7 +107,7 @@ struct driver_owner {
     /* OUTCOME_PENDING hands a read back, to be taken again while the driver works towards it. */
     void (*finish_command)(void *context, enum outcome outcome);
 
-    /* For a command that takes long: OUTCOME_OK if it is still wanted and permitted. */
+    /* Before a change that is not sent at once: OUTCOME_OK if it is still wanted and permitted. */
     enum outcome (*check_command)(void *context);
 
     /* Whether a STOP or a key's release is being kept waiting. Only TD asks. */
@@ -146,3 +146,8 @@ void report_image(struct link_report *report, const struct image *image, usec_t 
 void report_checksum(struct link_report *report, uint16_t checksum, usec_t at);
 void report_exception(struct link_report *report, uint8_t code, usec_t at);
 void report_down(struct link_report *report, enum trouble trouble);
+
+static inline bool report_shows_programming(const struct link_report *report)
+{
+    return report->downloading || report->mode == MODE_PROGRAMMING;
+}

@@ -1,5 +1,6 @@
 #include "link/link.h"
 
+#include "base/util.h"
 #include "link/health.h"
 #include "port/device.h"
 #include "port/port.h"
@@ -9,10 +10,17 @@
 /* A serial server or an adapter can hang while its connection stays open. */
 #define LONGEST_SILENCE SECONDS(10)
 
+/* A driver that is called so long after its deadline has been held up with the process. */
+#define HOLD_UP MSEC(500)
+
 /* Every call into the driver stands between these two. */
 static struct driver *enter(struct link *link)
 {
+    usec_t due = MAX(link->driver->deadline, link->driver->now);
+
     link->driver->now = clock_now();
+    if (link->command && link->driver->now - due > HOLD_UP)
+        link->command->was_held_up = true;
     return link->driver;
 }
 
@@ -149,15 +157,17 @@ static void discard_output(void *context)
 
 static struct command *take_command(void *context)
 {
-    const struct link *link = context;
+    struct link *link = context;
 
-    return link->owner->take_command(link->context, link->kind);
+    link->command = link->owner->take_command(link->context, link->kind);
+    return link->command;
 }
 
 static void finish_command(void *context, enum outcome outcome)
 {
-    const struct link *link = context;
+    struct link *link = context;
 
+    link->command = NULL;
     link->owner->finish_command(link->context, outcome);
 }
 

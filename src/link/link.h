@@ -65,6 +65,7 @@ struct link {
     void *context;
 
     struct driver *driver;
+    struct command *command; /* that it has in hand, or NULL */
     struct port *port;
     struct timer timer;
     bool port_is_open;

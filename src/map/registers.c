@@ -118,6 +118,13 @@ static int64_t take_value(const struct selection *selection, size_t index, const
     return scale_from_registers(cell->mapping, word, &value) ? value : INT64_MAX;
 }
 
+static void take_values(const struct selection *selection, struct span span, const uint16_t *words)
+{
+    for (size_t i = 0; i < selection->count; i++)
+        values[i].value =
+            take_value(selection, i, &words[selection->cells[i].address - span.address]);
+}
+
 static enum outcome check_addresses(const struct selection *selection, struct span span)
 {
     if (selection->count == 0 || selection->has_gaps)
@@ -144,10 +151,19 @@ enum outcome registers_write(struct plc *plc, struct span span, const uint16_t *
         registers_log_write(plc, span, requester, outcome);
         return outcome;
     }
-    for (size_t i = 0; i < selection.count; i++)
-        values[i].value =
-            take_value(&selection, i, &words[selection.cells[i].address - span.address]);
+    take_values(&selection, span, words);
     return write_points(plc, values, selection.count, requester);
+}
+
+void registers_abandon_write(struct plc *plc, struct span span, const uint16_t *words,
+                             const struct requester *requester)
+{
+    struct selection selection = select_cells(plc_settings(plc)->map, span);
+
+    if (check_addresses(&selection, span) != OUTCOME_OK)
+        return;
+    take_values(&selection, span, words);
+    write_abandon(plc, values, selection.count, requester);
 }
 
 void registers_log_write(const struct plc *plc, struct span span, const struct requester *requester,

@@ -19,6 +19,10 @@ enum outcome registers_read(struct plc *plc, struct span span, bool gaps_are_err
 enum outcome registers_write(struct plc *plc, struct span span, const uint16_t *words,
                              struct requester *requester);
 
+/* As write_abandon(). */
+void registers_abandon_write(struct plc *plc, struct span span, const uint16_t *words,
+                             const struct requester *requester);
+
 /* Logs a write that ended before its addresses became points. */
 void registers_log_write(const struct plc *plc, struct span span, const struct requester *requester,
                          enum outcome outcome);

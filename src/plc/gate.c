@@ -179,9 +179,13 @@ enum outcome gate_check_restore(const struct plc *plc, const struct program *pro
 static void remember_releases(struct plc *plc, const struct write *write,
                               const struct request *request)
 {
+    unsigned keys = keys_from_values(write->values, write->count, false);
+
+    /* A release that is done still counts against an earlier press that it has overtaken. */
+    if (request && request->outcome == OUTCOME_OK)
+        keys &= ~keys_from_values(write->values, write->count, true);
     if (write->rights & plc->state.settings->writable & PERMISSION_BIT(PERMISSION_KEYS))
-        queue_owe_release(&plc->queue, keys_from_values(write->values, write->count, false),
-                          request);
+        queue_owe_release(&plc->queue, keys, request);
 }
 
 static void publish(const struct plc *plc, struct write_event write)
@@ -210,6 +214,12 @@ enum outcome write_points(struct plc *plc, const struct point_value *values, siz
     return outcome;
 }
 
+void write_abandon(struct plc *plc, const struct point_value *values, size_t count,
+                   const struct requester *requester)
+{
+    remember_releases(plc, &(struct write){requester->rights, values, count, NULL}, NULL);
+}
+
 enum outcome write_check_requester(const struct requester *requester)
 {
     return requester->rights ? OUTCOME_OK : OUTCOME_CLIENT_DENIED;
@@ -226,8 +236,7 @@ void gate_note_end(struct plc *plc, const struct request *request)
 {
     struct write write = write_of(request);
 
-    if (request->outcome != OUTCOME_OK)
-        remember_releases(plc, &write, request);
+    remember_releases(plc, &write, request);
     publish(plc, (struct write_event){
                      .requester = request->requester_name,
                      .subject = write.program ? "restore" : NULL,

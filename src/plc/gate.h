@@ -14,6 +14,10 @@
 enum outcome write_points(struct plc *plc, const struct point_value *values, size_t count,
                           struct requester *requester);
 
+/* For a write that is dropped because its requester has gone: only its keys are released. */
+void write_abandon(struct plc *plc, const struct point_value *values, size_t count,
+                   const struct requester *requester);
+
 /* Whether the PLC's own `writable` permits it. */
 bool write_is_permitted(const struct plc_settings *settings, struct point point);
 

@@ -70,6 +70,8 @@ void pairing_review(struct pairing *pairing, struct pairing_evidence evidence, u
         };
     if (are_both_up)
         judge(pairing, evidence, now);
+    else if (evidence.td->up && evidence.pg->trouble == TROUBLE_UNKNOWN_MODEL)
+        pairing->mismatch = MISMATCH_MODEL;
 }
 
 const char *mismatch_text(enum mismatch mismatch)

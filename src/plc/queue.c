@@ -152,11 +152,11 @@ enum outcome queue_submit_transfer(struct queue *queue, struct transfer *transfe
 
 /* WAITING or ACTIVE to ENDED */
 
-void queue_owe_release(struct queue *queue, unsigned keys, const struct request *failed)
+void queue_owe_release(struct queue *queue, unsigned keys, const struct request *ended)
 {
     struct link *td = queue->state->links[LINK_TD];
 
-    for (struct request *earlier = TAILQ_FIRST(&queue->open); earlier != failed;
+    for (struct request *earlier = TAILQ_FIRST(&queue->open); earlier != ended;
          earlier = TAILQ_NEXT(earlier, entry)) {
         if (earlier->is_write && !earlier->transfer)
             earlier->keys_owed |= keys & keys_from_values(earlier->values, earlier->count, true);
@@ -217,7 +217,8 @@ static struct request *expire(struct queue *queue, struct link **next_link)
             end(request, outcome);
             continue;
         }
-        if (link && link_report(link)->is_starting_up && is_urgent(request))
+        if (link && link_report(link)->is_starting_up && is_urgent(request) &&
+            request_only_halts(request))
             request->expires_at = MAX(request->expires_at, request->asked_at + START_UP_PATIENCE);
         if (link && (!next || (request->is_write && !next->is_write))) {
             next = request;
@@ -251,6 +252,8 @@ enum outcome queue_check_command(const struct queue *queue)
 {
     if (clock_now() >= queue->active->withdrawn_at)
         return OUTCOME_WITHDRAWN;
+    if (queue->command.was_held_up && queue->active->is_write)
+        return OUTCOME_EXPIRED;
     if (queue->active_link->is_closing)
         return OUTCOME_LINK_DOWN;
     return queue->owner.check(queue->owner.context, queue->active);

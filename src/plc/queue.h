@@ -53,10 +53,10 @@ enum outcome queue_submit_transfer(struct queue *queue, struct transfer *transfe
 enum outcome queue_check_route(const struct queue *queue, enum command_kind kind);
 
 /*
- * Sees to it that these KEY_BIT()s are released although their request failed, also if a request
- * before it has yet to press them. `failed` is NULL if it never entered the queue.
+ * Sees to it that these KEY_BIT()s are released however their request has ended, also if a request
+ * before it has yet to press them. `ended` is NULL if it never entered the queue.
  */
-void queue_owe_release(struct queue *queue, unsigned keys, const struct request *failed);
+void queue_owe_release(struct queue *queue, unsigned keys, const struct request *ended);
 
 /* Whenever the state may have changed. */
 void queue_review(struct queue *queue);

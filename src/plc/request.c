@@ -78,6 +78,17 @@ bool request_halts_something(const struct request *request, unsigned keys_held)
     return false;
 }
 
+bool request_only_halts(const struct request *request)
+{
+    for (size_t i = request->done; i < request->count; i++) {
+        enum point_kind kind = request->values[i].point.kind;
+
+        if (request->values[i].value != 0 || (kind != POINT_RUN && kind != POINT_KEY))
+            return false;
+    }
+    return true;
+}
+
 void request_complete_command(struct request *request, const struct command *command)
 {
     request->done += command->count;

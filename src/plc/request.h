@@ -27,7 +27,7 @@ struct request {
     usec_t expires_at;   /* no command of it is begun after this */
     usec_t withdrawn_at; /* from then its requester has given up, or NEVER */
     bool is_in_doubt;    /* its next command has been tried on a link that then went down */
-    unsigned keys_owed;  /* KEY_BIT()s that it presses, and whose release has already failed */
+    unsigned keys_owed;  /* KEY_BIT()s that it presses, and that a later request has released */
     enum outcome outcome;
 
     bool is_write;
@@ -43,6 +43,9 @@ struct command request_command(struct request *request, size_t at);
 
 /* Whether it stops the program, or releases one of these KEY_BIT()s. */
 bool request_halts_something(const struct request *request, unsigned keys_held);
+
+/* Whether all that is left of a write is STOPs and releases, which do no harm if they come late. */
+bool request_only_halts(const struct request *request);
 
 /* Takes the results of a command that succeeded. */
 void request_complete_command(struct request *request, const struct command *command);

@@ -40,7 +40,8 @@ enum outcome route_request(const struct plc_state *state, struct request *reques
         struct link *link = NULL;
 
         outcome = route_command(state, command.kind, running, &link);
-        if (command.kind == COMMAND_START && !running && state_report(state, LINK_TD)->downloading)
+        if (command.kind == COMMAND_START && !running &&
+            report_shows_programming(state_report(state, LINK_TD)))
             return OUTCOME_PROGRAMMING; /* it would run half a program */
         if (command.kind == COMMAND_START || command.kind == COMMAND_STOP)
             running = command.kind == COMMAND_START;

@@ -28,6 +28,9 @@ from rig.modbus import (
     RUN_COIL,
     STOP,
     TD_LINK,
+    frame,
+    read_pdu,
+    write_coil_pdu,
 )
 from rig.td_cable import message, telegram
 from rig.waiting import wait_until
@@ -152,6 +155,18 @@ def test_every_key_reaches_the_program(keypad):
         wait_for_keys(client, key)
         assert client.write_coil(coil(key), False) is None
     wait_for_keys(client)
+
+
+@pytest.mark.parametrize("reads_between", [0, 100])
+def test_a_release_counts_though_its_client_has_gone_before_it_is_read(bench, keypad, reads_between):
+    plant = keypad()
+    releases = plant.td.queries("09").count("09 21")
+    press, release = (frame(write_coil_pdu(coil("F1"), on)) for on in (True, False))
+    client = bench.client(plant.daemon)
+    client.send(press + frame(read_pdu(INPUT, MODE)) * reads_between + release)
+    client.close()
+    wait_until(lambda: plant.td.queries("09").count("09 21") > releases, "the release")
+    assert plant.td.queries("09")[-2:] == ["09 11", "09 21"]
 
 
 def test_a_cursor_key_replaces_the_other(keypad):

@@ -212,7 +212,6 @@ bool pg_watch_is_outdated(const struct pg_master *master);
 bool pg_job_advance(struct pg_master *master, bool is_in_cycle);
 void pg_job_after_fault(struct pg_master *master, enum pg_result result);
 void pg_job_after_link_lost(struct pg_master *master);
-void pg_job_finish(struct pg_master *master, enum outcome outcome);
 
 /* For commands in STOP. The first goes back to the routine; the second does so on a fault. */
 void pg_job_end(struct pg_master *master, enum outcome outcome);

@@ -23,7 +23,7 @@ static enum outcome failure(const struct pg_master *master, enum pg_result resul
     return result == PG_REFUSED ? OUTCOME_REFUSED : OUTCOME_TOO_SLOW;
 }
 
-void pg_job_finish(struct pg_master *master, enum outcome outcome)
+static void finish(struct pg_master *master, enum outcome outcome)
 {
     master->job.command = NULL;
     master->driver.owner->finish_command(master->driver.context, outcome);
@@ -44,7 +44,7 @@ static bool take_job(struct pg_master *master)
 
 void pg_job_end(struct pg_master *master, enum outcome outcome)
 {
-    pg_job_finish(master, outcome);
+    finish(master, outcome);
     pg_ask_mode(master);
 }
 
@@ -55,7 +55,7 @@ bool pg_job_succeeded(struct pg_master *master, enum pg_result result)
         return false;
     }
     if (result != PG_ANSWERED) {
-        pg_job_finish(master, failure(master, result));
+        finish(master, failure(master, result));
         pg_recover(master, result);
         return false;
     }
@@ -92,7 +92,7 @@ static void on_start_sent(struct pg_master *master, enum pg_result result)
     master->job.mode_change.acknowledged = result == PG_ANSWERED;
     master->job.doubt = failure(master, result);
     if (master->job.doubt == OUTCOME_REFUSED)
-        pg_job_finish(master, OUTCOME_REFUSED);
+        finish(master, OUTCOME_REFUSED);
 
     /* One byte is weak proof. If it was noise, the real reply spoils the next exchange. */
     if (result == PG_ANSWERED)
@@ -111,6 +111,16 @@ static void on_stop_sent(struct pg_master *master, enum pg_result result)
         pg_recover(master, result);
 }
 
+/* A START may have been in hand since before a fault. This ends one that is no longer wanted. */
+static bool may_still_start(struct pg_master *master)
+{
+    enum outcome outcome = master->driver.owner->check_command(master->driver.context);
+
+    if (outcome != OUTCOME_OK)
+        finish(master, outcome);
+    return outcome == OUTCOME_OK;
+}
+
 static bool advance_mode_change(struct pg_master *master, bool is_in_cycle)
 {
     struct pg_job *job = &master->job;
@@ -126,8 +136,8 @@ static bool advance_mode_change(struct pg_master *master, bool is_in_cycle)
         mode_change_judge(&job->mode_change, job->command, report->mode, report->mode_at, &send);
 
     if (outcome != OUTCOME_PENDING)
-        pg_job_finish(master, outcome == OUTCOME_UNCONFIRMED ? job->doubt : outcome);
-    if (!send)
+        finish(master, outcome == OUTCOME_UNCONFIRMED ? job->doubt : outcome);
+    if (!send || (is_start && !may_still_start(master)))
         return false;
 
     /* The recorded way to stop from the cycle is straight after acknowledging a frame. */
@@ -145,7 +155,7 @@ static bool advance(struct pg_master *master, bool is_in_cycle)
     if (command->kind == COMMAND_START || command->kind == COMMAND_STOP)
         return advance_mode_change(master, is_in_cycle);
     if (is_running(master) || master->driver.now < command->start_settles_at) {
-        pg_job_finish(master, OUTCOME_NEEDS_STOP);
+        finish(master, OUTCOME_NEEDS_STOP);
         return false;
     }
     if (command->transfer)
@@ -177,7 +187,7 @@ void pg_job_after_link_lost(struct pg_master *master)
     const struct pg_job *job = &master->job;
 
     if (job->command && command_only_reads(job->command))
-        pg_job_finish(master, OUTCOME_NO_ANSWER);
+        finish(master, OUTCOME_NO_ANSWER);
     else if (job->command)
-        pg_job_finish(master, job->mode_change.acknowledged ? OUTCOME_OK : job->doubt);
+        finish(master, job->mode_change.acknowledged ? OUTCOME_OK : job->doubt);
 }

@@ -35,14 +35,23 @@ static void end_mode_change(struct td_master *master, enum outcome outcome)
     }
 }
 
+/* During a download, a START would run half a program. */
+static enum outcome check_start(struct td_master *master)
+{
+    const struct driver *driver = td_driver(master);
+
+    return td_is_being_programmed(master) ? OUTCOME_PROGRAMMING
+                                          : driver->owner->check_command(driver->context);
+}
+
 static bool send_mode_change(struct td_master *master)
 {
     struct td_job *job = &master->job;
     bool is_start = job->command->kind == COMMAND_START;
+    enum outcome outcome = is_start ? check_start(master) : OUTCOME_OK;
 
-    /* A START would run half a program. */
-    if (is_start && td_is_being_programmed(master)) {
-        td_job_finish(master, OUTCOME_PROGRAMMING);
+    if (outcome != OUTCOME_OK) {
+        td_job_finish(master, outcome);
         return false;
     }
     mode_change_sent(&job->mode_change, td_driver(master)->now);

@@ -246,6 +246,8 @@ bool td_key_job_advance(struct td_master *master)
         fail(master, OUTCOME_PROGRAMMING); /* in another program, a key may mean something else */
     else if (job->keys_up)
         return send_key(master, job->keys_up, false, on_released);
+    else if (job->command->was_held_up)
+        fail(master, OUTCOME_EXPIRED);
     else
         return press(master);
     return false;

@@ -300,6 +300,10 @@ bool td_parameter_job_advance(struct td_master *master)
     if (master->phase != PHASE_POLLING || driver->owner->is_hurried(driver->context))
         return has_sent ? finish_in_doubt(master, outcome_so_far(master))
                         : finish(master, OUTCOME_GAVE_WAY);
+
+    /* After a hold-up, a telegram would undo what has been edited in its window meanwhile. */
+    if (job->command->was_held_up && job->stage == STAGE_WRITING && next_block(master) != 0)
+        return finish_in_doubt(master, outcome_so_far(master));
     if (has_sent)
         return job->stage == STAGE_WRITING ? write_blocks(master) : read_back(master);
     if (job->stage == STAGE_NEW) {

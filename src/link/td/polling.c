@@ -45,9 +45,7 @@ static void count_useless(struct td_master *master, enum td_result result)
 
 bool td_is_being_programmed(struct td_master *master)
 {
-    const struct link_report *report = &td_driver(master)->report;
-
-    return report->downloading || report->mode == MODE_PROGRAMMING;
+    return report_shows_programming(&td_driver(master)->report);
 }
 
 /* A start-up would keep commands waiting for seconds, so after our own write a pass has to do. */

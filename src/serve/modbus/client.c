@@ -20,6 +20,9 @@
 #define SEND_BUFFER_SIZE (96 * 1024)
 #define REPLIES_PER_CHECK 32
 
+/* Of a connection that ends, 64 KiB of unserved requests are searched for releases. */
+#define MOST_LAST_READS (65536 / CLIENT_BUFFER_SIZE)
+
 #define STUCK_AFTER SECONDS(5)
 #define KEEPALIVE_SECONDS 60
 
@@ -231,15 +234,21 @@ static void warn_of_rtu(struct client *client, bool has_ended)
                  client->requester.name);
 }
 
-/* The buffer holds no whole request now, so each that it will hold has the date of this read. */
-static enum halt receive(struct client *client)
+/* Returns how many bytes the buffer keeps. */
+static size_t make_room(struct client *client)
 {
     size_t kept = client->end - client->start;
 
     memmove(client->buffer, client->buffer + client->start, kept);
     client->start = 0;
     client->end = kept;
+    return kept;
+}
 
+/* The buffer holds no whole request now, so each that it will hold has the date of this read. */
+static enum halt receive(struct client *client)
+{
+    size_t kept = make_room(client);
     ssize_t size = arrival_receive(&client->arrival, client->watch.fd, client->buffer + kept,
                                    sizeof client->buffer - kept, &client->requester.asked_at);
     if (size < 0 && (errno == EAGAIN || errno == EINTR))
@@ -331,11 +340,48 @@ void client_open(struct client_pool *pool, int fd, const union endpoint *peer, u
     log_debug("modbus: %s connected", client->requester.name);
 }
 
+static void abandon_buffer(struct client *client)
+{
+    struct adu adu;
+
+    for (; front_request(client, &adu) == ADU_WHOLE; client->start += adu.size) {
+        struct plc *plc = client->pool->daemon->gateway->by_unit[adu.unit];
+
+        if (plc && adu.is_write && adu.verdict == OUTCOME_OK) {
+            adu_write_values(&adu, words);
+            registers_abandon_write(plc, adu.span, words, &client->requester);
+        }
+    }
+}
+
+/* What has not been served is dropped, but it may hold the release of a key that is down. */
+static void abandon_input(struct client *client)
+{
+    struct adu adu;
+
+    /* The request in the queue ends there, with its releases. */
+    if (requester_is_waiting(&client->requester) && front_request(client, &adu) == ADU_WHOLE)
+        client->start += adu.size;
+    abandon_buffer(client);
+    for (unsigned reads = 0; reads < MOST_LAST_READS; reads++) {
+        size_t kept = make_room(client);
+        ssize_t size =
+            recv(client->watch.fd, client->buffer + kept, sizeof client->buffer - kept, 0);
+
+        if (size <= 0)
+            return;
+        client->end += (size_t)size;
+        abandon_buffer(client);
+    }
+}
+
 void client_close(struct client *client)
 {
     struct traffic *total = client->pool->daemon->traffic;
 
     log_debug("modbus: %s disconnected", client->requester.name);
+    if (client->requester.rights)
+        abandon_input(client);
     requester_leave(&client->requester);
     watch_stop(&client->watch);
     close(client->watch.fd);

@@ -49,6 +49,16 @@ TEST_EACH(a_frame_that_was_already_on_its_way_or_is_repeated_does_not_confirm_a_
     expect(START);
 }
 
+TEST(a_start_that_was_in_hand_during_a_fault_is_sent_only_if_it_is_still_wanted)
+{
+    submit_in_cycle(COMMAND_START);
+    expect("06");
+    peer.is_given_up = true;
+    peer_reidentify(STOPPED);
+    expect(MODE);
+    assert_outcome(OUTCOME_EXPIRED);
+}
+
 TEST_EACH(a_refusal_that_noise_can_cause_leaves_a_start_to_the_mode, 3)
 {
     static const char *const refusals[] = {"15 04", "15 05", "15 06"};

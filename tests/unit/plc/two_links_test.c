@@ -155,3 +155,74 @@ TEST(a_stop_waits_out_the_slowest_init)
     ck_assert_int_eq(WRITE(TABLE_COIL, RUN_COIL, 0), 0);
     ck_assert(!logo_is_running(plant.logo));
 }
+
+TEST(a_press_does_not_share_the_patience_of_a_release)
+{
+    start("0BA6", true);
+    timeline_run(SECONDS(5));
+    ck_assert_int_eq(WRITE(TABLE_COIL, KEY_F1_COIL, 1), 0);
+    logo_td_cable(on_td)->to_host.tamper = slow_down_init;
+    give_td_another_checksum();
+    while (!plc_report(plant.gateway.plcs[0], LINK_TD)->is_starting_up)
+        timeline_run(MSEC(1));
+    timeline_run(MSEC(50));
+    ck_assert_int_eq(WRITE(TABLE_COIL, KEY_F1_COIL, 0, 1), 0x0B);
+    timeline_run(SECONDS(10));
+    ck_assert_uint_eq(logo_image(plant.logo).f[0], 0);
+}
+
+TEST(a_release_that_overtakes_its_press_while_the_links_disagree_still_counts)
+{
+    struct call press;
+
+    start("0BA6", false);
+    timeline_run(SECONDS(5));
+    logo_press_stop(plant.logo);
+    while (!plc_state(plant.gateway.plcs[0])->pairing.is_in_doubt)
+        timeline_run(MSEC(1));
+    call_begin(&press, (struct span){TABLE_COIL, KEY_F1_COIL, 1}, (uint16_t[]){1});
+    ck_assert_int_eq(WRITE(TABLE_COIL, KEY_F1_COIL, 0), 0);
+    logo_press_start(plant.logo);
+    ck_assert_int_eq(call_wait(&press), 0);
+    timeline_run(SECONDS(1));
+    ck_assert_uint_eq(logo_image(on_td).f[0], 0);
+}
+
+static void name_an_unknown_model(struct wire *wire, const uint8_t *bytes, size_t size)
+{
+    wire_put(wire, (const uint8_t[]){0x06, 0x03, 0x21, 0x47}, 4);
+}
+
+TEST(an_unknown_model_on_pg_is_another_controller)
+{
+    start("0BA6", false);
+    plant.cable->to_host.tamper = name_an_unknown_model;
+    timeline_run(SECONDS(8));
+    ck_assert_int_eq(mismatch(), MISMATCH_MODEL);
+    ck_assert_int_eq(WRITE(TABLE_COIL, RUN_COIL, 0), 0x04);
+}
+
+/* The mode is the first byte of a diagnosis, and the sum is the last but one of any telegram. */
+static void show_programming(struct wire *wire, const uint8_t *bytes, size_t size)
+{
+    struct bytes reply = {.size = size};
+
+    memcpy(reply.data, bytes, size);
+    if (bytes[14] == 0x03) {
+        reply.data[size - 2] += 0x42 - bytes[15];
+        reply.data[15] = 0x42;
+    }
+    wire_put(wire, reply.data, size);
+}
+
+TEST(no_start_goes_out_on_pg_while_td_shows_programming_mode)
+{
+    start("0BA6", true);
+    logo_press_stop(plant.logo);
+    timeline_run(SECONDS(5));
+    logo_td_cable(on_td)->to_host.tamper = show_programming;
+    timeline_run(SECONDS(2));
+    ck_assert_int_eq(WRITE(TABLE_COIL, RUN_COIL, 1), 0x04);
+    timeline_run(SECONDS(3));
+    ck_assert(!logo_is_running(plant.logo));
+}

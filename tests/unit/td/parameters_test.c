@@ -343,3 +343,25 @@ TEST(a_block_that_was_renumbered_without_a_sign_is_not_written)
     bench.program = *sample_program("0BA6", ON_DELAY);
     assert_gives(set("B2.T=5000"), OUTCOME_NO_PARAMETER);
 }
+
+static void forbid_changes(struct wire *wire, const uint8_t *bytes, size_t size)
+{
+    bool is_press = bytes[14] == 0x09 && bytes[15] < 0x19;
+
+    ck_assert(bytes[14] != 0x21 && bytes[14] != 0x05 && !is_press);
+    wire_put(wire, bytes, size);
+}
+
+TEST_EACH(no_change_is_sent_after_a_hold_up_at_any_moment_of_a_write, 3 * 100)
+{
+    static const char *const writes[] = {"B7.T=1000 B8.T=2000", "key.F1=1 key.F2=1", "run=1"};
+
+    bench.mode = _i / 100 == 2 ? 0x02 : 0x01;
+    bench_start(TD WRITABLE);
+    set_begin(writes[_i / 100]);
+    timeline_run(_i % 100 * (_i < 100 ? MSEC(7) : MSEC(2)));
+    bench.cable.to_plc.tamper = forbid_changes;
+    timeline_skip(SECONDS(8));
+    timeline_run(SECONDS(10));
+    ck_assert_int_ne(bench.outcome, OUTCOME_PENDING);
+}

@@ -104,8 +104,8 @@ class Guest:
         adapter = {"driver": "usb-serial", "id": "adapter", "chardev": FTDI, "port": "1"}
         self.tell_qemu("device_add", adapter | {"serial": FTDI_SERIAL, "always-plugged": True})
         # The node appears before udev hears of it, so settling alone could end too early.
-        # Every rule gives it another group than the kernel does.
-        self.wait_for("stat -c %G /dev/ttyUSB* | grep -vx root && udevadm settle")
+        # Every rule gives it another owner or group than the kernel does.
+        self.wait_for("stat -c %U:%G /dev/ttyUSB* | grep -vx root:root && udevadm settle")
 
     def unplug(self) -> None:
         """The far end must be quiet: qemu 7.2 can crash if a byte arrives during the removal."""

@@ -111,12 +111,13 @@ static void capture_in(int kind)
         ck_assert_int_eq(tcflow(STDERR_FILENO, TCOOFF), 0);
 }
 
-/* Then the log cannot open its file again, as with another user's terminal. */
-static void forbid_opening(void)
+/* Without descriptors the log cannot open its file again, as with another user's terminal. */
+static void allow_opening(bool is_allowed)
 {
-    struct rlimit limit = {(rlim_t)dup(reader), 0};
+    struct rlimit limit;
 
-    limit.rlim_max = limit.rlim_cur;
+    ck_assert_int_eq(getrlimit(RLIMIT_NOFILE, &limit), 0);
+    limit.rlim_cur = is_allowed ? limit.rlim_max : (rlim_t)dup(reader);
     ck_assert_int_eq(setrlimit(RLIMIT_NOFILE, &limit), 0);
 }
 
@@ -170,9 +171,9 @@ TEST_EACH(a_stalled_reader_costs_whole_lines_that_are_counted_but_never_a_wait, 
 {
     ck_assert(loop_open());
     capture_in(_i % KINDS);
-    if (_i >= KINDS)
-        forbid_opening();
+    allow_opening(_i < KINDS);
     log_numbered_lines();
+    allow_opening(true); /* LeakSanitizer needs descriptors at the exit */
     ck_assert_int_eq(fcntl(STDERR_FILENO, F_GETFL) & O_NONBLOCK, 0);
 
     tcflow(STDERR_FILENO, TCOON);

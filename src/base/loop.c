@@ -19,14 +19,14 @@ static bool stopped;
 
 static struct epoll_event ready[EVENTS_PER_TURN];
 static int ready_count;
-static int watch_count;
 
 static usec_t looked_at;
 
 /* A look that takes several turns, because more is ready than fits into one. */
 static struct {
+    bool is_under_way;
     usec_t began_at;
-    int events_left;
+    uint64_t number;
 } long_look;
 
 static struct watch signal_watch;
@@ -66,22 +66,30 @@ static int milliseconds_until(usec_t due, usec_t now)
     return wait < 0 ? 0 : (int)MIN(wait, INT_MAX);
 }
 
-/* epoll hands out ready descriptors in rotation, so as many events as watches cover them all. */
-static void note_full_turn(usec_t began_at, int watches)
-{
-    if (long_look.events_left <= 0) {
-        long_look.began_at = began_at;
-        long_look.events_left = watches;
-    }
-    long_look.events_left -= EVENTS_PER_TURN;
-    if (long_look.events_left <= 0)
-        looked_at = long_look.began_at;
-}
-
 static void note_look(usec_t at)
 {
     looked_at = at;
-    long_look.events_left = 0;
+    long_look.is_under_way = false;
+}
+
+/* epoll hands out ready descriptors in rotation, so all have had their turn when one comes again.
+ */
+static void note_full_turn(usec_t began_at)
+{
+    if (!long_look.is_under_way) {
+        long_look.is_under_way = true;
+        long_look.began_at = began_at;
+        long_look.number++;
+    }
+    for (int i = 0; i < ready_count; i++) {
+        struct watch *watch = ready[i].data.ptr;
+
+        if (!watch)
+            continue;
+        if (watch->last_look == long_look.number)
+            note_look(long_look.began_at);
+        watch->last_look = long_look.number;
+    }
 }
 
 static void call_handlers(void)
@@ -99,7 +107,6 @@ void loop_turn(usec_t until)
     usec_t due = timers_next_due();
     usec_t began_at = clock_now();
     int timeout = milliseconds_until(MIN(due, until), began_at);
-    int watches = watch_count;
 
     ready_count = epoll_wait(epoll_fd, ready, EVENTS_PER_TURN, timeout);
     call_handlers();
@@ -107,7 +114,7 @@ void loop_turn(usec_t until)
     /* The time after the wait says nothing of the look, because a hold-up may lie between. */
     usec_t now = clock_now();
     if (ready_count == EVENTS_PER_TURN)
-        note_full_turn(began_at, watches);
+        note_full_turn(began_at);
     else if (ready_count > 0)
         note_look(began_at);
     else if (ready_count == 0)
@@ -166,7 +173,6 @@ bool watch_start(struct watch *watch, int fd, uint32_t events, watch_handler *ha
     if (epoll_ctl(epoll_fd, EPOLL_CTL_ADD, fd, &event) < 0)
         return false;
     *watch = (struct watch){.fd = fd, .events = events, .handler = handler, .context = context};
-    watch_count++;
     return true;
 }
 
@@ -185,7 +191,6 @@ void watch_stop(struct watch *watch)
         return;
     epoll_ctl(epoll_fd, EPOLL_CTL_DEL, watch->fd, NULL);
     watch->handler = NULL;
-    watch_count--;
 
     /* Its owner may be gone before the rest of this turn's events are handled. */
     for (int i = 0; i < ready_count; i++) {

@@ -17,6 +17,7 @@ struct watch {
     uint32_t events;
     watch_handler *handler; /* NULL while it is not watching */
     void *context;
+    uint64_t last_look; /* the loop's own */
 };
 
 /* Functions that return false leave the reason in errno. */

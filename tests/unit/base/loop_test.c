@@ -169,3 +169,21 @@ TEST(what_arrives_during_a_hold_up_is_read_before_its_timeout_goes_off)
     loop_run();
     ck_assert_int_gt(calls_at_timeout, 0);
 }
+
+TEST(idle_watches_do_not_delay_a_timer_beside_busy_ones)
+{
+    static struct probe crowd[400];
+    int calls = 0;
+
+    ck_assert(loop_open());
+    for (size_t i = 0; i < sizeof crowd / sizeof *crowd; i++) {
+        watch_pipe(&crowd[i], record);
+        if (i < 100)
+            close(crowd[i].ends[1]);
+    }
+    timer_init(&timeout, count_and_stop, &calls);
+    timer_set(&timeout, clock_now());
+    loop_turn(0);
+    loop_turn(0);
+    ck_assert_int_eq(calls, 1);
+}

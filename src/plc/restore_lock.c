@@ -2,6 +2,7 @@
 #include "plc/restore_lock.h"
 
 #include "base/log.h"
+#include "base/util.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -17,6 +18,14 @@ struct marker {
     char path[PATH_MAX + NAME_MAX + 1];
     unsigned long unit; /* 0 if the file is empty, as those of version 0.1.0 are */
     char device[PATH_MAX + 1];
+    bool has_owner;
+};
+
+/* Which of the configured PLCs the files have turned out to lock. */
+struct sorting {
+    const struct plc_settings *settings;
+    size_t count;
+    bool is_locked[PLC_MAX_UNIT];
 };
 
 static bool exists(const char *path)
@@ -115,43 +124,83 @@ static void read_marker(struct marker *marker)
     fclose(file);
 }
 
-/* If the old file stays, the heir gets an empty one, which take() fills in. */
-static bool hand_to(const struct marker *marker, const struct plc_settings *heir, bool stays)
+/*
+ * The lock goes with the PG device. If another PLC has the name, either may have been swapped, so
+ * both are locked unless the unit sides with the device. A unit alone is no sign: by default it is
+ * the place in the list. Returns whether the marker fits any PLC.
+ */
+static bool find_owners(const struct marker *marker, struct sorting *sorting)
 {
-    if (exists(heir->restore_marker))
-        return true;
-    if (!stays)
-        return rename(marker->path, heir->restore_marker) == 0;
+    bool *by_name = NULL;
+    bool *by_device = NULL;
+    bool has_unit = false;
 
-    int fd = create(heir->restore_marker);
-    return fd >= 0 && close(fd) == 0;
+    for (size_t i = 0; i < sorting->count; i++) {
+        const struct plc_settings *settings = &sorting->settings[i];
+
+        if (strcmp(marker->path, settings->restore_marker) == 0)
+            by_name = &sorting->is_locked[i];
+        if (*marker->device && strcmp(marker->device, pg_device(settings)) == 0) {
+            by_device = &sorting->is_locked[i];
+            has_unit = marker->unit == settings->unit;
+        }
+    }
+    if (by_device)
+        *by_device = true;
+    if (by_name && !has_unit)
+        *by_name = true;
+    return by_name || by_device;
 }
 
-/*
- * The lock goes with the PG device. If another PLC has both the name and the unit, either the
- * devices or the entries may have been swapped, so both are locked. A unit alone is no sign: by
- * default it is the place in the list.
- */
-static void hand_over(struct marker *marker, const struct plc_settings *settings, size_t count)
+/* The new files are empty until take() fills them in. Returns whether all could be made. */
+static bool create_files(const struct sorting *sorting)
 {
-    const struct plc_settings *by_name = NULL;
-    const struct plc_settings *by_device = NULL;
+    bool has_all = true;
 
-    read_marker(marker);
-    for (size_t i = 0; i < count; i++) {
-        if (strcmp(marker->path, settings[i].restore_marker) == 0)
-            by_name = &settings[i];
-        if (*marker->device && strcmp(marker->device, pg_device(&settings[i])) == 0)
-            by_device = &settings[i];
+    for (size_t i = 0; i < sorting->count; i++) {
+        const struct plc_settings *settings = &sorting->settings[i];
+
+        if (!sorting->is_locked[i] || exists(settings->restore_marker))
+            continue;
+
+        int fd = create(settings->restore_marker);
+        if (fd >= 0)
+            close(fd);
+        else
+            log_warning(
+                "%s: cannot create %s: %s; the PLC may hold half a program, and is not locked",
+                settings->name, settings->restore_marker, strerror(errno));
+        has_all &= fd >= 0;
     }
-    if (!by_name && !by_device)
-        log_warning("%s tells of a restore that did not verify, but fits no configured PLC; load a "
-                    "whole program into that controller, and delete the file",
-                    marker->path);
-    if (by_device && !hand_to(marker, by_device, by_name && by_name->unit == marker->unit))
-        log_warning(
-            "%s: cannot take over %s: %s; the PLC may hold half a program, and is not locked",
-            by_device->name, marker->path, strerror(errno));
+    return has_all;
+}
+
+static bool is_needed(const struct marker *marker, const struct sorting *sorting)
+{
+    for (size_t i = 0; i < sorting->count; i++) {
+        if (sorting->is_locked[i] && strcmp(marker->path, sorting->settings[i].restore_marker) == 0)
+            return true;
+    }
+    return !marker->has_owner;
+}
+
+/* All are read before any is changed, because one PLC may have taken another's name. */
+static void sort_markers(struct marker *markers, size_t count, struct sorting *sorting)
+{
+    for (size_t i = 0; i < count; i++) {
+        read_marker(&markers[i]);
+        markers[i].has_owner = find_owners(&markers[i], sorting);
+        if (!markers[i].has_owner)
+            log_warning("%s tells of a restore that did not verify, but fits no configured PLC; "
+                        "load a whole program into that controller, and delete the file",
+                        markers[i].path);
+    }
+    if (!create_files(sorting))
+        return;
+    for (size_t i = 0; i < count; i++) {
+        if (!is_needed(&markers[i], sorting))
+            unlink(markers[i].path);
+    }
 }
 
 static int is_marker(const struct dirent *entry)
@@ -168,12 +217,18 @@ void restore_lock_sort_files(const struct plc_settings *settings, size_t count)
     if (!sample)
         return;
     snprintf(directory, sizeof directory, "%.*s", (int)(basename(sample) - sample), sample);
-    for (int left = scandir(directory, &entries, is_marker, alphasort); left-- > 0;) {
-        struct marker marker = {0};
 
-        snprintf(marker.path, sizeof marker.path, "%s%s", directory, entries[left]->d_name);
-        hand_over(&marker, settings, count);
-        free(entries[left]);
+    int found = scandir(directory, &entries, is_marker, alphasort);
+    if (found > 0) {
+        struct marker *markers = xcalloc((size_t)found, sizeof *markers);
+
+        for (int i = 0; i < found; i++) {
+            snprintf(markers[i].path, sizeof markers[i].path, "%s%s", directory,
+                     entries[i]->d_name);
+            free(entries[i]);
+        }
+        sort_markers(markers, (size_t)found, &(struct sorting){settings, count, {false}});
+        free(markers);
     }
     free(entries);
 }

@@ -23,6 +23,7 @@ static const struct {
     {false, {{'b', 1, "y"}, {'c', 2, "x"}}, "c"},  /* renamed and moved */
     {false, {{'b', 1, "x"}, {'a', 2, "y"}}, "b"},  /* the names swapped */
     {false, {{'a', 1, "y"}, {'b', 2, "x"}}, "ab"}, /* the devices, or all else */
+    {false, {{'a', 2, "y"}, {'b', 3, "x"}}, "ab"}, /* the devices, and a new entry before them */
     {false, {{'b', 1, "y"}, {'a', 2, "z"}}, "a"},  /* a new adapter */
     {false, {{'b', 1, "y"}}, ""},                  /* taken out, so that the next has its unit */
     {true, {{'b', 1, "y"}, {'a', 2, "x"}}, "a"},
@@ -68,4 +69,26 @@ TEST_EACH(the_lock_finds_its_plc_whatever_was_edited_while_logod_was_down, LENGT
     ck_assert_int_eq(unlink(before.restore_marker) == 0, !*cases[_i].locked);
     ck_assert_int_eq(rmdir(directory), 0);
     free(before.restore_marker);
+}
+
+TEST(two_locks_survive_one_plc_taking_the_name_of_the_other)
+{
+    static const struct entry before[] = {{'b', 1, "x"}, {'c', 2, "y"}};
+    static const struct entry renamed[] = {{'a', 1, "x"}, {'b', 2, "y"}};
+    struct plc_settings after[2];
+
+    ck_assert_ptr_nonnull(mkdtemp(directory));
+    for (size_t i = 0; i < 2; i++) {
+        struct plc_settings old = settings_of(&before[i]);
+
+        restore_lock_begin(&(struct restore_lock){0}, &old);
+        free(old.restore_marker);
+        after[i] = settings_of(&renamed[i]);
+    }
+    restore_lock_sort_files(after, 2);
+    for (size_t i = 0; i < 2; i++) {
+        ck_assert_int_eq(unlink(after[i].restore_marker), 0);
+        free(after[i].restore_marker);
+    }
+    ck_assert_int_eq(rmdir(directory), 0);
 }

@@ -10,25 +10,30 @@
 /* A serial server or an adapter can hang while its connection stays open. */
 #define LONGEST_SILENCE SECONDS(10)
 
-/* A driver that is called so long after its deadline has been held up with the process. */
-#define HOLD_UP MSEC(500)
+/* While it has a command in hand a link wakes at this pace, so that a gap shows a hold-up. */
+#define PULSE MSEC(250)
+#define HOLD_UP MSEC(750)
 
 /* Every call into the driver stands between these two. */
 static struct driver *enter(struct link *link)
 {
-    usec_t due = MAX(link->driver->deadline, link->driver->now);
+    usec_t before = link->driver->now;
 
     link->driver->now = clock_now();
-    if (link->command && link->driver->now - due > HOLD_UP)
+    if (link->command && link->driver->now - before > HOLD_UP)
         link->command->was_held_up = true;
     return link->driver;
 }
 
 static void leave(struct link *link)
 {
-    usec_t reopen_at = link->port_is_open ? link->heard_at + LONGEST_SILENCE : NEVER;
+    usec_t due = link->driver->deadline;
 
-    timer_set(&link->timer, link->needs_prompt ? 0 : MIN(link->driver->deadline, reopen_at));
+    if (link->port_is_open)
+        due = MIN(due, link->heard_at + LONGEST_SILENCE);
+    if (link->command)
+        due = MIN(due, link->driver->now + PULSE);
+    timer_set(&link->timer, link->needs_prompt ? 0 : due);
     link_log_changes(link);
     link->owner->changed(link->context);
 }
@@ -133,10 +138,12 @@ static void on_timer(void *context)
         link_prompt(link);
         return;
     }
-    if (link->port_is_open && clock_now() >= link->heard_at + LONGEST_SILENCE)
+
+    struct driver *driver = enter(link);
+    if (link->port_is_open && driver->now >= link->heard_at + LONGEST_SILENCE)
         reopen(link);
-    else
-        link->protocol->expired(enter(link));
+    else if (driver->now >= driver->deadline)
+        link->protocol->expired(driver);
     leave(link);
 }
 

@@ -250,13 +250,18 @@ struct command *queue_take_command(struct queue *queue, const struct link *link)
 
 enum outcome queue_check_command(const struct queue *queue)
 {
-    if (clock_now() >= queue->active->withdrawn_at)
+    const struct request *request = queue->active;
+    const struct command *command = &queue->command;
+
+    /* A START that was taken in time is not to be lost to the link's own diagnosis. */
+    if (command->kind == COMMAND_START ? request->has_given_up
+                                       : clock_now() >= request->withdrawn_at)
         return OUTCOME_WITHDRAWN;
-    if (queue->command.was_held_up && queue->active->is_write)
+    if (command->was_held_up && request->is_write && command->kind != COMMAND_STOP)
         return OUTCOME_EXPIRED;
     if (queue->active_link->is_closing)
         return OUTCOME_LINK_DOWN;
-    return queue->owner.check(queue->owner.context, queue->active);
+    return queue->owner.check(queue->owner.context, request);
 }
 
 bool queue_is_hurried(const struct queue *queue)
@@ -305,6 +310,7 @@ void queue_finish_command(struct queue *queue, enum outcome outcome)
         request_complete_command(request, &queue->command);
         request->expires_at = clock_now() + QUEUE_PATIENCE;
         request->withdrawn_at = NEVER;
+        request->has_given_up = false;
     }
     if (outcome == OUTCOME_PENDING)
         put_back(request);
@@ -378,8 +384,9 @@ void requester_hang_up(struct requester *requester)
 {
     struct request *request = requester->request;
 
-    if (request && request->done == 0) {
+    if (request && request->done == 0 && request->withdrawn_at == NEVER) {
         request->withdrawn_at = request->asked_at + SHORTEST_CLIENT_TIMEOUT;
+        request->has_given_up = clock_now() >= request->withdrawn_at;
         wake(request->queue);
     }
 }

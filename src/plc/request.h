@@ -25,7 +25,8 @@ struct request {
     unsigned rights;
     usec_t asked_at;
     usec_t expires_at;   /* no command of it is begun after this */
-    usec_t withdrawn_at; /* from then its requester has given up, or NEVER */
+    usec_t withdrawn_at; /* from then it is not begun, as its requester has hung up; or NEVER */
+    bool has_given_up;   /* it hung up after waiting, and not at once */
     bool is_in_doubt;    /* its next command has been tried on a link that then went down */
     unsigned keys_owed;  /* KEY_BIT()s that it presses, and that a later request has released */
     enum outcome outcome;

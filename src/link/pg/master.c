@@ -186,11 +186,12 @@ static void on_ident(struct pg_master *master, enum pg_result result)
     }
     if (report->model) {
         pg_ask_mode(master);
+    } else if (is_news) {
+        /* It may have been noise, so it counts only when it comes again. */
+        pg_await_silence(master, PG_TIMEOUT_TIME, on_silence);
     } else {
         lose_link(master, TROUBLE_UNKNOWN_MODEL);
-
-        /* It may have been noise, which is no reason for a long pause. */
-        pg_await_silence(master, is_news ? PG_TIMEOUT_TIME : UNKNOWN_MODEL_PAUSE, on_silence);
+        pg_await_silence(master, UNKNOWN_MODEL_PAUSE, on_silence);
     }
 }
 

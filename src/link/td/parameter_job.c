@@ -303,7 +303,9 @@ bool td_parameter_job_advance(struct td_master *master)
 
     /* After a hold-up, a telegram would undo what has been edited in its window meanwhile. */
     if (job->command->was_held_up && job->stage == STAGE_WRITING && next_block(master) != 0)
-        return finish_in_doubt(master, outcome_so_far(master));
+        return job->acknowledged == 0 && job->failure == OUTCOME_OK
+                   ? finish(master, OUTCOME_EXPIRED)
+                   : finish_in_doubt(master, outcome_so_far(master));
     if (has_sent)
         return job->stage == STAGE_WRITING ? write_blocks(master) : read_back(master);
     if (job->stage == STAGE_NEW) {

@@ -54,10 +54,10 @@ static bool ask(struct td_master *master)
     static const uint8_t questions[] = {PG_HELLO, PG_READ_BYTE, MEMORY_IDENT >> 8,
                                         MEMORY_IDENT & 0xFF};
     struct driver *driver = td_driver(master);
-    usec_t patience = master->port_check.has_ever_passed ? PG_REPLY_TIME : FIRST_PATIENCE;
+    usec_t least = master->port_check.has_ever_passed ? 0 : FIRST_PATIENCE;
 
     master->port_check.has_asked = true;
-    master->free_at = driver->now + patience + driver->settings.latency;
+    master->free_at = driver->now + MAX(least, PG_REPLY_TIME + driver->settings.latency);
     driver->owner->send(driver->context, questions, sizeof questions);
     return true;
 }

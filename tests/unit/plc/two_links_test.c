@@ -226,3 +226,35 @@ TEST(no_start_goes_out_on_pg_while_td_shows_programming_mode)
     timeline_run(SECONDS(3));
     ck_assert(!logo_is_running(plant.logo));
 }
+
+static void name_an_unknown_model_once(struct wire *wire, const uint8_t *bytes, size_t size)
+{
+    const struct wire *queries = &plant.cable->to_plc;
+
+    if (queries->symbols[(queries->head - 1) % WIRE_CAPACITY].byte == 0x21) {
+        name_an_unknown_model(wire, bytes, size);
+        wire->tamper = wire_drop_all;
+    }
+}
+
+TEST(one_damaged_ident_on_pg_leaves_td_in_service)
+{
+    start("0BA6", true);
+    plant.cable->to_host.tamper = wire_drop_all;
+    timeline_run(SECONDS(5));
+    plant.cable->to_host.tamper = name_an_unknown_model_once;
+    for (usec_t end = clock_now() + SECONDS(20); timeline_step(end);)
+        ck_assert_int_eq(plant_read(TABLE_INPUT, 0, 1), 0);
+    ck_assert_uint_eq(plc_report(plant.gateway.plcs[0], LINK_PG)->ident, 0x47);
+}
+
+TEST(a_key_that_one_request_releases_and_presses_stays_down)
+{
+    plant_map(TABLE_COIL, 20000, "key.F1");
+    plant_map(TABLE_COIL, 20001, "key.F1");
+    start("0BA6", true);
+    timeline_run(SECONDS(5));
+    ck_assert_int_eq(WRITE(TABLE_COIL, 20000, 0, 1), 0);
+    timeline_run(SECONDS(2));
+    ck_assert(f1_is_down());
+}

@@ -344,24 +344,45 @@ TEST(a_block_that_was_renumbered_without_a_sign_is_not_written)
     assert_gives(set("B2.T=5000"), OUTCOME_NO_PARAMETER);
 }
 
+static void (*serve)(struct wire *wire, const uint8_t *bytes, size_t size);
+
 static void forbid_changes(struct wire *wire, const uint8_t *bytes, size_t size)
 {
     bool is_press = bytes[14] == 0x09 && bytes[15] < 0x19;
 
     ck_assert(bytes[14] != 0x21 && bytes[14] != 0x05 && !is_press);
-    wire_put(wire, bytes, size);
+    serve(wire, bytes, size);
 }
 
-TEST_EACH(no_change_is_sent_after_a_hold_up_at_any_moment_of_a_write, 3 * 100)
+static void run_until_reply(void)
+{
+    const struct wire *wire = &bench.cable.to_host;
+
+    for (size_t tail = wire->tail; wire->tail == tail || wire->head != wire->tail;)
+        timeline_step(NEVER);
+}
+
+/* With the longest latency_ms, a hold-up of a second passes no deadline of the driver's. */
+TEST_EACH(no_change_is_sent_after_a_hold_up_at_any_step_of_a_write, 3 * 2 * 16)
 {
     static const char *const writes[] = {"B7.T=1000 B8.T=2000", "key.F1=1 key.F2=1", "run=1"};
+    int steps = _i / 6;
 
-    bench.mode = _i / 100 == 2 ? 0x02 : 0x01;
-    bench_start(TD WRITABLE);
-    set_begin(writes[_i / 100]);
-    timeline_run(_i % 100 * (_i < 100 ? MSEC(7) : MSEC(2)));
+    bench.mode = _i % 3 == 2 ? 0x02 : 0x01;
+    bench_start("td = { device = \"td\"; latency_ms = 2000; }; stale_after_ms = 20000;" WRITABLE);
+    set_begin(writes[_i % 3]);
+    assert_gives(bench.outcome, OUTCOME_PENDING);
+    while (!plc_state(bench.plc)->links[LINK_TD]->command)
+        timeline_step(NEVER);
+    while (steps-- > 0)
+        run_until_reply();
+    if (_i % 2)
+        timeline_run(MSEC(4)); /* the next query is out */
+    serve = bench.cable.to_plc.tamper;
     bench.cable.to_plc.tamper = forbid_changes;
-    timeline_skip(SECONDS(8));
+    timeline_skip(SECONDS(1));
     timeline_run(SECONDS(10));
     ck_assert_int_ne(bench.outcome, OUTCOME_PENDING);
+    if (_i % 3 == 0 && bench.counts[0x21] == 0)
+        assert_gives(bench.outcome, OUTCOME_EXPIRED);
 }

@@ -73,6 +73,35 @@ TEST_EACH(an_order_that_is_not_taken_before_init_done_is_sent_again_after_it, 4)
     }
 }
 
+TEST(a_stop_that_waits_for_init_done_outlasts_a_hold_up)
+{
+    bench_load_200_blocks();
+    bench_start(TD WRITABLE);
+    bench.manners[0x04] = REFUSES;
+    bench.on_query = take_orders_after_init_done;
+    start_up_again();
+    set_begin("run=0");
+    bench_run_until_query(0x04);
+    timeline_run(MSEC(500));
+    timeline_skip(MSEC(1300));
+    assert_gives(bench_await(bench.outcome), OUTCOME_OK);
+    ck_assert_uint_eq(bench.mode, 0x02);
+}
+
+TEST_EACH(a_start_outlasts_a_slow_diagnosis_unless_its_client_has_given_up, 2)
+{
+    bench.mode = 0x02;
+    bench_start("td = { device = \"td\"; latency_ms = 400; };" WRITABLE);
+    bench_run_until_query(0x10);
+    timeline_run(MSEC(50));
+    bench.delays[0x03] = MSEC(800);
+    set_begin("run=1");
+    timeline_run(_i ? MSEC(600) : 0);
+    requester_leave(&bench.requester);
+    timeline_run(SECONDS(3));
+    ck_assert_uint_eq(bench.counts[0x05], !_i);
+}
+
 TEST(a_held_key_is_released_as_soon_as_a_lost_link_is_back)
 {
     bench_start(TD WRITABLE);

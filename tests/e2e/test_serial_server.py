@@ -91,6 +91,16 @@ def test_a_busy_port_is_named_and_taken_once_it_is_free(bench, flags, mode):
     assert_flags_arrive(bench.client(daemon))
 
 
+def test_causes_that_alternate_do_not_fill_the_log(bench):
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        server.settimeout(PATIENCE)
+        daemon = bench.daemon(plc(f"tcp://127.0.0.1:{server.getsockname()[1]}"))
+        for words in [b"Port is busy\r\n", b"Device failure\r\n"] * 5:
+            with server.accept()[0] as peer:
+                peer.sendall(words)
+    assert len(daemon.log("warning: .*link is down")) == 6
+
+
 def test_a_device_that_the_server_cannot_open_is_named(bench, mode):
     daemon = bench.daemon(plc(Ser2net(bench, mode, bench.path("absent"))))
     assert "hung up" in daemon.wait_for_log('the server said "Device open failure')

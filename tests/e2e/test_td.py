@@ -158,7 +158,9 @@ def test_every_key_reaches_the_program(keypad):
 
 
 @pytest.mark.parametrize("reads_between", [0, 100])
-def test_a_release_counts_though_its_client_has_gone_before_it_is_read(bench, keypad, reads_between):
+def test_a_release_counts_though_its_client_has_gone_before_it_is_read(
+    bench, keypad, reads_between
+):
     plant = keypad()
     releases = plant.td.queries("09").count("09 21")
     press, release = (frame(write_coil_pdu(coil("F1"), on)) for on in (True, False))

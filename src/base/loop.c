@@ -72,8 +72,7 @@ static void note_look(usec_t at)
     long_look.is_under_way = false;
 }
 
-/* epoll hands out ready descriptors in rotation, so all have had their turn when one comes again.
- */
+/* epoll hands out ready descriptors in rotation, so when one comes again, all have had a turn. */
 static void note_full_turn(usec_t began_at)
 {
     if (!long_look.is_under_way) {

@@ -21,6 +21,16 @@ static bool accepts(const struct blocks *blocks, uint16_t checksum)
            (blocks->writing && blocks->writing->has_written);
 }
 
+/* For a report that has records. */
+static enum outcome check_records(const struct plc_settings *settings,
+                                  const struct link_report *report)
+{
+    if (report->withholds_list)
+        return OUTCOME_TOO_SLOW;
+    return report->records_size == settings->watch_list.records_size ? OUTCOME_OK
+                                                                     : OUTCOME_BAD_RECORDS;
+}
+
 static enum outcome read_live(const struct plc_settings *settings, const struct link_report *report,
                               struct point_value *value)
 {
@@ -30,10 +40,11 @@ static enum outcome read_live(const struct plc_settings *settings, const struct 
         return OUTCOME_NOT_WATCHED;
     if (!report->has_records)
         return OUTCOME_STALE;
-    if (report->withholds_list)
-        return OUTCOME_TOO_SLOW;
-    if (report->records_size != settings->watch_list.records_size ||
-        !live_get(block->function, report->records + block->at, block->size, value->point,
+
+    enum outcome outcome = check_records(settings, report);
+    if (outcome != OUTCOME_OK)
+        return outcome;
+    if (!live_get(block->function, report->records + block->at, block->size, value->point,
                   &value->value))
         return OUTCOME_BAD_RECORDS;
     return OUTCOME_OK;
@@ -143,11 +154,7 @@ static enum outcome judge(const struct blocks *blocks)
 
     if (blocks->state->has_checksum && !accepts(blocks, blocks->state->checksum))
         return OUTCOME_OTHER_PROGRAM;
-    if (pg->has_records && pg->withholds_list)
-        return OUTCOME_TOO_SLOW;
-    if (pg->has_records && pg->records_size != blocks->state->settings->watch_list.records_size)
-        return OUTCOME_BAD_RECORDS;
-    return OUTCOME_OK;
+    return pg->has_records ? check_records(blocks->state->settings, pg) : OUTCOME_OK;
 }
 
 void blocks_review(struct blocks *blocks)

@@ -308,13 +308,18 @@ def test_watch_prints_a_line_for_each_change_when_it_has_no_terminal(bench):
     assert len(watch.log(r"status\.td +0$")) == 1
 
 
+def count_up_ai3(plant):
+    """From now on each frame shows the next number, from 1000."""
+    numbers = itertools.count(1000)
+    plant.cable.damage = lambda frame: showing_ai3(next(numbers))(frame)
+
+
 def test_watch_shows_every_image_though_it_is_suspended_and_the_plc_is_renamed(bench):
     plant = controlled(bench, bench.plant())
-    numbers = itertools.count(1000)
     watch = plant.ctl.start("watch", "AI3")
     watch.wait_for_log("AI3")
     watch.child.send_signal(signal.SIGSTOP)
-    plant.cable.damage = lambda frame: showing_ai3(next(numbers))(frame)
+    count_up_ai3(plant)
     wait_until(lambda: plant.cable.frames_damaged > 5, "five frames")
     plant.ctl.config.write_text(plant.ctl.config.read_text().replace('"boiler"', '"kettle"'))
     plant.ctl.text("reload")
@@ -326,11 +331,10 @@ def test_watch_shows_every_image_though_it_is_suspended_and_the_plc_is_renamed(b
 
 def test_a_screen_that_was_held_up_goes_on_with_the_newest_value(bench):
     plant = controlled(bench, bench.plant())
-    numbers = itertools.count(1000)
     screen = plant.ctl.on_terminal("watch", "AI3")
     screen.wait_for("AI3")
     screen.child.send_signal(signal.SIGSTOP)
-    plant.cable.damage = lambda frame: showing_ai3(next(numbers))(frame)
+    count_up_ai3(plant)
     wait_until(lambda: plant.ctl.value("AI3") > 1005, "six frames")
     screen.child.send_signal(signal.SIGCONT)
     assert int(screen.wait_for(r"AI3\S* +\S*?(1\d{3})\b")[1]) > 1005

@@ -78,7 +78,7 @@ TEST(a_link_whose_frames_all_turn_out_shifted_is_in_trouble)
     ck_assert_uint_eq(peer.report->images, 1);
 }
 
-TEST_EACH(behind_a_server_the_next_bytes_decide_however_late, 2)
+TEST_EACH(behind_a_server_the_next_bytes_decide_though_they_are_late, 2)
 {
     struct bytes next = hex(_i ? FRAME_0BA5 : "00 AA");
 

@@ -142,16 +142,21 @@ static void slow_down_init(struct wire *wire, const uint8_t *bytes, size_t size)
     wire_put(wire, bytes, size);
 }
 
-TEST(a_stop_waits_out_the_slowest_init)
+static void begin_slow_start_up(void)
 {
-    start("0BA6", true);
-    cable_plug(plant.cable, false);
-    timeline_run(SECONDS(5));
     logo_td_cable(on_td)->to_host.tamper = slow_down_init;
     give_td_another_checksum();
     while (!plc_report(plant.gateway.plcs[0], LINK_TD)->is_starting_up)
         timeline_run(MSEC(1));
     timeline_run(MSEC(50));
+}
+
+TEST(a_stop_waits_out_the_slowest_init)
+{
+    start("0BA6", true);
+    cable_plug(plant.cable, false);
+    timeline_run(SECONDS(5));
+    begin_slow_start_up();
     ck_assert_int_eq(WRITE(TABLE_COIL, RUN_COIL, 0), 0);
     ck_assert(!logo_is_running(plant.logo));
 }
@@ -161,11 +166,7 @@ TEST(a_press_does_not_share_the_patience_of_a_release)
     start("0BA6", true);
     timeline_run(SECONDS(5));
     ck_assert_int_eq(WRITE(TABLE_COIL, KEY_F1_COIL, 1), 0);
-    logo_td_cable(on_td)->to_host.tamper = slow_down_init;
-    give_td_another_checksum();
-    while (!plc_report(plant.gateway.plcs[0], LINK_TD)->is_starting_up)
-        timeline_run(MSEC(1));
-    timeline_run(MSEC(50));
+    begin_slow_start_up();
     ck_assert_int_eq(WRITE(TABLE_COIL, KEY_F1_COIL, 0, 1), 0x0B);
     timeline_run(SECONDS(10));
     ck_assert_uint_eq(logo_image(plant.logo).f[0], 0);

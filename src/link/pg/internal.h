@@ -18,6 +18,9 @@
 /* Longer than a USB adapter holds a byte back. */
 #define PG_STRAGGLER_TIME MSEC(20)
 
+/* No image waits for the end of a reply, so that has more room for a busy machine. */
+#define PG_REPLY_END_TIME MSEC(30)
+
 #define PG_MAX_QUERY (5 + PROGRAM_MAX_BLOCKS) /* a fetch */
 #define PG_MAX_READ 256 /* bytes in a block; the buffer for frames holds them */
 #define PG_MAX_ECHO (2 + PG_MAX_ADDRESS_SIZE)

@@ -130,13 +130,13 @@ static enum pg_result judge(const struct pg_master *master)
 static void await_end(struct pg_master *master)
 {
     master->exchange.awaits = AWAIT_END;
-    schedule(master, master->driver.now + PG_STRAGGLER_TIME + pg_latency(master));
+    schedule(master, master->driver.now + PG_REPLY_END_TIME + pg_latency(master));
 }
 
 /* If this process was held up, an added byte may be lying there unread. */
 static void on_end(struct pg_master *master)
 {
-    usec_t latest = master->exchange.limit + PG_STRAGGLER_TIME + pg_latency(master);
+    usec_t latest = master->exchange.limit + PG_REPLY_END_TIME + pg_latency(master);
 
     pg_conclude(master, master->driver.now > latest ? PG_GARBLED : PG_ANSWERED);
 }

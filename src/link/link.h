@@ -53,6 +53,9 @@ struct link_news {
     uint8_t keys_let_go;
     struct error warning;
     usec_t next_complaint;
+    bool has_error_flag;
+    uint32_t odd_answers;
+    usec_t next_odd_answer;
 };
 
 /* Others may read this, but change it only through the functions below. */

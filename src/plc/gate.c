@@ -98,7 +98,7 @@ static enum outcome check_program(const struct plc *plc, const struct write *wri
         return OUTCOME_OK;
     if (!program_can_be_loaded(program, pg->up ? pg->model : program->model))
         return OUTCOME_WRONG_MODEL;
-    return parts_over_pg(program->model) & ~program->parts ? OUTCOME_BAD_PROGRAM : OUTCOME_OK;
+    return parts_of_model(program->model) & ~program->parts ? OUTCOME_BAD_PROGRAM : OUTCOME_OK;
 }
 
 static bool only_releases_keys(const struct write *write)

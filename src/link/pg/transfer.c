@@ -197,7 +197,7 @@ void pg_transfer_start(struct pg_master *master)
     }
     if (!is_restore(master)) {
         program_init(&transfer->program, model);
-        transfer->program.parts = parts_over_pg(model);
+        transfer->program.parts = parts_of_model(model);
     }
     for (enum program_part part = 0; part < PART_COUNT; part++) {
         if (part_place(model, part).address)

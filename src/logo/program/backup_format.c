@@ -3,7 +3,9 @@
 
 #include <string.h>
 
-#define FORMAT_VERSION 1
+/* Format 2 adds the side tables. A file without them stays one that every release opens. */
+#define FIRST_FORMAT 1
+#define LAST_FORMAT 2
 #define TAG_SIZE 4
 #define PART_HEADER_SIZE (TAG_SIZE + 2)
 #define CRC_SIZE 4
@@ -40,6 +42,11 @@ static const char *const tags[PART_COUNT] = {
     [PART_TITLE] = "TITL",
     [PART_OUTPUTS_IN_STOP] = "STOP",
     [PART_POWER_ON_DISPLAY] = "DISP",
+    [PART_CHARACTER_SETS] = "CSET",
+    [PART_TEXT_TABLE] = "TSET",
+    [PART_TICKER] = "TICK",
+    [PART_BAR_GRAPHS] = "BARS",
+    [PART_STATE_NAMES] = "IONA",
 };
 
 static uint64_t get_number(const uint8_t *bytes, size_t size)
@@ -86,7 +93,9 @@ size_t backup_encode(const struct backup *backup, uint8_t bytes[BACKUP_MAX_SIZE]
         size += PART_HEADER_SIZE + (size_t)part_size;
     }
     memcpy(bytes, magic, MAGIC_SIZE);
-    put_be16(bytes + AT_VERSION, FORMAT_VERSION);
+    put_be16(bytes + AT_VERSION, program->parts & parts_of_model(program->model) & SIDE_TABLES
+                                     ? LAST_FORMAT
+                                     : FIRST_FORMAT);
     put_number(bytes + AT_SIZE, 4, size + CRC_SIZE);
     put_number(bytes + AT_TIME, 8, (uint64_t)backup->saved_at);
     bytes[AT_IDENT] = program->model->ident;
@@ -111,10 +120,12 @@ static bool check_envelope(const uint8_t *bytes, size_t size, struct error *erro
     if (memcmp(bytes, magic, MAGIC_SIZE) != 0)
         return error_set(error,
                          "the backup is damaged, as if it had been copied or edited as text");
-    if (get_be16(bytes + AT_VERSION) != FORMAT_VERSION)
-        return error_set(error,
-                         "the backup is damaged or from a later release: its format is %u, not %d",
-                         get_be16(bytes + AT_VERSION), FORMAT_VERSION);
+
+    unsigned format = get_be16(bytes + AT_VERSION);
+    if (format < FIRST_FORMAT || format > LAST_FORMAT)
+        return error_set(
+            error, "the backup is damaged or from a later release: its format is %u, not %d or %d",
+            format, FIRST_FORMAT, LAST_FORMAT);
     if (size > BACKUP_MAX_SIZE)
         return error_set(error, "the backup is damaged: none is larger than %d bytes",
                          BACKUP_MAX_SIZE);

@@ -56,26 +56,6 @@ static void decode_fields(struct block *block, const struct model *model)
     }
 }
 
-/* Over PG the last block has no end, but the memory after it is erased. */
-static size_t stored_size(const struct program *program, struct block_place place)
-{
-    const uint8_t *bytes = program->blocks + (place.offset - PROGRAM_WIRING_SIZE);
-    const struct function *function = function_by_code(bytes[0]);
-    size_t end = PROGRAM_WIRING_SIZE + (size_t)part_place(program->model, PART_BLOCKS).size;
-    size_t size = place.size;
-
-    if (program->blocks_end || (size_t)place.offset + size < end)
-        return size;
-    if (function && function->traits & TRAIT_CONFIRMED)
-        return MIN(size, function->sizes[program->model->generation == 6]);
-
-    size_t least =
-        function ? function_needed_size(function, program->model, false) : BLOCK_HEADER_SIZE;
-    while (size > least && bytes[size - 1] == FREE)
-        size--;
-    return MIN(place.size, (size + 3) / 4 * 4);
-}
-
 static bool decode_block(struct block *block, const struct program *program, unsigned number,
                          struct error *error)
 {
@@ -84,10 +64,10 @@ static bool decode_block(struct block *block, const struct program *program, uns
     if (!program_find_block(program, number, &place))
         return true;
 
-    const uint8_t *bytes = program->blocks + (place.offset - PROGRAM_WIRING_SIZE);
+    const uint8_t *bytes = program_block_bytes(program, place);
     const struct function *function = function_by_code(bytes[0]);
     block_init(block, function);
-    block->size = (uint16_t)stored_size(program, place);
+    block->size = (uint16_t)program_block_size(program, place);
     memcpy(block->raw, bytes, MIN(block->size, sizeof block->raw));
     if (!function)
         return true;

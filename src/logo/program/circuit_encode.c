@@ -221,7 +221,6 @@ bool circuit_encode(const struct circuit *circuit, struct program *program, stru
     put_le16(program->outputs_in_stop + 1, (uint16_t)circuit->outputs_in_stop[0]);
     put_le16(program->outputs_in_stop + 3, (uint16_t)circuit->outputs_in_stop[1]);
     program->power_on_display[0] = circuit->power_on_display;
-    for (enum program_part part = 0; part < PART_COUNT; part++)
-        program->parts |= part_place(program->model, part).size ? PART_BIT(part) : 0;
+    program->parts = parts_of_model(program->model);
     return true;
 }

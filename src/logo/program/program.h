@@ -13,6 +13,8 @@
 #define PROGRAM_WIRING_SIZE 200 /* offsets count from the wiring, so blocks begin here */
 #define PROGRAM_UNUSED 0xFFFF   /* as an offset */
 #define PROGRAM_TITLE_SIZE 16
+#define PROGRAM_TEXTS 50 /* of a 0BA6; the index has a slot for each */
+#define PROGRAM_TEXT_SIZE 128
 #define BLOCK_ID_BASE 9 /* the wire names a block by its number plus this */
 
 /* In the order in which they are loaded into a controller. */
@@ -28,10 +30,21 @@ enum program_part {
     PART_TITLE,
     PART_OUTPUTS_IN_STOP,
     PART_POWER_ON_DISPLAY,
+
+    /* The side tables of a 0BA6's message texts. They are kept, and not understood. */
+    PART_CHARACTER_SETS,
+    PART_TEXT_TABLE,
+    PART_TICKER,
+    PART_BAR_GRAPHS,
+    PART_STATE_NAMES,
     PART_COUNT,
 };
 
 #define PART_BIT(part) (1U << (part))
+#define SIDE_TABLES (PART_BIT(PART_COUNT) - PART_BIT(PART_CHARACTER_SETS))
+
+/* What a controller runs, and what its checksum covers. */
+#define LOGIC_PARTS (PART_BIT(PART_OFFSETS) | PART_BIT(PART_WIRING) | PART_BIT(PART_BLOCKS))
 
 /* Sized for the largest model. */
 struct program {
@@ -40,8 +53,8 @@ struct program {
     uint16_t blocks_end; /* the offset after the last block; 0 if unknown, as it is over PG */
     uint8_t name_index[100];
     uint8_t names[800];
-    uint8_t text_index[100];
-    uint8_t texts[6400];
+    uint8_t text_index[2 * PROGRAM_TEXTS];
+    uint8_t texts[PROGRAM_TEXTS * PROGRAM_TEXT_SIZE]; /* one that was not read holds FF too */
     uint8_t offsets[2 * (PROGRAM_ROWS + PROGRAM_MAX_BLOCKS)];
     uint8_t wiring[PROGRAM_WIRING_SIZE];
     uint8_t blocks[3800];
@@ -49,11 +62,16 @@ struct program {
     uint8_t title[PROGRAM_TITLE_SIZE];
     uint8_t outputs_in_stop[5];
     uint8_t power_on_display[1];
+    uint8_t character_sets[6];
+    uint8_t text_table[50];
+    uint8_t ticker[25];
+    uint8_t bar_graphs[256];
+    uint8_t state_names[640];
 };
 
 /* Where a model keeps a part. */
 struct part_place {
-    uint16_t address; /* 0 if PG cannot reach it */
+    uint16_t address; /* over PG */
     uint16_t size;    /* 0 if the model has no such part */
 };
 
@@ -68,14 +86,21 @@ void program_init(struct program *program, const struct model *model);
 
 struct part_place part_place(const struct model *model, enum program_part part);
 
-/* The PART_BIT()s that PG can reach on this model. */
-unsigned parts_over_pg(const struct model *model);
+/* The PART_BIT()s that this model has. */
+unsigned parts_of_model(const struct model *model);
 
 /* How a 0BA6 is loaded is unknown. */
 bool program_can_be_loaded(const struct program *program, const struct model *model);
 
 uint8_t *program_part(struct program *program, enum program_part part);
 const uint8_t *program_part_view(const struct program *program, enum program_part part);
+
+/* Of a 0BA6, by the text's slot: whether the index uses it, and whether its bytes were read. */
+bool program_uses_text(const struct program *program, size_t slot);
+bool program_has_text(const struct program *program, size_t slot);
+
+/* The PART_BIT()s that were not read, or like the texts only in part. */
+unsigned program_missing_parts(const struct program *program);
 
 /* Blocks are numbered from 1. PROGRAM_UNUSED for one that the program or the model lacks. */
 uint16_t program_offset(const struct program *program, unsigned number);
@@ -85,3 +110,7 @@ bool program_check_offsets(const struct program *program, struct error *error);
 
 /* False if there is no such block, or if it does not lie inside the block memory. */
 bool program_find_block(const struct program *program, unsigned number, struct block_place *place);
+
+/* The bytes of the block in that place. Over PG the last has no end, so its size is estimated. */
+const uint8_t *program_block_bytes(const struct program *program, struct block_place place);
+size_t program_block_size(const struct program *program, struct block_place place);

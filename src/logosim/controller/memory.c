@@ -39,7 +39,7 @@ static uint8_t read_program(const struct controller *controller, uint16_t addres
 
 static bool holds_circuit(enum program_part part)
 {
-    return part <= PART_BLOCKS;
+    return part <= PART_BLOCKS || PART_BIT(part) & SIDE_TABLES;
 }
 
 static bool is_hidden(const struct controller *controller, uint16_t address)

@@ -104,7 +104,7 @@ static const struct {
 } damages[] = {
     {0, "50 4B", 0, "not a backup"},
     {8, "0A", 0, "copied or edited as text"},
-    {12, "00 02", 0, "from a later release: its format is 2"},
+    {12, "00 03", 0, "from a later release: its format is 3"},
     {100, "00", 0, "checksum does not match"},
     {0, "4C", -1, "cut short: it has 3812 bytes and should have 3813"},
     {0, "4C", 1, "damaged: it has 3814 bytes"},

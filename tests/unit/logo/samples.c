@@ -91,7 +91,7 @@ struct program *sample_from_capture(void)
         return NULL;
     replay_reads(stream, size, memory);
     program_init(&program, model_by_name("0BA5"));
-    program.parts = parts_over_pg(program.model);
+    program.parts = parts_of_model(program.model);
     for (enum program_part part = 0; part < PART_COUNT; part++) {
         struct part_place place = part_place(program.model, part);
 
@@ -104,7 +104,7 @@ struct program *sample_damaged(uint64_t *seed)
 {
     sample_from_guide();
     program.model = model_by_name(random_below(seed, 2) ? "0BA6" : "0BA5");
-    program.parts = (1U << PART_COUNT) - 1;
+    program.parts = parts_of_model(program.model);
     if (random_below(seed, 2))
         program.blocks_end = random_below(seed, 4) ? 0 : random_below(seed, 65536);
     for (unsigned n = random_below(seed, 6); n > 0; n--)

@@ -33,7 +33,7 @@ static void begin(unsigned generation, enum command_kind kind)
 
 static void serve_block(size_t address_size, size_t longest)
 {
-    struct bytes head = hex(peer_listen());
+    struct bytes head = hex(peer_listen_to_all());
     size_t address = get_be16(head.data + address_size - 2);
     size_t count = get_be16(head.data + address_size);
     uint8_t check = 0;

@@ -1,0 +1,57 @@
+#include "logo/program/checksum.h"
+
+#include "logo/program/function.h"
+#include "logo/program/layout.h"
+
+static unsigned sum_words(const uint8_t *bytes, size_t size)
+{
+    unsigned sum = 0;
+
+    for (size_t i = 0; i + 1 < size; i += 2)
+        sum += get_le16(bytes + i);
+    return sum;
+}
+
+/* The last block may end in FF bytes that pass for erased memory. Its function then knows best. */
+static size_t usual_size(const struct program *program, struct block_place place)
+{
+    const struct function *function = function_by_code(*program_block_bytes(program, place));
+    size_t size = program_block_size(program, place);
+
+    if (!function || size == place.size)
+        return size;
+    return MIN(place.size, function->sizes[program->model->generation == 6]);
+}
+
+static uint16_t compute(const struct program *program,
+                        size_t (*size_of)(const struct program *program, struct block_place place))
+{
+    struct block_place place;
+    unsigned sum = 0;
+
+    for (size_t i = 0; i < part_place(program->model, PART_OFFSETS).size; i += 2) {
+        if (get_le16(program->offsets + i) != PROGRAM_UNUSED)
+            sum += get_le16(program->offsets + i);
+    }
+    for (size_t row = 0; row < PROGRAM_ROWS; row++)
+        sum += sum_words(program->wiring + row * ROW_SIZE, ROW_INPUTS_AT + 2 * ROW_INPUTS);
+    for (unsigned number = 1; number <= program->model->blocks; number++) {
+        if (program_find_block(program, number, &place))
+            sum += sum_words(program_block_bytes(program, place), size_of(program, place));
+    }
+    return (uint16_t)(sum << 8 | (sum >> 8 & 0xFF));
+}
+
+uint16_t checksum_compute(const struct program *program)
+{
+    return compute(program, usual_size);
+}
+
+bool checksum_fits(const struct program *program)
+{
+    unsigned needed = LOGIC_PARTS | PART_BIT(PART_CHECKSUM);
+    uint16_t stored = get_be16(program->checksum);
+
+    return (program->parts & needed) == needed && (stored == compute(program, usual_size) ||
+                                                   stored == compute(program, program_block_size));
+}

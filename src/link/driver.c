@@ -1,5 +1,7 @@
 #include "link/driver.h"
 
+#include <string.h>
+
 void report_mode(struct link_report *report, enum mode mode, usec_t at)
 {
     if (!report->up || !mode_is_running(mode))
@@ -33,6 +35,21 @@ void report_exception(struct link_report *report, uint8_t code, usec_t at)
     report->exception_at = at;
 }
 
+void report_mode_flags(struct link_report *report, uint8_t flags, usec_t at)
+{
+    report->has_error_flag = flags & MODE_FLAG_ERROR;
+    report->error_flag_at = at;
+}
+
+void report_odd_answer(struct driver *driver, enum odd_subject subject, const uint8_t *bytes,
+                       size_t size)
+{
+    struct odd_answer *answer = &driver->report.odd_answer;
+
+    *answer = (struct odd_answer){subject, size, .at = driver->now};
+    memcpy(answer->first_bytes, bytes, MIN(size, sizeof answer->first_bytes));
+}
+
 void report_down(struct link_report *report, enum trouble trouble)
 {
     report->up = false;
@@ -40,6 +57,7 @@ void report_down(struct link_report *report, enum trouble trouble)
     report->trouble = trouble;
     report->mode = MODE_UNKNOWN;
     report->has_checksum = false;
+    report->has_error_flag = false;
     report->downloading = false;
     report->image_is_live = false;
     report->has_clock = false;

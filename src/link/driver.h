@@ -24,7 +24,24 @@ enum trouble {
     TROUBLE_UNKNOWN_MODEL,
     TROUBLE_NO_IMAGE,
     TROUBLE_WRONG_PORT,
+    TROUBLE_NOT_UNDERSTOOD,
     TROUBLE_COUNT,
+};
+
+enum odd_subject {
+    ODD_MODE,
+    ODD_IMAGE,
+    ODD_CLOCK,
+    ODD_PROGRAM,
+    ODD_REPLY,
+};
+
+/* An answer that is well-formed, so that the line is not to blame, and yet not understood. */
+struct odd_answer {
+    enum odd_subject subject;
+    size_t size; /* 0 if there has been none */
+    uint8_t first_bytes[48];
+    usec_t at;
 };
 
 /* What a link knows. Each time is one at which the fact was certainly still true. */
@@ -40,6 +57,8 @@ struct link_report {
     usec_t checksum_at;
     enum mode mode;
     usec_t mode_at;
+    bool has_error_flag; /* in the last mode byte, which PG's frames do not repeat */
+    usec_t error_flag_at;
     bool downloading; /* a program is being loaded through the other port */
 
     bool has_image;
@@ -67,6 +86,7 @@ struct link_report {
     uint32_t errors;
     uint8_t exception;
     usec_t exception_at;
+    struct odd_answer odd_answer; /* the last */
 };
 
 /* The blocks whose live records each frame is to carry. */
@@ -145,6 +165,9 @@ void report_mode(struct link_report *report, enum mode mode, usec_t at);
 void report_image(struct link_report *report, const struct image *image, usec_t after, usec_t at);
 void report_checksum(struct link_report *report, uint16_t checksum, usec_t at);
 void report_exception(struct link_report *report, uint8_t code, usec_t at);
+void report_mode_flags(struct link_report *report, uint8_t flags, usec_t at);
+void report_odd_answer(struct driver *driver, enum odd_subject subject, const uint8_t *bytes,
+                       size_t size);
 void report_down(struct link_report *report, enum trouble trouble);
 
 static inline bool report_shows_programming(const struct link_report *report)

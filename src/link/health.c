@@ -1,12 +1,39 @@
 #include "link/health.h"
 
 #include "base/log.h"
+#include "base/text.h"
 #include "port/port.h"
 
 #include <stdio.h>
 #include <string.h>
 
 #define MOST_PORT_PROBLEMS 5
+
+static const char *trouble_advice(const struct link *link)
+{
+    enum trouble trouble = link_report(link)->trouble;
+
+    if (trouble != TROUBLE_NOT_UNDERSTOOD)
+        return link->protocol->advice[trouble];
+    return "the PLC's answer is sound, but logod does not understand it; \"logoctl record FILE\" "
+           "makes a file from which the maintainers can mend that";
+}
+
+bool link_odd_answer(const struct link *link, struct error *words)
+{
+    static const char *const subjects[] = {
+        [ODD_MODE] = "the mode",       [ODD_IMAGE] = "the image", [ODD_CLOCK] = "the clock",
+        [ODD_PROGRAM] = "the program", [ODD_REPLY] = "a query",
+    };
+    const struct odd_answer *answer = &link_report(link)->odd_answer;
+
+    error_format(words, "an answer about %s is not understood:", subjects[answer->subject]);
+    for (size_t i = 0; i < MIN(answer->size, sizeof answer->first_bytes); i++)
+        text_append(words->text, " %02X", answer->first_bytes[i]);
+    if (answer->size > sizeof answer->first_bytes)
+        text_append(words->text, " ... (%zu bytes)", answer->size);
+    return answer->size > 0;
+}
 
 const char *link_advice(const struct link *link)
 {
@@ -15,7 +42,7 @@ const char *link_advice(const struct link *link)
     if (!link->port_is_open && !link->is_reopening)
         return *link->port_problem.text ? link->port_problem.text : "the port is being opened";
     if (report->trouble != TROUBLE_NONE)
-        return link->protocol->advice[report->trouble];
+        return trouble_advice(link);
     if (report->has_yielded)
         return "another master, such as a display, is on this line, so logod only listens; "
                "remove it, or set listen_only = true";
@@ -47,7 +74,7 @@ static void log_trouble(const struct link *link)
     else if (report->trouble == TROUBLE_REFUSING)
         snprintf(detail, sizeof detail, " (exception %02X)", report->exception);
     log_warning("%s: %s link on %s: %s%s", link->name, link_names[link->kind],
-                link->settings->device, link->protocol->advice[report->trouble], detail);
+                link->settings->device, trouble_advice(link), detail);
 }
 
 /* Each trouble is logged once until the link is well again, however they alternate. */
@@ -59,7 +86,7 @@ static void log_health(struct link *link)
     if (is_well && !link->logged.is_well) {
         log_info("%s: %s link is up: LOGO! %s on %s", link->name, link_names[link->kind],
                  report->model->name, link->settings->device);
-        link->logged.troubles = link->logged.port_problems = 0;
+        link->logged.odd_answers = link->logged.troubles = link->logged.port_problems = 0;
         link->port_problem.text[0] = '\0';
     }
     link->logged.is_well = is_well;
@@ -71,6 +98,23 @@ static void log_health(struct link *link)
         link->logged.troubles |= 1U << report->trouble;
         log_trouble(link);
     }
+}
+
+/* One of each subject is logged until the link is well again. */
+static void log_odd_answer(struct link *link)
+{
+    const struct odd_answer *answer = &link_report(link)->odd_answer;
+    struct error words;
+    bool is_news = answer->at != link->logged.odd_answer_at &&
+                   !(link->logged.odd_answers & 1U << answer->subject);
+
+    link->logged.odd_answer_at = answer->at;
+    if (!is_news)
+        return;
+    link->logged.odd_answers |= 1U << answer->subject;
+    if (link_odd_answer(link, &words))
+        log_warning("%s: %s link on %s: %s", link->name, link_names[link->kind],
+                    link->settings->device, words.text);
 }
 
 static void log_releases(struct link *link)
@@ -106,6 +150,11 @@ static void log_news(struct link *link)
         log_info("%s: a program download has %s", link->name,
                  report->downloading ? "begun" : "ended");
     logged->downloading = report->downloading;
+    if (report->has_error_flag != logged->has_error_flag)
+        log_line(report->has_error_flag ? LEVEL_WARNING : LEVEL_INFO,
+                 "%s: the PLC %s its error flag on the %s link", link->name,
+                 report->has_error_flag ? "shows" : "no longer shows", link_names[link->kind]);
+    logged->has_error_flag = report->has_error_flag;
 }
 
 static void log_port_warning(struct link *link)
@@ -122,6 +171,7 @@ static void log_port_warning(struct link *link)
 void link_log_changes(struct link *link)
 {
     log_port_warning(link);
+    log_odd_answer(link);
     log_health(link);
     log_news(link);
 }

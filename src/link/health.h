@@ -9,6 +9,9 @@ const char *link_advice(const struct link *link);
 /* A lasting weakness of its port and what to do about it. False if there is none. */
 bool link_warning(const struct link *link, struct error *warning);
 
+/* The last answer that was not understood, with its bytes. False if there has been none. */
+bool link_odd_answer(const struct link *link, struct error *words);
+
 /* After every call into the driver. */
 void link_log_changes(struct link *link);
 

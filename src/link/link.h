@@ -54,8 +54,8 @@ struct link_news {
     struct error warning;
     usec_t next_complaint;
     bool has_error_flag;
-    uint32_t odd_answers;
-    usec_t next_odd_answer;
+    unsigned odd_answers; /* a bit for each subject since it was last well */
+    usec_t odd_answer_at;
 };
 
 /* Others may read this, but change it only through the functions below. */

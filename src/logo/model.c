@@ -42,6 +42,22 @@ const char *mode_name(enum mode mode)
     return names[mode];
 }
 
+/* A stray 06 or 15 in the byte's place has an unknown flag, and so passes for no mode. */
+enum mode mode_from_flags(uint8_t flags)
+{
+    switch (flags & ~(MODE_FLAG_ERROR | MODE_FLAG_REMOTE | MODE_FLAG_FIRST_CYCLE)) {
+    case MODE_FLAG_RUN:
+        return MODE_RUN;
+    case MODE_FLAG_STOP:
+        return MODE_STOP;
+    case MODE_FLAG_MENU:
+    case MODE_FLAG_MENU | MODE_FLAG_RUN:
+        return MODE_PARAMETER;
+    default:
+        return MODE_UNKNOWN;
+    }
+}
+
 bool mode_is_running(enum mode mode)
 {
     return mode == MODE_RUN || mode == MODE_PARAMETER;

@@ -29,6 +29,9 @@ static const struct {
     [OUTCOME_TOO_SLOW] =
         {0x04,
          "it needs the byte that can erase a 0BA6, and the link is too slow to send that safely"},
+    [OUTCOME_NO_BLOCK_ACCESS] =
+        {0x04,
+         "the link is too slow for this, as the PLC waits only 0.6 s for the rest of a query"},
     [OUTCOME_NO_LINK] = {0x04, "the PLC has no link that can do this"},
     [OUTCOME_OTHER_MASTER] = {0x04, "a display or another master has the TD line"},
     [OUTCOME_NO_PARAMETER] = {0x04,

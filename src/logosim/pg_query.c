@@ -58,7 +58,7 @@ static uint8_t read_byte(struct pg_side *pg, struct reply *reply)
     put(reply, PG_DATA);
     for (size_t i = 1; i <= address_size(pg); i++)
         put(reply, pg->query[i]);
-    put(reply, value);
+    put(reply, is_0ba6(pg) && !at.system ? 0 : value); /* program memory takes block reads only */
     return ACCEPTED;
 }
 

@@ -116,7 +116,8 @@ static void describe_answer(struct dialogue *dialogue, struct message_bytes repl
     else if (dialogue->command == PG_READ_BYTE)
         meaning_add(meaning, "value %02X", answer);
     else if (reply.size > 1)
-        meaning_add(meaning, "mode %s", mode_name(pg_decode_mode(answer)));
+        meaning_add(meaning, "mode %s%s", mode_name(mode_from_flags(answer)),
+                    answer & MODE_FLAG_ERROR ? ", error flag" : "");
     else
         meaning_add(meaning, "acknowledged");
     dialogue->awaits_operands =

@@ -81,6 +81,16 @@ enum pg_frame_state pg_frame_check(const struct model *model, const uint8_t *byt
     return size == whole && bytes[size - 1] == PG_END ? PG_FRAME_WHOLE : PG_FRAME_DAMAGED;
 }
 
+bool pg_frame_is_of_other_model(const struct model *model, const uint8_t *bytes, size_t size)
+{
+    if (size < PG_FRAME_HEADER_SIZE || memcmp(bytes, opening, sizeof opening) != 0)
+        return false;
+
+    int parts_size = bytes[AT_BLOCKS_SIZE] + bytes[AT_TERMINALS_SIZE] + bytes[AT_EXTRA_SIZE];
+    return get_le16(bytes + AT_COUNT) == PG_FRAME_HEADER_SIZE - AT_CHECKSUM + parts_size &&
+           pg_frame_check(model, bytes, PG_FRAME_HEADER_SIZE) == PG_FRAME_DAMAGED;
+}
+
 void pg_frame_decode(const struct model *model, const uint8_t *bytes, struct pg_frame *frame)
 {
     const uint8_t *at = bytes + PG_FRAME_HEADER_SIZE;

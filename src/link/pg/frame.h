@@ -34,6 +34,9 @@ size_t pg_frame_size(const struct model *model, uint8_t extra_size);
 /* Judges what has arrived of one frame. A byte too many is damage too. */
 enum pg_frame_state pg_frame_check(const struct model *model, const uint8_t *bytes, size_t size);
 
+/* Whether they begin with a header that adds up, but has other sizes than this model's. */
+bool pg_frame_is_of_other_model(const struct model *model, const uint8_t *bytes, size_t size);
+
 /* The bytes must have been found whole. */
 void pg_frame_decode(const struct model *model, const uint8_t *bytes, struct pg_frame *frame);
 

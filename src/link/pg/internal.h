@@ -69,8 +69,34 @@ struct pg_exchange {
     size_t received;
     size_t heard; /* since the query, including what was damaged or not waited for */
     bool must_be_sure;
+    bool is_odd; /* it has ended in an answer that is well-formed, but not understood */
     struct pg_outbox outbox;
     uint8_t reply[PG_FRAME_MAX_SIZE + 1];
+};
+
+/* The start of a reply that was not the expected one. Noise would not make it twice. */
+struct pg_suspect {
+    size_t expected_size;
+    size_t size;
+    uint8_t bytes[PG_MAX_ECHO + 2];
+};
+
+/* Where a piece of a program begins. */
+struct pg_spot {
+    enum program_part part;
+    size_t at;
+};
+
+struct pg_transfer {
+    bool has_begun;
+    bool is_verifying;
+    struct pg_spot next;     /* the first piece that has not been moved */
+    struct pg_spot previous; /* the one before it, if has_previous */
+    bool has_previous;
+    bool goes_back;      /* to that piece, after a fault */
+    usec_t moved_at;     /* when `next` last moved on */
+    unsigned rejections; /* in a row since then, each in the same way */
+    uint8_t rejection;   /* that way: an exception, or 0 for silence */
 };
 
 /* The progress of the command in hand. */
@@ -79,9 +105,8 @@ struct pg_job {
     usec_t taken_at;
     enum outcome doubt; /* how a START ends if the mode never shows it */
     struct mode_change mode_change;
-    size_t done; /* bytes moved; of a program, within the part */
-    enum program_part part;
-    bool is_verifying;
+    size_t done; /* bytes of the clock or of memory */
+    struct pg_transfer transfer;
     bool has_written; /* memory or the clock, so that a refusal is no longer one of the whole */
     void (*after_password_check)(struct pg_master *master);
     uint8_t clock[CALENDAR_WIRE_SIZE];
@@ -122,6 +147,7 @@ struct pg_samples {
 struct pg_master {
     struct driver driver;
     struct pg_exchange exchange;
+    struct pg_suspect suspect;
     struct pg_job job;
     struct pg_samples samples;
     bool maybe_stuck;          /* a 0BA6 refuses everything from an exception until PG_CLEAR */
@@ -133,6 +159,7 @@ struct pg_master {
     bool withholds_list;       /* that is the guard's doing */
     unsigned failed_frames;
     usec_t last_good_at;
+    usec_t heard_at; /* any byte */
     usec_t mode_asked_at;
     usec_t round_trip; /* the longest of late, for the question for the mode */
 };
@@ -148,6 +175,12 @@ bool pg_is_sending(const struct pg_master *master);
 
 /* Whether the link is quick enough for a query that holds PG_ERASE. */
 bool pg_can_guard(const struct pg_master *master);
+
+/* Whether a block's address would reach the controller before it gives up waiting for it. */
+bool pg_can_move_blocks(const struct pg_master *master);
+
+/* Whether a block at this address can be asked for. It must be known before the announcement. */
+bool pg_can_address(const struct pg_master *master, uint16_t address);
 
 /* query.c */
 void pg_ask_hello(struct pg_master *master, pg_step *next);
@@ -176,6 +209,9 @@ void pg_make_sure(struct pg_master *master);
 
 /* reply.c. The last byte of the reply, which is the value that was asked for. */
 uint8_t pg_answer(const struct pg_master *master);
+
+/* For a reply that is whole, and of no use. */
+void pg_note_odd_answer(struct pg_master *master, enum odd_subject subject);
 
 /* Gives PG_SILENT once the line has been quiet for this long, or PG_GARBLED if it never is. */
 void pg_await_silence(struct pg_master *master, usec_t silence, pg_step *next);
@@ -214,7 +250,7 @@ bool pg_watch_is_outdated(const struct pg_master *master);
 /* jobs.c. The first follows a good exchange, and returns whether a command has started another. */
 bool pg_job_advance(struct pg_master *master, bool is_in_cycle);
 void pg_job_after_fault(struct pg_master *master, enum pg_result result);
-void pg_job_after_link_lost(struct pg_master *master);
+void pg_job_after_link_lost(struct pg_master *master, enum trouble trouble);
 
 /* For commands in STOP. The first goes back to the routine; the second does so on a fault. */
 void pg_job_end(struct pg_master *master, enum outcome outcome);
@@ -226,5 +262,19 @@ void pg_job_check_password(struct pg_master *master, void (*go_on)(struct pg_mas
 /* memory_jobs.c: the clock and memory commands. */
 void pg_memory_job_start(struct pg_master *master);
 
-/* transfer.c */
+/* transfer.c. The first also takes a transfer up again after a fault. */
 void pg_transfer_start(struct pg_master *master);
+
+/* Whether the command in hand is a transfer that will be taken up again after this fault. */
+bool pg_transfer_outlasts(struct pg_master *master, enum pg_result result);
+bool pg_transfer_can_wait(const struct pg_master *master);
+
+/* pieces.c: how a program is cut up. A piece's size depends on the direction. */
+size_t pg_piece_size(const struct model *model, struct pg_spot spot, bool is_write);
+bool pg_piece_is_byte(const struct model *model, struct pg_spot spot);
+
+/* The first piece from this spot on that is worth moving. Its part is PART_COUNT after the last. */
+struct pg_spot pg_piece_seek(const struct program *program, struct pg_spot spot);
+
+/* The bytes that are moved before this spot. */
+size_t pg_piece_position(const struct program *program, struct pg_spot spot);

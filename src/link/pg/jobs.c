@@ -55,7 +55,8 @@ bool pg_job_succeeded(struct pg_master *master, enum pg_result result)
         return false;
     }
     if (result != PG_ANSWERED) {
-        finish(master, failure(master, result));
+        if (!pg_transfer_outlasts(master, result))
+            finish(master, failure(master, result));
         pg_recover(master, result);
         return false;
     }
@@ -182,10 +183,13 @@ void pg_job_after_fault(struct pg_master *master, enum pg_result result)
         master->job.mode_change.acknowledged = false;
 }
 
-void pg_job_after_link_lost(struct pg_master *master)
+/* Without a trouble, the port has closed or another model answers. */
+void pg_job_after_link_lost(struct pg_master *master, enum trouble trouble)
 {
     const struct pg_job *job = &master->job;
 
+    if (job->command && trouble != TROUBLE_NONE && pg_transfer_can_wait(master))
+        return;
     if (job->command && command_only_reads(job->command))
         finish(master, OUTCOME_NO_ANSWER);
     else if (job->command)

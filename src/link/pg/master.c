@@ -19,6 +19,7 @@
 #define IDLE_TIME MSEC(250)
 #define UNKNOWN_MODEL_PAUSE SECONDS(5)
 #define PARAMETER_MODE_RECHECK SECONDS(1)
+#define ERROR_FLAG_RECHECK SECONDS(10)
 #define FRAMES_RESUMED 2
 #define FRAMES_UNTIL_TROUBLE 5
 
@@ -29,7 +30,7 @@ static void lose_link(struct pg_master *master, enum trouble trouble)
 {
     report_down(&master->driver.report, trouble);
     pg_samples_forget(master);
-    pg_job_after_link_lost(master);
+    pg_job_after_link_lost(master, trouble);
 }
 
 static void on_silence(struct pg_master *master, enum pg_result result)
@@ -40,13 +41,17 @@ static void on_silence(struct pg_master *master, enum pg_result result)
         pg_recover(master, result);
 }
 
+static enum trouble trouble_of(const struct pg_master *master, enum pg_result result)
+{
+    if (master->exchange.is_odd)
+        return TROUBLE_NOT_UNDERSTOOD;
+    if (result == PG_REFUSED)
+        return TROUBLE_REFUSING;
+    return result == PG_SILENT ? TROUBLE_SILENT : TROUBLE_GARBLED;
+}
+
 void pg_recover(struct pg_master *master, enum pg_result result)
 {
-    static const enum trouble troubles[] = {
-        [PG_ANSWERED] = TROUBLE_GARBLED, [PG_REFUSED] = TROUBLE_REFUSING,
-        [PG_SILENT] = TROUBLE_SILENT,    [PG_GARBLED] = TROUBLE_GARBLED,
-        [PG_WITHHELD] = TROUBLE_GARBLED,
-    };
     struct link_report *report = &master->driver.report;
 
     report->errors++;
@@ -56,7 +61,7 @@ void pg_recover(struct pg_master *master, enum pg_result result)
     }
     pg_job_after_fault(master, result);
     if (master->driver.now - master->last_good_at > LINK_LOST_AFTER + 2 * pg_latency(master))
-        lose_link(master, troubles[result]);
+        lose_link(master, trouble_of(master, result));
 
     /* Unless it has refused, the controller may still be in the cycle or inside a query, where it
      * would take our next byte for an operand. A full timeout ends both. */
@@ -86,7 +91,7 @@ static void on_failed_frame(struct pg_master *master, enum pg_result result)
     struct link_report *report = &master->driver.report;
 
     if (++master->failed_frames >= FRAMES_UNTIL_TROUBLE)
-        report->trouble = TROUBLE_NO_IMAGE;
+        report->trouble = master->exchange.is_odd ? TROUBLE_NOT_UNDERSTOOD : TROUBLE_NO_IMAGE;
 
     /* The controller cannot know that its frame was damaged, and still waits for our word. */
     if (result == PG_GARBLED && master->failed_frames <= FRAMES_RESUMED) {
@@ -97,11 +102,14 @@ static void on_failed_frame(struct pg_master *master, enum pg_result result)
     }
 }
 
-/* Frames do not tell when the parameter menu closes. */
+/* Frames do not tell when the parameter menu closes, or the error flag clears. */
 static bool mode_needs_recheck(const struct pg_master *master)
 {
-    return master->driver.report.mode == MODE_PARAMETER &&
-           master->driver.now - master->mode_asked_at > PARAMETER_MODE_RECHECK;
+    const struct link_report *report = &master->driver.report;
+    usec_t age = master->driver.now - master->mode_asked_at;
+
+    return (report->mode == MODE_PARAMETER && age > PARAMETER_MODE_RECHECK) ||
+           (report->has_error_flag && age > ERROR_FLAG_RECHECK);
 }
 
 static void on_frame(struct pg_master *master, enum pg_result result)
@@ -132,9 +140,11 @@ static void on_first_frame(struct pg_master *master, enum pg_result result)
 
 static void on_mode(struct pg_master *master, enum pg_result result)
 {
-    enum mode mode = result == PG_ANSWERED ? pg_decode_mode(pg_answer(master)) : MODE_UNKNOWN;
+    enum mode mode = result == PG_ANSWERED ? mode_from_flags(pg_answer(master)) : MODE_UNKNOWN;
 
     if (mode == MODE_UNKNOWN) {
+        if (result == PG_ANSWERED)
+            pg_note_odd_answer(master, ODD_MODE);
         pg_recover(master, result);
         return;
     }
@@ -142,6 +152,7 @@ static void on_mode(struct pg_master *master, enum pg_result result)
     master->round_trip =
         MAX(master->exchange.line_busy_at - master->mode_asked_at, master->round_trip / 2);
     report_mode(&master->driver.report, mode, master->mode_asked_at);
+    report_mode_flags(&master->driver.report, pg_answer(master), master->mode_asked_at);
     master->last_good_at = master->driver.now;
     if (!mode_is_running(mode))
         pg_samples_forget(master);

@@ -132,11 +132,36 @@ static void on_byte_read(struct pg_master *master, enum pg_result result)
     move_next_byte(master);
 }
 
-static void read_value(struct pg_master *master)
+static void make_sure_of_last(struct pg_master *master)
 {
-    read_byte(master, current_value(master)->point.index, on_byte_read);
     if (master->job.done + 1 == master->job.command->count)
         pg_make_sure(master);
+}
+
+/* The check byte that ends the reply equals the block's one byte. */
+static void on_block_announced(struct pg_master *master, enum pg_result result)
+{
+    if (!pg_job_succeeded(master, result))
+        return;
+    pg_ask_block_read(master, current_value(master)->point.index, 1, on_byte_read);
+    make_sure_of_last(master);
+}
+
+/* A 0BA6 answers a byte read of its program memory with 00. */
+static void read_value(struct pg_master *master)
+{
+    uint16_t address = current_value(master)->point.index;
+
+    if (master->driver.report.model->generation < 6 || memory_is_system(address)) {
+        read_byte(master, address, on_byte_read);
+        make_sure_of_last(master);
+    } else if (!pg_can_move_blocks(master)) {
+        pg_job_end(master, master->job.has_written ? OUTCOME_PARTLY_DONE : OUTCOME_NO_BLOCK_ACCESS);
+    } else if (pg_can_address(master, address)) {
+        pg_announce_block(master, PG_READ_BLOCK, on_block_announced);
+    } else {
+        pg_job_succeeded(master, PG_WITHHELD);
+    }
 }
 
 static void on_byte_written(struct pg_master *master, enum pg_result result)
@@ -163,6 +188,18 @@ static void move_next_byte(struct pg_master *master)
         read_value(master);
 }
 
+/* A password does not hide the ident and the firmware. */
+static bool only_reads_info(const struct command *command)
+{
+    for (size_t i = 0; i < command->count; i++) {
+        uint16_t address = command->values[i].point.index;
+
+        if (address < MEMORY_INFO_FIRST || address > MEMORY_INFO_LAST)
+            return false;
+    }
+    return command->kind == COMMAND_READ_MEMORY;
+}
+
 void pg_memory_job_start(struct pg_master *master)
 {
     struct pg_job *job = &master->job;
@@ -172,6 +209,8 @@ void pg_memory_job_start(struct pg_master *master)
     } else if (job->command->kind == COMMAND_SET_CLOCK) {
         calendar_encode(&job->command->calendar, job->clock);
         pg_ask_write_byte(master, MEMORY_CLOCK_LOAD, 0, on_clock_loaded_for_setting);
+    } else if (only_reads_info(job->command)) {
+        move_next_byte(master);
     } else {
         pg_job_check_password(master, move_next_byte);
     }

@@ -15,7 +15,7 @@ static void expect(struct pg_master *master, size_t reply_size, pg_step *next)
     exchange->reply_size = reply_size;
     exchange->received = 0;
     exchange->heard = 0;
-    exchange->must_be_sure = false;
+    exchange->must_be_sure = exchange->is_odd = false;
     pg_start_timeout(master);
 }
 

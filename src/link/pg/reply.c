@@ -70,6 +70,8 @@ void pg_await_nothing(struct pg_master *master)
 
 void pg_conclude(struct pg_master *master, enum pg_result result)
 {
+    if (result == PG_ANSWERED && master->exchange.reply_size == master->suspect.expected_size)
+        master->suspect = (struct pg_suspect){0};
     pg_await_nothing(master);
     master->exchange.next(master, result);
 }
@@ -103,10 +105,10 @@ static enum pg_result judge_block(const struct pg_exchange *exchange)
 {
     if (exchange->received < exchange->reply_size)
         return PG_WAITING;
-    return exchange->received == exchange->reply_size &&
-                   pg_block_xor(exchange->reply, exchange->received) == 0
-               ? PG_ANSWERED
-               : PG_GARBLED;
+    if (exchange->received == exchange->reply_size &&
+        pg_block_xor(exchange->reply, exchange->received) == 0)
+        return PG_ANSWERED;
+    return exchange->received == 2 && exchange->reply[0] == PG_NAK ? PG_REFUSED : PG_GARBLED;
 }
 
 static enum pg_result judge(const struct pg_master *master)
@@ -125,6 +127,33 @@ static enum pg_result judge(const struct pg_master *master)
         memcmp(exchange->reply, exchange->echo, MIN(exchange->received, exchange->echo_size)) != 0)
         return PG_GARBLED;
     return exchange->received == exchange->reply_size ? PG_ANSWERED : PG_WAITING;
+}
+
+void pg_note_odd_answer(struct pg_master *master, enum odd_subject subject)
+{
+    master->exchange.is_odd = true;
+    report_odd_answer(&master->driver, subject, master->exchange.reply, master->exchange.received);
+}
+
+/* Tells a controller that answers in another form from a line that damages the answer. */
+static void examine_garbled(struct pg_master *master)
+{
+    const struct pg_exchange *exchange = &master->exchange;
+    struct pg_suspect *last = &master->suspect;
+    struct pg_suspect now = {exchange->reply_size, MIN(exchange->received, sizeof now.bytes), {0}};
+
+    if (exchange->awaits == AWAIT_FRAME &&
+        pg_frame_is_of_other_model(master->driver.report.model, exchange->reply,
+                                   exchange->received))
+        pg_note_odd_answer(master, ODD_IMAGE);
+    if (exchange->awaits == AWAIT_FRAME || exchange->awaits == AWAIT_BLOCK ||
+        exchange->reply[0] != PG_ACK)
+        return;
+    memcpy(now.bytes, exchange->reply, now.size);
+    if (now.expected_size == last->expected_size &&
+        memcmp(now.bytes, last->bytes, MIN(now.size, last->size)) == 0)
+        pg_note_odd_answer(master, ODD_REPLY);
+    *last = now;
 }
 
 static void await_end(struct pg_master *master)
@@ -163,6 +192,8 @@ static void collect(struct pg_master *master, const uint8_t *bytes, size_t size)
         pg_sample_confirm(master);
 
     enum pg_result result = judge(master);
+    if (result == PG_GARBLED)
+        examine_garbled(master);
     if (result == PG_WAITING)
         schedule(master,
                  MIN(exchange->limit, master->driver.now + LONGEST_GAP + pg_latency(master)));
@@ -177,7 +208,7 @@ static bool hear(struct pg_master *master, size_t size)
 {
     master->exchange.heard += size;
     master->exchange.alarm = NULL;
-    master->exchange.line_busy_at = master->driver.now;
+    master->exchange.line_busy_at = master->heard_at = master->driver.now;
     if (master->exchange.awaits == AWAIT_SILENCE)
         schedule_silence(master);
     return master->exchange.awaits != AWAIT_NOTHING && master->exchange.awaits != AWAIT_SILENCE;

@@ -102,6 +102,19 @@ static bool needs_guard(const struct pg_master *master, const uint8_t *bytes, si
     return (!model || model->generation == 6) && memchr(bytes, PG_ERASE, size);
 }
 
+bool pg_can_move_blocks(const struct pg_master *master)
+{
+    return master->round_trip < LONGEST_PAUSE;
+}
+
+bool pg_can_address(const struct pg_master *master, uint16_t address)
+{
+    uint8_t bytes[2];
+
+    put_be16(bytes, address);
+    return !needs_guard(master, bytes, sizeof bytes) || pg_can_guard(master);
+}
+
 void pg_send(struct pg_master *master, const uint8_t *bytes, size_t size)
 {
     struct pg_outbox *outbox = &master->exchange.outbox;

@@ -3,23 +3,28 @@
  *
  *     read:  password flag, unlock reading,                          read the parts
  *     load:  password flag, unlock reading, unlock writing, write the parts, close; then a read
+ *
+ * A fault ends a load. A read waits for the master to recover, and goes on from the password flag.
  */
 #include "link/pg/internal.h"
 #include "logo/memory.h"
+#include "logo/program/checksum.h"
 
 #include <string.h>
 
-#define LONGEST_READ_0BA6 16 /* it is known to serve this many, and to refuse 512 */
-#define LONGEST_BYTEWISE 2   /* parts this small go a byte at a time */
+/* Noise draws refusals and silence too, but hardly the same this often for one piece. */
+#define MOST_REJECTIONS 4
 
-/* Soft Comfort's blocks never cross from one kind of terminal to the next. */
-static const uint8_t wiring_sections[] = {40, 100, 120, 160, PROGRAM_WIRING_SIZE};
+#define LONGEST_STANDSTILL SECONDS(30)
+
+/* After a longer silence, the cable may be in another controller. */
+#define LONGEST_SILENCE SECONDS(5)
 
 static void move_next(struct pg_master *master);
 
-static struct transfer *transfer_of(const struct pg_master *master)
+static struct program *program_of(const struct pg_master *master)
 {
-    return master->job.command->transfer;
+    return &master->job.command->transfer->program;
 }
 
 static bool is_restore(const struct pg_master *master)
@@ -29,57 +34,177 @@ static bool is_restore(const struct pg_master *master)
 
 static bool is_writing(const struct pg_master *master)
 {
-    return is_restore(master) && !master->job.is_verifying;
+    return is_restore(master) && !master->job.transfer.is_verifying;
 }
 
-static struct part_place place(const struct pg_master *master)
+/* The piece in hand */
+
+static struct pg_spot spot(const struct pg_master *master)
 {
-    return part_place(master->driver.report.model, master->job.part);
+    const struct pg_transfer *transfer = &master->job.transfer;
+
+    return transfer->goes_back ? transfer->previous : transfer->next;
 }
 
 static uint16_t address(const struct pg_master *master)
 {
-    return (uint16_t)(place(master).address + master->job.done);
+    return (uint16_t)(part_place(program_of(master)->model, spot(master).part).address +
+                      spot(master).at);
 }
 
 static uint8_t *piece(const struct pg_master *master)
 {
-    return program_part(&transfer_of(master)->program, master->job.part) + master->job.done;
+    return program_part(program_of(master), spot(master).part) + spot(master).at;
 }
 
 static size_t piece_size(const struct pg_master *master)
 {
-    size_t end = place(master).size;
-    size_t longest = master->driver.report.model->generation == 6 ? LONGEST_READ_0BA6 : PG_MAX_READ;
-
-    if (end <= LONGEST_BYTEWISE)
-        return 1;
-    for (size_t i = LENGTH(wiring_sections); i-- > 0 && master->job.part == PART_WIRING;) {
-        if (wiring_sections[i] > master->job.done)
-            end = wiring_sections[i];
-    }
-    return MIN(end - master->job.done, is_writing(master) ? PG_MAX_WRITE : longest);
+    return pg_piece_size(program_of(master)->model, spot(master), is_writing(master));
 }
 
-static void on_piece_moved(struct pg_master *master, enum pg_result result)
+static bool is_last_piece(const struct pg_master *master)
+{
+    struct pg_spot after = {spot(master).part, spot(master).at + piece_size(master)};
+
+    return pg_piece_seek(program_of(master), after).part == PART_COUNT;
+}
+
+/* Moving on, and going back */
+
+static void go_to(struct pg_master *master, enum program_part part, size_t at)
+{
+    struct pg_transfer *progress = &master->job.transfer;
+    struct transfer *transfer = master->job.command->transfer;
+    size_t size = pg_piece_position(&transfer->program, (struct pg_spot){PART_COUNT, 0});
+
+    progress->next = pg_piece_seek(&transfer->program, (struct pg_spot){part, at});
+    progress->moved_at = master->driver.now;
+    progress->rejections = 0;
+    transfer->total = is_restore(master) ? 2 * size : size;
+    transfer->done =
+        pg_piece_position(&transfer->program, progress->next) + (progress->is_verifying ? size : 0);
+}
+
+static void pass_piece(struct pg_master *master)
+{
+    struct pg_transfer *progress = &master->job.transfer;
+
+    if (progress->goes_back) {
+        progress->goes_back = false;
+        return;
+    }
+    progress->previous = progress->next;
+    progress->has_previous = !is_writing(master);
+    go_to(master, progress->next.part, progress->next.at + piece_size(master));
+}
+
+/* Half a text would pass for a whole one. */
+static void drop_text(struct pg_master *master)
+{
+    struct pg_transfer *progress = &master->job.transfer;
+    size_t first = spot(master).at / PROGRAM_TEXT_SIZE * PROGRAM_TEXT_SIZE;
+
+    memset(program_of(master)->texts + first, 0xFF, PROGRAM_TEXT_SIZE);
+    if (progress->previous.part == PART_TEXTS && progress->previous.at >= first)
+        progress->has_previous = progress->goes_back = false;
+    go_to(master, PART_TEXTS, first + PROGRAM_TEXT_SIZE);
+}
+
+static void drop_part(struct pg_master *master, enum program_part part)
+{
+    struct program *program = program_of(master);
+
+    program->parts &= ~PART_BIT(part);
+    memset(program_part(program, part), 0xFF, part_place(program->model, part).size);
+}
+
+/* Texts that were read before the refusal are kept. */
+static void give_up_part(struct pg_master *master)
+{
+    enum program_part part = spot(master).part;
+
+    if (part == PART_TEXTS)
+        drop_text(master);
+    else
+        drop_part(master, part);
+    if (part == PART_TEXT_INDEX)
+        drop_part(master, PART_TEXTS);
+    master->job.transfer.has_previous = false;
+    go_to(master, part + 1, 0);
+}
+
+/* No capture shows a 0BA6's memory, so it may lack any part that a program can do without. */
+static bool is_dispensable(const struct pg_master *master)
+{
+    return program_of(master)->model->generation == 6 && !master->job.transfer.goes_back &&
+           !(PART_BIT(spot(master).part) & LOGIC_PARTS);
+}
+
+/* Faults */
+
+static pg_step on_block_read;
+
+/* Whether the controller keeps turning the same thing down. */
+static bool is_rejected(struct pg_master *master, enum pg_result result)
+{
+    struct pg_transfer *progress = &master->job.transfer;
+    uint8_t code = result == PG_REFUSED ? master->exchange.reply[1] : 0;
+    bool is_for_piece = master->exchange.next == on_block_read;
+    bool is_meant = code == PG_BUSY || code == PG_ILLEGAL_ACCESS || code == PG_SIMULATION;
+
+    if (is_for_piece && result == PG_REFUSED)
+        is_meant = code != PG_PARITY && code != PG_TIMEOUT;
+    if (is_for_piece && result == PG_SILENT)
+        is_meant = is_dispensable(master);
+    if (!is_meant)
+        return false;
+    progress->rejections = code == progress->rejection ? progress->rejections + 1 : 1;
+    progress->rejection = code;
+    return progress->rejections >= MOST_REJECTIONS;
+}
+
+bool pg_transfer_can_wait(const struct pg_master *master)
+{
+    usec_t now = master->driver.now;
+
+    return master->job.transfer.has_begun && !is_writing(master) &&
+           now - master->job.transfer.moved_at < LONGEST_STANDSTILL &&
+           now - master->heard_at < LONGEST_SILENCE + 2 * pg_latency(master);
+}
+
+/* A block that gained a byte can pass its check. The byte left over is then this fault. */
+bool pg_transfer_outlasts(struct pg_master *master, enum pg_result result)
+{
+    if (!pg_transfer_can_wait(master))
+        return false;
+    if (is_rejected(master, result)) {
+        if (master->exchange.next != on_block_read || !is_dispensable(master))
+            return false;
+        give_up_part(master);
+    }
+    master->job.transfer.goes_back = master->job.transfer.has_previous;
+    return true;
+}
+
+/* Reading and writing a piece */
+
+static void on_piece_written(struct pg_master *master, enum pg_result result)
 {
     if (!pg_job_succeeded(master, result))
         return;
-
-    size_t size = piece_size(master);
-    transfer_of(master)->done += size;
-    master->job.done += size;
+    pass_piece(master);
     move_next(master);
 }
 
 static void take_piece(struct pg_master *master, const uint8_t *bytes)
 {
-    if (!is_restore(master))
-        memcpy(piece(master), bytes, piece_size(master));
-    if (memcmp(piece(master), bytes, piece_size(master)) == 0)
-        on_piece_moved(master, PG_ANSWERED);
-    else
+    if (is_restore(master) && memcmp(piece(master), bytes, piece_size(master)) != 0) {
         pg_job_end(master, OUTCOME_DID_NOT_TAKE);
+        return;
+    }
+    memcpy(piece(master), bytes, piece_size(master));
+    pass_piece(master);
+    move_next(master);
 }
 
 static void on_byte_read(struct pg_master *master, enum pg_result result)
@@ -94,34 +219,41 @@ static void on_block_read(struct pg_master *master, enum pg_result result)
         take_piece(master, master->exchange.reply);
 }
 
+/* After the last piece no exchange follows that would find fault with it. */
+static void read_block(struct pg_master *master)
+{
+    pg_ask_block_read(master, address(master), piece_size(master), on_block_read);
+    if (is_last_piece(master))
+        pg_make_sure(master);
+}
+
 static void on_block_announced(struct pg_master *master, enum pg_result result)
 {
     if (!pg_job_succeeded(master, result))
         return;
     if (is_writing(master))
         pg_ask_block_write(master, address(master), piece(master), piece_size(master),
-                           on_piece_moved);
+                           on_piece_written);
     else
-        pg_ask_block_read(master, address(master), piece_size(master), on_block_read);
-}
-
-/* It may be the last of the transfer, which no later exchange would find fault with. */
-static void read_byte(struct pg_master *master)
-{
-    pg_ask_read_byte(master, master->driver.report.model, address(master), on_byte_read);
-    pg_make_sure(master);
+        read_block(master);
 }
 
 static void move_piece(struct pg_master *master)
 {
-    if (place(master).size > LONGEST_BYTEWISE)
+    const struct model *model = program_of(master)->model;
+
+    if (!pg_piece_is_byte(model, spot(master))) {
         pg_announce_block(master, is_writing(master) ? PG_WRITE_BLOCK : PG_READ_BLOCK,
                           on_block_announced);
-    else if (is_writing(master))
-        pg_ask_write_byte(master, address(master), *piece(master), on_piece_moved);
-    else
-        read_byte(master);
+    } else if (is_writing(master)) {
+        pg_ask_write_byte(master, address(master), *piece(master), on_piece_written);
+    } else {
+        pg_ask_read_byte(master, model, address(master), on_byte_read);
+        pg_make_sure(master);
+    }
 }
+
+/* The course of the whole */
 
 static void on_unlocked(struct pg_master *master, enum pg_result result)
 {
@@ -134,7 +266,7 @@ static void on_reading_unlocked(struct pg_master *master, enum pg_result result)
     if (!pg_job_succeeded(master, result))
         return;
     if (is_writing(master)) {
-        transfer_of(master)->has_written = true;
+        master->job.command->transfer->has_written = true;
         pg_ask_write_byte(master, MEMORY_UNLOCK_WRITING, 0, on_unlocked);
     } else {
         move_next(master);
@@ -143,42 +275,53 @@ static void on_reading_unlocked(struct pg_master *master, enum pg_result result)
 
 static void unlock(struct pg_master *master)
 {
-    master->job.part = 0;
-    master->job.done = 0;
     pg_ask_write_byte(master, MEMORY_UNLOCK_READING, 0, on_reading_unlocked);
 }
 
 static void on_load_closed(struct pg_master *master, enum pg_result result)
 {
-    master->job.is_verifying = true;
-    if (pg_job_succeeded(master, result))
-        pg_job_check_password(master, unlock);
+    if (!pg_job_succeeded(master, result))
+        return;
+    master->job.transfer.is_verifying = true;
+    go_to(master, 0, 0);
+    pg_job_check_password(master, unlock);
+}
+
+/* Nothing shows that a 0BA6 keeps its checksum in that place, so something else must agree. */
+static bool is_checksum_credible(const struct link_report *report, const struct program *program)
+{
+    return program->model->generation < 6 || checksum_fits(program) ||
+           (report->has_checksum && report->checksum == get_be16(program->checksum));
 }
 
 /* No frame tells the checksum in STOP, and a restore has just changed it. */
 static void end_well(struct pg_master *master)
 {
-    report_checksum(&master->driver.report, get_be16(transfer_of(master)->program.checksum),
-                    master->job.taken_at);
+    struct link_report *report = &master->driver.report;
+    const struct program *program = program_of(master);
+    uint16_t checksum = get_be16(program->checksum);
+
+    if (program->parts & PART_BIT(PART_CHECKSUM) && is_checksum_credible(report, program))
+        report_checksum(report, checksum, master->job.taken_at);
+    else if (checksum == 0 || checksum == UINT16_MAX)
+        drop_part(master, PART_CHECKSUM); /* unused memory, by the look of it */
     pg_job_end(master, OUTCOME_OK);
 }
 
 static void move_next(struct pg_master *master)
 {
-    struct pg_job *job = &master->job;
     const struct driver *driver = &master->driver;
 
     /* A restore goes on regardless: half a program is the worst thing to leave behind. */
     enum outcome wanted =
         is_restore(master) ? OUTCOME_OK : driver->owner->check_command(driver->context);
 
-    while (job->part < PART_COUNT && (!place(master).address || job->done == place(master).size)) {
-        job->part++;
-        job->done = 0;
-    }
+    /* Texts 41 to 43 have the byte that erases a 0BA6 in their addresses. */
+    while (spot(master).part == PART_TEXTS && !pg_can_address(master, address(master)))
+        drop_text(master);
     if (wanted != OUTCOME_OK)
         pg_job_end(master, wanted);
-    else if (job->part < PART_COUNT)
+    else if (spot(master).part < PART_COUNT)
         move_piece(master);
     else if (is_writing(master))
         pg_ask_write_byte(master, MEMORY_CLOSE_LOAD, 0, on_load_closed);
@@ -186,22 +329,29 @@ static void move_next(struct pg_master *master)
         end_well(master);
 }
 
-void pg_transfer_start(struct pg_master *master)
+static enum outcome begin(struct pg_master *master)
 {
     const struct model *model = master->driver.report.model;
-    struct transfer *transfer = transfer_of(master);
 
-    if (is_restore(master) && !program_can_be_loaded(&transfer->program, model)) {
-        pg_job_end(master, OUTCOME_WRONG_MODEL);
-        return;
-    }
+    if (is_restore(master) && !program_can_be_loaded(program_of(master), model))
+        return OUTCOME_WRONG_MODEL;
+    if (!pg_can_move_blocks(master))
+        return OUTCOME_NO_BLOCK_ACCESS;
     if (!is_restore(master)) {
-        program_init(&transfer->program, model);
-        transfer->program.parts = parts_of_model(model);
+        program_init(program_of(master), model);
+        program_of(master)->parts = parts_of_model(model);
     }
-    for (enum program_part part = 0; part < PART_COUNT; part++) {
-        if (part_place(model, part).address)
-            transfer->total += (size_t)part_place(model, part).size * (is_restore(master) ? 2 : 1);
-    }
-    pg_job_check_password(master, unlock);
+    master->job.transfer.has_begun = true;
+    go_to(master, 0, 0);
+    return OUTCOME_OK;
+}
+
+void pg_transfer_start(struct pg_master *master)
+{
+    enum outcome outcome = master->job.transfer.has_begun ? OUTCOME_OK : begin(master);
+
+    if (outcome == OUTCOME_OK)
+        pg_job_check_password(master, unlock);
+    else
+        pg_job_end(master, outcome);
 }

@@ -30,20 +30,6 @@ uint8_t pg_block_xor(const uint8_t *data, size_t size)
     return sum;
 }
 
-enum mode pg_decode_mode(uint8_t byte)
-{
-    switch (byte) {
-    case PG_MODE_RUN:
-        return MODE_RUN;
-    case PG_MODE_PARAMETER:
-        return MODE_PARAMETER;
-    case PG_MODE_STOP:
-        return MODE_STOP;
-    default:
-        return MODE_UNKNOWN;
-    }
-}
-
 const char *pg_exception_name(uint8_t code)
 {
     static const char *const names[] = {

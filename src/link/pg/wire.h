@@ -64,8 +64,5 @@ size_t pg_put_block_head(uint8_t *bytes, const struct model *model, uint16_t add
 
 uint8_t pg_block_xor(const uint8_t *data, size_t size);
 
-/* MODE_UNKNOWN for a byte that is no mode. */
-enum mode pg_decode_mode(uint8_t byte);
-
 /* NULL for a code that is none. */
 const char *pg_exception_name(uint8_t code);

@@ -218,7 +218,7 @@ static bool try_pg(struct prober *prober)
     }
     ask(prober, get_mode, sizeof get_mode, REPLY_TIME);
     if (prober->size == 2 && prober->heard[0] == PG_ACK)
-        finding->mode = pg_decode_mode(prober->heard[1]);
+        finding->mode = mode_from_flags(prober->heard[1]);
     return true;
 }
 

@@ -74,6 +74,8 @@ static void conclude(struct td_master *master, enum td_result result)
     struct driver *driver = td_driver(master);
     td_step *next = master->exchange.next;
 
+    if (result == TD_REFUSED && master->exchange.reply->opcode != TD_ERROR)
+        td_receiver_note_odd(&master->listener.receiver, ODD_REPLY, master->exchange.reply);
     if (result == TD_REFUSED && master->exchange.wants_ack)
         report_exception(&driver->report, TD_ERROR, driver->now);
 

@@ -81,8 +81,8 @@ static void notice_changes(struct td_master *master, const struct before *before
 static void on_failed_diagnosis(struct td_master *master, enum td_result result)
 {
     static const enum trouble troubles[] = {
-        [TD_ANSWERED] = TROUBLE_GARBLED, [TD_REFUSED] = TROUBLE_REFUSING,
-        [TD_DOUBTFUL] = TROUBLE_GARBLED, [TD_SILENT] = TROUBLE_SILENT,
+        [TD_ANSWERED] = TROUBLE_NOT_UNDERSTOOD, [TD_REFUSED] = TROUBLE_REFUSING,
+        [TD_DOUBTFUL] = TROUBLE_GARBLED,        [TD_SILENT] = TROUBLE_SILENT,
         [TD_GARBLED] = TROUBLE_GARBLED,
     };
     const struct driver *driver = td_driver(master);
@@ -137,7 +137,7 @@ static void on_image(struct td_master *master, enum td_result result)
     master->diagnosis_due = 0;
     count_useless(master, result);
     if (++master->failed_images >= IMAGES_UNTIL_TROUBLE)
-        report->trouble = TROUBLE_NO_IMAGE;
+        report->trouble = result == TD_ANSWERED ? TROUBLE_NOT_UNDERSTOOD : TROUBLE_NO_IMAGE;
 }
 
 /* Some models have no clock, so a refusal is no error. */

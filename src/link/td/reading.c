@@ -7,6 +7,8 @@
 
 #include <string.h>
 
+/* A damaged reply costs little to ask for again, and a missing one half a second. */
+#define ATTEMPTS_IF_GARBLED 5
 #define ATTEMPTS 2
 
 /* A pass that writes have held up for longer would bring values that are too old to serve. */
@@ -208,7 +210,7 @@ static bool insists_on_order(const struct td_master *master, const struct td_rea
         return false;
     if (result == TD_ANSWERED)
         return !is_taken || first_lacking_opcode(master, reading) <= reading->blocks_opcode;
-    return result == TD_REFUSED || (result == TD_SILENT && reading->failures + 1 == ATTEMPTS);
+    return result == TD_REFUSED || (result == TD_SILENT && reading->failures + 1 >= ATTEMPTS);
 }
 
 static void on_part(struct td_master *master, enum td_result result)
@@ -221,13 +223,17 @@ static void on_part(struct td_master *master, enum td_result result)
         compare_offsets(master, reading, reply);
 
     bool is_taken = result == TD_ANSWERED && td_draft_take(&reading->draft, part, reply);
-    if (insists_on_order(master, reading, result, is_taken))
+    if (insists_on_order(master, reading, result, is_taken)) {
         fall_back(master, reading);
-    else if (is_taken)
+        return;
+    }
+    if (result == TD_ANSWERED && !is_taken)
+        td_receiver_note_odd(&master->listener.receiver, ODD_PROGRAM, reply);
+    if (is_taken)
         go_on_after(reading, part);
     else if (result == TD_ANSWERED || result == TD_REFUSED)
         give_up_part(reading, part, OUTCOME_BAD_PROGRAM);
-    else if (++reading->failures == ATTEMPTS)
+    else if (++reading->failures >= (result == TD_SILENT ? ATTEMPTS : ATTEMPTS_IF_GARBLED))
         give_up_part(reading, part, OUTCOME_STALE);
 }
 

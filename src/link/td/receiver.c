@@ -3,6 +3,8 @@
 #include "base/util.h"
 #include "link/td/wire.h"
 
+#include <string.h>
+
 /* Longer than a USB adapter holds bytes back, shorter than a display waits between queries. */
 #define PAUSE_TIME MSEC(30)
 
@@ -88,6 +90,7 @@ static bool report_diagnosis(struct td_receiver *receiver, const uint8_t *data, 
     if (diagnosis.mode == MODE_UNKNOWN)
         return false;
     report_mode(report, diagnosis.mode, at);
+    report_mode_flags(report, data[TD_MODE_AT], at);
     report_checksum(report, diagnosis.checksum, at);
     report->downloading = diagnosis.push == TD_PUSH_RUNNING;
     if (mode_is_running(diagnosis.mode) && at >= receiver->blank_since)
@@ -104,8 +107,8 @@ static bool report_clock(struct link_report *report, const uint8_t *data, usec_t
     return true;
 }
 
-bool td_receiver_report(struct td_receiver *receiver, const struct td_telegram *reply, usec_t after,
-                        usec_t at)
+static bool report_reply(struct td_receiver *receiver, const struct td_telegram *reply,
+                         usec_t after, usec_t at)
 {
     struct link_report *report = &receiver->driver.report;
 
@@ -118,4 +121,25 @@ bool td_receiver_report(struct td_receiver *receiver, const struct td_telegram *
         return false;
     report_or_hold_image(receiver, reply->data, after, at);
     return true;
+}
+
+void td_receiver_note_odd(struct td_receiver *receiver, enum odd_subject subject,
+                          const struct td_telegram *reply)
+{
+    uint8_t bytes[sizeof receiver->driver.report.odd_answer.first_bytes] = {reply->opcode};
+
+    memcpy(bytes + 1, reply->data, MIN(reply->size, sizeof bytes - 1));
+    report_odd_answer(&receiver->driver, subject, bytes, 1 + reply->size);
+}
+
+bool td_receiver_report(struct td_receiver *receiver, const struct td_telegram *reply, usec_t after,
+                        usec_t at)
+{
+    if (report_reply(receiver, reply, after, at))
+        return true;
+    if (reply->opcode == TD_DIAGNOSIS)
+        td_receiver_note_odd(receiver, ODD_MODE, reply);
+    else if (reply->opcode == TD_IMAGE || reply->opcode == TD_CLOCK)
+        td_receiver_note_odd(receiver, reply->opcode == TD_IMAGE ? ODD_IMAGE : ODD_CLOCK, reply);
+    return false;
 }

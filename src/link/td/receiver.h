@@ -30,3 +30,7 @@ void td_receiver_flush(struct td_receiver *receiver);
  * for anything else or malformed. */
 bool td_receiver_report(struct td_receiver *receiver, const struct td_telegram *reply, usec_t after,
                         usec_t at);
+
+/* Reports a reply that is not understood, by its opcode and data. */
+void td_receiver_note_odd(struct td_receiver *receiver, enum odd_subject subject,
+                          const struct td_telegram *reply);

@@ -5,7 +5,6 @@
 #include <string.h>
 
 enum {
-    AT_MODE = 0,
     AT_PUSH = 2,
     AT_CHECKSUM = 5,
 };
@@ -66,19 +65,19 @@ uint8_t td_key_code(enum key key, bool down)
 
 struct td_diagnosis td_decode_diagnosis(const uint8_t data[TD_DIAGNOSIS_SIZE])
 {
-    struct td_diagnosis diagnosis = {MODE_UNKNOWN, data[AT_PUSH], get_be16(data + AT_CHECKSUM)};
+    uint8_t flags = data[TD_MODE_AT];
+    struct td_diagnosis diagnosis = {mode_from_flags(flags), data[AT_PUSH],
+                                     get_be16(data + AT_CHECKSUM)};
 
-    for (enum mode mode = MODE_RUN; mode < LENGTH(mode_bytes); mode++) {
-        if (mode_bytes[mode] == data[AT_MODE])
-            diagnosis.mode = mode;
-    }
+    if (diagnosis.mode == MODE_STOP && flags & MODE_FLAG_REMOTE)
+        diagnosis.mode = MODE_PROGRAMMING;
     return diagnosis;
 }
 
 void td_encode_diagnosis(const struct td_diagnosis *diagnosis, uint8_t data[TD_DIAGNOSIS_SIZE])
 {
     memset(data, 0, TD_DIAGNOSIS_SIZE);
-    data[AT_MODE] = mode_bytes[diagnosis->mode];
+    data[TD_MODE_AT] = mode_bytes[diagnosis->mode];
     data[AT_PUSH] = diagnosis->push;
     put_be16(data + AT_CHECKSUM, diagnosis->checksum);
 }

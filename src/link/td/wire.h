@@ -58,6 +58,8 @@ enum td_push {
     TD_PUSH_DONE = 0x04,
 };
 
+#define TD_MODE_AT 0 /* in a diagnosis */
+
 struct td_diagnosis {
     enum mode mode; /* MODE_UNKNOWN for a byte that is no mode */
     uint8_t push;   /* the state of a download through the PG port */

@@ -76,14 +76,19 @@ static enum outcome write_item(struct client *client)
     return registers_write(sim_plc(), span_of(client->item), words, &client->requester);
 }
 
-static void judge_backup(const struct plc *plc)
+/* Clients and the keypad may change the others during a backup. */
+#define STEADY_PARTS (~(PART_BIT(PART_BLOCKS) | PART_BIT(PART_CHECKSUM) | PART_BIT(PART_TITLE)))
+
+void clients_judge_backup(const struct plc *plc, unsigned parts)
 {
     const struct program *copy = &transfer_latest(plc)->program;
-    const struct program *program = &sim.controller->program;
 
-    if (memcmp(copy->wiring, program->wiring, sizeof copy->wiring) != 0 ||
-        memcmp(copy->names, program->names, part_place(program->model, PART_NAMES).size) != 0)
-        violation("never held: the program in a backup");
+    for (enum program_part part = 0; part < PART_COUNT; part++) {
+        if (parts & copy->parts & PART_BIT(part) &&
+            memcmp(program_part_view(copy, part), program_part_view(&sim.controller->program, part),
+                   part_place(copy->model, part).size) != 0)
+            violation("never held: the %s in a backup", part_names[part]);
+    }
     tally->backups++;
 }
 
@@ -100,7 +105,7 @@ static void on_done(void *context, enum outcome outcome)
     if (client->write)
         writes_end(client->write, outcome);
     else if (outcome == OUTCOME_OK && client->item == ITEMS)
-        judge_backup(client->plc);
+        clients_judge_backup(client->plc, STEADY_PARTS);
     else if (outcome == OUTCOME_OK && read_item(client) == OUTCOME_PENDING)
         return;
     rest(client);

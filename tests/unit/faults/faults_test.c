@@ -3,6 +3,7 @@
 
 #include "base/log.h"
 #include "logosim/pg_side.h"
+#include "plc/transfer.h"
 
 #include <stdlib.h>
 
@@ -100,4 +101,37 @@ TEST_EACH(an_hour_of_faults_breaks_no_promise, option("FAULTS_HOURS", LENGTH(set
     ck_assert(tally->images > before.images + 1000 || sim.controller->rewritten);
     ck_assert(sim.setup->listens || tally->confirmed[ITEM_RUN] > before.confirmed[ITEM_RUN]);
     tally->hours++;
+}
+
+static void on_backed_up(void *context, enum outcome outcome)
+{
+    *(enum outcome *)context = outcome;
+}
+
+/* The mildest storm, without end: any fault, in either direction, in one message of twenty. */
+static void begin_ordinary_noise(struct channel *channel)
+{
+    channel->faults[0] = channel->faults[1] = (1U << LINE_FAULTS) - 1;
+    channel->rarity = 20;
+}
+
+TEST_EACH(a_backup_succeeds_in_ordinary_noise, option("FAULTS_BACKUPS", 12))
+{
+    enum outcome outcome = OUTCOME_PENDING;
+    struct requester requester = {.done = on_backed_up, .context = &outcome};
+
+    build(_i / 3 * LENGTH(setups) + LENGTH(setups) + _i % 3); /* PG on each model */
+    operator_end();
+    logo_press_stop(plant.logo);
+    truth_look(true);
+    timeline_run(SECONDS(10));
+    requester.asked_at = clock_now();
+    ck_assert_int_eq(transfer_back_up(sim_plc(), &requester), OUTCOME_PENDING);
+    timeline_run(MSEC(20));
+    begin_ordinary_noise(&sim.channels[LINK_PG]);
+    while (outcome == OUTCOME_PENDING)
+        ck_assert(timeline_step(NEVER));
+    ck_assert_str_eq(outcome_text(outcome), outcome_text(OUTCOME_OK));
+    ck_assert_uint_eq(program_missing_parts(&transfer_latest(sim_plc())->program), 0);
+    clients_judge_backup(sim_plc(), ~0U);
 }

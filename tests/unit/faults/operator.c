@@ -124,6 +124,7 @@ void operator_begin(void)
 
 void operator_end(void)
 {
+    timer_set(&timer, NEVER);
     remove_markers();
     ck_assert_int_eq(rmdir(directory), 0);
 }

@@ -167,6 +167,7 @@ void display_begin(void);
 
 /* clients.c */
 void clients_begin(void);
+void clients_judge_backup(const struct plc *plc, unsigned parts); /* PART_BIT()s to compare */
 
 /* readings.c: what is served. */
 void readings_begin(void);

@@ -88,7 +88,8 @@ static const struct exchange {
     {"0BA5", true, "01 1F 02 00", "15 03"},
     {"0BA5", true, "02 48 FF", "06 03 48 FF 00"},
     {"0BA5", true, "01 05 52 20  02 05 52", "06  06 03 05 52 20"},
-    {"0BA6", true, "01 00 00 05 52 06  02 00 00 05 52", "06  06 03 00 00 05 52 06"},
+    {"0BA6", true, "01 00 00 05 52 06  02 00 00 05 52", "06  06 03 00 00 05 52 00"},
+    {"0BA6", true, "01 00 00 05 52 07  05 00 00 05 52 00 01", "06  06 07 07"},
     {"0BA5", true, "05 1F 03 00 06", "06 56 32 30 32 30 32 64"},
     {"0BA4", true, "05 1F 03 00 06", "06 00*7"},
     {"0BA5", true, "05 FB 00 00 07", "06 15 03"},
@@ -147,7 +148,7 @@ TEST(byte_20_erases_a_0ba6_only_as_a_command)
     power_on_and_stop("0BA6");
     assert_answer("01 00 00 32 92 20", "06");
     ck_assert(!controller.erased);
-    assert_answer("20  02 00 00 32 92", "06  06 03 00 00 32 92 FF");
+    assert_answer("20  05 00 00 32 92 00 01", "06  06 FF FF");
     ck_assert(controller.erased);
 }
 

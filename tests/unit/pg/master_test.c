@@ -77,11 +77,70 @@ TEST_EACH(every_exception_is_recorded_and_only_a_0ba6_is_restarted_after_it, 14)
     expect(FETCH);
 }
 
-TEST(a_byte_that_is_no_mode_does_not_bring_the_link_up)
+static const struct {
+    const char *answer;
+    enum mode mode;
+    bool has_error_flag;
+} modes[] = {
+    {"06 01", MODE_RUN},
+    {"06 41", MODE_RUN},
+    {"06 81", MODE_RUN},
+    {"06 09", MODE_RUN, true},
+    {"06 02", MODE_STOP},
+    {"06 42", MODE_STOP},
+    {"06 4A", MODE_STOP, true},
+    {"06 20", MODE_PARAMETER},
+    {"06 61", MODE_PARAMETER},
+    {"06 43"},
+    {"06 22"},
+    {"06 00"},
+    {"06 08"},
+    {"06 06"},
+    {"06 15"},
+};
+
+TEST_EACH(the_mode_is_a_set_of_flags, LENGTH(modes))
 {
-    peer_connect(6, "06 43");
-    ck_assert(!peer.report->up);
-    expect("21");
+    peer_connect(6, modes[_i].answer);
+    ck_assert_int_eq(peer.report->mode, modes[_i].mode);
+    ck_assert_int_eq(peer.report->up, modes[_i].mode != MODE_UNKNOWN);
+    ck_assert_int_eq(peer.report->has_error_flag, modes[_i].has_error_flag);
+    ck_assert_uint_eq(peer.report->odd_answer.size, peer.report->up ? 0 : 2);
+}
+
+TEST(the_cycle_is_left_to_see_whether_the_error_flag_has_cleared)
+{
+    unsigned frames = 0;
+
+    peer_connect(5, "06 09");
+    exchange(FETCH, "06");
+    do {
+        peer_wait(MSEC(200));
+        peer_say(FRAME_0BA5);
+        ck_assert_uint_lt(++frames, 60);
+    } while (strcmp(peer_listen(), "06") == 0);
+    ck_assert_uint_gt(frames, 30);
+    exchange(MODE, RUNNING);
+    ck_assert(!peer.report->has_error_flag);
+}
+
+TEST_EACH(a_frame_with_other_sizes_is_not_understood_unless_they_do_not_add_up, 2)
+{
+    peer_connect(5, RUNNING);
+    exchange(FETCH, _i ? "06 55 11 11 41 00 6D 0A 11 2B 00 00*60 AA"
+                       : "06 55 11 11 40 00 6D 0A 11 2B 00 00*59 AA");
+    ck_assert_uint_eq(peer.report->odd_answer.size > 0, _i);
+    ck_assert(!peer.report->has_image);
+}
+
+TEST_EACH(a_reply_of_another_form_is_not_understood_if_it_comes_again, 2)
+{
+    peer_open();
+    exchange("21", "06 03 22 44");
+    ck_assert_uint_eq(peer.report->odd_answer.size, 0);
+    exchange("21", _i ? "06 03 22 44" : "06 03 23 44");
+    assert_bytes(peer.report->odd_answer.first_bytes, peer.report->odd_answer.size,
+                 _i ? "06 03 22 44" : "");
 }
 
 TEST_EACH(the_first_frame_is_acknowledged_at_once_in_pieces_of_any_size, 71)

@@ -112,12 +112,13 @@ TEST(the_clock_is_not_set_from_a_buffer_with_a_wrong_byte)
     expect(MODE);
 }
 
-TEST_EACH(a_0ba6_has_a_prefix_for_program_memory_and_one_for_system_addresses, 7)
+TEST_EACH(a_0ba6_is_asked_for_program_memory_by_block_and_for_system_addresses_by_byte, 7)
 {
     peer.piece_size = _i + 1;
     submit(6, COMMAND_READ_MEMORY);
     exchange("02 00 FF 48 FF", "06 03 00 FF 48 FF 00");
-    exchange("02 00 00 0E 20", "06 03 00 00 0E 20 15");
+    exchange("05", "06");
+    exchange("00 00 0E 20 00 01", "15 15");
     exchange("02 00 FF 1F 03", "06 03 00 FF 1F 03 06");
     assert_outcome(OUTCOME_OK);
     ck_assert_int_eq(values[0].value, 0x15);

@@ -14,6 +14,7 @@ static uint8_t memory[0x5000];
 
 static void submit(unsigned generation, enum command_kind kind)
 {
+    memory[0x1F02] = 0x42;
     peer_connect(generation, STOPPED);
     peer_submit((struct command){.kind = kind, .transfer = &transfer});
     exchange(MODE, STOPPED);
@@ -31,6 +32,15 @@ static void begin(unsigned generation, enum command_kind kind)
     }
 }
 
+static struct {
+    size_t first;
+    size_t end;
+    const char *answer;
+} hole; /* where the controller gives this answer in the place of data */
+
+static bool was_read[sizeof memory];
+static bool is_border[sizeof memory];
+
 static void serve_block(size_t address_size, size_t longest)
 {
     struct bytes head = hex(peer_listen_to_all());
@@ -42,25 +52,53 @@ static void serve_block(size_t address_size, size_t longest)
     ck_assert(address_size == 2 || get_be16(head.data) == 0);
     ck_assert(address >= 0x0570 || address + count <= 0x0566);
     ck_assert_uint_le(count, longest);
-    for (size_t i = 0; i < count; i++)
+    if (address >= hole.first && address < hole.end) {
+        peer_say(hole.answer);
+        return;
+    }
+    is_border[address] = true;
+    for (size_t i = 0; i < count; i++) {
         check ^= memory[address + i];
+        was_read[address + i] = true;
+    }
     peer_feed(memory + address, count);
     peer_feed(&check, 1);
+    peer_pause();
 }
 
-/* Anything but a read fails the test. */
+/* What a master needs to come back from a fault. */
+static bool serve_recovery(struct bytes query)
+{
+    static const char *const dialogue[][2] = {
+        {"21", "06 03 21 43"},       {"22", "06"},          {MODE, STOPPED},
+        {"01 00 FF 48 00 00", "06"}, {"01 48 00 00", "06"},
+    };
+
+    for (size_t i = 0; i < LENGTH(dialogue); i++) {
+        if (strcmp(to_hex(query.data, query.size), dialogue[i][0]) == 0) {
+            peer_say(dialogue[i][1]);
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Anything else but a read fails the test. */
 static void serve_reads(size_t address_size, size_t longest)
 {
     while (peer.outcome == OUTCOME_PENDING) {
         struct bytes query = hex(peer_listen());
         char answer[32];
 
+        if (serve_recovery(query))
+            continue;
         if (query.size == 1 && query.data[0] == 0x05) {
             peer_say("06");
             serve_block(address_size, longest);
             continue;
         }
         ck_assert(query.data[0] == 0x02 && query.size == 1 + address_size);
+        ck_assert(address_size == 2 || get_be16(query.data + 1) == 0x00FF);
         snprintf(answer, sizeof answer, "06 03 %s %02X", to_hex(query.data + 1, address_size),
                  memory[get_be16(query.data + query.size - 2)]);
         peer_say(answer);
@@ -132,17 +170,152 @@ TEST_EACH(a_restore_is_the_download_of_soft_comfort_less_the_password_and_is_rea
     assert_outcome(_i ? OUTCOME_DID_NOT_TAKE : OUTCOME_OK);
 }
 
-TEST(a_0ba6_is_read_16_bytes_at_a_time_from_its_own_addresses)
+/* Texts 0 and 42 are in use, and the second has 20 in its addresses. */
+static void load_0ba6(void)
 {
-    sample_put(memory + 0x2FAA + 418, "12 34");
+    sample_put(memory + 0x0AAE, "00 01 FF*82 2A 01 FF*14");
+    sample_put(memory + 0x0B2E, "41*128");
+    sample_put(memory + 0x202E, "42*128");
+    sample_put(memory + 0x2FAA, "FF*418 12 34");
     sample_put(memory + 0x31CA, "80 00");
     sample_put(memory + 0x3292 + 3798, "56 78");
+    sample_put(memory + 0x2D2A + 638, "9A BC");
+    sample_put(memory + 0x055E, "12 34");
+}
+
+static size_t count_read(size_t first, size_t size)
+{
+    size_t count = 0;
+
+    for (size_t i = first; i < first + size; i++)
+        count += was_read[i];
+    return count;
+}
+
+TEST(a_0ba6_is_read_where_soft_comfort_reads_it_and_across_none_of_its_borders)
+{
+    static const size_t regions[][2] = {
+        {0x0688, 100}, {0x0708, 800}, {0x0AA8, 6},   {0x0AAE, 100}, {0x0B2E, 128}, {0x202E, 128},
+        {0x2B36, 50},  {0x2B76, 25},  {0x2C16, 256}, {0x2D2A, 640}, {0x2FAA, 420}, {0x31CA, 40},
+        {0x31F2, 60},  {0x322E, 20},  {0x3242, 40},  {0x326A, 20},  {0x327E, 20},  {0x3292, 3800},
+        {0x0552, 1},   {0x0553, 5},   {0x055E, 2},   {0x0570, 16},
+    };
+    size_t total = 0;
+
+    load_0ba6();
     begin(6, COMMAND_BACK_UP);
     serve_reads(4, 16);
     assert_outcome(OUTCOME_OK);
+    for (size_t i = 0; i < LENGTH(regions); total += regions[i++][1]) {
+        ck_assert(is_border[regions[i][0]]);
+        ck_assert_uint_eq(count_read(regions[i][0], regions[i][1]), regions[i][1]);
+    }
+    ck_assert_uint_eq(count_read(0, sizeof memory), total);
+    ck_assert_uint_eq(transfer.done, total);
+    ck_assert_uint_eq(transfer.total, total);
+    assert_bytes(transfer.program.texts + 127, 2, "41 FF");
+    assert_bytes(transfer.program.texts + 42 * 128 - 1, 2, "FF 42");
     assert_bytes(transfer.program.offsets + 418, 2, "12 34");
-    assert_bytes(transfer.program.wiring, 2, "80 00");
     assert_bytes(transfer.program.blocks + 3798, 2, "56 78");
+    assert_bytes(transfer.program.state_names + 638, 2, "9A BC");
+}
+
+/* The rule gives 0x9234 for the memory of load_0ba6(). */
+TEST_EACH(a_0ba6s_checksum_is_reported_only_if_the_rule_gives_it_and_kept_unless_it_is_blank, 3)
+{
+    load_0ba6();
+    sample_put(memory + 0x055E, (const char *[]){"00 00", "12 34", "92 34"}[_i]);
+    begin(6, COMMAND_BACK_UP);
+    serve_reads(4, 16);
+    ck_assert_uint_eq(program_missing_parts(&transfer.program), _i ? 0 : PART_BIT(PART_CHECKSUM));
+    ck_assert_int_eq(peer.report->has_checksum, _i == 2);
+}
+
+static const struct {
+    size_t first;
+    size_t end;
+    unsigned missing; /* 0 if the backup fails */
+} holes[] = {
+    {0x0552, 0x0553, PART_BIT(PART_POWER_ON_DISPLAY)},
+    {0x0553, 0x0560, PART_BIT(PART_OUTPUTS_IN_STOP) | PART_BIT(PART_CHECKSUM)},
+    {0x0AAE, 0x0AAF, PART_BIT(PART_TEXT_INDEX) | PART_BIT(PART_TEXTS)},
+    {0x204E, 0x2100, PART_BIT(PART_TEXTS)},
+    {0x2F00, 0x2FAA, PART_BIT(PART_STATE_NAMES)},
+    {0x327E, 0x327F, 0},
+};
+
+TEST_EACH(a_0ba6_that_refuses_or_ignores_a_part_gives_the_rest, 2 * LENGTH(holes))
+{
+    unsigned missing = holes[_i / 2].missing;
+
+    load_0ba6();
+    sample_put(memory + 0x055E, "92 34");
+    hole.first = holes[_i / 2].first;
+    hole.end = holes[_i / 2].end;
+    hole.answer = _i % 2 ? "" : "15 03";
+    begin(6, COMMAND_BACK_UP);
+    serve_reads(4, 16);
+    if (!missing) {
+        assert_outcome(_i % 2 ? OUTCOME_NO_ANSWER : OUTCOME_REFUSED);
+        return;
+    }
+    assert_outcome(OUTCOME_OK);
+    ck_assert_uint_eq(program_missing_parts(&transfer.program), missing);
+    ck_assert_int_eq(program_has_text(&transfer.program, 0),
+                     !(missing & PART_BIT(PART_TEXT_INDEX)));
+    ck_assert_int_eq(program_has_text(&transfer.program, 42), !(missing & PART_BIT(PART_TEXTS)));
+    assert_bytes(transfer.program.blocks + 3798, 2, "56 78");
+}
+
+TEST_EACH(a_0ba5_gives_every_part_or_no_backup, 2)
+{
+    hole.first = 0x0800;
+    hole.end = 0x0801;
+    hole.answer = _i ? "FF*256 01" : "15 03";
+    begin(5, COMMAND_BACK_UP);
+    serve_reads(2, 256);
+    assert_outcome(_i ? OUTCOME_NO_ANSWER : OUTCOME_REFUSED);
+}
+
+TEST(texts_with_the_erase_byte_in_their_addresses_are_left_out_on_a_slow_link)
+{
+    load_0ba6();
+    begin(6, COMMAND_BACK_UP);
+    peer.driver->settings.latency = MSEC(300);
+    serve_reads(4, 16);
+    assert_outcome(OUTCOME_OK);
+    ck_assert_uint_eq(count_read(0x2000, 0x100), 0);
+    ck_assert(program_has_text(&transfer.program, 0));
+    ck_assert(program_missing_parts(&transfer.program) & PART_BIT(PART_TEXTS));
+}
+
+/* 7E is added to the data, and equals its check byte, which is then left over. */
+TEST(a_block_that_gained_a_byte_and_kept_its_check_is_read_again)
+{
+    sample_put(memory + 0x05C0, "00*63 7E");
+    begin(5, COMMAND_BACK_UP);
+    exchange("05", "06");
+    exchange("05 C0 00 40", "7E 00*63 7E");
+    exchange("05", "7E");
+    serve_reads(2, 256);
+    assert_outcome(OUTCOME_OK);
+    assert_bytes(transfer.program.name_index, 64, "00*63 7E");
+}
+
+TEST_EACH(a_backup_does_not_go_on_after_a_long_silence_a_start_or_a_new_password, 3)
+{
+    static const enum outcome outcomes[] = {OUTCOME_NO_ANSWER, OUTCOME_NEEDS_STOP,
+                                            OUTCOME_PASSWORD};
+
+    begin(5, COMMAND_BACK_UP);
+    exchange("05", "");
+    if (_i == 0)
+        peer_wait(MSEC(6500));
+    else
+        peer_reidentify(_i == 1 ? RUNNING : STOPPED);
+    if (_i == 2)
+        exchange("02 48 FF", "06 03 48 FF 40");
+    assert_outcome(outcomes[_i]);
 }
 
 TEST_EACH(a_program_with_a_password_is_left_alone, 3)
@@ -161,15 +334,13 @@ TEST_EACH(a_program_with_a_password_is_left_alone, 3)
 TEST_EACH(only_a_whole_block_with_its_check_byte_is_data, 4)
 {
     static const char *const answers[] = {"15 03", "FF*64 01", "FF*63 FF", "15 03 FF*62 16"};
-    static const enum outcome outcomes[] = {OUTCOME_REFUSED, OUTCOME_NO_ANSWER, OUTCOME_NO_ANSWER,
-                                            OUTCOME_PENDING};
 
     peer.piece_size = 1;
     begin(5, COMMAND_BACK_UP);
     exchange("05", "06");
     exchange("05 C0 00 40", answers[_i]);
-    expect(outcomes[_i] == OUTCOME_PENDING ? "05" : "02 1F 02");
-    assert_outcome(outcomes[_i]);
+    expect(_i == 3 ? "05" : "02 1F 02");
+    ck_assert_uint_eq(transfer.done, _i == 3 ? 64 : 0);
 }
 
 TEST_EACH(no_address_follows_a_block_command_that_was_not_acknowledged, 2)
@@ -177,7 +348,6 @@ TEST_EACH(no_address_follows_a_block_command_that_was_not_acknowledged, 2)
     begin(5, COMMAND_BACK_UP);
     exchange("05", _i ? "15 01" : "");
     expect("02 1F 02");
-    assert_outcome(_i ? OUTCOME_REFUSED : OUTCOME_NO_ANSWER);
 }
 
 TEST(a_backup_ends_when_nobody_waits_for_it)

@@ -2,6 +2,8 @@
 #include "plant.h"
 
 #include "link/pg/wire.h"
+#include "logosim/pg_side.h"
+#include "plc/transfer.h"
 
 enum fault {
     DROP_BYTE,
@@ -74,6 +76,23 @@ static void write_memory(void)
     WRITE(TABLE_HOLDING, 300, 0x20);
 }
 
+static void on_backed_up(void *context, enum outcome outcome)
+{
+    ck_assert_int_eq(outcome, OUTCOME_OK);
+}
+
+static void back_up_text_42(void)
+{
+    static struct requester requester = {.done = on_backed_up};
+
+    plant_start_in_stop("0BA6");
+    ((struct pg_side *)plant.cable->side)->controller->program.text_index[2 * 42] = 42;
+    plant.cable->to_plc.tamper = strike;
+    requester.asked_at = clock_now();
+    ck_assert_int_eq(transfer_back_up(plant.gateway.plcs[0], &requester), OUTCOME_PENDING);
+    timeline_run(SECONDS(30));
+}
+
 static const struct {
     void (*ask)(void);
     const char *query;
@@ -81,6 +100,7 @@ static const struct {
     {watch_b23, "55 13 13 02 0A 20 AA"},
     {set_minute_32, "01 00 FF FB 03 20"},
     {write_memory, "01 00 00 07 20 20"},
+    {back_up_text_42, "00 00 20 2E 00 10"},
 };
 
 #define FAULTS (ADD_BYTE + LENGTH(strays))

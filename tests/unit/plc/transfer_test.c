@@ -119,14 +119,29 @@ TEST(a_restore_cut_at_any_step_holds_the_lock_if_and_only_if_it_has_touched_the_
     ck_assert_int_eq(WRITE(TABLE_COIL, RUN_COIL, 1), 0);
 }
 
-/* Cut inside a query, the controller reports a timeout. */
 TEST_EACH(a_backup_that_is_cut_off_is_not_reported_as_a_write_in_doubt, 2)
 {
     plant_start_in_stop("0BA5");
     queries_left = _i ? 10 : 11;
     plant.cable->to_plc.tamper = cut_in_time;
-    ck_assert_int_eq(await(transfer_back_up(PLC, requester())),
-                     _i ? OUTCOME_REFUSED : OUTCOME_NO_ANSWER);
+    ck_assert_int_eq(await(transfer_back_up(PLC, requester())), OUTCOME_NO_ANSWER);
+}
+
+static void hold_back(struct wire *wire, const uint8_t *bytes, size_t size)
+{
+    wire_pause(wire, MSEC(700));
+    wire_put(wire, bytes, size);
+}
+
+TEST(no_restore_begins_where_a_blocks_address_would_come_too_late)
+{
+    start_and_back_up("0BA5");
+    plant.settings.links[LINK_PG].latency = MSEC(700);
+    plc_apply_settings(PLC, &plant.settings);
+    plant.cable->to_host.tamper = hold_back;
+    timeline_run(SECONDS(20));
+    ck_assert_int_eq(await(transfer_restore(PLC, &program, requester())), OUTCOME_NO_BLOCK_ACCESS);
+    ck_assert(!plc_is_locked(PLC));
 }
 
 TEST(a_second_restore_that_never_begins_leaves_the_lock_of_the_first)

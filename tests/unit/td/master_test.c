@@ -104,6 +104,31 @@ TEST_EACH(it_starts_again_once_a_download_or_programming_has_ended, 2)
     ck_assert_str_eq(bench.story, START_UP);
 }
 
+TEST_EACH(the_mode_is_a_set_of_flags, 4)
+{
+    static const uint8_t flags[] = {0x41, 0x09, 0x21, 0x0A};
+    static const enum mode modes[] = {MODE_RUN, MODE_RUN, MODE_PARAMETER, MODE_STOP};
+
+    bench.mode = flags[_i];
+    bench_start(TD);
+    assert_reads("status.mode", modes[_i]);
+    ck_assert_int_eq(plc_report(bench.plc, LINK_TD)->has_error_flag, _i % 2);
+}
+
+TEST_EACH(a_sound_telegram_that_makes_no_sense_is_not_blamed_on_the_line, 2)
+{
+    bench_start(TD);
+    if (_i)
+        bench.image = "12 00*44";
+    else
+        bench.mode = 0x03;
+    timeline_run(SECONDS(5));
+
+    const struct link_report *report = plc_report(bench.plc, LINK_TD);
+    ck_assert_int_eq(report->trouble, TROUBLE_NOT_UNDERSTOOD);
+    assert_bytes(report->odd_answer.first_bytes, 2, _i ? "08 12" : "03 03");
+}
+
 TEST(a_start_is_not_sent_into_a_download)
 {
     bench_start(TD WRITABLE);

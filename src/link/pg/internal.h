@@ -89,13 +89,13 @@ struct pg_spot {
 
 struct pg_transfer {
     bool has_begun;
+    bool is_unlocked;
+    bool needs_verifying;
     bool is_verifying;
-    struct pg_spot next;     /* the first piece that has not been moved */
-    struct pg_spot previous; /* the one before it, if has_previous */
-    bool has_previous;
-    bool goes_back;      /* to that piece, after a fault */
-    usec_t moved_at;     /* when `next` last moved on */
-    unsigned rejections; /* in a row since then, each in the same way */
+    struct pg_spot spot; /* of the piece in hand */
+    usec_t moved_at;     /* to that spot */
+    unsigned mismatches; /* since then */
+    unsigned rejections; /* likewise, in a row and each in the same way */
     uint8_t rejection;   /* that way: an exception, or 0 for silence */
 };
 

@@ -4,7 +4,9 @@
  *     read:  password flag, unlock reading,                          read the parts
  *     load:  password flag, unlock reading, unlock writing, write the parts, close; then a read
  *
- * A fault ends a load. A read waits for the master to recover, and goes on from the password flag.
+ * A fault ends a load. A read waits for the master to recover, and goes on with the same piece.
+ * A block's reply does not name its address and has a weak check, so a line that has shown one
+ * fault may have hidden another: every piece is then read until it has come the same way twice.
  */
 #include "link/pg/internal.h"
 #include "logo/memory.h"
@@ -15,6 +17,7 @@
 /* Noise draws refusals and silence too, but hardly the same this often for one piece. */
 #define MOST_REJECTIONS 4
 
+#define MOST_MISMATCHES 4
 #define LONGEST_STANDSTILL SECONDS(30)
 
 /* After a longer silence, the cable may be in another controller. */
@@ -41,9 +44,7 @@ static bool is_writing(const struct pg_master *master)
 
 static struct pg_spot spot(const struct pg_master *master)
 {
-    const struct pg_transfer *transfer = &master->job.transfer;
-
-    return transfer->goes_back ? transfer->previous : transfer->next;
+    return master->job.transfer.spot;
 }
 
 static uint16_t address(const struct pg_master *master)
@@ -69,7 +70,7 @@ static bool is_last_piece(const struct pg_master *master)
     return pg_piece_seek(program_of(master), after).part == PART_COUNT;
 }
 
-/* Moving on, and going back */
+/* Moving on */
 
 static void go_to(struct pg_master *master, enum program_part part, size_t at)
 {
@@ -77,36 +78,27 @@ static void go_to(struct pg_master *master, enum program_part part, size_t at)
     struct transfer *transfer = master->job.command->transfer;
     size_t size = pg_piece_position(&transfer->program, (struct pg_spot){PART_COUNT, 0});
 
-    progress->next = pg_piece_seek(&transfer->program, (struct pg_spot){part, at});
+    progress->spot = pg_piece_seek(&transfer->program, (struct pg_spot){part, at});
     progress->moved_at = master->driver.now;
-    progress->rejections = 0;
-    transfer->total = is_restore(master) ? 2 * size : size;
+    progress->rejections = progress->mismatches = 0;
+    transfer->total = progress->needs_verifying ? 2 * size : size;
     transfer->done =
-        pg_piece_position(&transfer->program, progress->next) + (progress->is_verifying ? size : 0);
+        pg_piece_position(&transfer->program, progress->spot) + (progress->is_verifying ? size : 0);
 }
 
+/* If the piece was rejected before, that was noise. */
 static void pass_piece(struct pg_master *master)
 {
-    struct pg_transfer *progress = &master->job.transfer;
-
-    if (progress->goes_back) {
-        progress->goes_back = false;
-        return;
-    }
-    progress->previous = progress->next;
-    progress->has_previous = !is_writing(master);
-    go_to(master, progress->next.part, progress->next.at + piece_size(master));
+    master->job.transfer.needs_verifying |= master->job.transfer.rejections > 0;
+    go_to(master, spot(master).part, spot(master).at + piece_size(master));
 }
 
 /* Half a text would pass for a whole one. */
 static void drop_text(struct pg_master *master)
 {
-    struct pg_transfer *progress = &master->job.transfer;
     size_t first = spot(master).at / PROGRAM_TEXT_SIZE * PROGRAM_TEXT_SIZE;
 
     memset(program_of(master)->texts + first, 0xFF, PROGRAM_TEXT_SIZE);
-    if (progress->previous.part == PART_TEXTS && progress->previous.at >= first)
-        progress->has_previous = progress->goes_back = false;
     go_to(master, PART_TEXTS, first + PROGRAM_TEXT_SIZE);
 }
 
@@ -129,14 +121,13 @@ static void give_up_part(struct pg_master *master)
         drop_part(master, part);
     if (part == PART_TEXT_INDEX)
         drop_part(master, PART_TEXTS);
-    master->job.transfer.has_previous = false;
     go_to(master, part + 1, 0);
 }
 
 /* No capture shows a 0BA6's memory, so it may lack any part that a program can do without. */
 static bool is_dispensable(const struct pg_master *master)
 {
-    return program_of(master)->model->generation == 6 && !master->job.transfer.goes_back &&
+    return program_of(master)->model->generation == 6 &&
            !(PART_BIT(spot(master).part) & LOGIC_PARTS);
 }
 
@@ -156,10 +147,15 @@ static bool is_rejected(struct pg_master *master, enum pg_result result)
         is_meant = code != PG_PARITY && code != PG_TIMEOUT;
     if (is_for_piece && result == PG_SILENT)
         is_meant = is_dispensable(master);
-    if (!is_meant)
+    if (!is_meant) {
+        progress->needs_verifying = true;
         return false;
+    }
     progress->rejections = code == progress->rejection ? progress->rejections + 1 : 1;
     progress->rejection = code;
+
+    /* The unlocking is a write, which noise can turn into another, so it is repeated sparingly. */
+    progress->is_unlocked &= code != PG_ILLEGAL_ACCESS;
     return progress->rejections >= MOST_REJECTIONS;
 }
 
@@ -172,17 +168,15 @@ bool pg_transfer_can_wait(const struct pg_master *master)
            now - master->heard_at < LONGEST_SILENCE + 2 * pg_latency(master);
 }
 
-/* A block that gained a byte can pass its check. The byte left over is then this fault. */
 bool pg_transfer_outlasts(struct pg_master *master, enum pg_result result)
 {
     if (!pg_transfer_can_wait(master))
         return false;
-    if (is_rejected(master, result)) {
-        if (master->exchange.next != on_block_read || !is_dispensable(master))
-            return false;
-        give_up_part(master);
-    }
-    master->job.transfer.goes_back = master->job.transfer.has_previous;
+    if (!is_rejected(master, result))
+        return true;
+    if (master->exchange.next != on_block_read || !is_dispensable(master))
+        return false;
+    give_up_part(master);
     return true;
 }
 
@@ -198,13 +192,17 @@ static void on_piece_written(struct pg_master *master, enum pg_result result)
 
 static void take_piece(struct pg_master *master, const uint8_t *bytes)
 {
-    if (is_restore(master) && memcmp(piece(master), bytes, piece_size(master)) != 0) {
-        pg_job_end(master, OUTCOME_DID_NOT_TAKE);
-        return;
-    }
-    memcpy(piece(master), bytes, piece_size(master));
-    pass_piece(master);
-    move_next(master);
+    struct pg_transfer *progress = &master->job.transfer;
+    bool differs = progress->is_verifying && memcmp(piece(master), bytes, piece_size(master)) != 0;
+
+    if (!is_restore(master))
+        memcpy(piece(master), bytes, piece_size(master));
+    if (!differs)
+        pass_piece(master);
+    if (differs && ++progress->mismatches == MOST_MISMATCHES)
+        pg_job_end(master, is_restore(master) ? OUTCOME_DID_NOT_TAKE : OUTCOME_NO_ANSWER);
+    else
+        move_next(master);
 }
 
 static void on_byte_read(struct pg_master *master, enum pg_result result)
@@ -265,6 +263,7 @@ static void on_reading_unlocked(struct pg_master *master, enum pg_result result)
 {
     if (!pg_job_succeeded(master, result))
         return;
+    master->job.transfer.is_unlocked = true;
     if (is_writing(master)) {
         master->job.command->transfer->has_written = true;
         pg_ask_write_byte(master, MEMORY_UNLOCK_WRITING, 0, on_unlocked);
@@ -278,13 +277,18 @@ static void unlock(struct pg_master *master)
     pg_ask_write_byte(master, MEMORY_UNLOCK_READING, 0, on_reading_unlocked);
 }
 
-static void on_load_closed(struct pg_master *master, enum pg_result result)
+static void begin_verifying(struct pg_master *master)
 {
-    if (!pg_job_succeeded(master, result))
-        return;
     master->job.transfer.is_verifying = true;
+    master->job.transfer.is_unlocked = false;
     go_to(master, 0, 0);
     pg_job_check_password(master, unlock);
+}
+
+static void on_load_closed(struct pg_master *master, enum pg_result result)
+{
+    if (pg_job_succeeded(master, result))
+        begin_verifying(master);
 }
 
 /* Nothing shows that a 0BA6 keeps its checksum in that place, so something else must agree. */
@@ -311,6 +315,7 @@ static void end_well(struct pg_master *master)
 static void move_next(struct pg_master *master)
 {
     const struct driver *driver = &master->driver;
+    const struct pg_transfer *progress = &master->job.transfer;
 
     /* A restore goes on regardless: half a program is the worst thing to leave behind. */
     enum outcome wanted =
@@ -325,6 +330,8 @@ static void move_next(struct pg_master *master)
         move_piece(master);
     else if (is_writing(master))
         pg_ask_write_byte(master, MEMORY_CLOSE_LOAD, 0, on_load_closed);
+    else if (progress->needs_verifying && !progress->is_verifying)
+        begin_verifying(master);
     else
         end_well(master);
 }
@@ -342,6 +349,7 @@ static enum outcome begin(struct pg_master *master)
         program_of(master)->parts = parts_of_model(model);
     }
     master->job.transfer.has_begun = true;
+    master->job.transfer.needs_verifying = is_restore(master);
     go_to(master, 0, 0);
     return OUTCOME_OK;
 }
@@ -350,8 +358,10 @@ void pg_transfer_start(struct pg_master *master)
 {
     enum outcome outcome = master->job.transfer.has_begun ? OUTCOME_OK : begin(master);
 
-    if (outcome == OUTCOME_OK)
-        pg_job_check_password(master, unlock);
-    else
+    if (outcome != OUTCOME_OK)
         pg_job_end(master, outcome);
+    else if (master->job.transfer.is_unlocked)
+        move_next(master);
+    else
+        pg_job_check_password(master, unlock);
 }

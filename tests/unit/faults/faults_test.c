@@ -125,6 +125,8 @@ TEST_EACH(a_backup_succeeds_in_ordinary_noise, option("FAULTS_BACKUPS", 12))
     logo_press_stop(plant.logo);
     truth_look(true);
     timeline_run(SECONDS(10));
+
+    struct program before = sim.controller->program;
     requester.asked_at = clock_now();
     ck_assert_int_eq(transfer_back_up(sim_plc(), &requester), OUTCOME_PENDING);
     timeline_run(MSEC(20));
@@ -133,5 +135,10 @@ TEST_EACH(a_backup_succeeds_in_ordinary_noise, option("FAULTS_BACKUPS", 12))
         ck_assert(timeline_step(NEVER));
     ck_assert_str_eq(outcome_text(outcome), outcome_text(OUTCOME_OK));
     ck_assert_uint_eq(program_missing_parts(&transfer_latest(sim_plc())->program), 0);
-    clients_judge_backup(sim_plc(), ~0U);
+
+    /* A mangled query can write to memory that has been read already. */
+    if (memcmp(&before, &sim.controller->program, sizeof before) == 0)
+        clients_judge_backup(sim_plc(), ~0U);
+    else
+        tally->excused_changes++;
 }

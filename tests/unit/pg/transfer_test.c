@@ -289,6 +289,21 @@ TEST(texts_with_the_erase_byte_in_their_addresses_are_left_out_on_a_slow_link)
     ck_assert(program_missing_parts(&transfer.program) & PART_BIT(PART_TEXTS));
 }
 
+/* An added and a lost byte have turned the address into another, which the reply does not tell. */
+TEST(after_one_fault_every_piece_is_read_until_it_comes_the_same_way_twice)
+{
+    sample_put(memory + 0x05C0, "0A FF*63");
+    begin(5, COMMAND_BACK_UP);
+    exchange("05", "06");
+    exchange("05 C0 00 40", "00*64 00");
+    exchange("05", "06");
+    exchange("06 00 01 00", "00*255");
+    serve_reads(2, 256);
+    assert_outcome(OUTCOME_OK);
+    assert_bytes(transfer.program.name_index, 64, "0A FF*63");
+    ck_assert_uint_eq(transfer.done, transfer.total);
+}
+
 /* 7E is added to the data, and equals its check byte, which is then left over. */
 TEST(a_block_that_gained_a_byte_and_kept_its_check_is_read_again)
 {
@@ -308,7 +323,7 @@ TEST_EACH(a_backup_does_not_go_on_after_a_long_silence_a_start_or_a_new_password
                                             OUTCOME_PASSWORD};
 
     begin(5, COMMAND_BACK_UP);
-    exchange("05", "");
+    exchange("05", _i == 2 ? "15 03" : "");
     if (_i == 0)
         peer_wait(MSEC(6500));
     else

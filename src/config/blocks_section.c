@@ -4,6 +4,8 @@
 #include "link/pg/wire.h"
 #include "logo/program/program.h"
 
+#define MOST_KNOWN_TO_WORK 30 /* Soft Comfort watches no more */
+
 /* An entry as it is written. */
 struct entry {
     struct watched_block block;
@@ -117,6 +119,11 @@ void blocks_section_read(struct node node, struct plc_settings *plc)
     plc->blocks = xcalloc(MIN(node_length(node), PROGRAM_MAX_BLOCKS), sizeof *plc->blocks);
     node_read_list(node, 0, PROGRAM_MAX_BLOCKS, read_entry, plc);
     choose_filler(plc);
+    if (plc->watch_list.count > MOST_KNOWN_TO_WORK)
+        node_warn(node,
+                  "%u blocks are watched, and Soft Comfort never asks for more than %d; if the PLC "
+                  "refuses the list, all live values get exception 04",
+                  plc->watch_list.count, MOST_KNOWN_TO_WORK);
     if (plc->watch_list.count == PG_ERASE && plc->watch_list.filler.size == 0)
         node_warn(node,
                   "a 0BA6 will not be asked for these blocks: a list of 32 needs the byte that "

@@ -144,14 +144,30 @@ static unsigned configured_links(const struct plc_settings *plc)
     return links;
 }
 
-static void read_charset(struct node node, void *target)
+static void take_charset(struct node node, const struct charset **charset)
 {
-    struct plc_draft *draft = target;
     const char *name = node_string(node);
     struct error error;
 
-    if (name && !charset_by_name(name, &draft->plc->charset, &error))
+    if (name && !charset_by_name(name, charset, &error))
         node_note(node, "%s", error.text);
+}
+
+static void read_charset(struct node node, void *target)
+{
+    take_charset(node, &((struct plc_draft *)target)->plc->charset);
+}
+
+static void read_second_charset(struct node node, void *target)
+{
+    take_charset(node, &((struct plc_draft *)target)->plc->second_charset);
+}
+
+static void read_program(struct node node, void *target)
+{
+    struct plc_draft *draft = target;
+
+    program_section_read(node, draft->list->settings->file, draft->plc);
 }
 
 static void read_program_checksum(struct node node, void *target)
@@ -196,7 +212,9 @@ static const struct group_key plc_keys[] = {
     {.name = "on_stale", .read = read_on_stale},
     {.name = "writable", .read = read_writable},
     {.name = "charset", .read = read_charset},
+    {.name = "second_charset", .read = read_second_charset},
     {.name = "program_checksum", .read = read_program_checksum},
+    {.name = "program", .read = read_program},
     {.name = "blocks", .read = read_blocks},
     {.name = "default_map", .read = read_default_map},
     {.name = "map",
@@ -257,7 +275,11 @@ void plc_section_free(struct plc_settings *plc)
 {
     free(plc->name);
     free(plc->blocks);
+    free(plc->program);
+    free(plc->program_path);
     free(plc->restore_marker);
+    free(plc->remembered_path);
+    free(plc->pinned_path);
     for (size_t link = 0; link < LINK_KINDS; link++)
         free(plc->links[link].device);
     map_free(plc->map);

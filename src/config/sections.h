@@ -45,6 +45,14 @@ void plc_section_free(struct plc_settings *plc);
 void link_section_read(struct node node, struct plc_settings *plc, enum link_kind kind,
                        struct device_marks *known);
 
+void state_section_read(struct node node, struct settings *settings);
+
+/* After program_checksum. `file` is the configuration's path. */
+void program_section_read(struct node node, const char *file, struct plc_settings *plc);
+
+/* For settings without a mistake: names each PLC's files in the state directory. */
+void state_section_place_files(struct settings *settings);
+
 void blocks_section_read(struct node node, struct plc_settings *plc);
 
 void map_section_read(struct node node, struct map_draft *draft);

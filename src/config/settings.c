@@ -5,8 +5,6 @@
 #include "config/syntax.h"
 #include "port/port.h"
 
-#include <limits.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/un.h>
@@ -50,6 +48,11 @@ static void read_web(struct node node, void *target)
     web_section_read(node, target);
 }
 
+static void read_state_directory(struct node node, void *target)
+{
+    state_section_read(node, target);
+}
+
 static void read_plcs(struct node node, void *target)
 {
     plc_section_read_all(node, target);
@@ -59,6 +62,7 @@ static const struct group_key file_keys[] = {
     {.name = "modbus", .read = read_modbus},
     {.name = "control", .read = read_control},
     {.name = "web", .read = read_web},
+    {.name = "state_directory", .read = read_state_directory},
     {.name = "plcs", .read = read_plcs, .required = true},
     {0},
 };
@@ -79,24 +83,6 @@ static struct settings *create_defaults(void)
     return settings;
 }
 
-/* In the service's state directory, or else beside the control socket. */
-static char *restore_marker(const struct settings *settings, const char *name)
-{
-    const char *state = getenv("STATE_DIRECTORY");
-    const char *directory = state ? state : settings->control_socket;
-    const char *end = state ? strchrnul(state, ':') : strrchr(directory, '/');
-    char path[PATH_MAX];
-
-    int size = snprintf(path, sizeof path, "%.*s/", end ? (int)(end - directory) : 1,
-                        end ? directory : ".");
-    if (size + NAME_MAX >= PATH_MAX)
-        return NULL;
-    snprintf(path + size, NAME_MAX, RESTORE_MARKER_PREFIX "%s", name);
-    for (char *slash = path + size; (slash = strchr(slash, '/'));)
-        *slash = '_';
-    return xstrdup(path);
-}
-
 static void keep_warning(void *context, const char *message)
 {
     struct settings *settings = context;
@@ -110,8 +96,7 @@ static struct settings *conclude(struct settings *settings, const struct mistake
                                  const char *path, mistake_handler *report, void *context)
 {
     if (mistakes->count == 0) {
-        for (size_t i = 0; i < settings->plc_count; i++)
-            settings->plcs[i].restore_marker = restore_marker(settings, settings->plcs[i].name);
+        state_section_place_files(settings);
         return settings;
     }
     mistakes_report(mistakes, path, report, context);
@@ -128,6 +113,7 @@ struct settings *settings_parse(const char *path, const void *bytes, size_t size
     char *text = source_from_bytes(bytes, size, &mistakes);
     config_t config;
 
+    settings->file = xstrdup(path);
     config_init(&config);
     if (text && syntax_parse(text, &config, &mistakes))
         node_read_group((struct node){config_root_setting(&config), &mistakes}, file_keys,
@@ -185,6 +171,8 @@ void settings_free(struct settings *settings)
         free(settings->warnings[i]);
     free(settings->warnings);
     free(settings->control_socket);
+    free(settings->state_directory);
+    free(settings->file);
     modbus_section_free(&settings->modbus);
     web_section_free(&settings->web);
     free(settings);

@@ -31,7 +31,9 @@ struct web_settings {
 struct settings {
     struct modbus_settings modbus;
     struct web_settings web;
+    char *file; /* that they were read from, or NULL */
     char *control_socket;
+    char *state_directory; /* NULL for the default */
     struct plc_settings *plcs;
     size_t plc_count;
     char **warnings; /* printable lines, "FILE:LINE: warning: ..." */

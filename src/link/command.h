@@ -31,6 +31,7 @@ enum command_kind {
     COMMAND_READ_PARAMETERS,
     COMMAND_SET_PARAMETERS,
     COMMAND_READ_PROGRAM,
+    COMMAND_READ_TD_PROGRAM, /* for the parts that PG did not give */
     COMMAND_BACK_UP,
     COMMAND_RESTORE,
 };
@@ -43,6 +44,7 @@ struct point_value {
 /* A whole program on its way out of a controller, or into it. */
 struct transfer {
     enum command_kind kind;
+    enum link_kind link; /* that has taken it */
     struct program program;
     size_t done;  /* of total bytes; a restore moves each twice, to verify it */
     size_t total; /* 0 while unknown, as it stays over TD */
@@ -67,7 +69,7 @@ static inline bool command_only_reads(const struct command *command)
     return COMMAND_BIT(command->kind) &
            (COMMAND_BIT(COMMAND_READ_CLOCK) | COMMAND_BIT(COMMAND_READ_MEMORY) |
             COMMAND_BIT(COMMAND_READ_PARAMETERS) | COMMAND_BIT(COMMAND_READ_PROGRAM) |
-            COMMAND_BIT(COMMAND_BACK_UP));
+            COMMAND_BIT(COMMAND_READ_TD_PROGRAM) | COMMAND_BIT(COMMAND_BACK_UP));
 }
 
 /* A read changes nothing, so a missing answer leaves no doubt about what was done. */

@@ -1,8 +1,11 @@
 /* program, backup and restore. Only this side touches files. */
+#include "base/text.h"
 #include "logo/program/backup.h"
+#include "logo/program/checksum.h"
 #include "logo/program/listing.h"
 #include "logoctl/commands.h"
 #include "serve/control/request.h"
+#include "serve/json/origin.h"
 #include "serve/json/values.h"
 
 #include <errno.h>
@@ -10,6 +13,7 @@
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -71,55 +75,144 @@ static const struct circuit *decode(const struct backup *backup, struct error *e
     return circuit_decode(&circuit, &backup->program, error) ? &circuit : NULL;
 }
 
-static json_t *list(struct call *call, const struct backup *backup, const struct charset *charset)
+static json_t *list(struct call *call, const struct backup *backup, struct listing listing,
+                    json_t *origin)
 {
+    const char *note = member_text(origin, "text", NULL);
     struct error error;
-    struct listing listing = {.circuit = decode(backup, &error), .charset = charset};
 
+    listing.circuit = decode(backup, &error);
     if (!listing.circuit)
         return call_fail(call, "failed", "the program makes no sense: %s", error.text);
-    if (call->json)
-        return listing_json(&listing);
-    if (call->dot)
-        listing_write_dot(&listing, stdout);
-    else
-        listing_write_text(&listing, stdout);
+    if (call->json) {
+        json_t *result = listing_json(&listing);
+
+        json_object_set(result, "origin", origin ? origin : json_null());
+        return result;
+    }
+    (call->dot ? listing_write_dot : listing_write_text)(&listing, stdout);
+    if (note) {
+        fputs(call->dot ? "// " : "\n", stdout);
+        output_text(stdout, TONE_NOTABLE, "%s", note);
+        fputc('\n', stdout);
+    }
     return json_null();
+}
+
+static json_t *list_from_daemon(struct call *call, struct listing listing)
+{
+    struct backup backup;
+    struct error error;
+    json_t *answer = fetch(call, "program", &backup);
+
+    if (!answer)
+        return NULL;
+    if (!call->charset)
+        charset_by_name(member_text(answer, "charset", ""), &listing.charset, &error);
+    if (!listing.second_charset)
+        charset_by_name(member_text(answer, "second_charset", ""), &listing.second_charset, &error);
+
+    json_t *result = list(call, &backup, listing, json_object_get(answer, "origin"));
+    json_decref(answer);
+    return result;
 }
 
 json_t *program_run(struct call *call)
 {
-    const struct charset *charset = NULL;
+    struct listing listing = {0};
     struct backup backup;
     struct error error;
 
     if (call->json && call->dot)
         return call_fail(call, "usage", "give either --json or --dot");
-    if (call->charset && !charset_by_name(call->charset, &charset, &error))
+    if (call->charset && !charset_by_name(call->charset, &listing.charset, &error))
         return call_fail(call, "usage", "%s", error.text);
-    if (call->count > 0)
-        return backup_load(call->operands[0], &backup, &error)
-                   ? list(call, &backup, charset)
-                   : call_fail(call, "failed", "%s", error.text);
-
-    json_t *answer = fetch(call, "program", &backup);
-    if (!answer)
-        return NULL;
-    if (!call->charset)
-        charset_by_name(member_text(answer, "charset", ""), &charset, &error);
-    json_decref(answer);
-    return list(call, &backup, charset);
+    if (call->count == 0)
+        return list_from_daemon(call, listing);
+    if (!backup_load(call->operands[0], &backup, &error))
+        return call_fail(call, "failed", "%s", error.text);
+    return list(call, &backup, listing, NULL);
 }
 
 /* Takes over the daemon's answer. */
 static json_t *view_backup(json_t *answer, const char *path, const struct backup *backup)
 {
-    json_t *result = json_pack("{ss so ss si}", "plc", member_text(answer, "plc", ""), "file",
-                               view_text(path), "model", backup->program.model->name, "checksum",
-                               get_be16(backup->program.checksum));
+    const struct program *program = &backup->program;
+    json_t *result = json_pack(
+        "{ss so ss so}", "plc", member_text(answer, "plc", ""), "file", view_text(path), "model",
+        program->model->name, "checksum",
+        view_integer(program->parts & PART_BIT(PART_CHECKSUM), get_be16(program->checksum)));
 
     json_decref(answer);
     return result;
+}
+
+/* The rule is untested on a 0BA6, where a mismatch says nothing. */
+static bool fails_checksum(const struct program *program)
+{
+    return program->model->generation < 6 && !checksum_fits(program);
+}
+
+static void warn_of_checksum(const char *path, const struct program *program)
+{
+    if (!fails_checksum(program))
+        return;
+    output_remark(
+        "logoctl: warning: %s holds the checksum 0x%04X, but its program adds up to 0x%04X.", path,
+        get_be16(program->checksum), checksum_compute(program));
+    output_remark(
+        "It may be damaged, or the rule for the sum, which is inferred, does not hold here. "
+        "If a second backup is the same by \"logoctl program A --diff B\", the line is not "
+        "the cause.");
+}
+
+static void warn_of_missing_parts(const char *path, const struct program *program)
+{
+    unsigned missing = program_missing_parts(program);
+    char names[512] = "";
+
+    for (enum program_part part = 0; part < PART_COUNT; part++) {
+        if (missing & PART_BIT(part))
+            text_append(names, "%s%s%s", *names ? ", " : "",
+                        program->parts & PART_BIT(part) ? "some " : "", part_names[part]);
+    }
+    if (missing)
+        output_remark("logoctl: warning: %s lacks what could not be read: %s.", path, names);
+}
+
+/* Under a name of its own, which it leaves in `path`. */
+static bool save_beside(const char *beside, const struct backup *backup, char path[PATH_MAX],
+                        struct error *error)
+{
+    time_t now = time(NULL);
+    struct tm parts;
+    char stamp[32];
+
+    strftime(stamp, sizeof stamp, "%Y%m%d-%H%M%S", localtime_r(&now, &parts));
+    for (int copy = 0; copy < COPIES_IN_A_SECOND; copy++) {
+        snprintf(path, PATH_MAX, "%s.replaced-%s%s%.0d", beside, stamp, copy ? "-" : "", copy);
+        if (backup_save(path, backup, BACKUP_NEW, error))
+            return true;
+        if (errno != EEXIST)
+            break;
+    }
+    return false;
+}
+
+/* A backup that is in doubt or lacks a part does not cost one that was better. */
+static bool keep_better(const char *path, const struct program *new, char kept[PATH_MAX],
+                        struct error *error)
+{
+    struct backup old;
+    struct stat status;
+
+    if (stat(path, &status) != 0 || !S_ISREG(status.st_mode) || !backup_load(path, &old, error))
+        return true;
+
+    bool is_better =
+        (fails_checksum(new) && checksum_fits(&old.program)) ||
+        program_missing_parts(new) & ~program_missing_parts(&old.program) & old.program.parts;
+    return !is_better || save_beside(path, &old, kept, error);
 }
 
 /* So that a mistyped path shows before the transfer, and not after it. */
@@ -136,59 +229,80 @@ static bool can_write_beside(struct call *call, const char *path)
 }
 
 /* Bytes that make no sense are worth keeping, but never in the place of an earlier backup. */
-json_t *backup_run(struct call *call)
+static json_t *save_nonsense(struct call *call, const char *path, const struct backup *backup,
+                             const struct error *nonsense)
 {
-    const char *path = call->operands[0];
-    struct backup backup;
-    struct error nonsense;
     struct error error;
-    json_t *answer = can_write_beside(call, path) ? fetch(call, "backup", &backup) : NULL;
 
-    if (!answer)
-        return NULL;
-
-    bool makes_sense = decode(&backup, &nonsense);
-    bool is_saved = backup_save(path, &backup, makes_sense ? BACKUP_REPLACE : BACKUP_NEW, &error);
-    if (makes_sense && is_saved)
-        return view_backup(answer, path, &backup);
-    json_decref(answer);
-    if (makes_sense)
-        return call_fail(call, "failed", "%s", error.text);
-    call_fail(call, "failed", "the PLC's program makes no sense: %s", nonsense.text);
-    if (is_saved)
+    call_fail(call, "failed", "the PLC's program makes no sense: %s", nonsense->text);
+    if (backup_save(path, backup, BACKUP_NEW, &error))
         return call_explain(call, "Its bytes are saved in %s, but cannot be restored", path);
     return call_explain(call, "Nothing was saved: %s", error.text);
 }
 
+static json_t *save(struct call *call, json_t *answer, const struct backup *backup)
+{
+    const struct program *program = &backup->program;
+    const char *path = call->operands[0];
+    char kept[PATH_MAX] = "";
+    struct error error;
+
+    if (!decode(backup, &error))
+        return save_nonsense(call, path, backup, &error);
+    if (!keep_better(path, program, kept, &error) ||
+        !backup_save(path, backup, BACKUP_REPLACE, &error))
+        return call_fail(call, "failed", "%s", error.text);
+    warn_of_checksum(path, program);
+    warn_of_missing_parts(path, program);
+
+    json_t *result = view_backup(json_incref(answer), path, backup);
+    bool is_judged = checksum_fits(program) || fails_checksum(program);
+    json_object_set_new(result, "verified",
+                        is_judged ? json_boolean(checksum_fits(program)) : json_null());
+    json_object_set_new(result, "missing", view_parts(program_missing_parts(program)));
+    json_object_set_new(result, "replaced", view_text(kept));
+    return result;
+}
+
+json_t *backup_run(struct call *call)
+{
+    struct backup backup;
+    json_t *answer =
+        can_write_beside(call, call->operands[0]) ? fetch(call, "backup", &backup) : NULL;
+    json_t *result = answer ? save(call, answer, &backup) : NULL;
+
+    json_decref(answer);
+    return result;
+}
+
 void backup_print(FILE *out, const json_t *result)
 {
-    output_text(out, TONE_PLAIN, "Saved the program of %s (%s, checksum 0x%04llX) in %s.",
-                member_text(result, "plc", ""), member_text(result, "model", ""),
-                member_integer(result, "checksum"), member_text(result, "file", ""));
+    output_text(out, TONE_PLAIN, "Saved the program of %s (%s", member_text(result, "plc", ""),
+                member_text(result, "model", ""));
+    if (member_is_known(result, "checksum"))
+        fprintf(out, ", checksum 0x%04llX", member_integer(result, "checksum"));
+    output_text(out, TONE_PLAIN, ") in %s.", member_text(result, "file", ""));
     fputc('\n', out);
+    if (json_is_true(json_object_get(result, "verified")))
+        fputs("Its blocks and wiring add up to that checksum.\n", out);
+    if (member_is_known(result, "replaced")) {
+        output_text(out, TONE_NOTABLE, "The earlier backup is kept as %s.",
+                    member_text(result, "replaced", ""));
+        fputc('\n', out);
+    }
 }
 
 static bool save_what_is_there(struct call *call, const char *beside, char path[PATH_MAX])
 {
     struct backup present;
     struct error error;
-    time_t now = time(NULL);
-    struct tm parts;
-    char stamp[32];
     json_t *answer = can_write_beside(call, beside) ? fetch(call, "backup", &present) : NULL;
 
     if (!answer)
         return false;
     json_decref(answer);
-    strftime(stamp, sizeof stamp, "%Y%m%d-%H%M%S", localtime_r(&now, &parts));
-    for (int copy = 0; copy < COPIES_IN_A_SECOND; copy++) {
-        snprintf(path, PATH_MAX, "%s.replaced-%s%s%.0d", beside, stamp, copy ? "-" : "", copy);
-        if (backup_save(path, &present, BACKUP_NEW, &error))
-            return true;
-        if (errno != EEXIST)
-            break;
-    }
-    return call_fail(call, "failed", "cannot save what the PLC holds now: %s", error.text);
+    return save_beside(beside, &present, path, &error) ||
+           call_fail(call, "failed", "cannot save what the PLC holds now: %s", error.text);
 }
 
 static json_t *explain_cut(struct call *call, const char *replaced)
@@ -248,6 +362,7 @@ json_t *restore_run(struct call *call)
     if (!program_can_be_loaded(&backup.program, backup.program.model))
         return call_fail(call, "failed", "%s is from a %s, and how to load that model is not known",
                          path, backup.program.model->name);
+    warn_of_checksum(path, &backup.program);
 
     json_t *hex = control_pack_bytes(bytes, backup_encode(&backup, bytes));
     json_t *result = restore(call, &backup, json_string_value(hex));

@@ -26,7 +26,8 @@ bool status_is_well(const json_t *result)
             if (!link_is_well(link))
                 return false;
         }
-        if (json_is_true(json_object_get(plc, "locked")) || member_is_known(plc, "mismatch"))
+        if (json_is_true(json_object_get(plc, "locked")) || member_is_known(plc, "mismatch") ||
+            member_is_known(json_object_get(plc, "pin"), "failure"))
             return false;
     }
     return true;
@@ -103,22 +104,39 @@ static void print_exception(FILE *out, const char *whose, const json_t *exceptio
     fputc('\n', out);
 }
 
+/* `text` stands in for a member of that name. */
+static void print_dated_note(FILE *out, const char *kind, const json_t *note, const char *text)
+{
+    if (!json_is_object(note))
+        return;
+    output_text(out, TONE_NOTABLE, "  %s: %s ago: %s", kind,
+                output_duration(member_integer(note, "age_ms")).text,
+                member_text(note, "text", text));
+    fputc('\n', out);
+}
+
 static void print_link_notes(FILE *out, const json_t *link)
 {
     const char *kind = member_text(link, "kind", "");
-    const json_t *disturbance = json_object_get(link, "disturbance");
 
     if (member_is_known(link, "advice"))
         print_note(out, TONE_BAD, kind, member_text(link, "advice", ""));
     if (member_is_known(link, "warning"))
         print_note(out, TONE_NOTABLE, kind, member_text(link, "warning", ""));
-    if (json_is_object(disturbance)) {
-        output_text(out, TONE_NOTABLE, "  %s: %s ago: %s", kind,
-                    output_duration(member_integer(disturbance, "age_ms")).text,
-                    member_text(disturbance, "text", ""));
-        fputc('\n', out);
-    }
+    print_dated_note(out, kind, json_object_get(link, "disturbance"), "");
+    print_dated_note(out, kind, json_object_get(link, "not_understood"), "");
+    print_dated_note(out, kind, json_object_get(link, "error_flag"),
+                     "the PLC shows its error flag; look at its display");
     print_exception(out, kind, json_object_get(link, "exception"));
+}
+
+static void print_pin(FILE *out, const json_t *pin)
+{
+    if (member_is_known(pin, "failure"))
+        print_note(out, TONE_BAD, "no block points", member_text(pin, "failure", ""));
+    else if (member_integer(pin, "accepted") != member_integer(pin, "checksum"))
+        fprintf(out, "  pin: logod's parameter writes have made 0x%04llX of 0x%04llX\n",
+                member_integer(pin, "accepted"), member_integer(pin, "checksum"));
 }
 
 static void print_plc(FILE *out, const json_t *plc)
@@ -141,6 +159,7 @@ static void print_plc(FILE *out, const json_t *plc)
     else if (member_is_known(plc, "problem"))
         print_note(out, TONE_NOTABLE, "no values",
                    member_text(json_object_get(plc, "problem"), "text", ""));
+    print_pin(out, json_object_get(plc, "pin"));
     if (json_is_true(json_object_get(plc, "download")))
         print_note(out, TONE_NOTABLE, "download", "other software is loading a program");
     if (json_is_true(json_object_get(plc, "locked")))

@@ -2,6 +2,7 @@
 
 #include "base/log.h"
 #include "base/loop.h"
+#include "base/worker.h"
 #include "logod/front_ends.h"
 #include "logod/notify.h"
 #include "logod/reload.h"
@@ -99,6 +100,7 @@ int daemon_run(struct settings *settings, const char *file)
 
     front_ends_close();
     gateway_switch(&gateway, NULL, 0);
+    worker_drain();
     event_log_stop();
     reload_close();
     loop_close();

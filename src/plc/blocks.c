@@ -4,23 +4,6 @@
 #include "logo/program/live.h"
 #include "logo/program/parameter.h"
 
-/* When a controller works out its checksum anew is unknown. No program is loaded this quickly. */
-#define CHECKSUM_LAG SECONDS(3)
-
-void blocks_reload(struct blocks *blocks, const struct plc_settings *old)
-{
-    uint16_t pinned = blocks->state->settings->program_checksum;
-
-    if (!old || !old->has_program_checksum || old->program_checksum != pinned)
-        blocks->checksum = pinned;
-}
-
-static bool accepts(const struct blocks *blocks, uint16_t checksum)
-{
-    return !blocks->state->settings->has_program_checksum || checksum == blocks->checksum ||
-           (blocks->writing && blocks->writing->has_written);
-}
-
 /* For a report that has records. */
 static enum outcome check_records(const struct plc_settings *settings,
                                   const struct link_report *report)
@@ -54,8 +37,10 @@ enum outcome blocks_read_frame(const struct blocks *blocks, struct point_value *
 {
     const struct link_report *pg = state_report(blocks->state, LINK_PG);
 
-    if (!accepts(blocks, pg->checksum))
+    if (pin_check(blocks->pin, pg->checksum) != OUTCOME_OK)
         return OUTCOME_OTHER_PROGRAM;
+    if (pin_awaits_reading(blocks->pin))
+        return OUTCOME_STALE;
     if (value->point.kind == POINT_LIVE)
         return read_live(blocks->state->settings, pg, value);
     value->value = image_get(&pg->image, value->point);
@@ -73,7 +58,7 @@ enum outcome blocks_check_program(const struct blocks *blocks)
 {
     const struct link_report *td = state_report(blocks->state, LINK_TD);
 
-    return td->has_checksum && !accepts(blocks, td->checksum) ? OUTCOME_OTHER_PROGRAM : OUTCOME_OK;
+    return td->has_checksum ? pin_check(blocks->pin, td->checksum) : OUTCOME_OK;
 }
 
 enum outcome blocks_read_parameter(const struct blocks *blocks, usec_t now,
@@ -110,49 +95,11 @@ enum outcome blocks_check_values(const struct blocks *blocks, const struct point
     return outcome;
 }
 
-static bool adopt_checksum(struct blocks *blocks)
-{
-    const struct link_report *td = state_report(blocks->state, LINK_TD);
-
-    if (!blocks->state->settings->has_program_checksum || !td->has_checksum ||
-        td->checksum == blocks->checksum)
-        return false;
-    blocks->checksum = td->checksum;
-    blocks->may_change_until = 0;
-    log_warning("%s: the parameter write changed the checksum, which is accepted until logod ends; "
-                "set program_checksum = 0x%04X in the configuration",
-                blocks->state->settings->name, td->checksum);
-    return true;
-}
-
-void blocks_begin_write(struct blocks *blocks, const struct command *command)
-{
-    blocks->writing = command;
-}
-
-void blocks_end_write(struct blocks *blocks)
-{
-    if (blocks->writing->has_written && !adopt_checksum(blocks))
-        blocks->may_change_until = clock_now() + CHECKSUM_LAG;
-    blocks->writing = NULL;
-}
-
-static void await_checksum(struct blocks *blocks)
-{
-    const struct link_report *td = state_report(blocks->state, LINK_TD);
-
-    /* In any other state, somebody else may be changing the program. */
-    if (td->downloading || (td->mode != MODE_RUN && td->mode != MODE_STOP))
-        blocks->may_change_until = 0;
-    if (clock_now() < blocks->may_change_until)
-        adopt_checksum(blocks);
-}
-
-static enum outcome judge(const struct blocks *blocks)
+static enum outcome judge(const struct blocks *blocks, struct error *why)
 {
     const struct link_report *pg = state_report(blocks->state, LINK_PG);
 
-    if (blocks->state->has_checksum && !accepts(blocks, blocks->state->checksum))
+    if (pin_has_failed(blocks->pin, why))
         return OUTCOME_OTHER_PROGRAM;
     return pg->has_records ? check_records(blocks->state->settings, pg) : OUTCOME_OK;
 }
@@ -160,19 +107,16 @@ static enum outcome judge(const struct blocks *blocks)
 void blocks_review(struct blocks *blocks)
 {
     const char *name = blocks->state->settings->name;
+    struct error why;
+    enum outcome verdict = judge(blocks, &why);
 
-    await_checksum(blocks);
-
-    enum outcome verdict = judge(blocks);
     if (verdict == blocks->verdict)
         return;
     blocks->verdict = verdict;
     if (verdict == OUTCOME_OK)
         log_info("%s: block points are no longer refused", name);
     else if (verdict == OUTCOME_OTHER_PROGRAM)
-        log_warning("%s: block points are refused: the program has checksum 0x%04X, not 0x%04X; "
-                    "check the block numbers, then change program_checksum",
-                    name, blocks->state->checksum, blocks->checksum);
+        log_warning("%s: block points are refused: %s", name, why.text);
     else if (verdict == OUTCOME_TOO_SLOW)
         log_warning("%s: live block values are refused: the link is too slow to ask a 0BA6 for B23 "
                     "safely; renumber that block, or take it out of \"blocks\"",

@@ -24,37 +24,44 @@ static void take_firmware(struct identity *identity, const struct point_value *b
         identity->firmware[i] = (char)(form[i] == '#' ? (++bytes)->value : form[i]);
 }
 
-static void on_read(void *context, enum outcome outcome)
+static bool ask(struct identity *identity, uint16_t address, size_t size,
+                void (*done)(void *context, enum outcome outcome))
 {
-    struct identity *identity = context;
-    const struct point_value *bytes = identity->requester.fetched;
+    struct point_value bytes[PROGRAM_TITLE_SIZE] = {0};
 
-    identity->has_title = outcome == OUTCOME_OK;
-    if (outcome != OUTCOME_OK)
-        return;
-    take_firmware(identity, bytes);
-    for (size_t i = 0; i < PROGRAM_TITLE_SIZE; i++)
-        identity->title[i] = (uint8_t)bytes[FIRMWARE_SIZE + i].value;
-}
-
-static bool ask(struct identity *identity, struct queue *queue)
-{
-    size_t title = part_place(state_report(queue->state, LINK_PG)->model, PART_TITLE).address;
-    struct point_value bytes[FIRMWARE_SIZE + PROGRAM_TITLE_SIZE] = {0};
-
-    for (size_t i = 0; i < LENGTH(bytes); i++) {
-        size_t address = i < FIRMWARE_SIZE ? MEMORY_FIRMWARE + i : title + i - FIRMWARE_SIZE;
-
-        bytes[i].point = (struct point){.kind = POINT_MEM, .index = (uint16_t)address};
-    }
+    for (size_t i = 0; i < size; i++)
+        bytes[i].point = (struct point){.kind = POINT_MEM, .index = (uint16_t)(address + i)};
     identity->requester =
-        (struct requester){.asked_at = clock_now(), .done = on_read, .context = identity};
-    return queue_submit(queue, false, bytes, LENGTH(bytes), &identity->requester) ==
+        (struct requester){.asked_at = clock_now(), .done = done, .context = identity};
+    return queue_submit(identity->queue, false, bytes, size, &identity->requester) ==
            OUTCOME_PENDING;
 }
 
-void identity_review(struct identity *identity, struct queue *queue, bool is_locked)
+static void on_title_read(void *context, enum outcome outcome)
 {
+    struct identity *identity = context;
+
+    identity->has_title = outcome == OUTCOME_OK;
+    for (size_t i = 0; identity->has_title && i < PROGRAM_TITLE_SIZE; i++)
+        identity->title[i] = (uint8_t)identity->requester.fetched[i].value;
+}
+
+/* The title is asked for apart, because a password hides it and not the firmware. */
+static void on_firmware_read(void *context, enum outcome outcome)
+{
+    struct identity *identity = context;
+    const struct link_report *pg = state_report(identity->queue->state, LINK_PG);
+
+    if (outcome == OUTCOME_OK)
+        take_firmware(identity, identity->requester.fetched);
+    if (!pg->up || !ask(identity, part_place(pg->model, PART_TITLE).address, PROGRAM_TITLE_SIZE,
+                        on_title_read))
+        identity->has_title = false;
+}
+
+void identity_review(struct identity *identity, bool is_locked)
+{
+    const struct queue *queue = identity->queue;
     const struct link_report *pg = state_report(queue->state, LINK_PG);
     bool is_other_program = queue->state->checksum != identity->checksum && identity->checksum != 0;
 
@@ -70,7 +77,7 @@ void identity_review(struct identity *identity, struct queue *queue, bool is_loc
     else if (identity->due == 0)
         identity->due = pg->mode_at + DELAY;
     else if (pg->mode_at >= identity->due && !requester_is_waiting(&identity->requester) &&
-             ask(identity, queue))
+             ask(identity, MEMORY_FIRMWARE, FIRMWARE_SIZE, on_firmware_read))
         identity->due = NEVER;
 }
 

@@ -11,13 +11,14 @@ struct identity {
     bool has_title;
     uint8_t title[PROGRAM_TITLE_SIZE]; /* as stored, in the program's character set */
 
+    struct queue *queue;
     struct requester requester;
     usec_t due; /* NEVER once it has been asked for in this STOP */
     uint16_t checksum;
 };
 
 /* Whenever the queue's state may have changed. A locked PLC's program has no name to go by. */
-void identity_review(struct identity *identity, struct queue *queue, bool is_locked);
+void identity_review(struct identity *identity, bool is_locked);
 
 /* After a write to memory, which may have renamed the program. */
 void identity_note_write(struct identity *identity, const struct model *model,

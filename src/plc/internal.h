@@ -4,11 +4,14 @@
 #include "plc/blocks.h"
 #include "plc/identity.h"
 #include "plc/queue.h"
+#include "plc/remembered.h"
 #include "plc/restore_lock.h"
 
 struct plc {
     struct plc_state state;
     struct queue queue;
+    struct remembered remembered;
+    struct pin pin;
     struct blocks blocks;
     struct identity identity;
     struct restore_lock restore_lock;

@@ -4,10 +4,12 @@
 #include "link/pg/master.h"
 #include "link/td/listener.h"
 #include "link/td/master.h"
+#include "logo/program/alike.h"
 #include "plc/gate.h"
 #include "plc/internal.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #define STATUS_INTERVAL SECONDS(1)
 
@@ -16,9 +18,11 @@ static void update(void *context)
     struct plc *plc = context;
 
     state_update(&plc->state);
+    pin_review(&plc->pin);
+    pin_see_program(&plc->pin, remembered_review(&plc->remembered));
     blocks_review(&plc->blocks);
     queue_review(&plc->queue);
-    identity_review(&plc->identity, &plc->queue, plc->restore_lock.is_held);
+    identity_review(&plc->identity, plc->restore_lock.is_held);
 }
 
 static void on_traced(void *context, const struct trace *trace)
@@ -32,7 +36,11 @@ static struct command *take_command(void *context, enum link_kind kind)
 
     /* The exchange that has just ended may have changed the mode. */
     update(plc);
-    return queue_take_command(&plc->queue, plc->state.links[kind]);
+
+    struct command *command = queue_take_command(&plc->queue, plc->state.links[kind]);
+    if (command && command->transfer)
+        command->transfer->link = kind;
+    return command;
 }
 
 static void finish_command(void *context, enum outcome outcome)
@@ -64,7 +72,22 @@ static void note_command_begun(struct plc *plc, const struct command *command)
     if (command->kind == COMMAND_RESTORE)
         restore_lock_begin(&plc->restore_lock, plc_settings(plc));
     if (command->kind == COMMAND_SET_PARAMETERS)
-        blocks_begin_write(&plc->blocks, command);
+        pin_begin_write(&plc->pin, command);
+}
+
+static void note_program(struct plc *plc, struct program *program, enum link_kind link)
+{
+    const struct program *from_td = plc_report(plc, LINK_TD)->program;
+
+    if (state_check_pairing(&plc->state) != OUTCOME_OK)
+        return;
+
+    /* TD's checksum is well attested, and the place where PG looks for it on a 0BA6 is not. */
+    if (from_td && program_has_blocks(program) && programs_run_alike(from_td, program)) {
+        memcpy(program->checksum, from_td->checksum, sizeof program->checksum);
+        program->parts |= PART_BIT(PART_CHECKSUM);
+    }
+    pin_see_program(&plc->pin, remembered_take_transfer(&plc->remembered, program, link));
 }
 
 /* What a command leaves behind, even one that failed. */
@@ -76,10 +99,14 @@ static void note_command_finished(struct plc *plc, const struct command *command
     if (command->kind == COMMAND_WRITE_MEMORY)
         identity_note_write(&plc->identity, plc_report(plc, LINK_PG)->model, command);
     if (command->kind == COMMAND_SET_PARAMETERS)
-        blocks_end_write(&plc->blocks);
+        pin_end_write(&plc->pin);
     if (command->kind == COMMAND_RESTORE)
         restore_lock_end(&plc->restore_lock, plc_settings(plc), outcome == OUTCOME_OK,
                          command->transfer->has_written);
+    if (command->transfer ? command->transfer->has_written : !command_only_reads(command))
+        remembered_note_write(&plc->remembered, command);
+    if (command->transfer && outcome == OUTCOME_OK)
+        note_program(plc, &command->transfer->program, command->transfer->link);
 }
 
 static void on_queue_step(void *context, enum queue_step step, const struct request *request,
@@ -150,7 +177,8 @@ void plc_apply_settings(struct plc *plc, const struct plc_settings *settings)
             drop_link(plc, kind);
     }
     state_set_settings(&plc->state, settings);
-    blocks_reload(&plc->blocks, old);
+    remembered_reload(&plc->remembered);
+    pin_reload(&plc->pin, old, remembered_last(&plc->remembered));
     restore_lock_reload(&plc->restore_lock, settings, old);
     for (enum link_kind kind = 0; kind < LINK_KINDS; kind++) {
         if (!links[kind] && settings->links[kind].device)
@@ -166,7 +194,9 @@ struct plc *plc_create(const struct plc_settings *settings)
 
     state_init(&plc->state, plc);
     queue_init(&plc->queue, &plc->state, (struct queue_owner){check_request, on_queue_step, plc});
-    plc->blocks.state = &plc->state;
+    plc->identity.queue = &plc->queue;
+    plc->remembered.state = plc->pin.state = &plc->state;
+    plc->blocks = (struct blocks){&plc->state, &plc->pin, OUTCOME_OK};
     plc_apply_settings(plc, settings);
     return plc;
 }
@@ -178,6 +208,8 @@ void plc_destroy(struct plc *plc)
     state_update(&plc->state);
     queue_close(&plc->queue);
     state_close(&plc->state);
+    remembered_close(&plc->remembered);
+    pin_close(&plc->pin);
     free(plc->transfer);
     free(plc);
 }
@@ -187,16 +219,17 @@ void plc_wind_down(struct plc *plc, enum link_kind kind)
     link_wind_down(plc->state.links[kind]);
 }
 
-/* A PLC that took this one's place would know nothing of a START that has yet to take effect. */
+/* A PLC that took this one's place would know nothing of a START or a checksum that is still due.
+ */
 bool plc_is_winding_down(const struct plc *plc)
 {
-    bool is_starting = clock_now() < plc->queue.start_settles_at;
+    bool is_settling = clock_now() < MAX(plc->queue.start_settles_at, plc->pin.may_change_until);
 
     for (enum link_kind kind = 0; kind < LINK_KINDS; kind++) {
         const struct link *link = plc->state.links[kind];
 
         if (link && link->is_closing &&
-            (is_starting || plc->queue.active_link == link || link_is_releasing(link)))
+            (is_settling || plc->queue.active_link == link || link_is_releasing(link)))
             return true;
     }
     return false;
@@ -210,6 +243,11 @@ const struct plc_state *plc_state(const struct plc *plc)
 const struct identity *plc_identity(const struct plc *plc)
 {
     return &plc->identity;
+}
+
+const struct pin *plc_pin(const struct plc *plc)
+{
+    return &plc->pin;
 }
 
 bool plc_is_locked(const struct plc *plc)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "plc/identity.h"
+#include "plc/pin.h"
 #include "plc/state.h"
 
 /* The settings must outlive it. */
@@ -19,6 +20,7 @@ void plc_apply_settings(struct plc *plc, const struct plc_settings *settings);
 
 const struct plc_state *plc_state(const struct plc *plc);
 const struct identity *plc_identity(const struct plc *plc);
+const struct pin *plc_pin(const struct plc *plc);
 
 /* Whether a restore is under way or did not verify. */
 bool plc_is_locked(const struct plc *plc);

@@ -18,6 +18,7 @@ enum on_stale {
     ON_STALE_ZERO,
 };
 
+struct backup;
 struct map;
 struct plc;
 
@@ -34,15 +35,22 @@ struct plc_settings {
     struct link_settings links[LINK_KINDS];
     usec_t stale_after;
     enum on_stale on_stale;
-    unsigned writable;             /* PERMISSION_BIT()s */
-    struct map *map;               /* for the front ends */
-    bool follows_parameters;       /* because the map has some */
-    const struct charset *charset; /* of its names and message texts */
+    unsigned writable;                    /* PERMISSION_BIT()s */
+    struct map *map;                      /* for the front ends */
+    bool follows_parameters;              /* because the map has some */
+    const struct charset *charset;        /* of its names and message texts */
+    const struct charset *second_charset; /* of a 0BA6's second set of texts, or NULL */
+    struct backup *program;               /* from the configuration, or NULL */
+    char *program_path;
     bool has_program_checksum;
     uint16_t program_checksum;
     struct watch_list watch_list;
     struct watched_block *blocks; /* in the order of the watch list */
-    char *restore_marker;         /* the path of restore_lock.h's file, or NULL */
+
+    /* The files of restore_lock.h, remembered.h and pin.h. Each may be NULL. */
+    char *restore_marker;
+    char *remembered_path;
+    char *pinned_path;
 };
 
 /* The entry for the point's block, or NULL. */

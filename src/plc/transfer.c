@@ -1,7 +1,10 @@
 #include "plc/transfer.h"
 
+#include "logo/program/alike.h"
 #include "plc/gate.h"
 #include "plc/internal.h"
+
+#include <string.h>
 
 static enum outcome submit(struct plc *plc, enum command_kind kind, const struct program *program,
                            struct requester *requester)
@@ -20,6 +23,11 @@ static enum outcome submit(struct plc *plc, enum command_kind kind, const struct
 enum outcome transfer_read(struct plc *plc, struct requester *requester)
 {
     return submit(plc, COMMAND_READ_PROGRAM, NULL, requester);
+}
+
+enum outcome transfer_read_over_td(struct plc *plc, struct requester *requester)
+{
+    return submit(plc, COMMAND_READ_TD_PROGRAM, NULL, requester);
 }
 
 enum outcome transfer_back_up(struct plc *plc, struct requester *requester)
@@ -54,29 +62,23 @@ const struct transfer *transfer_latest(const struct plc *plc)
     return plc->transfer;
 }
 
-/* What a listing or a backup has left behind, if it got to its end. */
-static const struct program *transferred(const struct plc *plc)
+/* Half a program may have any checksum. */
+struct known_program transfer_known_program(const struct plc *plc)
 {
-    const struct transfer *transfer = plc->transfer;
-
-    if (!transfer || plc->queue.has_transfer || transfer->kind == COMMAND_RESTORE ||
-        transfer->total == 0 || transfer->done != transfer->total)
-        return NULL;
-    return &transfer->program;
+    return plc->restore_lock.is_held ? (struct known_program){0}
+                                     : remembered_present(&plc->remembered);
 }
 
-static bool is_present(const struct plc_state *state, const struct program *program)
+/* The title is in no checksum, so the one that PG has told since the link came up goes first. */
+unsigned transfer_add_known_parts(const struct plc *plc, struct program *program)
 {
-    return program && state->has_checksum && get_be16(program->checksum) == state->checksum &&
-           state_check_pairing(state) == OUTCOME_OK;
-}
+    const struct program *last = remembered_last(&plc->remembered);
 
-/* TD's copy comes first, as it follows the parameters. */
-const struct program *transfer_known_program(const struct plc *plc)
-{
-    const struct program *program = state_report(&plc->state, LINK_TD)->program;
-
-    if (!is_present(&plc->state, program))
-        program = transferred(plc);
-    return is_present(&plc->state, program) ? program : NULL;
+    if (plc->identity.has_title && !(program->parts & PART_BIT(PART_TITLE))) {
+        memcpy(program->title, plc->identity.title, sizeof program->title);
+        program->parts |= PART_BIT(PART_TITLE);
+    }
+    if (!last || !program_has_blocks(program) || !programs_run_alike(last, program))
+        return 0;
+    return program_complete(program, last);
 }

@@ -4,14 +4,16 @@
  */
 #pragma once
 
+#include "plc/remembered.h"
 #include "plc/requester.h"
 
 /* These give OUTCOME_PENDING, or the reason why it cannot be done. */
 
 /* Over PG in STOP, else over TD, which has no program name and may lack other parts. */
 enum outcome transfer_read(struct plc *plc, struct requester *requester);
+enum outcome transfer_read_over_td(struct plc *plc, struct requester *requester);
 
-/* Over PG in STOP: every part that it can reach, unvalidated. */
+/* Over PG in STOP: every part that the controller gives, unvalidated. */
 enum outcome transfer_back_up(struct plc *plc, struct requester *requester);
 
 /*
@@ -28,5 +30,8 @@ enum outcome transfer_check_restore(struct plc *plc, const struct program *progr
 /* NULL before the first. */
 const struct transfer *transfer_latest(const struct plc *plc);
 
-/* The program that the PLC holds now, if it has been read; else NULL. */
-const struct program *transfer_known_program(const struct plc *plc);
+/* What may stand for the program that the PLC holds now. */
+struct known_program transfer_known_program(const struct plc *plc);
+
+/* For one that has just been read. Returns the PART_BIT()s that came from an earlier reading. */
+unsigned transfer_add_known_parts(const struct plc *plc, struct program *program);

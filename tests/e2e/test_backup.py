@@ -115,3 +115,34 @@ def test_a_restore_that_is_cut_off_says_so_and_nobody_can_start_the_plc(bench):
 def test_a_backup_to_nowhere_fails_before_the_transfer(bench):
     ctl = Control(bench, bench.daemon(plc(bench.path("absent"))))
     assert "cannot create a file in" in ctl.text("backup", bench.path("no") / "file", status=1)
+
+
+def test_a_backup_that_does_not_add_up_is_reported_and_kept_beside_the_one_that_did(bench):
+    bench.circuit = None  # whose checksum is the real one
+    plant, path = stopped(bench), bench.path("backup")
+    assert plant.ctl.json("backup", path)["verified"] is True
+    good = path.read_bytes()
+
+    plant.ctl.text("set", "mem.0x055E", str(plant.ctl.value("mem.0x055E") ^ 1))
+    result = plant.ctl("backup", path)
+    assert result.returncode == 0 and "but its program adds up to" in result.stderr
+    assert [kept.read_bytes() for kept in bench.directory.glob("*.replaced-*")] == [good]
+    assert path.read_bytes() != good and "Blocks" in listing(path)
+
+
+def test_a_slow_link_leaves_out_the_texts_behind_the_erase_byte_and_td_supplies_them(bench):
+    text = 'B{0} = {{ function = "message-text"; En = "I1"; lines = [ "Text {1}" ]; }};'
+    blocks = "".join(text.format(number + 1, number) for number in range(44))
+    bench.circuit = bench.path("texts")
+    bench.circuit.write_text(f"blocks = {{ {blocks} }}; outputs = {{ }};")
+    bench.circuit.with_suffix(".scenario").write_text("")
+    plant = bench.td_plant(pg=True, start=False, writable=["run"])
+    plant.settings["pg"]["latency_ms"] = 300
+    plant.start()
+    ctl, path = Control(bench, plant.daemon), bench.path("backup")
+    ctl.text("stop")
+    wait_until(lambda: ctl.plc()["firmware"], "PG to read the identity")
+
+    assert "lacks what could not be read: some message texts" in ctl.text("backup", path)
+    assert "Text 40" in listing(path) and "Text 42" not in listing(path)
+    assert "Text 42" in ctl.text("program")

@@ -138,6 +138,18 @@ def test_a_damaged_frame_is_counted_and_never_served(bench, model, damage):
     assert plant.client.status(ERRORS) > errors
 
 
+def test_a_frame_of_another_size_is_logged_once_with_its_bytes_and_the_cable_is_not_blamed(bench):
+    plant = bench.plant("0BA5")
+    plant.cable.damage = lambda frame: (
+        frame[:3] + b"\x41\x00" + frame[5:8] + b"\x2b" + frame[9:-1] + b"\x00\xaa"
+    )
+    plant.daemon.wait_for_log("logod does not understand it")
+    wait_until(lambda: plant.cable.frames_damaged >= 9, "more frames")
+    assert len(plant.daemon.log("image is not understood: 55 11 11 41 00 5A 17 11 2B 00")) == 1
+    assert not plant.daemon.log("cable")
+    assert plant.client.read(INPUT, AI3) == NO_ANSWER
+
+
 @pytest.mark.parametrize("model", ["0BA5", "0BA6"])
 def test_a_late_frame_is_never_served(bench, model):
     plant = bench.plant(model)

@@ -51,8 +51,12 @@ static const struct settings *settings_for(unsigned flags)
         flags & IS_WRITABLE && flags & HAS_TD ? ", \"keys\", \"parameters\"" : "");
     if (!settings[flags]) {
         settings[flags] = settings_parse("", text, strlen(text), fail_on_mistake, NULL);
-        free(settings[flags]->plcs->restore_marker); /* no input may leave a file behind */
-        settings[flags]->plcs->restore_marker = NULL;
+
+        /* No input may leave a file behind. */
+        struct plc_settings *plc = settings[flags]->plcs;
+        free(plc->restore_marker);
+        free(plc->remembered_path);
+        plc->restore_marker = plc->remembered_path = NULL;
     }
     return settings[flags];
 }

@@ -102,14 +102,6 @@ static void drop_text(struct pg_master *master)
     go_to(master, PART_TEXTS, first + PROGRAM_TEXT_SIZE);
 }
 
-static void drop_part(struct pg_master *master, enum program_part part)
-{
-    struct program *program = program_of(master);
-
-    program->parts &= ~PART_BIT(part);
-    memset(program_part(program, part), 0xFF, part_place(program->model, part).size);
-}
-
 /* Texts that were read before the refusal are kept. */
 static void give_up_part(struct pg_master *master)
 {
@@ -118,9 +110,9 @@ static void give_up_part(struct pg_master *master)
     if (part == PART_TEXTS)
         drop_text(master);
     else
-        drop_part(master, part);
+        program_drop_parts(program_of(master), PART_BIT(part));
     if (part == PART_TEXT_INDEX)
-        drop_part(master, PART_TEXTS);
+        program_drop_parts(program_of(master), PART_BIT(PART_TEXTS));
     go_to(master, part + 1, 0);
 }
 
@@ -302,13 +294,13 @@ static bool is_checksum_credible(const struct link_report *report, const struct 
 static void end_well(struct pg_master *master)
 {
     struct link_report *report = &master->driver.report;
-    const struct program *program = program_of(master);
+    struct program *program = program_of(master);
     uint16_t checksum = get_be16(program->checksum);
 
     if (program->parts & PART_BIT(PART_CHECKSUM) && is_checksum_credible(report, program))
         report_checksum(report, checksum, master->job.taken_at);
     else if (checksum == 0 || checksum == UINT16_MAX)
-        drop_part(master, PART_CHECKSUM); /* unused memory, by the look of it */
+        program_drop_parts(program, PART_BIT(PART_CHECKSUM)); /* unused memory, by the look of it */
     pg_job_end(master, OUTCOME_OK);
 }
 

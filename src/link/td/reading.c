@@ -64,7 +64,8 @@ static void start(struct td_master *master, struct td_reading *reading, unsigned
 {
     const struct driver *driver = td_driver(master);
 
-    if (reading->is_whole && !driver->report.program)
+    /* A write of our own leaves the wiring, the names and the texts as they were. */
+    if (reading->is_whole && !driver->report.program && !master->has_skipped_start_up)
         program_init(&reading->draft.program, td_model());
     else
         reading->draft.program = master->known.program;
@@ -168,6 +169,7 @@ static void compare_offsets(struct td_master *master, struct td_reading *reading
     master->offsets_at = reading->has_new_offsets ? 0 : td_driver(master)->now;
     if (reading->has_new_offsets) {
         reading->is_whole = true;
+        program->parts = 0;
         program->blocks_end = 0;
         memset(program->blocks, 0xFF, sizeof program->blocks);
     }

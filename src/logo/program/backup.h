@@ -15,7 +15,9 @@ struct backup {
 
 enum backup_mode {
     BACKUP_REPLACE,
-    BACKUP_NEW, /* refuses to replace a file, and then leaves EEXIST in errno */
+    BACKUP_NEW,   /* refuses to replace a file, and then leaves EEXIST in errno */
+    BACKUP_STATE, /* replaces even a symbolic link, is for the group at most, and suits any thread
+                   */
 };
 
 /* Returns the size. */

@@ -58,7 +58,7 @@ static bool write_and_close(int fd, const struct backup *backup)
 /* Some file systems, NFS among them, cannot rename without replacing, but can link. */
 static bool publish(const char *temporary, const char *path, enum backup_mode mode)
 {
-    if (mode == BACKUP_REPLACE)
+    if (mode != BACKUP_NEW)
         return rename(temporary, path) == 0;
     if (renameat2(AT_FDCWD, temporary, AT_FDCWD, path, RENAME_NOREPLACE) == 0)
         return true;
@@ -93,7 +93,7 @@ static bool save_as(const char *path, const struct backup *backup, enum backup_m
     if (fd < 0)
         return false;
     /* This fails on file systems that have no permissions, which is no reason to stop. */
-    fchmod(fd, permissions_for(path));
+    fchmod(fd, mode == BACKUP_STATE ? S_IRUSR | S_IWUSR | S_IRGRP : permissions_for(path));
     if (write_and_close(fd, backup) && publish(temporary, path, mode))
         return sync_directory_of(temporary);
 

@@ -55,3 +55,9 @@ bool checksum_fits(const struct program *program)
     return (program->parts & needed) == needed && (stored == compute(program, usual_size) ||
                                                    stored == compute(program, program_block_size));
 }
+
+uint16_t checksum_of(const struct program *program)
+{
+    return program->parts & PART_BIT(PART_CHECKSUM) ? get_be16(program->checksum)
+                                                    : checksum_compute(program);
+}

@@ -11,3 +11,6 @@ uint16_t checksum_compute(const struct program *program);
 
 /* Whether the program has the LOGIC_PARTS and a checksum, and the rule gives that checksum. */
 bool checksum_fits(const struct program *program);
+
+/* The one that was read with it, or else the rule's: a 0BA6 may not give its own over PG. */
+uint16_t checksum_of(const struct program *program);

@@ -89,6 +89,15 @@ bool program_has_text(const struct program *program, size_t slot)
     return false;
 }
 
+void program_drop_parts(struct program *program, unsigned dropped)
+{
+    for (enum program_part part = 0; part < PART_COUNT; part++) {
+        if (dropped & PART_BIT(part))
+            memset(program_part(program, part), FREE, part_place(program->model, part).size);
+    }
+    program->parts &= ~dropped;
+}
+
 unsigned program_missing_parts(const struct program *program)
 {
     unsigned missing = parts_of_model(program->model) & ~program->parts;

@@ -99,6 +99,9 @@ const uint8_t *program_part_view(const struct program *program, enum program_par
 bool program_uses_text(const struct program *program, size_t slot);
 bool program_has_text(const struct program *program, size_t slot);
 
+/* Makes these PART_BIT()s as if they had not been read. */
+void program_drop_parts(struct program *program, unsigned dropped);
+
 /* The PART_BIT()s that were not read, or like the texts only in part. */
 unsigned program_missing_parts(const struct program *program);
 

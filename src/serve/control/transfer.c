@@ -2,8 +2,10 @@
 #include "serve/control/commands.h"
 
 #include "logo/charset.h"
+#include "logo/program/alike.h"
 #include "logo/program/backup.h"
 #include "plc/transfer.h"
+#include "serve/json/origin.h"
 #include "serve/json/values.h"
 
 #include <stdlib.h>
@@ -17,6 +19,7 @@ struct transfer_job {
     struct plc *plc; /* it ends our request before it goes */
     struct requester requester;
     struct timer timer;
+    struct backup read; /* of a listing, while TD is asked for what PG has left out */
 };
 
 static void end_job(void *context)
@@ -53,43 +56,109 @@ static struct transfer_job *begin_job(struct caller *caller, struct plc *plc,
     return job;
 }
 
-static void on_read(void *context, enum outcome outcome)
+/* Takes over the origin. */
+static void answer_with(const struct transfer_job *job, const struct backup *backup, json_t *origin)
 {
-    const struct transfer_job *job = context;
     const struct plc_settings *settings = plc_settings(job->plc);
+    const struct charset *second = settings->second_charset;
     uint8_t bytes[BACKUP_MAX_SIZE];
 
-    if (outcome != OUTCOME_OK) {
+    caller_answer(job->caller,
+                  json_pack("{so ss ss? so so}", "plc", view_text(settings->name), "charset",
+                            charset_name(settings->charset), "second_charset",
+                            second ? charset_name(second) : NULL, "origin", origin, "backup",
+                            control_pack_bytes(bytes, backup_encode(backup, bytes))));
+}
+
+static void on_backed_up(void *context, enum outcome outcome)
+{
+    const struct transfer_job *job = context;
+
+    if (outcome == OUTCOME_OK)
+        answer_with(job, &(struct backup){transfer_latest(job->plc)->program, time(NULL)},
+                    json_null());
+    else
         caller_refuse(job->caller, view_problem(outcome));
-        return;
-    }
-
-    struct backup backup = {transfer_latest(job->plc)->program, time(NULL)};
-    caller_answer(job->caller, json_pack("{so ss so}", "plc", view_text(settings->name), "charset",
-                                         charset_name(settings->charset), "backup",
-                                         control_pack_bytes(bytes, backup_encode(&backup, bytes))));
-}
-
-static void read_with(struct caller *caller, struct plc *plc,
-                      enum outcome (*transfer)(struct plc *plc, struct requester *requester))
-{
-    struct transfer_job *job = begin_job(caller, plc, on_read);
-    enum outcome outcome = transfer(plc, &job->requester);
-
-    if (outcome != OUTCOME_PENDING)
-        caller_refuse(caller, view_problem(outcome));
-}
-
-void command_program(struct caller *caller, struct plc *plc, const struct control_request *request)
-{
-    (void)request;
-    read_with(caller, plc, transfer_read);
 }
 
 void command_backup(struct caller *caller, struct plc *plc, const struct control_request *request)
 {
+    struct transfer_job *job = begin_job(caller, plc, on_backed_up);
+    enum outcome outcome = transfer_back_up(plc, &job->requester);
+
     (void)request;
-    read_with(caller, plc, transfer_back_up);
+    if (outcome != OUTCOME_PENDING)
+        on_backed_up(job, outcome);
+}
+
+static void answer_listing(struct transfer_job *job)
+{
+    unsigned older_parts = transfer_add_known_parts(job->plc, &job->read.program);
+
+    answer_with(job, &job->read, view_read_origin(&job->read, older_parts));
+}
+
+/* A listing that lacks a part is better than none, so a failure here is passed over. */
+static void on_rest_read(void *context, enum outcome outcome)
+{
+    struct transfer_job *job = context;
+    const struct program *rest = &transfer_latest(job->plc)->program;
+
+    if (outcome == OUTCOME_OK && programs_run_alike(rest, &job->read.program))
+        program_complete(&job->read.program, rest);
+    answer_listing(job);
+}
+
+static bool ask_td_for_rest(struct transfer_job *job)
+{
+    unsigned on_td = PART_BIT(PART_NAME_INDEX) | PART_BIT(PART_NAMES) | PART_BIT(PART_TEXTS);
+
+    if (transfer_latest(job->plc)->link != LINK_PG || !program_has_blocks(&job->read.program) ||
+        !(program_missing_parts(&job->read.program) & on_td))
+        return false;
+    job->requester.done = on_rest_read;
+    job->requester.asked_at = clock_now();
+    return transfer_read_over_td(job->plc, &job->requester) == OUTCOME_PENDING;
+}
+
+/* Whether the PLC does not show its program at present, as against a reading that has failed. */
+static bool is_out_of_reach(enum outcome outcome)
+{
+    return outcome == OUTCOME_NEEDS_STOP || outcome == OUTCOME_NO_LINK ||
+           outcome == OUTCOME_LINK_DOWN || outcome == OUTCOME_OTHER_MASTER;
+}
+
+static void answer_from_memory(const struct transfer_job *job, enum outcome outcome)
+{
+    struct known_program known = transfer_known_program(job->plc);
+
+    if (known.backup && is_out_of_reach(outcome))
+        answer_with(job, known.backup, view_known_origin(&known));
+    else
+        caller_refuse(job->caller, view_problem(outcome));
+}
+
+static void on_program_read(void *context, enum outcome outcome)
+{
+    struct transfer_job *job = context;
+
+    if (outcome != OUTCOME_OK) {
+        answer_from_memory(job, outcome);
+        return;
+    }
+    job->read = (struct backup){transfer_latest(job->plc)->program, time(NULL)};
+    if (!ask_td_for_rest(job))
+        answer_listing(job);
+}
+
+void command_program(struct caller *caller, struct plc *plc, const struct control_request *request)
+{
+    struct transfer_job *job = begin_job(caller, plc, on_program_read);
+    enum outcome outcome = transfer_read(plc, &job->requester);
+
+    (void)request;
+    if (outcome != OUTCOME_PENDING)
+        answer_from_memory(job, outcome);
 }
 
 static void answer_restore(const struct transfer_job *job, enum outcome outcome, bool has_written)

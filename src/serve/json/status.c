@@ -45,6 +45,23 @@ static json_t *view_disturbance(const struct link *link, usec_t now)
                      view_age(true, link->disturbed_at, now));
 }
 
+static json_t *view_odd_answer(const struct link *link, usec_t now)
+{
+    struct error words;
+
+    if (!link_odd_answer(link, &words))
+        return json_null();
+    return json_pack("{ss so}", "text", words.text, "age_ms",
+                     view_age(true, link_report(link)->odd_answer.at, now));
+}
+
+static json_t *view_error_flag(const struct link_report *report, usec_t now)
+{
+    if (!report->has_error_flag)
+        return json_null();
+    return json_pack("{so}", "age_ms", view_age(true, report->error_flag_at, now));
+}
+
 static json_t *view_link(const struct link *link, double rate, usec_t now)
 {
     const struct link_report *report = link_report(link);
@@ -67,6 +84,8 @@ static json_t *view_link(const struct link *link, double rate, usec_t now)
     json_object_set_new(object, "warning",
                         view_text(link_warning(link, &warning) ? warning.text : NULL));
     json_object_set_new(object, "disturbance", view_disturbance(link, now));
+    json_object_set_new(object, "not_understood", view_odd_answer(link, now));
+    json_object_set_new(object, "error_flag", view_error_flag(report, now));
     return object;
 }
 
@@ -100,6 +119,18 @@ static json_t *view_title(const struct plc *plc)
     return view_text(charset_decode(plc_settings(plc)->charset, title, utf8, sizeof utf8));
 }
 
+static json_t *view_pin(const struct plc *plc)
+{
+    const struct plc_settings *settings = plc_settings(plc);
+    struct error why;
+
+    if (!settings->has_program_checksum)
+        return json_null();
+    return json_pack("{si si so}", "checksum", settings->program_checksum, "accepted",
+                     plc_pin(plc)->checksum, "failure",
+                     view_text(pin_has_failed(plc_pin(plc), &why) ? why.text : NULL));
+}
+
 json_t *view_plc(const struct plc *plc)
 {
     const struct plc_state *state = plc_state(plc);
@@ -116,6 +147,7 @@ json_t *view_plc(const struct plc *plc)
     json_object_set_new(object, "mode", view_text(mode != MODE_UNKNOWN ? mode_name(mode) : NULL));
     json_object_set_new(object, "download", json_boolean(plc_report(plc, LINK_TD)->downloading));
     json_object_set_new(object, "locked", json_boolean(plc_is_locked(plc)));
+    json_object_set_new(object, "pin", view_pin(plc));
     json_object_set_new(object, "problem", view_problem(state_check_image(state, ALL_LINKS, now)));
     json_object_set_new(object, "mismatch", view_text(mismatch_text(state->pairing.mismatch)));
     json_object_set_new(object, "links", view_links(plc, now));

@@ -108,6 +108,16 @@ static void write_mode(FILE *out, const char *name, const struct plc *plc)
     }
 }
 
+static void write_pin(FILE *out, const char *name, const struct plc *plc)
+{
+    struct error why;
+
+    if (!plc_settings(plc)->has_program_checksum || !plc_state(plc)->has_checksum)
+        return;
+    open_sample(out, name, plc);
+    close_sample(out, !pin_has_failed(plc_pin(plc), &why));
+}
+
 static double link_up(const struct link_report *report)
 {
     return report->up;
@@ -210,6 +220,7 @@ static const struct family families[] = {
      .daemon = write_refusals},
     {"logod_plc_fresh", "gauge", "Whether there is a fresh process image.", .plc = write_freshness},
     {"logod_plc_mode", "gauge", "1 for the mode that the PLC is in.", .plc = write_mode},
+    {"logod_plc_pin_holds", "gauge", "Whether the program is the pinned one.", .plc = write_pin},
     {"logod_link_up", "gauge", "Whether the PLC answers on this link.", .link = link_up},
     {"logod_link_image_age_seconds", "gauge", "Age of the newest image.", .link = link_age},
     {"logod_link_images_total", "counter", "Process images received.", .link = link_images},

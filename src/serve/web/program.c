@@ -2,29 +2,45 @@
 
 #include "logo/program/listing.h"
 #include "plc/transfer.h"
+#include "serve/json/origin.h"
 
 /* The result lasts until the next call. */
-static const struct circuit *known_circuit(const struct plc *plc, struct error *error)
+static const struct circuit *decode(const struct known_program *known, struct error *error)
 {
     static struct circuit circuit;
-    const struct program *program = transfer_known_program(plc);
 
-    if (!program) {
-        error_format(error, "the program has not been read; \"logoctl program\" reads it");
+    if (!known->backup) {
+        error_format(error, "the PLC's present program has not been read, or the PLC does not tell "
+                            "which it has; \"logoctl program\" reads it");
         return NULL;
     }
-    return circuit_decode(&circuit, program, error) ? &circuit : NULL;
+    return circuit_decode(&circuit, &known->backup->program, error) ? &circuit : NULL;
+}
+
+static void write_known(const struct listing *listing, json_t *origin, FILE *out, bool as_json)
+{
+    if (as_json) {
+        json_t *object = listing_json(listing);
+
+        json_object_set(object, "origin", origin);
+        document_put(out, object);
+    } else {
+        listing_write_text(listing, out);
+        if (json_is_object(origin))
+            fprintf(out, "\n%s\n", json_string_value(json_object_get(origin, "text")));
+    }
+    json_decref(origin);
 }
 
 static bool write_listing(const struct plc *plc, FILE *out, bool as_json)
 {
+    const struct plc_settings *settings = plc_settings(plc);
+    struct known_program known = transfer_known_program(plc);
     struct error error;
-    struct listing listing = {known_circuit(plc, &error), plc_settings(plc)->charset, NULL};
+    struct listing listing = {decode(&known, &error), settings->charset, settings->second_charset};
 
-    if (listing.circuit && as_json)
-        document_put(out, listing_json(&listing));
-    else if (listing.circuit)
-        listing_write_text(&listing, out);
+    if (listing.circuit)
+        write_known(&listing, view_known_origin(&known), out, as_json);
     else if (as_json)
         document_put(out, json_pack("{so}", "error", view_failure("not_read", error.text)));
     else

@@ -99,6 +99,24 @@ TEST(b23_is_allowed_with_a_warning)
     assert_warned(accepted(IN_BLOCKS("{ block = \"B23\"; size = 4; }")), "renumber");
 }
 
+TEST_EACH(more_than_30_blocks_are_allowed_with_a_warning, 2)
+{
+    char *text = repeated("plcs = ( { " PLC_KEYS "\nblocks = (", "{ block = \"B@\"; size = 4; },",
+                          20, _i ? "{ block = \"B99\"; size = 4; }," : "");
+    char more[1024] = "";
+
+    for (int block = 100; block < 110; block++)
+        snprintf(more + strlen(more), 64, "{ block = \"B%d\"; size = 4; },", block);
+
+    char *whole = repeated(text, more, 1, "); } );");
+    if (_i)
+        assert_warned(accepted(whole), "31 blocks are watched");
+    else
+        ck_assert_uint_eq(accepted(whole)->warning_count, 0);
+    free(text);
+    free(whole);
+}
+
 TEST_EACH(a_list_of_32_needs_room_for_one_more_record, 2)
 {
     char *text =
@@ -113,8 +131,9 @@ TEST_EACH(a_list_of_32_needs_room_for_one_more_record, 2)
     const struct settings *settings = accepted(whole);
     ck_assert_uint_eq(settings->plcs->watch_list.count, 32);
     ck_assert_uint_eq(settings->plcs->watch_list.filler.size, _i ? 0 : 3);
+    ck_assert_uint_eq(settings->warning_count, 1 + _i);
     if (_i)
-        assert_warned(settings, "remove one block");
+        assert_contains(settings->warnings[1], "remove one block");
     else
         ck_assert_uint_eq(settings->plcs->watch_list.filler.id, 99 + 9);
     free(text);

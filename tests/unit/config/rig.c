@@ -18,6 +18,7 @@ static void collect(void *context, const char *message)
 
 static void forget(void)
 {
+    setenv("STATE_DIRECTORY", "/none", false); /* so that no test writes to the machine's own */
     settings_free(last);
     last = NULL;
     reported[0] = '\0';

@@ -1,3 +1,4 @@
+#include "logosim/pg_side.h"
 #include "plant.h"
 #include "plc/internal.h"
 #include "plc/transfer.h"
@@ -191,6 +192,84 @@ TEST(the_lock_outlasts_a_reload_a_new_name_and_a_restart_until_its_file_is_delet
     plc_apply_settings(PLC, &renamed);
     ck_assert_int_eq(WRITE(TABLE_COIL, RUN_COIL, 1), 0);
     ck_assert_int_eq(rmdir(directory), 0);
+}
+
+static bool is_known(void)
+{
+    return transfer_known_program(PLC).backup != NULL;
+}
+
+static void press_and_wait(void (*press)(struct logo *logo))
+{
+    press(plant.logo);
+    timeline_run(SECONDS(4));
+}
+
+TEST(a_program_is_known_only_while_the_plc_reports_its_checksum)
+{
+    start_and_back_up("0BA5");
+    ck_assert(transfer_known_program(PLC).is_read);
+    press_and_wait(logo_press_start);
+    ck_assert(is_known() && !transfer_known_program(PLC).is_read);
+
+    cable_plug(plant.cable, false);
+    timeline_run(SECONDS(1));
+    ck_assert(!is_known());
+    cable_plug(plant.cable, true);
+    timeline_run(SECONDS(4));
+    ck_assert(is_known());
+
+    /* The keypad may be changing it. */
+    press_and_wait(logo_press_stop);
+    ck_assert(!is_known());
+    ((struct pg_side *)plant.cable->side)->controller->program.checksum[1]++;
+    press_and_wait(logo_press_start);
+    ck_assert(!is_known());
+}
+
+TEST_EACH(a_write_to_memory_takes_its_part_out_of_the_known_program, 2)
+{
+    plant_map(TABLE_HOLDING, 300, "mem.0x0EEC");
+    start_and_back_up("0BA5");
+    ck_assert_int_eq(WRITE(TABLE_HOLDING, _i ? 300 : MEMORY_AT, 9), 0);
+    press_and_wait(logo_press_start);
+    ck_assert_int_eq(is_known(), !_i);
+    ck_assert(_i || !(transfer_known_program(PLC).backup->program.parts & PART_BIT(PART_TITLE)));
+}
+
+TEST(a_restore_is_remembered_only_if_it_verifies)
+{
+    start_and_back_up("0BA5");
+    restore_cut_at(20);
+    press_and_wait(logo_press_start);
+    ck_assert(!is_known());
+    press_and_wait(logo_press_stop);
+    ck_assert_int_eq(await(transfer_restore(PLC, &program, requester())), OUTCOME_OK);
+    press_and_wait(logo_press_start);
+    ck_assert(is_known());
+}
+
+static void show_password(struct wire *wire, const uint8_t *bytes, size_t size)
+{
+    bool is_flag = strcmp(to_hex(bytes, size), "06 03 48 FF 00") == 0;
+
+    wire_put(wire, is_flag ? hex("06 03 48 FF 40").data : bytes, size);
+}
+
+TEST(a_password_hides_the_title_and_not_the_firmware)
+{
+    plant_start_in_stop("0BA5");
+    plant.cable->to_host.tamper = show_password;
+    timeline_run(SECONDS(5));
+    ck_assert_str_eq(plc_identity(PLC)->firmware, "2.02.02");
+    ck_assert(!plc_identity(PLC)->has_title);
+}
+
+TEST(a_0ba6_tells_its_title_although_a_byte_read_gives_zeros)
+{
+    plant_start_in_stop("0BA6");
+    timeline_run(SECONDS(5));
+    ck_assert_mem_eq(plc_identity(PLC)->title, "logosim", 7);
 }
 
 TEST(the_identity_is_read_in_stop_follows_a_new_name_and_goes_with_the_link)

@@ -29,6 +29,8 @@ export function warnings(plc) {
   if (plc.download) lines.push("Other software is loading a program.");
   if (plc.locked) lines.push("A restore has not finished, so writes are refused.");
   if (plc.problem && lines.length === 0) lines.push(sentence(`no values: ${plc.problem.text}`));
+  if (plc.pin && plc.pin.failure) lines.push(sentence(`no block points: ${plc.pin.failure}`));
+  if (plc.links.some((link) => link.error_flag)) lines.push("The PLC shows its error flag.");
   for (const { kind, warning } of plc.links) if (warning) lines.push(`${kind}: ${warning}`);
   return lines.map((line) => make("p", `warning ${stateOfPlc(plc).kind}`, line));
 }

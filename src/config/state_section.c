@@ -1,0 +1,157 @@
+/* "state_directory", the files in it, and a PLC's "program". */
+#include "config/sections.h"
+
+#include "logo/program/backup.h"
+#include "logo/program/checksum.h"
+#include "logo/program/circuit.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#define LONGEST_DIRECTORY (PATH_MAX - NAME_MAX - 2)
+
+/* A file's name also needs room for a prefix, and for the ending of a temporary copy. */
+#define LONGEST_STEM (NAME_MAX - 32)
+
+static char *copy_directory_of(const char *path)
+{
+    char *copy = xstrdup(strchr(path, '/') ? path : "./");
+    char *slash = strrchr(copy, '/');
+
+    slash[slash == copy] = '\0';
+    return copy;
+}
+
+/* A relative path counts from the configuration file, wherever the daemon was started. */
+static char *read_path(struct node node, const char *file)
+{
+    const char *text = node_label(node, SIZE_MAX);
+    char path[PATH_MAX];
+
+    if (!text)
+        return NULL;
+
+    char *base = copy_directory_of(file);
+    int size = *text == '/' ? snprintf(path, sizeof path, "%s", text)
+                            : snprintf(path, sizeof path, "%s/%s", base, text);
+    free(base);
+    if (size <= LONGEST_DIRECTORY)
+        return xstrdup(path);
+    node_note(node, "a path can have at most %d bytes, and this one has %d", LONGEST_DIRECTORY,
+              size);
+    return NULL;
+}
+
+/* The directory may be one that systemd has yet to make, so a missing one is no mistake. */
+void state_section_read(struct node node, struct settings *settings)
+{
+    char *path = settings->state_directory = read_path(node, settings->file);
+    struct stat status;
+
+    if (path && stat(path, &status) != 0)
+        node_warn(node, "cannot use %.300s: %s; until it is there, a restart loses logod's state",
+                  path, strerror(errno));
+    else if (path && !S_ISDIR(status.st_mode))
+        node_note(node, "%.300s is no directory", path);
+}
+
+static bool load_program(const char *path, struct backup *backup, struct error *error)
+{
+    struct stat status;
+    struct error cause;
+
+    if (stat(path, &status) == 0 && !S_ISREG(status.st_mode))
+        return error_set(error, "%s is not a regular file", path);
+    if (!backup_load(path, backup, error))
+        return false;
+
+    struct circuit *circuit = xcalloc(1, sizeof *circuit);
+    bool makes_sense = circuit_decode(circuit, &backup->program, &cause);
+    free(circuit);
+    return makes_sense || error_set(error, "%s: the program makes no sense: %s", path, cause.text);
+}
+
+void program_section_read(struct node node, const char *file, struct plc_settings *plc)
+{
+    struct error error;
+
+    plc->program_path = read_path(node, file);
+    if (!plc->program_path)
+        return;
+    plc->program = xcalloc(1, sizeof *plc->program);
+    if (!load_program(plc->program_path, plc->program, &error)) {
+        node_note(node, "%s", error.text);
+        return;
+    }
+
+    uint16_t checksum = checksum_of(&plc->program->program);
+    if (plc->has_program_checksum && checksum != plc->program_checksum)
+        node_warn(node, "this program has checksum 0x%04X, but program_checksum is 0x%04X",
+                  checksum, plc->program_checksum);
+}
+
+/* The service's, or else that of the control socket. */
+static char *default_directory(const struct settings *settings)
+{
+    const char *given = getenv("STATE_DIRECTORY");
+
+    if (!given)
+        return copy_directory_of(settings->control_socket);
+
+    char *first = xstrdup(given);
+    first[strcspn(first, ":")] = '\0';
+    return first;
+}
+
+static char *file_in(const char *directory, const char *prefix, const char *name, int longest,
+                     const char *ending)
+{
+    char path[PATH_MAX];
+
+    if (strlen(directory) > LONGEST_DIRECTORY)
+        return NULL;
+
+    int size = snprintf(path, sizeof path, "%s/", directory);
+    snprintf(path + size, NAME_MAX, "%s%.*s%s", prefix, longest, name, ending);
+    for (char *slash = path + size; (slash = strchr(slash, '/'));)
+        *slash = '_';
+    return xstrdup(path);
+}
+
+static bool holds_restore_marker(const char *directory)
+{
+    DIR *stream = opendir(directory);
+    bool holds = false;
+
+    for (const struct dirent *entry; stream && !holds && (entry = readdir(stream));)
+        holds = strncmp(entry->d_name, RESTORE_MARKER_PREFIX, strlen(RESTORE_MARKER_PREFIX)) == 0;
+    if (stream)
+        closedir(stream);
+    return holds;
+}
+
+void state_section_place_files(struct settings *settings)
+{
+    char *usual = default_directory(settings);
+    const char *directory = settings->state_directory ? settings->state_directory : usual;
+
+    /* Naming another directory must not lift the lock on half a program. */
+    const char *for_markers = directory != usual && holds_restore_marker(usual) ? usual : directory;
+
+    for (struct plc_settings *plc = settings->plcs; plc < settings->plcs + settings->plc_count;
+         plc++) {
+        char pinned[sizeof "pinned-FFFF-"];
+
+        snprintf(pinned, sizeof pinned, "pinned-%04X-", plc->program_checksum);
+        plc->restore_marker = file_in(for_markers, RESTORE_MARKER_PREFIX, plc->name, NAME_MAX, "");
+        plc->remembered_path = file_in(directory, "program-", plc->name, LONGEST_STEM, ".backup");
+        if (plc->has_program_checksum)
+            plc->pinned_path = file_in(directory, pinned, plc->name, LONGEST_STEM, ".backup");
+    }
+    free(usual);
+}

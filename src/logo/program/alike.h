@@ -1,0 +1,17 @@
+/* Two readings of a program, perhaps over different links. Each needs its offsets and blocks. */
+#pragma once
+
+#include "logo/program/program.h"
+
+/* Whether both were read, and every block has a place of its own. */
+bool program_has_blocks(const struct program *program);
+
+/* Whether each number means the same function with the same wires. If not, names a difference. */
+bool programs_are_wired_alike(const struct program *a, const struct program *b,
+                              struct error *error);
+
+/* Whether their parameters are the same too. */
+bool programs_run_alike(const struct program *a, const struct program *b);
+
+/* Adds what it lacks from another reading, and returns the PART_BIT()s that have gained. */
+unsigned program_complete(struct program *program, const struct program *other);

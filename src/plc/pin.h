@@ -1,0 +1,50 @@
+/*
+ * program_checksum: a block's number means something only in the program that the user had in mind.
+ * The pin follows logod's own parameter writes, and keeps that program in the state directory, so
+ * that it outlasts a restart and notices blocks that have swapped numbers under the same sum.
+ */
+#pragma once
+
+#include "plc/state.h"
+#include "plc/state_file.h"
+
+struct pin {
+    const struct plc_state *state;
+    struct state_file file;        /* the checksum below, and the blocks once they are known */
+    uint16_t checksum;             /* program_checksum, or what our writes have made of it */
+    const struct command *writing; /* the parameter write that a link has in hand, or NULL */
+    uint16_t written_under;        /* the checksum before the last of those */
+    usec_t may_change_until;       /* after a write of ours that has not changed it yet */
+    usec_t compared_at;
+
+    /* The last program that was read, if it had an accepted checksum and other blocks. */
+    struct {
+        bool exists;
+        uint16_t checksum;
+        struct error difference;
+    } impostor;
+};
+
+/* After the state has got new settings. `old` is NULL if they are its first, and so may `last` be.
+ */
+void pin_reload(struct pin *pin, const struct plc_settings *old, const struct program *last);
+void pin_close(struct pin *pin);
+
+/* Whenever the state may have changed. */
+void pin_review(struct pin *pin);
+
+/* A program that has just been read. NULL does nothing. */
+void pin_see_program(struct pin *pin, const struct program *program);
+
+/* A parameter write of our own may change the checksum. */
+void pin_begin_write(struct pin *pin, const struct command *command);
+void pin_end_write(struct pin *pin);
+
+/* OUTCOME_OK if block numbers may be used in the program with this checksum. */
+enum outcome pin_check(const struct pin *pin, uint16_t checksum);
+
+/* Whether TD is reading a program that may have changed under the same checksum. */
+bool pin_awaits_reading(const struct pin *pin);
+
+/* Whether the program as last seen fails that check, and then why and what to do. */
+bool pin_has_failed(const struct pin *pin, struct error *why);

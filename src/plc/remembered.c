@@ -1,0 +1,191 @@
+#include "plc/remembered.h"
+
+#include "link/td/wire.h"
+#include "logo/program/alike.h"
+#include "logo/program/checksum.h"
+
+#include <string.h>
+#include <time.h>
+
+void remembered_reload(struct remembered *remembered)
+{
+    state_file_move(&remembered->file, remembered->state->settings->remembered_path);
+}
+
+void remembered_close(struct remembered *remembered)
+{
+    state_file_close(&remembered->file);
+}
+
+const struct program *remembered_last(const struct remembered *remembered)
+{
+    return remembered->file.backup ? &remembered->file.backup->program : NULL;
+}
+
+/* Taking a program in */
+
+static bool has_checksum(const struct program *program)
+{
+    return program->parts & PART_BIT(PART_CHECKSUM);
+}
+
+/* A sum is blind to order, so the blocks are compared too. */
+static bool is_same_program(const struct program *old, const struct program *new)
+{
+    struct error error;
+
+    if (!old || !program_has_blocks(old))
+        return false;
+    if (!has_checksum(old) || !has_checksum(new))
+        return programs_run_alike(old, new);
+    return get_be16(old->checksum) == get_be16(new->checksum) &&
+           programs_are_wired_alike(old, new, &error);
+}
+
+static bool holds_same_bytes(const struct program *a, const struct program *b)
+{
+    for (enum program_part part = 0; part < PART_COUNT; part++) {
+        if (memcmp(program_part_view(a, part), program_part_view(b, part),
+                   part_place(a->model, part).size) != 0)
+            return false;
+    }
+    return true;
+}
+
+/* What cannot be listed still shows that the old program has gone. */
+static const struct program *take(struct remembered *remembered, const struct program *program,
+                                  enum save_urgency urgency)
+{
+    const struct program *old = remembered_last(remembered);
+    struct backup new = {*program, time(NULL)};
+
+    if (!program_has_blocks(program)) {
+        state_file_set(&remembered->file, NULL, SAVE_NOW);
+        return NULL;
+    }
+
+    bool is_same = is_same_program(old, program);
+    remembered->older_parts = is_same ? program_complete(&new.program, old) : 0;
+    if (is_same && new.program.model == td_model())
+        new.program.model = old->model; /* PG may have told more */
+    if (!is_same || old->parts != new.program.parts)
+        urgency = SAVE_NOW;
+    if (urgency == SAVE_NOW || !holds_same_bytes(old, &new.program))
+        state_file_set(&remembered->file, &new, urgency);
+    else
+        remembered->file.backup->saved_at = new.saved_at; /* not worth a write by itself */
+    return remembered_last(remembered);
+}
+
+const struct program *remembered_take_transfer(struct remembered *remembered,
+                                               const struct program *program, enum link_kind link)
+{
+    remembered->is_of_this_stop |= link == LINK_PG;
+    return take(remembered, program, SAVE_NOW);
+}
+
+const struct program *remembered_review(struct remembered *remembered)
+{
+    const struct link_report *td = state_report(remembered->state, LINK_TD);
+
+    remembered->is_of_this_stop &= state_report(remembered->state, LINK_PG)->mode == MODE_STOP;
+    if (!td->program || td->program_at == remembered->td_read_at ||
+        state_check_pairing(remembered->state) != OUTCOME_OK)
+        return NULL;
+    remembered->td_read_at = td->program_at;
+    return take(remembered, td->program, SAVE_LATER);
+}
+
+/* Forgetting */
+
+static unsigned parts_written(const struct model *model, const struct command *command)
+{
+    unsigned parts = 0;
+
+    for (size_t i = 0; i < command->count; i++) {
+        for (enum program_part part = 0; part < PART_COUNT; part++) {
+            struct part_place place = part_place(model, part);
+
+            if ((unsigned)(command->values[i].point.index - place.address) < place.size)
+                parts |= PART_BIT(part);
+        }
+    }
+    return parts;
+}
+
+/* A write to memory leaves the checksum as it is. */
+static void forget_parts(struct remembered *remembered, unsigned parts)
+{
+    struct backup rest = *remembered->file.backup;
+
+    if (!(parts & rest.program.parts))
+        return;
+    program_drop_parts(&rest.program, parts);
+    state_file_set(&remembered->file, parts & LOGIC_PARTS ? NULL : &rest, SAVE_NOW);
+}
+
+void remembered_note_write(struct remembered *remembered, const struct command *command)
+{
+    const struct program *last = remembered_last(remembered);
+
+    if (command->kind == COMMAND_SET_PARAMETERS)
+        remembered->td_read_at = 0; /* TD's copy has changed, and kept its date */
+    else if (last && command->kind == COMMAND_RESTORE)
+        forget_parts(remembered, LOGIC_PARTS);
+    else if (last && command->kind == COMMAND_WRITE_MEMORY)
+        forget_parts(remembered, parts_written(last->model, command));
+}
+
+/* Giving it out */
+
+/*
+ * PG tells no checksum in STOP, where the keypad can change the program. So the last frame's does
+ * not count there, and only a reading in this STOP does.
+ */
+static bool is_checksum_reported(const struct remembered *remembered, usec_t now)
+{
+    const struct plc_state *state = remembered->state;
+
+    for (enum link_kind kind = 0; kind < LINK_KINDS; kind++) {
+        const struct link_report *report = state_report(state, kind);
+
+        if (report->has_checksum && report->checksum == state->checksum &&
+            !report_shows_programming(report) &&
+            state_is_fresh(state, kind == LINK_PG ? FACT_IMAGE : FACT_STATUS, report->checksum_at,
+                           now))
+            return true;
+    }
+    return false;
+}
+
+static bool was_read_in_this_stop(const struct remembered *remembered)
+{
+    return remembered->is_of_this_stop && !state_report(remembered->state, LINK_TD)->has_checksum;
+}
+
+static bool fits(const struct plc_state *state, const struct backup *backup)
+{
+    return backup && backup->program.model->generation == state_model(state)->generation &&
+           checksum_of(&backup->program) == state->checksum;
+}
+
+struct known_program remembered_present(const struct remembered *remembered)
+{
+    const struct plc_state *state = remembered->state;
+    struct known_program last = {remembered->file.backup, NULL, remembered->older_parts,
+                                 was_read_in_this_stop(remembered) ||
+                                     state_report(state, LINK_TD)->program};
+
+    if (state_check_pairing(state) != OUTCOME_OK)
+        return (struct known_program){0};
+    if (was_read_in_this_stop(remembered))
+        return last;
+    if (!is_checksum_reported(remembered, clock_now()))
+        return (struct known_program){0};
+    if (fits(state, last.backup))
+        return last;
+    if (fits(state, state->settings->program))
+        return (struct known_program){state->settings->program, state->settings->program_path, 0,
+                                      false};
+    return (struct known_program){0};
+}

@@ -1,0 +1,266 @@
+/* The pin and the remembered program, across restarts of the gateway. */
+#include "base/worker.h"
+#include "bench.h"
+#include "config/rig.h"
+#include "plc/transfer.h"
+
+#include <dirent.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#define PINNED "program_checksum = 0x7BC4;"
+#define PIN_FILE "pinned-7BC4-bench.backup"
+
+/* Both have the same words, and so the same sum. */
+#define DELAY_THEN_WIPER "21 40 00 00 7A 80 00 00|2A 40 01 00 05 80 00 00"
+#define WIPER_THEN_DELAY "2A 40 01 00 05 80 00 00|21 40 00 00 7A 80 00 00"
+#define TWO_DELAYS "21 40 00 00 7A 80 00 00|21 40 01 00 05 80 00 00"
+#define TWO_DELAYS_SWAPPED "21 40 01 00 05 80 00 00|21 40 00 00 7A 80 00 00"
+
+static char directory[] = "/tmp/logod-state-XXXXXX";
+static char configuration[512];
+
+static const char *path_of(const char *name)
+{
+    static char path[sizeof directory + 256];
+
+    snprintf(path, sizeof path, "%s/%s", directory, name);
+    return path;
+}
+
+static void configure(const char *keys)
+{
+    snprintf(configuration, sizeof configuration, "plcs = ( { name = \"bench\"; %s } );", keys);
+}
+
+static void start(const char *keys)
+{
+    ck_assert_ptr_nonnull(mkdtemp(directory));
+    setenv("STATE_DIRECTORY", directory, true);
+    configure(keys);
+    bench_start(keys);
+}
+
+static void on_prepared(void *is_ready)
+{
+    *(bool *)is_ready = true;
+}
+
+static void stop(void)
+{
+    bool is_ready = false;
+
+    gateway_prepare(&bench.gateway, NULL, 0, on_prepared, &is_ready);
+    while (!is_ready)
+        timeline_step(NEVER);
+    gateway_switch(&bench.gateway, NULL, 0);
+    worker_drain();
+}
+
+static void start_again(void)
+{
+    gateway_switch(&bench.gateway, accepted(configuration)->plcs, 1);
+    bench.plc = bench.gateway.plcs[0];
+    timeline_run(SECONDS(8));
+    worker_drain();
+}
+
+static void restart(void)
+{
+    stop();
+    start_again();
+}
+
+static void reload(void)
+{
+    static struct plc_settings settings;
+
+    worker_drain();
+    settings = *plc_settings(bench.plc);
+    bench_reload(&settings);
+}
+
+static void finish(void)
+{
+    DIR *stream = opendir(directory);
+
+    stop();
+    for (const struct dirent *entry; (entry = readdir(stream));)
+        unlink(path_of(entry->d_name));
+    closedir(stream);
+    ck_assert_int_eq(rmdir(directory), 0);
+}
+
+static void download(const char *blocks)
+{
+    bench.mode = 0x42;
+    timeline_run(SECONDS(2));
+    bench.program = *sample_program("0BA6", blocks);
+    bench.mode = 0x01;
+    timeline_run(SECONDS(8));
+}
+
+static const char *failure(void)
+{
+    static struct error why;
+
+    return pin_has_failed(plc_pin(bench.plc), &why) ? why.text : "";
+}
+
+TEST(the_pin_outlasts_our_setpoints_and_a_restart_but_not_somebody_elses_change)
+{
+    bench.checksum_step = 0x0100;
+    start(TD WRITABLE PINNED);
+    assert_gives(set("B8.T=2000"), OUTCOME_OK);
+    assert_gives(set("B8.T=3000"), OUTCOME_OK);
+    restart();
+    assert_reads("B8.T", 3000);
+    ck_assert_str_eq(failure(), "");
+
+    stop();
+    bench.checksum++;
+    start_again();
+    assert_gives(get("B8.T"), OUTCOME_OTHER_PROGRAM);
+    assert_contains(failure(), "checksum 0x7DC5, not 0x7DC4");
+
+    bench.checksum = 0x7BC4;
+    timeline_run(SECONDS(8));
+    assert_reads("B8.T", 3000);
+    finish();
+}
+
+static void renew_checksum(void *context)
+{
+    bench.checksum++;
+}
+
+TEST(a_restart_straight_after_a_setpoint_waits_for_a_checksum_that_lags)
+{
+    struct timer lag;
+
+    start(TD WRITABLE PINNED);
+    assert_gives(set("B8.T=2000"), OUTCOME_OK);
+    timer_init(&lag, renew_checksum, NULL);
+    timer_set(&lag, clock_now() + MSEC(1500));
+    restart();
+    assert_reads("status.checksum", 0x7BC5);
+    assert_reads("B8.T", 2000);
+    finish();
+}
+
+TEST(what_was_accepted_for_one_pin_does_not_count_for_another)
+{
+    bench.checksum_step = 1;
+    start(TD WRITABLE PINNED);
+    assert_gives(set("B8.T=2000"), OUTCOME_OK);
+    configure(TD "program_checksum = 0x1234;");
+    restart();
+    assert_gives(get("B8.T"), OUTCOME_OTHER_PROGRAM);
+    finish();
+}
+
+TEST_EACH(blocks_that_swap_numbers_under_one_sum_fail_the_pin_until_its_file_is_deleted, 4)
+{
+    const char *swapped = _i % 2 ? TWO_DELAYS_SWAPPED : WIPER_THEN_DELAY;
+
+    bench.program = *sample_program("0BA6", _i % 2 ? TWO_DELAYS : DELAY_THEN_WIPER);
+    start(TD WRITABLE PINNED);
+    assert_reads("B1.T", 122000);
+    if (_i / 2) {
+        stop();
+        bench.program = *sample_program("0BA6", swapped);
+        start_again();
+    } else {
+        download(swapped);
+    }
+    assert_gives(get("B1.T"), OUTCOME_OTHER_PROGRAM);
+    assert_gives(set("B1.T=2000"), OUTCOME_OTHER_PROGRAM);
+    ck_assert_uint_eq(bench.counts[0x21], 0);
+    assert_contains(failure(), _i % 2 ? "B1 has other inputs" : "was on-delay, and is now wiping");
+    restart();
+    reload();
+    assert_gives(get("B1.T"), OUTCOME_OTHER_PROGRAM);
+
+    ck_assert_int_eq(unlink(path_of(PIN_FILE)), 0);
+    reload();
+    assert_reads("B1.T", 5000);
+    restart();
+    assert_reads("B1.T", 5000);
+    finish();
+}
+
+TEST(the_right_program_mends_the_pin)
+{
+    bench.program = *sample_program("0BA6", TWO_DELAYS);
+    start(TD PINNED);
+    download(TWO_DELAYS_SWAPPED);
+    download(TWO_DELAYS);
+    assert_reads("B1.T", 122000);
+    finish();
+}
+
+TEST(a_configured_program_says_which_blocks_are_meant)
+{
+    struct backup backup = {*sample_program("0BA6", TWO_DELAYS_SWAPPED), 0};
+    struct error error;
+    char keys[400];
+
+    bench.program = *sample_program("0BA6", TWO_DELAYS);
+    start(TD PINNED);
+    put_be16(backup.program.checksum, 0x7BC4);
+    backup.program.parts |= PART_BIT(PART_CHECKSUM);
+    ck_assert(backup_save(path_of("given"), &backup, BACKUP_NEW, &error));
+    snprintf(keys, sizeof keys, TD PINNED "program = \"%s\";", path_of("given"));
+    configure(keys);
+    restart();
+    assert_gives(get("B1.T"), OUTCOME_OTHER_PROGRAM);
+    download(TWO_DELAYS_SWAPPED);
+    assert_reads("B1.T", 5000);
+    finish();
+}
+
+TEST(a_damaged_pin_file_is_set_aside_and_accepts_nothing)
+{
+    bench.checksum_step = 1;
+    start(TD WRITABLE PINNED);
+    assert_gives(set("B8.T=2000"), OUTCOME_OK);
+    stop();
+    ck_assert_int_eq(truncate(path_of(PIN_FILE), 100), 0);
+    start_again();
+    assert_gives(get("B8.T"), OUTCOME_OTHER_PROGRAM);
+    ck_assert_int_eq(access(path_of(PIN_FILE ".damaged"), F_OK), 0);
+    finish();
+}
+
+TEST(the_known_program_keeps_its_wiring_and_names_after_a_setpoint)
+{
+    bench.checksum_step = 1;
+    start(TD WRITABLE);
+
+    unsigned parts = transfer_known_program(bench.plc).backup->program.parts;
+    assert_gives(set("B8.T=2000"), OUTCOME_OK);
+    timeline_run(SECONDS(5));
+
+    const struct program *known = &transfer_known_program(bench.plc).backup->program;
+    ck_assert_uint_eq(get_be16(known->checksum), 0x7BC5);
+    ck_assert_uint_eq(known->parts, parts);
+    ck_assert(parts & PART_BIT(PART_WIRING));
+    finish();
+}
+
+TEST(a_program_that_is_read_again_and_again_is_saved_once)
+{
+    start(TD FOLLOWING);
+    worker_drain();
+    ck_assert_int_eq(unlink(path_of("program-bench.backup")), 0);
+    timeline_run(SECONDS(1500));
+    worker_drain();
+    ck_assert_int_ne(access(path_of("program-bench.backup"), F_OK), 0);
+
+    bench_block(7)[4]++;
+    timeline_run(SECONDS(700));
+    worker_drain();
+    ck_assert_int_eq(access(path_of("program-bench.backup"), F_OK), 0);
+    finish();
+}

@@ -81,7 +81,7 @@ enum parameter_name {
     PARAMETER_MQ,
     PARAMETER_KC,
     PARAMETER_DIRECTION,
-    PARAMETER_MI, /* this and those after it have no known place in any block, so are no points */
+    PARAMETER_MI, /* this and those after it are points of no function */
     PARAMETER_OT,
     PARAMETER_RESET_BY_EN,
     PARAMETER_PRIO1, /* the operator with the highest goes first; of equals, the leftmost */

@@ -194,8 +194,8 @@ static bool parse_field(const char *text, uint32_t block, const char *field,
         return true;
     }
     if (name < PARAMETER_NAMES)
-        return error_set(error, "\"%.40s\" is no point: where a block stores %s is not known", text,
-                         parameter_name_text(name));
+        return error_set(error, "\"%.40s\" is no point: too little is known of how %s is stored",
+                         text, parameter_name_text(name));
     if (!text_take_prefix(&field, "raw"))
         return error_set(error, "unknown point \"%.40s\"; did you mean \"B%u.%s\"?", text,
                          block + 1, field_nearest(field));

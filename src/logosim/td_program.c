@@ -3,6 +3,7 @@
 #include "base/log.h"
 #include "base/util.h"
 #include "link/td/wire.h"
+#include "logo/program/checksum.h"
 
 #include <string.h>
 
@@ -135,16 +136,22 @@ static bool is_unchanged(const struct program *program, size_t at, const uint8_t
     return true;
 }
 
-/* The checksum follows as if it were a plain sum. */
+/* The sum is stored low byte first, and shown the other way round. */
+static uint16_t computed_sum(const struct program *program)
+{
+    uint8_t bytes[2];
+
+    put_be16(bytes, checksum_compute(program));
+    return get_le16(bytes);
+}
+
+/* The checksum moves as the rule's does, so one that a circuit file has chosen can come back. */
 static void store(struct program *program, size_t at, const uint8_t *bytes, size_t size)
 {
-    uint16_t sum = get_le16(program->checksum);
+    uint16_t surplus = (uint16_t)(get_le16(program->checksum) - computed_sum(program));
 
-    for (size_t i = 0; i < size; i++) {
-        sum = (uint16_t)(sum + bytes[i] - program->blocks[at + i]);
-        program->blocks[at + i] = bytes[i];
-    }
-    put_le16(program->checksum, sum);
+    memcpy(program->blocks + at, bytes, size);
+    put_le16(program->checksum, (uint16_t)(computed_sum(program) + surplus));
 }
 
 static bool names_a_block(const struct program *program, const uint8_t *data,

@@ -14,6 +14,7 @@ from rig.modbus import (
     AI3,
     AI3_VALUE,
     CANNOT,
+    CHECKSUM,
     COILS,
     ERRORS,
     HOLDING,
@@ -95,6 +96,21 @@ def test_a_circuit_with_no_stored_form_runs_and_keeps_its_program_to_itself(benc
     client.wait_for_images(3)
     assert client.read(HOLDING, 528)[0] > 0
     assert client.read(HOLDING, 0, 2) in (CANNOT, NO_ANSWER)
+
+
+@pytest.mark.parametrize("first, second, checksum", [("B8", "B130", 0x6D0A), ("B1", "B2", 0xE609)])
+def test_frames_carry_the_checksum_that_a_real_0ba5_gave(bench, first, second, checksum):
+    program, link = bench.path("gates"), bench.path("pg")
+    program.write_text(
+        f"""blocks = {{ {first} = {{ function = "and"; inputs = [ "I1", "I2" ]; }};
+                        {second} = {{ function = "or"; inputs = [ "I2", "I1" ]; }}; }};
+            outputs = {{ Q1 = "{first}"; Q2 = "{second}"; }};"""
+    )
+    bench.circuit = None
+    bench.simulator_with("--model", "0BA5", "--program", program, "--pg", link)
+    client = bench.client(bench.daemon(plc(link)))
+    client.wait_for_images()
+    assert client.status(CHECKSUM) == checksum
 
 
 def test_a_backup_sets_the_model_and_the_program(bench):

@@ -39,7 +39,8 @@ static void check_reads_back(const struct design *design)
         require(read->used == written->used);
         require(!read->used || read->function == written->function);
         for (size_t at = 0; read->used && at < read->function->parameter_count; at++)
-            require(read->arguments[at].value == written->arguments[at].value);
+            require(read->arguments[at].value == written->arguments[at].value &&
+                    read->arguments[at].block == written->arguments[at].block);
     }
     stored_check(&design->program, 1000);
 }
@@ -86,7 +87,8 @@ void fuzz_make_seeds(void)
         "6blocks = { B2 = { function = \"and\"; inputs = [ \"I1\", \"!B3\" ]; };\n"
         "B3 = { function = \"weekly-timer\"; On1 = \"06:00\"; Days1 = \"MTWTF--\"; }; };",
         "6charset = \"ISO-8859-5\"; outputs = { X1 = \"B8\"; }; blocks = { B8 = { En = \"I1\";\n"
-        "function = \"message-text\"; priority = 10; lines = [ \"Hot\", \"Stop\" ]; }; };",
+        "function = \"message-text\"; priority = 10; lines = [ \"Hot\", \"Stop\" ];\n"
+        "second_lines = \"Heiss\"; }; }; second_charset = \"ISO-8859-9\";",
         "6blocks = { B1 = { function = \"analog-amplifier\"; Ax = \"AI1\"; gain = -1.5; };\n"
         "B2 = { function = \"on-delay\"; T = \"B1\"; }; }; outputs = { AQ1 = \"B1\"; };",
     };

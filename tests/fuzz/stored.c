@@ -40,13 +40,39 @@ static void check_listings(const struct charset *charset)
     for (size_t i = 0; i < PROGRAM_MAX_BLOCKS; i++)
         blocks += circuit.blocks[i].used;
     require(json && json_array_size(json_object_get(json, "blocks")) == blocks);
-    require(json_array_size(json_object_get(json, "messages")) == circuit.message_count);
+    require(json_array_size(json_object_get(json, "messages")) ==
+            (circuit_lacks(&circuit, PART_TEXTS) ? 0 : circuit.message_count));
     listing_write_text(&listing, capture_begin(&capture));
     require(capture_end(&capture) >= blocks);
     listing_write_dot(&listing, capture_begin(&capture));
     require(json_dumpf(json, capture.out, 0) == 0);
     require(capture_end(&capture) >= blocks);
     json_decref(json);
+}
+
+/* A program is the same as itself, and not as a copy in which a block has one other bit. */
+static void check_diff(const struct program *program, const struct charset *charset, int64_t value)
+{
+    static struct program changed;
+    static struct circuit other;
+    struct block_place place;
+    struct capture capture;
+    struct error error;
+    bool has_block = program_find_block(program, 1, &place);
+
+    changed = *program;
+    if (has_block)
+        changed.blocks[place.offset - PROGRAM_WIRING_SIZE +
+                       (uint64_t)value % circuit.blocks[0].size] ^= 1;
+    if (!circuit_decode(&other, &changed, &error))
+        return;
+
+    json_t *diff = listing_diff(&(struct listing){&circuit, charset, NULL},
+                                &(struct listing){&other, charset, NULL}, program, &changed);
+    require(diff && json_is_true(json_object_get(diff, "same")) == !has_block);
+    listing_write_diff(diff, capture_begin(&capture));
+    require(capture_end(&capture) > 0);
+    json_decref(diff);
 }
 
 /* A refusal changes nothing. A success reads back, and changes that parameter's bytes alone. */
@@ -121,6 +147,7 @@ void stored_check(const struct program *program, int64_t value)
     }
     require(charset_by_name(charsets[program->title[0] % LENGTH(charsets)], &charset, &error));
     check_listings(charset);
+    check_diff(program, charset, value);
     for (uint16_t i = 0; i < PROGRAM_MAX_BLOCKS && probed < MOST_BLOCKS_PROBED; i++) {
         require(circuit.blocks[i].used == (program_offset(program, i + 1U) != PROGRAM_UNUSED));
         if (circuit.blocks[i].used && circuit.blocks[i].function) {

@@ -95,6 +95,10 @@ bool td_draft_take(struct td_draft *draft, enum program_part part, const struct 
 {
     if (part == PART_BLOCKS)
         return take_records(draft, reply);
+    /* A text that is cut off is left out, so that it counts as not read. */
+    if (part == PART_TEXTS)
+        return take_whole(&draft->program, part, reply->data,
+                          reply->size - reply->size % PROGRAM_TEXT_SIZE);
     if (part != PART_NAME_INDEX)
         return take_whole(&draft->program, part, reply->data, reply->size);
 

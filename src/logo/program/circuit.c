@@ -8,6 +8,17 @@ void circuit_init(struct circuit *circuit, const struct model *model)
     circuit->model = model;
 }
 
+bool circuit_lacks(const struct circuit *circuit, enum program_part part)
+{
+    unsigned needed = PART_BIT(part);
+
+    if (part == PART_NAMES)
+        needed |= PART_BIT(PART_NAME_INDEX);
+    if (part == PART_TEXTS)
+        needed |= PART_BIT(PART_TEXT_INDEX);
+    return circuit->parts && needed & parts_of_model(circuit->model) & ~circuit->parts;
+}
+
 static bool check_link(const struct circuit *circuit, unsigned from, const char *to,
                        struct error *error)
 {

@@ -17,7 +17,7 @@
 enum argument_kind {
     ARGUMENT_VALUE,
     ARGUMENT_REFERENCE, /* another block's value */
-    ARGUMENT_UNKNOWN,   /* it has no known place, or its place holds no possible value */
+    ARGUMENT_UNKNOWN,   /* its place or its unit is unknown, or the place holds no possible value */
 };
 
 /* What one block has for one of its function's parameters. */
@@ -25,7 +25,7 @@ struct argument {
     enum argument_kind kind;
     int32_t value; /* in the parameter's unit; its initial one unless this is an ARGUMENT_VALUE */
     enum time_base base; /* of a time, or the unit of a reference that feeds one */
-    uint8_t block; /* of a reference; 0 in a decoded one, as nobody knows how that is stored */
+    uint8_t block;       /* of a reference; 0 if the stored bytes name none that the program has */
 };
 
 struct block {
@@ -55,12 +55,16 @@ struct message_line {
     enum line_kind kind;
     uint8_t block; /* of a LINE_BLOCK_VALUE */
     char text[MESSAGE_LINE_LENGTH + 1];
+    uint8_t column; /* bytes of the text before the live part; spaces make up any that it lacks */
+    uint8_t value;  /* which of the block's values it is; how they are numbered is unknown */
 };
 
 struct message {
     uint8_t number;  /* as in a message-text block's parameter; from 0 */
     bool second_set; /* it is in a 0BA6's second character set, which M27 selects */
     struct message_line lines[MESSAGE_LINES];
+    bool unread;  /* a 0BA6's index lists it, but its lines are missing */
+    uint8_t slot; /* its place among the stored texts, if it was decoded */
 };
 
 struct circuit {
@@ -84,11 +88,14 @@ void circuit_init(struct circuit *circuit, const struct model *model);
 bool circuit_decode(struct circuit *circuit, const struct program *program, struct error *error);
 
 /*
- * Fills every part that the model has. Parameters with no known place are left out, a reference
- * is stored as its block's wire id, and the checksum, unless decoded, is a plain sum. Those are
- * our own choices: the result is for a simulator, never for a real controller.
+ * Fills every part that the model has, and works out the checksum unless the circuit has one.
+ * Parameters with no known place are left out, and those with no known unit are stored in ours.
+ * So the result is for a simulator, never for a real controller.
  */
 bool circuit_encode(const struct circuit *circuit, struct program *program, struct error *error);
+
+/* Whether it was decoded without that part, or without the index that the part needs. */
+bool circuit_lacks(const struct circuit *circuit, enum program_part part);
 
 /* Whether every block that an input or a reference names is there. */
 bool circuit_check_links(const struct circuit *circuit, struct error *error);

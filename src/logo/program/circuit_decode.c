@@ -20,15 +20,29 @@ static void decode_name(char *name, const uint8_t *bytes, size_t size)
     name[length] = '\0';
 }
 
-static void decode_argument(struct argument *argument, const struct parameter *parameter,
-                            const struct model *model, const uint8_t *bytes)
+/* The form is only reported, so a block that is not there casts doubt on it, not on the program. */
+static void decode_reference(struct argument *argument, const struct parameter *parameter,
+                             const struct program *program, const uint8_t *place)
 {
-    size_t at = parameter_place(parameter, model);
+    unsigned number = place[0] - (unsigned)BLOCK_ID_BASE;
+
+    if (program_offset(program, number) != PROGRAM_UNUSED)
+        argument->block = (uint8_t)number;
+    if (parameter->storage == STORED_TIME)
+        argument->base = timeword_base(get_le16(place));
+}
+
+static void decode_argument(struct argument *argument, const struct parameter *parameter,
+                            const struct program *program, const uint8_t *bytes)
+{
+    size_t at = parameter_place(parameter, program->model);
     int32_t value = 0;
 
     if (bytes[1] & parameter->reference) {
         argument->kind = ARGUMENT_REFERENCE;
-    } else if (at && parameter_load(parameter, bytes + at, &value)) {
+        if (at)
+            decode_reference(argument, parameter, program, bytes + at);
+    } else if (at && !parameter->no_unit && parameter_load(parameter, bytes + at, &value)) {
         argument->value = value;
         if (parameter->storage == STORED_TIME)
             argument->base = timeword_base(get_le16(bytes + at));
@@ -37,11 +51,11 @@ static void decode_argument(struct argument *argument, const struct parameter *p
     }
 }
 
-static void decode_fields(struct block *block, const struct model *model)
+static void decode_fields(struct block *block, const struct program *program)
 {
     const struct function *function = block->function;
     uint8_t flags = block->raw[1];
-    bool layout_fits = block->size >= function_needed_size(function, model, true) &&
+    bool layout_fits = block->size >= function_needed_size(function, program->model, true) &&
                        !function_has_stray_reference(function, flags);
 
     block->retentive = flags & FLAG_RETENTIVE;
@@ -50,7 +64,7 @@ static void decode_fields(struct block *block, const struct model *model)
         block->inputs[i] = source_decode(get_le16(block->raw + BLOCK_HEADER_SIZE + 2 * i));
     for (size_t i = 0; i < function->parameter_count; i++) {
         if (layout_fits)
-            decode_argument(&block->arguments[i], &function->parameters[i], model, block->raw);
+            decode_argument(&block->arguments[i], &function->parameters[i], program, block->raw);
         else
             block->arguments[i].kind = ARGUMENT_UNKNOWN;
     }
@@ -78,7 +92,7 @@ static bool decode_block(struct block *block, const struct program *program, uns
     if (block->size < needed)
         return error_set(error, "B%u has %u bytes, but its function, %s, needs %zu", number,
                          block->size, function->name, needed);
-    decode_fields(block, program->model);
+    decode_fields(block, program);
     return true;
 }
 
@@ -93,21 +107,25 @@ static void decode_block_names(struct circuit *circuit, const struct program *pr
     }
 }
 
-/* Sources disagree which spare row holds M25-27, so take the one that is in use, if it is clear. */
+static bool are_open(const struct source *terminals, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (terminals[i].kind != SOURCE_OPEN)
+            return false;
+    }
+    return true;
+}
+
+/* M25-27 are in the last row. Backups of earlier versions of logosim have them in the one before.
+ */
 static void decode_late_flags(struct circuit *circuit)
 {
-    struct source *spare = circuit->terminals + TERMINAL_SPARE;
-    unsigned wired = 0;
-    unsigned flags = (1U << FLAGS_IN_SPARE_ROW) - 1;
+    struct source *row = circuit->terminals + TERMINAL_SPARE;
 
-    for (size_t i = 0; i < TERMINAL_COUNT - TERMINAL_SPARE; i++)
-        wired |= spare[i].kind != SOURCE_OPEN ? 1U << i : 0;
-    if (wired & ~flags && wired & ~(flags << ROW_INPUTS))
-        return;
-    spare += wired & flags ? 0 : ROW_INPUTS;
-    memcpy(circuit->terminals + TERMINAL_AQ - FLAGS_IN_SPARE_ROW, spare,
-           FLAGS_IN_SPARE_ROW * sizeof *spare);
-    memset(spare, 0, FLAGS_IN_SPARE_ROW * sizeof *spare);
+    if (!are_open(row + LATE_FLAGS, 2 * ROW_INPUTS - LATE_FLAGS))
+        row = circuit->terminals + TERMINAL_LAST_ROW;
+    memcpy(circuit->terminals + TERMINAL_LATE_FLAGS, row, LATE_FLAGS * sizeof *row);
+    memset(row, 0, LATE_FLAGS * sizeof *row);
 }
 
 static bool decode_wiring(struct circuit *circuit, const struct program *program,
@@ -136,14 +154,33 @@ static bool decode_wiring(struct circuit *circuit, const struct program *program
     return true;
 }
 
-/* Zeros stand where a live value goes, and may have text after them. */
-static void decode_line_text(struct message_line *line, const uint8_t *bytes, size_t size)
+/* Zeros stand for the width of a live value, but not always in its place. */
+static void decode_old_text(struct message_line *line, const uint8_t *bytes, size_t size)
 {
-    uint8_t spaced[MESSAGE_LINE_LENGTH];
+    uint8_t kept[OLD_LINE_LENGTH] = {0};
+    size_t length = 0;
 
-    for (size_t i = 0; i < size; i++)
-        spaced[i] = bytes[i] ? bytes[i] : ' ';
-    decode_name(line->text, spaced, size);
+    for (size_t i = 0; i < size; i++) {
+        if (bytes[i])
+            kept[length++] = bytes[i];
+    }
+    decode_name(line->text, kept, length);
+}
+
+static void decode_old_line(struct message_line *line, const uint8_t *bytes)
+{
+    const uint8_t *body = bytes + OLD_LINE_TEXT_AT;
+    size_t skipped = 0;
+
+    line->kind = bytes[0] <= LINE_TRIGGER_DATE ? bytes[0] : LINE_TEXT;
+    if (line->kind > LINE_TEXT)
+        line->column = MIN(bytes[OLD_LINE_COLUMN_AT], OLD_LINE_LENGTH);
+    if (line->kind == LINE_BLOCK_VALUE) {
+        line->block = (uint8_t)(body[0] - BLOCK_ID_BASE);
+        line->value = body[2];
+        skipped = OLD_LINE_BLOCK_SIZE;
+    }
+    decode_old_text(line, body + skipped, OLD_LINE_LENGTH - skipped);
 }
 
 static bool decode_old_message(struct message *message, const uint8_t *bytes)
@@ -151,14 +188,9 @@ static bool decode_old_message(struct message *message, const uint8_t *bytes)
     bool used = false;
 
     for (size_t i = 0; i < MESSAGE_LINES; i++, bytes += OLD_LINE_SIZE) {
-        struct message_line *line = &message->lines[i];
-        size_t skipped = bytes[0] == LINE_BLOCK_VALUE ? OLD_LINE_BLOCK_SIZE : 0;
-
         if (bytes[0] == FREE)
             continue;
-        line->kind = bytes[0] <= LINE_TRIGGER_DATE ? bytes[0] : LINE_TEXT;
-        line->block = skipped ? (uint8_t)(bytes[OLD_LINE_TEXT_AT] - BLOCK_ID_BASE) : 0;
-        decode_line_text(line, bytes + OLD_LINE_TEXT_AT + skipped, OLD_LINE_LENGTH - skipped);
+        decode_old_line(&message->lines[i], bytes);
         used = true;
     }
     return used;
@@ -167,30 +199,40 @@ static bool decode_old_message(struct message *message, const uint8_t *bytes)
 static void decode_old_messages(struct circuit *circuit, const struct program *program)
 {
     for (uint8_t number = 0; number < OLD_MESSAGES; number++) {
-        struct message message = {.number = number};
+        struct message message = {.number = number, .slot = number};
 
         if (decode_old_message(&message, program->texts + number * MESSAGE_LINES * OLD_LINE_SIZE))
             circuit->messages[circuit->message_count++] = message;
     }
 }
 
+/* No example has a live value in it, so zeros are kept as the gap that they may be. */
+static void decode_line(struct message_line *line, const uint8_t *bytes)
+{
+    uint8_t spaced[MESSAGE_LINE_LENGTH];
+
+    for (size_t i = 0; i < sizeof spaced; i++)
+        spaced[i] = bytes[i] ? bytes[i] : ' ';
+    line->kind = LINE_TEXT;
+    decode_name(line->text, spaced, sizeof spaced);
+}
+
 static void decode_messages(struct circuit *circuit, const struct program *program)
 {
-    for (size_t slot = 0; slot < CIRCUIT_MAX_MESSAGES; slot++) {
+    for (size_t slot = 0; slot < PROGRAM_TEXTS; slot++) {
         const uint8_t *entry = program->text_index + 2 * slot;
 
-        if (entry[0] == FREE)
+        if (!program_uses_text(program, slot))
             continue;
 
         struct message *message = &circuit->messages[circuit->message_count++];
         message->number = entry[0];
         message->second_set = entry[1] == 2;
-        for (size_t i = 0; i < MESSAGE_LINES; i++) {
-            message->lines[i].kind = LINE_TEXT;
-            decode_line_text(&message->lines[i],
-                             program->texts + (slot * MESSAGE_LINES + i) * LINE_SIZE,
-                             MESSAGE_LINE_LENGTH);
-        }
+        message->slot = (uint8_t)slot;
+        message->unread = !has(program, PART_TEXTS) || !program_has_text(program, slot);
+        for (size_t i = 0; i < MESSAGE_LINES && !message->unread; i++)
+            decode_line(&message->lines[i],
+                        program->texts + slot * PROGRAM_TEXT_SIZE + i * LINE_SIZE);
     }
 }
 
@@ -200,7 +242,7 @@ static void decode_trimmings(struct circuit *circuit, const struct program *prog
         decode_block_names(circuit, program);
     if (has(program, PART_TEXTS) && program->model->generation < 6)
         decode_old_messages(circuit, program);
-    else if (has(program, PART_TEXTS) && has(program, PART_TEXT_INDEX))
+    if (has(program, PART_TEXT_INDEX) && program->model->generation == 6)
         decode_messages(circuit, program);
     if (has(program, PART_TITLE))
         decode_name(circuit->title, program->title, sizeof program->title);

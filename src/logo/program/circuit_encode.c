@@ -1,19 +1,26 @@
 /* From blocks and wires to the bytes that a controller stores. */
+#include "logo/program/checksum.h"
 #include "logo/program/circuit.h"
 #include "logo/program/layout.h"
 
 #include <string.h>
+
+/* Only the low byte is reported. We keep a time's unit where a time word has it. */
+static void encode_reference(const struct argument *argument, const struct parameter *parameter,
+                             uint8_t *place)
+{
+    place[0] = (uint8_t)(argument->block + BLOCK_ID_BASE);
+    if (parameter->storage == STORED_TIME && argument->base != timeword_base(get_le16(place)))
+        place[1] = (uint8_t)(argument->base << 6);
+}
 
 static void encode_argument(const struct argument *argument, const struct parameter *parameter,
                             uint8_t *place)
 {
     int32_t stored = 0;
 
-    if (argument->kind == ARGUMENT_REFERENCE && argument->block) {
-        memset(place, 0, parameter_size(parameter));
-        place[0] = (uint8_t)(argument->block + BLOCK_ID_BASE);
-        place[1] = (uint8_t)(argument->base << 6);
-    }
+    if (argument->kind == ARGUMENT_REFERENCE && argument->block)
+        encode_reference(argument, parameter, place);
     if (argument->kind != ARGUMENT_VALUE)
         return;
     if (parameter->storage == STORED_TIME && argument->base != BASE_ANY &&
@@ -99,11 +106,11 @@ static void encode_wiring(const struct circuit *circuit, struct program *program
         put_be16(bytes, ROW_MARK);
         for (size_t i = 0; i < ROW_INPUTS; i++) {
             size_t terminal = row_terminal(row) + i;
-            bool is_late_flag = terminal - TERMINAL_SPARE < FLAGS_IN_SPARE_ROW &&
+            bool is_late_flag = terminal - TERMINAL_LAST_ROW < LATE_FLAGS &&
                                 circuit->terminals[terminal].kind == SOURCE_OPEN;
 
             if (is_late_flag)
-                terminal = TERMINAL_AQ - FLAGS_IN_SPARE_ROW + i;
+                terminal = TERMINAL_LATE_FLAGS + i;
             put_le16(bytes + ROW_INPUTS_AT + 2 * i, source_encode(circuit->terminals[terminal]));
         }
     }
@@ -136,33 +143,50 @@ static bool put_padded(uint8_t *bytes, size_t size, const char *text)
     return strlen(text) <= size;
 }
 
+static void encode_shown_value(const struct circuit *circuit, const struct message_line *line,
+                               uint8_t *body)
+{
+    bool is_block = line->block && line->block <= PROGRAM_MAX_BLOCKS;
+    const struct function *function = is_block ? circuit->blocks[line->block - 1].function : NULL;
+
+    body[0] = (uint8_t)(line->block + BLOCK_ID_BASE);
+    body[1] = function ? function->code : 0;
+    body[2] = line->value;
+}
+
+/* The bytes are zeros so far, and those that a live part takes stay so. */
+static bool encode_old_line(const struct circuit *circuit, const struct message_line *line,
+                            uint8_t *bytes)
+{
+    size_t skipped = line->kind == LINE_BLOCK_VALUE ? OLD_LINE_BLOCK_SIZE : 0;
+    size_t size = OLD_LINE_LENGTH - skipped;
+
+    bytes[0] = line->kind == LINE_EMPTY ? LINE_TEXT : (uint8_t)line->kind;
+    bytes[OLD_LINE_COLUMN_AT] = line->column;
+    if (skipped)
+        encode_shown_value(circuit, line, bytes + OLD_LINE_TEXT_AT);
+    if (line->kind > LINE_TEXT)
+        size = MIN(size, MAX(strlen(line->text), line->column));
+    return put_padded(bytes + OLD_LINE_TEXT_AT + skipped, size, line->text);
+}
+
 static bool encode_old_message(const struct circuit *circuit, const struct message *message,
                                struct program *program)
 {
-    if (message->number >= OLD_MESSAGES || message->second_set)
-        return false;
-    for (size_t i = 0; i < MESSAGE_LINES; i++) {
-        const struct message_line *line = &message->lines[i];
-        uint8_t *bytes = program->texts + (message->number * MESSAGE_LINES + i) * OLD_LINE_SIZE;
-        size_t skipped = line->kind == LINE_BLOCK_VALUE ? OLD_LINE_BLOCK_SIZE : 0;
-        const struct function *shown = line->block && line->block <= PROGRAM_MAX_BLOCKS
-                                           ? circuit->blocks[line->block - 1].function
-                                           : NULL;
+    bool fits = message->number < OLD_MESSAGES && !message->second_set;
 
-        bytes[0] = line->kind == LINE_EMPTY ? LINE_TEXT : (uint8_t)line->kind;
-        bytes[OLD_LINE_TEXT_AT] = (uint8_t)(line->block + BLOCK_ID_BASE);
-        bytes[OLD_LINE_TEXT_AT + 1] = shown ? shown->code : 0;
-        if (!put_padded(bytes + OLD_LINE_TEXT_AT + skipped, OLD_LINE_LENGTH - skipped, line->text))
-            return false;
-    }
-    return true;
+    for (size_t i = 0; i < MESSAGE_LINES && fits; i++)
+        fits =
+            encode_old_line(circuit, &message->lines[i],
+                            program->texts + (message->number * MESSAGE_LINES + i) * OLD_LINE_SIZE);
+    return fits;
 }
 
 static void encode_message(const struct message *message, size_t slot, struct program *program)
 {
     program->text_index[2 * slot] = message->number;
     program->text_index[2 * slot + 1] = message->second_set ? 2 : 1;
-    for (size_t i = 0; i < MESSAGE_LINES; i++) {
+    for (size_t i = 0; i < MESSAGE_LINES && !message->unread; i++) {
         uint8_t *bytes = program->texts + (slot * MESSAGE_LINES + i) * LINE_SIZE;
 
         memset(bytes, 0, LINE_SIZE);
@@ -192,16 +216,9 @@ static bool encode_messages(const struct circuit *circuit, struct program *progr
 
 static void encode_checksum(const struct circuit *circuit, struct program *program)
 {
-    unsigned sum = 0;
+    bool is_given = circuit->parts & PART_BIT(PART_CHECKSUM);
 
-    for (size_t i = 0; i < PROGRAM_WIRING_SIZE; i++)
-        sum += program->wiring[i];
-    for (size_t i = 0; i < (size_t)program->blocks_end - PROGRAM_WIRING_SIZE; i++)
-        sum += program->blocks[i];
-    if (circuit->parts & PART_BIT(PART_CHECKSUM))
-        put_be16(program->checksum, circuit->checksum);
-    else
-        put_le16(program->checksum, (uint16_t)sum);
+    put_be16(program->checksum, is_given ? circuit->checksum : checksum_compute(program));
 }
 
 bool circuit_encode(const struct circuit *circuit, struct program *program, struct error *error)

@@ -81,7 +81,12 @@ size_t parameter_size(const struct parameter *parameter)
 {
     if (parameter->storage == STORED_LONG)
         return 4;
-    return parameter->storage == STORED_BYTE || parameter->storage == STORED_SIGN ? 1 : 2;
+    return parameter->storage < STORED_WORD ? 1 : 2;
+}
+
+bool parameter_is_point(const struct parameter *parameter)
+{
+    return parameter->at && !parameter->no_point;
 }
 
 size_t function_needed_size(const struct function *function, const struct model *model,
@@ -126,6 +131,9 @@ bool parameter_load(const struct parameter *parameter, const uint8_t *bytes, int
     case STORED_SIGN:
         *value = *bytes == '-';
         return true;
+    case STORED_NOT:
+        *value = !*bytes;
+        return *bytes <= 1;
     case STORED_TIME:
         return timeword_decode(get_le16(bytes), value);
     case STORED_TIME_OF_DAY:
@@ -151,6 +159,9 @@ void parameter_store(const struct parameter *parameter, uint8_t *bytes, int32_t 
         return;
     case STORED_SIGN:
         *bytes = value ? '-' : '+';
+        return;
+    case STORED_NOT:
+        *bytes = !value;
         return;
     case STORED_TIME:
         timeword_encode(value, parameter->base ? parameter->base : timeword_base(get_le16(bytes)),

@@ -75,7 +75,8 @@ enum function_trait {
 enum storage {
     STORED_BYTE, /* the bits in mask, plus bias */
     STORED_SIGN, /* a byte that holds '+' or '-' */
-    STORED_WORD,
+    STORED_NOT,  /* a byte that holds 1 for no, and 0 for yes */
+    STORED_WORD, /* this and those after it take more than a byte */
     STORED_TIME,
     STORED_TIME_OF_DAY,
     STORED_LONG,
@@ -101,6 +102,8 @@ struct parameter {
     enum time_base base; /* the only one that it takes, or BASE_ANY */
     bool single_bit;     /* it is a power of two */
     enum on_older older;
+    bool no_point; /* it has a place, but too little is known to serve or write it */
+    bool no_unit;  /* what its stored number counts is unknown, so it is not decoded */
 };
 
 /* A watched block's record in the cyclic frame. */
@@ -143,6 +146,9 @@ bool function_has_stray_reference(const struct function *function, uint8_t flags
 /* Bytes from the block's start. 0 if the model lacks the parameter or its place is unknown. */
 size_t parameter_place(const struct parameter *parameter, const struct model *model);
 size_t parameter_size(const struct parameter *parameter);
+
+/* Whether clients can read and write it, on a 0BA6. */
+bool parameter_is_point(const struct parameter *parameter);
 
 /* The bytes that the function's inputs, and perhaps its parameters, reach to. */
 size_t function_needed_size(const struct function *function, const struct model *model,

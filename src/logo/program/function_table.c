@@ -36,6 +36,13 @@
 #define OFFSET(place) WORD(OFFSET, place, -10000, 10000)
 #define DECIMALS(place) BYTE(DECIMALS, place, 0, 3)
 
+/* The place of a PI controller's limits is inferred from one example. */
+#define LIMIT(id, place) WORD(id, place, -10000, 20000), .no_point = true
+
+/* A write to an hours counter would send back its OT, which may have gone on since it was read. */
+#define OF_HOURS .older = OLDER_UNKNOWN, .no_point = true
+#define HOURS(id, place, most) LONG(id, place, 0, (most)*60 + 59), OF_HOURS, .no_unit = true
+
 #define PARAMETERS(...)                                                                            \
     .parameters = (const struct parameter[]){__VA_ARGS__},                                         \
     .parameter_count = LENGTH(((const struct parameter[]){__VA_ARGS__}))
@@ -108,8 +115,8 @@ const struct function functions[FUNCTION_COUNT] = {
                    {COUNT(START, 16), .older = OLDER_LACKS}),
         .live = {.size = 10, .fields = 1 << LIVE_CNT}},
     [FUNCTION_HOURS_COUNTER] = {0x29, "hours-counter", {"R", "En", "Ral"}, {24, 28}, ALWAYS_REM,
-        PARAMETERS({LONG(MI, NOWHERE, 0, 9999 * 60 + 59), .reference = FIRST},
-                   {LONG(OT, NOWHERE, 0, 99999 * 60 + 59)}, {FLAG(RESET_BY_EN, NOWHERE, 1)}),
+        PARAMETERS({HOURS(MI, 12, 9999), .reference = FIRST}, {HOURS(OT, 8, 99999)},
+                   {FIELD(RESET_BY_EN, 18, NOT, 0, 1), OF_HOURS}),
         .live = {.size = 11}},
     [FUNCTION_THRESHOLD_TRIGGER] = {0x2C, "threshold-trigger", {"Fre"}, {16, 16}, 0,
         PARAMETERS({WORD(ON, 4, 0, 9999)}, {WORD(OFF, 6, 0, 9999)},
@@ -132,7 +139,7 @@ const struct function functions[FUNCTION_COUNT] = {
                    {DECIMALS(14), .older = OLDER_UNKNOWN})},
     [FUNCTION_PWM] = {0x3B, "pwm", {"En", "Ax"}, {24, 24}, 0,
         PARAMETERS({TIME(T, 6, FIRST)}, {GAIN(8)}, {OFFSET(10)},
-                   {LEVEL(MIN, 12)}, {LEVEL(MAX, 14), .initial = 1000})},
+                   {LEVEL(MIN, 12)}, {LEVEL(MAX, 14), .initial = 1000}, {DECIMALS(18)})},
 
     /* Analog values out */
     [FUNCTION_ANALOG_AMPLIFIER] = {0x42, "analog-amplifier", {"Ax"}, {12, 12}, ANALOG,
@@ -152,13 +159,13 @@ const struct function functions[FUNCTION_COUNT] = {
                    {WORD(MQ, 10, 0, 1000), .reference = SECOND},
                    {WORD(KC, 12, 0, 9999), .initial = 100},
                    {FIELD(TI, 14, TIME, 1000, 5999000), .initial = 5999000, .base = BASE_SECONDS},
-                   {WORD(MIN, NOWHERE, -10000, 20000), .initial = -10000},
-                   {WORD(MAX, NOWHERE, -10000, 20000), .initial = 20000},
-                   {GAIN(20)}, {OFFSET(22)}, {FIELD(DIRECTION, 24, SIGN, 0, 1)})},
+                   {LIMIT(MIN, 16), .initial = -10000}, {LIMIT(MAX, 18), .initial = 20000},
+                   {GAIN(20)}, {OFFSET(22)}, {FIELD(DIRECTION, 24, SIGN, 0, 1)}, {DECIMALS(25)})},
     [FUNCTION_MATH] = {0x44, "math", {"En"}, {20, 20}, ANALOG,
         PARAMETERS({VALUE(V1, 4, FIRST)}, {VALUE(V2, 6, SECOND)}, {VALUE(V3, 8, THIRD)},
                    {VALUE(V4, 10, FOURTH)},
                    {BYTE(OP1, 12, 0, 3)}, {BYTE(OP2, 13, 0, 3)}, {BYTE(OP3, 14, 0, 3)},
+                   {DECIMALS(16)},
                    {BYTE(PRIO1, NOWHERE, 0, 3)}, {BYTE(PRIO2, NOWHERE, 0, 3)},
                    {BYTE(PRIO3, NOWHERE, 0, 3)}, {FLAG(HOLD, NOWHERE, 1)})},
     [FUNCTION_ANALOG_FILTER] = {0, "analog-filter", {"Ax"}, {0, 0}, ANALOG,

@@ -8,14 +8,17 @@
 #define ROW_SIZE 20
 #define ROW_INPUTS 8
 #define ROW_INPUTS_AT 2
-#define FLAGS_IN_SPARE_ROW 3 /* M25 to M27 */
+#define LATE_FLAGS 3 /* M25 to M27, with which a 0BA6's last row begins */
+#define TERMINAL_LATE_FLAGS (TERMINAL_AQ - LATE_FLAGS)
+#define TERMINAL_LAST_ROW (TERMINAL_SPARE + ROW_INPUTS)
 
 /* A line of a 0BA4/5 is its kind, a column, the text and two zeros. */
 #define OLD_MESSAGES 10
 #define OLD_LINE_SIZE 16
+#define OLD_LINE_COLUMN_AT 1
 #define OLD_LINE_TEXT_AT 2
 #define OLD_LINE_LENGTH 12
-#define OLD_LINE_BLOCK_SIZE 4 /* the block, its code and the value's number, before the text */
+#define OLD_LINE_BLOCK_SIZE 4 /* the block, its code, the value's number and 0, before the text */
 
 /* A line of a 0BA6 is the text and eight bytes of unknown meaning. */
 #define LINE_SIZE 32

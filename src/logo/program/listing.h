@@ -18,3 +18,11 @@ void listing_write_dot(const struct listing *listing, FILE *out);
 
 /* A new reference. Its members are described in docs/functions.md. */
 json_t *listing_json(const struct listing *listing);
+
+/*
+ * What changed from a to b, as a new reference that docs/functions.md describes. Each circuit must
+ * have been decoded from its program, whose bytes are compared where a listing shows none.
+ */
+json_t *listing_diff(const struct listing *a, const struct listing *b,
+                     const struct program *program_a, const struct program *program_b);
+void listing_write_diff(const json_t *diff, FILE *out);

@@ -30,10 +30,15 @@ static void write_messages(const struct listing *listing, int32_t number, FILE *
 
     for (size_t i = 0; i < circuit->message_count * MESSAGE_LINES; i++) {
         const struct message *message = &circuit->messages[i / MESSAGE_LINES];
+        struct words line = words_of_whole_line(listing, message, i % MESSAGE_LINES);
 
-        if (message->number == number && *message->lines[i % MESSAGE_LINES].text) {
+        if (message->number != number)
+            continue;
+        if (message->unread && i % MESSAGE_LINES == 0)
+            fputs("\\n(text not read)", out);
+        if (*line.text) {
             fputs("\\n", out);
-            write_escaped(words_of_line(listing, message, i % MESSAGE_LINES).text, out);
+            write_escaped(line.text, out);
         }
     }
 }

@@ -1,4 +1,5 @@
 /* A listing as JSON. */
+#include "base/text.h"
 #include "logo/program/listing_words.h"
 
 static json_t *text_or_null(const char *text)
@@ -71,14 +72,22 @@ static json_t *terminals_json(const struct circuit *circuit)
     return terminals;
 }
 
+static json_t *line_json(const struct listing *listing, const struct message *message, size_t line)
+{
+    struct words shows = words_of_live_part(&message->lines[line]);
+    size_t column = text_width(words_before_live_part(listing, message, line).text);
+
+    return json_pack("{s:s, s:o, s:o}", "text", words_of_line(listing, message, line).text, "shows",
+                     text_or_null(shows.text), "column",
+                     *shows.text ? json_integer((json_int_t)column) : json_null());
+}
+
 static json_t *message_json(const struct listing *listing, const struct message *message)
 {
-    json_t *lines = json_array();
+    json_t *lines = message->unread ? json_null() : json_array();
 
-    for (size_t i = 0; i < MESSAGE_LINES; i++)
-        json_array_append_new(
-            lines, json_pack("{s:s, s:o}", "text", words_of_line(listing, message, i).text, "shows",
-                             text_or_null(words_of_live_part(&message->lines[i]).text)));
+    for (size_t i = 0; i < MESSAGE_LINES && !message->unread; i++)
+        json_array_append_new(lines, line_json(listing, message, i));
     return json_pack("{s:i, s:i, s:o}", "number", message->number, "character_set",
                      message->second_set ? 2 : 1, "lines", lines);
 }
@@ -92,11 +101,6 @@ static json_t *messages_json(const struct listing *listing)
     return messages;
 }
 
-static bool was_not_read(const struct circuit *circuit, enum program_part part)
-{
-    return circuit->parts && !(circuit->parts & PART_BIT(part));
-}
-
 json_t *listing_json(const struct listing *listing)
 {
     const struct circuit *circuit = listing->circuit;
@@ -106,7 +110,7 @@ json_t *listing_json(const struct listing *listing)
                      text_or_null(words_of_name(listing, circuit->title).text), "checksum",
                      has_checksum ? json_integer(circuit->checksum) : json_null(), "blocks",
                      blocks_json(listing), "terminals",
-                     was_not_read(circuit, PART_WIRING) ? json_null() : terminals_json(circuit),
+                     circuit_lacks(circuit, PART_WIRING) ? json_null() : terminals_json(circuit),
                      "messages",
-                     was_not_read(circuit, PART_TEXTS) ? json_null() : messages_json(listing));
+                     circuit_lacks(circuit, PART_TEXTS) ? json_null() : messages_json(listing));
 }

@@ -35,41 +35,19 @@ static void end_line(struct page *page)
     page->column = 0;
 }
 
-/* Adds "name=value", or the value alone, to the last column, which wraps. */
-static void put_detail(struct page *page, const char *name, const char *value)
+/* Adds to the last column, which wraps. */
+static void put_detail(struct page *page, const char *detail)
 {
-    char detail[2 * sizeof(struct words)];
-
-    snprintf(detail, sizeof detail, "%s%s%s", name, *name ? "=" : "", value);
     if (page->column > details_column(page) && page->column + 2 + text_width(detail) > PAGE_WIDTH)
         end_line(page);
     put_at(page, MAX(page->column + 2, details_column(page)), detail);
 }
 
-static void write_details(struct page *page, const struct block *block)
-{
-    const struct function *function = block->function;
-    bool is_basic = function_id(function) <= FUNCTION_NAND_EDGE;
-
-    for (size_t i = 0; i < function_input_count(function); i++) {
-        if (block->inputs[i].kind != SOURCE_OPEN)
-            put_detail(page, is_basic ? "" : function->inputs[i],
-                       words_of_source(block->inputs[i]).text);
-    }
-    for (size_t i = 0; i < function->parameter_count; i++) {
-        if (block_shows_argument(page->listing->circuit, block, i))
-            put_detail(page, parameter_name_text(function->parameters[i].name),
-                       words_of_argument(block, i).text);
-    }
-    if (block->retentive)
-        put_detail(page, "", "retentive");
-    if (block->protected)
-        put_detail(page, "", "protected");
-}
-
 static void write_block(struct page *page, const struct block *block, size_t number)
 {
     char label[POINT_NAME_SIZE];
+    struct words details[BLOCK_MAX_DETAILS];
+    size_t count = words_of_details(page->listing->circuit, block, details);
     size_t function_column = details_column(page) - page->function_width;
 
     snprintf(label, sizeof label, "B%zu", number);
@@ -77,10 +55,8 @@ static void write_block(struct page *page, const struct block *block, size_t num
     put_at(page, function_column - page->name_width,
            words_of_name(page->listing, block->name).text);
     put_at(page, function_column, words_of_function(block).text);
-    if (block->function)
-        write_details(page, block);
-    if (block_shows_bytes(block))
-        put_detail(page, "stored", words_of_bytes(block).text);
+    for (size_t i = 0; i < count; i++)
+        put_detail(page, details[i].text);
     end_line(page);
 }
 
@@ -119,21 +95,13 @@ static void write_terminals(const struct circuit *circuit, FILE *out)
 
 static void write_message(const struct listing *listing, const struct message *message, FILE *out)
 {
-    size_t count = MESSAGE_LINES;
+    fprintf(out, "\nMessage text %d%s%s\n", message->number,
+            message->second_set ? ", in the second character set" : "",
+            message->unread ? ": not read" : "");
+    for (size_t i = 0; i < message_line_count(message); i++) {
+        struct words text = words_of_whole_line(listing, message, i);
 
-    while (count > 0 && !*message->lines[count - 1].text &&
-           message->lines[count - 1].kind <= LINE_TEXT)
-        count--;
-    fprintf(out, "\nMessage text %d%s\n", message->number,
-            message->second_set ? ", in the second character set" : "");
-    for (size_t i = 0; i < count; i++) {
-        struct words text = words_of_line(listing, message, i);
-        struct words live = words_of_live_part(&message->lines[i]);
-
-        fprintf(out, "  |%s%s", *text.text ? " " : "", text.text);
-        if (*live.text)
-            fprintf(out, " [%s]", live.text);
-        fputc('\n', out);
+        fprintf(out, "  |%s%s\n", *text.text ? " " : "", text.text);
     }
 }
 
@@ -150,19 +118,53 @@ static void write_heading(const struct listing *listing, FILE *out)
     fputc('\n', out);
 }
 
-static void write_notes(const struct circuit *circuit, FILE *out)
+static bool names_a_feeding_block(const struct block *block)
 {
-    static const enum program_part listed[] = {PART_NAMES, PART_WIRING, PART_TEXTS};
-    bool any_stored = false;
+    for (size_t i = 0; i < FUNCTION_MAX_PARAMETERS; i++) {
+        if (block->arguments[i].block)
+            return true;
+    }
+    return false;
+}
 
-    for (size_t i = 0; i < PROGRAM_MAX_BLOCKS; i++)
+static void write_block_notes(const struct circuit *circuit, FILE *out)
+{
+    bool any_stored = false;
+    bool any_fed = false;
+
+    for (size_t i = 0; i < PROGRAM_MAX_BLOCKS; i++) {
         any_stored |= circuit->blocks[i].used && block_shows_bytes(&circuit->blocks[i]);
+        any_fed |= circuit->blocks[i].used && names_a_feeding_block(&circuit->blocks[i]);
+    }
     if (any_stored)
         fputs("\nA block with stored= is understood only in part. \"?\" is a value that cannot be\n"
-              "decoded. Which parameter is fed by \"(a block)\" is reported, not confirmed.\n",
+              "decoded, and \"(a block)\" the value of a block that cannot be told.\n",
               out);
-    for (size_t i = 0; circuit->parts && i < LENGTH(listed); i++) {
-        if (!(circuit->parts & PART_BIT(listed[i])))
+    if (any_fed)
+        fputs("\nWhich block feeds which parameter is decoded by a rule that is reported, not\n"
+              "confirmed.\n",
+              out);
+}
+
+static void write_charset_note(const struct listing *listing, FILE *out)
+{
+    const struct circuit *circuit = listing->circuit;
+    bool any_second = false;
+
+    for (size_t i = 0; i < circuit->message_count; i++)
+        any_second |= circuit->messages[i].second_set && !circuit->messages[i].unread;
+    if (any_second && !listing->second_charset)
+        fprintf(out, "\nNo second character set was named, so its texts are shown as %s.\n",
+                charset_name(listing->charset));
+}
+
+/* Of the parts that a listing shows. */
+static void write_missing_parts(const struct circuit *circuit, FILE *out)
+{
+    static const enum program_part listed[] = {PART_NAMES, PART_WIRING, PART_TEXTS, PART_TITLE};
+
+    for (size_t i = 0; i < LENGTH(listed); i++) {
+        if (circuit_lacks(circuit, listed[i]))
             fprintf(out, "\nNot read: %s\n", part_names[listed[i]]);
     }
 }
@@ -176,5 +178,7 @@ void listing_write_text(const struct listing *listing, FILE *out)
     write_terminals(circuit, out);
     for (size_t i = 0; i < circuit->message_count; i++)
         write_message(listing, &circuit->messages[i], out);
-    write_notes(circuit, out);
+    write_block_notes(circuit, out);
+    write_charset_note(listing, out);
+    write_missing_parts(circuit, out);
 }

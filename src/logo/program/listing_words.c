@@ -1,6 +1,7 @@
 #include "logo/program/listing_words.h"
 
 #include <stdarg.h>
+#include <string.h>
 
 static struct words format(const char *pattern, ...) PRINTF_LIKE(1, 2);
 
@@ -76,13 +77,84 @@ struct words words_of_bytes(const struct block *block)
     return words;
 }
 
+static size_t words_of_fields(const struct circuit *circuit, const struct block *block,
+                              struct words *details)
+{
+    const struct function *function = block->function;
+    bool is_basic = function_id(function) <= FUNCTION_NAND_EDGE;
+    size_t count = 0;
+
+    for (size_t i = 0; i < function_input_count(function); i++) {
+        struct words source = words_of_source(block->inputs[i]);
+
+        if (block->inputs[i].kind != SOURCE_OPEN)
+            details[count++] =
+                is_basic ? source : format("%s=%s", function->inputs[i], source.text);
+    }
+    for (size_t i = 0; i < function->parameter_count; i++) {
+        if (block_shows_argument(circuit, block, i))
+            details[count++] = format("%s=%s", parameter_name_text(function->parameters[i].name),
+                                      words_of_argument(block, i).text);
+    }
+    return count;
+}
+
+size_t words_of_details(const struct circuit *circuit, const struct block *block,
+                        struct words details[BLOCK_MAX_DETAILS])
+{
+    size_t count = block->function ? words_of_fields(circuit, block, details) : 0;
+
+    if (block->retentive)
+        details[count++] = format("retentive");
+    if (block->protected)
+        details[count++] = format("protected");
+    if (block_shows_bytes(block))
+        details[count++] = format("stored=%s", words_of_bytes(block).text);
+    return count;
+}
+
+size_t message_line_count(const struct message *message)
+{
+    size_t count = MESSAGE_LINES;
+
+    while (count > 0 && !*message->lines[count - 1].text &&
+           message->lines[count - 1].kind <= LINE_TEXT)
+        count--;
+    return count;
+}
+
+static const struct charset *charset_of(const struct listing *listing,
+                                        const struct message *message)
+{
+    return message->second_set && listing->second_charset ? listing->second_charset
+                                                          : listing->charset;
+}
+
 struct words words_of_line(const struct listing *listing, const struct message *message,
                            size_t line)
 {
-    bool is_second = message->second_set && listing->second_charset;
+    return decode(charset_of(listing, message), message->lines[line].text);
+}
 
-    return decode(is_second ? listing->second_charset : listing->charset,
-                  message->lines[line].text);
+struct words words_before_live_part(const struct listing *listing, const struct message *message,
+                                    size_t line)
+{
+    int column = message->lines[line].column;
+
+    return decode(charset_of(listing, message),
+                  format("%-*.*s", column, column, message->lines[line].text).text);
+}
+
+struct words words_of_whole_line(const struct listing *listing, const struct message *message,
+                                 size_t line)
+{
+    const struct message_line *shown = &message->lines[line];
+    const char *rest = shown->text + strnlen(shown->text, shown->column);
+
+    if (shown->kind <= LINE_TEXT)
+        return words_of_line(listing, message, line);
+    return format("%s[%s]%s", words_before_live_part(listing, message, line).text,
+                  words_of_live_part(shown).text, decode(charset_of(listing, message), rest).text);
 }
 
 struct words words_of_live_part(const struct message_line *line)

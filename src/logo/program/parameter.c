@@ -29,7 +29,7 @@ static enum outcome find(const struct program *program, struct point point, stru
     found->parameter = found->function ? function_parameter(found->function, point.field) : NULL;
 
     size_t at = found->parameter ? parameter_place(found->parameter, program->model) : 0;
-    if (at == 0)
+    if (at == 0 || !parameter_is_point(found->parameter))
         return OUTCOME_NO_PARAMETER;
     found->at = start + at;
 
@@ -103,7 +103,7 @@ bool parameter_may_allow(struct point point, int64_t value)
     for (size_t i = 0; i < FUNCTION_COUNT; i++) {
         const struct parameter *parameter = function_parameter(&functions[i], point.field);
 
-        if (parameter && parameter->at && parameter_allows(parameter, value))
+        if (parameter && parameter_is_point(parameter) && parameter_allows(parameter, value))
             return true;
     }
     return false;

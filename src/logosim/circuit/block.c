@@ -189,43 +189,71 @@ static void read_line(struct node node, void *target)
 {
     struct draft *draft = target;
     struct circuit *circuit = &draft->design->circuit;
-    struct message_line *line =
-        &circuit->messages[circuit->message_count - 1].lines[draft->listed++];
+    struct message *message = &circuit->messages[circuit->message_count - 1];
+    struct message_line *line = &message->lines[draft->listed++];
 
     line->kind = LINE_TEXT;
-    circuit_text_label(node, draft->design->charset, line->text,
+    circuit_text_label(node, design_charset(draft->design, message->second_set), line->text,
                        circuit->model->generation == 6 ? MESSAGE_LINE_LENGTH : OLD_LINE_LENGTH);
 }
 
-static bool has_message(const struct circuit *circuit, int32_t number)
+static bool has_message(const struct circuit *circuit, int32_t number, bool second_set)
 {
     for (size_t i = 0; i < circuit->message_count; i++) {
-        if (circuit->messages[i].number == number)
+        if (circuit->messages[i].number == number && circuit->messages[i].second_set == second_set)
             return true;
     }
     return false;
 }
 
-static void read_lines(struct node node, void *target)
+/* A block that has not named its text takes the first that is free in both character sets. */
+static int32_t choose_text_number(struct draft *draft)
 {
-    struct draft *draft = target;
-    struct circuit *circuit = &draft->design->circuit;
+    const struct circuit *circuit = &draft->design->circuit;
     const struct function *function = draft->block->function;
     size_t slot = (size_t)(function_parameter(function, PARAMETER_TEXT) - function->parameters);
     int32_t *number = &draft->block->arguments[slot].value;
+
+    while (!draft->has_text_number &&
+           (has_message(circuit, *number, false) || has_message(circuit, *number, true)))
+        ++*number;
+    draft->has_text_number = true;
+    return *number;
+}
+
+static void read_message(struct node node, struct draft *draft, bool second_set)
+{
+    struct circuit *circuit = &draft->design->circuit;
+    int32_t number = choose_text_number(draft);
     int32_t count = circuit->model->generation == 6 ? CIRCUIT_MAX_MESSAGES : OLD_MESSAGES;
 
-    while (!draft->has_text_number && has_message(circuit, *number))
-        ++*number;
-    if (*number >= count) {
+    if (number >= count) {
         node_note(node, "a %s has only the texts 0 to %d", circuit->model->name, count - 1);
-    } else if (has_message(circuit, *number)) {
-        node_note(node, "another block has given the lines of text %d", *number);
+    } else if (has_message(circuit, number, second_set)) {
+        node_note(node, "another block has given the lines of text %d", number);
+    } else if (circuit->message_count == CIRCUIT_MAX_MESSAGES) {
+        node_note(node, "both character sets together hold only %d texts", CIRCUIT_MAX_MESSAGES);
     } else {
-        circuit->messages[circuit->message_count++].number = (uint8_t)*number;
+        circuit->messages[circuit->message_count++] =
+            (struct message){.number = (uint8_t)number, .second_set = second_set};
         draft->listed = 0;
         node_read_list(node, 1, MESSAGE_LINES, read_line, draft);
     }
+}
+
+static void read_lines(struct node node, void *target)
+{
+    read_message(node, target, false);
+}
+
+static void read_second_lines(struct node node, void *target)
+{
+    const struct model *model = ((struct draft *)target)->design->circuit.model;
+
+    if (model->generation < 6)
+        node_note(node, "a %s has no second character set", model->name);
+    else
+        read_message(node, target, true);
 }
 
 static const struct function *find_function(struct node group)
@@ -266,8 +294,10 @@ void circuit_text_block(struct node node, struct design *design, struct block *b
     for (size_t i = 0; i < function->parameter_count; i++)
         *next++ = (struct group_key){key_for(parameter_name_text(function->parameters[i].name)),
                                      read_parameter, false};
-    if (function_id(function) == FUNCTION_MESSAGE_TEXT)
-        *next = (struct group_key){"lines", read_lines, false};
+    if (function_id(function) == FUNCTION_MESSAGE_TEXT) {
+        *next++ = (struct group_key){"lines", read_lines, false};
+        *next = (struct group_key){"second_lines", read_second_lines, false};
+    }
     block_init(block, function);
     node_read_group(node, keys, &(struct draft){.design = design, .block = block});
 }

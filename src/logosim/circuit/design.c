@@ -1,16 +1,54 @@
 #include "logosim/circuit/design.h"
 
+#include "base/log.h"
 #include "logo/program/backup.h"
 #include "logosim/circuit/text.h"
 #include "logosim/engine/engine.h"
 
 #include <stdlib.h>
 
+const struct charset *design_charset(const struct design *design, bool second_set)
+{
+    return second_set && design->second_charset ? design->second_charset : design->charset;
+}
+
+/* Where a controller's unit is unknown, the simulator stores the number in its own. */
+static void assume_units(struct block *block, const struct model *model)
+{
+    for (size_t i = 0; block->function && i < block->function->parameter_count; i++) {
+        const struct parameter *parameter = &block->function->parameters[i];
+        struct argument *argument = &block->arguments[i];
+        size_t at = parameter_place(parameter, model);
+
+        if (at && parameter->no_unit && argument->kind == ARGUMENT_UNKNOWN &&
+            parameter_load(parameter, block->raw + at, &argument->value))
+            argument->kind = ARGUMENT_VALUE;
+    }
+}
+
 bool design_decode(struct circuit *circuit, const struct program *program, struct error *error)
 {
     struct culprit culprit;
 
-    return circuit_decode(circuit, program, error) && engine_check(circuit, &culprit, error);
+    if (!circuit_decode(circuit, program, error))
+        return false;
+    for (size_t i = 0; i < PROGRAM_MAX_BLOCKS; i++)
+        assume_units(&circuit->blocks[i], circuit->model);
+    return engine_check(circuit, &culprit, error);
+}
+
+/* A backup may be a real controller's, which need not count as the simulator does. */
+static void warn_of_units(const struct block *block, size_t number)
+{
+    for (size_t i = 0; block->used && i < block->function->parameter_count; i++) {
+        const struct parameter *parameter = &block->function->parameters[i];
+        bool is_fed_time = block->arguments[i].block && parameter->storage == STORED_TIME;
+
+        if (parameter->no_unit || is_fed_time)
+            log_warning("the unit of B%zu.%s in a backup is not known, so a real controller may "
+                        "time it differently",
+                        number, parameter_name_text(parameter->name));
+    }
 }
 
 static bool read_backup(struct design *design, const uint8_t *bytes, size_t size,
@@ -24,7 +62,11 @@ static bool read_backup(struct design *design, const uint8_t *bytes, size_t size
     design->has_stored_form = true;
     if (!(backup.program.parts & PART_BIT(PART_WIRING)))
         return error_set(error, "the backup lacks the wiring of the outputs");
-    return design_decode(&design->circuit, &design->program, error);
+    if (!design_decode(&design->circuit, &design->program, error))
+        return false;
+    for (size_t i = 0; i < PROGRAM_MAX_BLOCKS; i++)
+        warn_of_units(&design->circuit.blocks[i], i + 1);
+    return true;
 }
 
 /* Whether its bytes in a real controller are known. Else all that we could show is invention. */
@@ -39,9 +81,6 @@ static bool block_has_stored_form(const struct block *block, const struct model 
         const struct parameter *parameter = &function->parameters[i];
         const char *name = parameter_name_text(parameter->name);
 
-        if (block->arguments[i].kind == ARGUMENT_REFERENCE)
-            return error_set(error, "how a controller stores that B%zu.%s is fed by B%u is unknown",
-                             number, name, block->arguments[i].block);
         if (!parameter_place(parameter, model) && parameter->older != OLDER_LACKS)
             return error_set(error, "where a %s stores B%zu.%s (%s) is unknown", model->name,
                              number, name, function->name);

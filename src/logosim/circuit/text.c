@@ -42,14 +42,23 @@ void circuit_text_label(struct node node, const struct charset *charset, char *t
         node_note(node, "%s", error.text);
 }
 
-static void read_charset(struct node node, void *target)
+static void take_charset(struct node node, const struct charset **charset)
 {
-    struct design *design = ((struct reading *)target)->design;
     const char *name = node_string(node);
     struct error error;
 
-    if (name && !charset_by_name(name, &design->charset, &error))
+    if (name && !charset_by_name(name, charset, &error))
         node_note(node, "%s", error.text);
+}
+
+static void read_charset(struct node node, void *target)
+{
+    take_charset(node, &((struct reading *)target)->design->charset);
+}
+
+static void read_second_charset(struct node node, void *target)
+{
+    take_charset(node, &((struct reading *)target)->design->second_charset);
 }
 
 static void read_title(struct node node, void *target)
@@ -144,6 +153,7 @@ static void read_outputs_in_stop(struct node node, void *target)
 
 static const struct group_key file_keys[] = {
     {.name = "charset", .read = read_charset},
+    {.name = "second_charset", .read = read_second_charset},
     {.name = "title", .read = read_title},
     {.name = "checksum", .read = read_checksum},
     {.name = "blocks", .read = read_blocks},

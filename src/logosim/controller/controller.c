@@ -22,6 +22,7 @@ void controller_init(struct controller *controller, const struct design *design,
         .start_at = NEVER,
         .engine = engine_create(&design->circuit, (uint64_t)now, &error),
         .charset = design->charset,
+        .second_charset = design_charset(design, true),
     };
     controller_fill_memory(controller, design);
     controller_set_clock(controller, calendar);
@@ -41,7 +42,8 @@ void controller_scan(struct controller *controller)
 
     struct engine_inputs inputs = {.image = controller->inputs,
                                    .now = controller->plant_time,
-                                   .clock = controller->plant_time + controller->clock_offset};
+                                   .clock = controller->plant_time + controller->clock_offset,
+                                   .summer = controller->summer};
     controller->image =
         controller->powered ? *engine_run(controller->engine, &inputs) : (struct image){0};
     controller->scan_due = controller->plant_time + ENGINE_CYCLE;
@@ -165,12 +167,17 @@ struct calendar controller_clock(const struct controller *controller)
     gmtime_r(&seconds, &time);
     time.tm_year = 100 + time.tm_year % 100; /* 2000 follows 2099 */
     time.tm_wday = (time.tm_wday + controller->weekday_offset) % 7;
-    return calendar_from_tm(&time);
+
+    struct calendar calendar = calendar_from_tm(&time);
+    calendar.fields[CLOCK_SUMMER] = controller->summer;
+    return calendar;
 }
 
 void controller_set_clock(struct controller *controller, const struct calendar *calendar)
 {
     controller->clock_offset = SECONDS(60) * calendar_minutes(calendar) - controller->plant_time;
     controller->weekday_offset = calendar->fields[CLOCK_WEEKDAY] + 7 - calendar_weekday(calendar);
+    if (calendar->fields[CLOCK_SUMMER] != CLOCK_SUMMER_UNKNOWN)
+        controller->summer = calendar->fields[CLOCK_SUMMER];
     controller_disturb(controller);
 }

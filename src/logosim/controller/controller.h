@@ -46,10 +46,12 @@ struct controller {
 
     usec_t clock_offset; /* from plant time to the time since 2000 */
     int weekday_offset;  /* the weekday is kept as it was set, right or wrong */
+    bool summer;         /* as it was set: the clock does not change by itself */
     uint8_t clock_buffer[CALENDAR_WIRE_SIZE];
 
     struct engine *engine;
     const struct charset *charset;
+    const struct charset *second_charset;
     bool has_stored_form; /* else the circuit is not in the program memory, which is not shown */
     bool rewritten;       /* the program memory has changed since the engine was made */
     bool erased;
@@ -92,6 +94,8 @@ void controller_power(struct controller *controller, bool on);
 bool controller_is_reachable(const struct controller *controller, enum link_kind port);
 
 struct calendar controller_clock(const struct controller *controller);
+
+/* With CLOCK_SUMMER_UNKNOWN, as over PG, summer time stays as it is. */
 void controller_set_clock(struct controller *controller, const struct calendar *calendar);
 
 /* The rest is in memory.c. */

@@ -124,22 +124,31 @@ void controller_erase(struct controller *controller)
     controller_load(controller);
 }
 
+static bool has_same_wires(const struct block *old, const struct block *new)
+{
+    bool same = true;
+
+    for (size_t i = 0; i < FUNCTION_MAX_INPUTS; i++)
+        same &= source_encode(old->inputs[i]) == source_encode(new->inputs[i]);
+    for (size_t i = 0; i < FUNCTION_MAX_PARAMETERS; i++)
+        same &= old->arguments[i].block == new->arguments[i].block;
+    return same;
+}
+
 static bool check_wiring_is_kept(const struct circuit *old, const struct circuit *new,
                                  struct error *error)
 {
     for (size_t i = 0; i < PROGRAM_MAX_BLOCKS; i++) {
-        for (size_t input = 0; input < FUNCTION_MAX_INPUTS; input++) {
-            if (source_encode(old->blocks[i].inputs[input]) !=
-                source_encode(new->blocks[i].inputs[input]))
-                return error_set(error, "it rewires B%zu", i + 1);
-        }
+        if (!has_same_wires(&old->blocks[i], &new->blocks[i]))
+            return error_set(error, "it rewires B%zu", i + 1);
     }
     return true;
 }
 
 static void pass_on_parameters(struct engine *engine, const struct circuit *circuit)
 {
-    struct error error; /* there is none, as the circuit has been checked */
+    struct error
+        error; /* the circuit has been checked, so only one that a block feeds is refused */
 
     for (unsigned i = 0; i < PROGRAM_MAX_BLOCKS; i++) {
         const struct block *block = &circuit->blocks[i];

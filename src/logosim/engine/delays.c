@@ -109,12 +109,29 @@ static enum parameter_name delay_in_force(const struct instance *instance)
     return is_high(instance, TRG) ? PARAMETER_TH : PARAMETER_TL;
 }
 
+/* Ta stays at TH while the output is on, as in a real 0BA5's live record. */
+static void rest(struct instance *instance)
+{
+    settle(instance);
+    if (!instance->state.q)
+        return;
+    instance->state.elapsed = instance_time(instance, PARAMETER_TH);
+    instance->state.base = block_argument(instance->block, PARAMETER_TH)->base;
+}
+
 static void on_off_delay(struct instance *instance)
 {
-    instance->state.phase = is_high(instance, TRG) ? TIMING_ON : TIMING_OFF;
-    if (instance->state.q == is_high(instance, TRG) ||
-        instance_expired(instance, delay_in_force(instance)))
-        settle(instance);
+    struct state *state = &instance->state;
+    uint8_t timing = is_high(instance, TRG) ? TIMING_ON : TIMING_OFF;
+
+    if (state->q == is_high(instance, TRG)) {
+        rest(instance);
+        return;
+    }
+    if (state->phase != timing)
+        instance_enter(instance, timing);
+    if (instance_expired(instance, delay_in_force(instance)))
+        rest(instance);
 }
 
 /* 0 to the longest, in whole cycles. The generator is Knuth's for MMIX. */

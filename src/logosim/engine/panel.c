@@ -3,6 +3,8 @@
 
 #include <string.h>
 
+#define COUNTER_CNT 1 /* among its inputs */
+
 static const struct point character_set_flag = {.kind = POINT_M, .index = 26};
 
 static void disturb(struct engine *engine)
@@ -47,16 +49,23 @@ bool engine_set_parameter(struct engine *engine, unsigned block, enum parameter_
     return true;
 }
 
-/* A timer that has never run shows its 0 in the base of its first time. */
-static uint16_t elapsed_word(const struct instance *instance)
+/* An idle timer's Ta has no base. */
+static uint16_t elapsed_word(const struct state *state)
 {
-    enum time_base base =
-        instance->state.base ? instance->state.base : instance->block->arguments[0].base;
-    int64_t ms = MIN(instance->state.elapsed / MSEC(1), time_base_max(base));
+    int64_t ms = MIN(state->elapsed / MSEC(1), time_base_max(state->base));
     uint16_t word = 0;
 
-    timeword_encode(ms - ms % time_base_step(base), base, &word);
+    if (state->phase != PHASE_IDLE)
+        timeword_encode(ms - ms % time_base_step(state->base), state->base, &word);
     return word;
+}
+
+/* The count, and then a byte with the input Cnt and the output. */
+static void put_count(const struct instance *instance, uint8_t *bytes)
+{
+    put_le16(bytes, (uint16_t)instance->state.value);
+    put_le16(bytes + 2, (uint16_t)(instance->state.value >> 16));
+    bytes[4] = (uint8_t)(is_high(instance, COUNTER_CNT) | instance->state.q << 1);
 }
 
 size_t engine_record(const struct engine *engine, unsigned block, uint8_t record[ENGINE_RECORD_MAX])
@@ -71,11 +80,9 @@ size_t engine_record(const struct engine *engine, unsigned block, uint8_t record
     if (layout->fields & 1 << LIVE_STATE)
         record[layout->at[LIVE_STATE]] = instance->state.phase;
     if (layout->fields & 1 << LIVE_TA)
-        put_le16(record + layout->at[LIVE_TA], elapsed_word(instance));
-    if (layout->fields & 1 << LIVE_CNT) {
-        put_le16(record + layout->at[LIVE_CNT], (uint16_t)instance->state.value);
-        put_le16(record + layout->at[LIVE_CNT] + 2, (uint16_t)(instance->state.value >> 16));
-    }
+        put_le16(record + layout->at[LIVE_TA], elapsed_word(&instance->state));
+    if (layout->fields & 1 << LIVE_CNT)
+        put_count(instance, record + layout->at[LIVE_CNT]);
     return layout->size;
 }
 

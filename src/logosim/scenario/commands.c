@@ -84,6 +84,7 @@ static void set_clock(struct scenario *scenario, const struct step *step)
                                  (uint16_t)(minutes % 60)}};
 
     calendar.fields[CLOCK_WEEKDAY] = calendar_weekday(&calendar);
+    calendar.fields[CLOCK_SUMMER] = step->words[2].value == SEASON_SUMMER;
     controller_set_clock(scenario->controller, &calendar);
 }
 
@@ -161,7 +162,8 @@ static const struct scenario_command commands[] = {
     {"stop", {0}, stop, "", "choose STOP on the keypad"},
     {"start", {0}, start, "", "choose START on the keypad"},
     {"power", {WORD_POWER}, power, "off|on|cycle", "switch the supply"},
-    {"clock", {WORD_DATE, WORD_TIME_OF_DAY}, set_clock, "DATE TIME", "clock 2026-12-21 06:30"},
+    {"clock", {WORD_DATE, WORD_TIME_OF_DAY, WORD_SEASON}, set_clock, "DATE TIME [summer]",
+        "clock 2026-12-21 06:30"},
     {"speed", {WORD_SPEED}, speed, "FACTOR", "run the plant faster, but not the lines"},
     {"show", {0}, show, "", "print the state of the controller"},
     {"quit", {0}, quit, "", "end the simulator"},

@@ -7,10 +7,10 @@ static void show_heading(const struct controller *controller, FILE *out)
     struct calendar clock = controller_clock(controller);
     const uint16_t *field = clock.fields;
 
-    fprintf(out, "%s %s, %04u-%02u-%02u %02u:%02u, speed %u\n", controller->model->name,
+    fprintf(out, "%s %s, %04u-%02u-%02u %02u:%02u%s, speed %u\n", controller->model->name,
             controller->powered ? mode_name(controller->mode) : "without power", field[CLOCK_YEAR],
             field[CLOCK_MONTH], field[CLOCK_DAY], field[CLOCK_HOUR], field[CLOCK_MINUTE],
-            controller->speed);
+            field[CLOCK_SUMMER] ? " summer time" : "", controller->speed);
 }
 
 /* Those of these kinds that are not 0. The image holds 0 for any that the model lacks. */
@@ -70,8 +70,13 @@ static void show_display(const struct controller *controller, FILE *out)
     if (engine_messages(controller->engine, messages) == 0)
         return;
     fprintf(out, "  The display shows B%u\n", messages[0].block);
+    if (messages[0].text && messages[0].text->unread)
+        fputs("  Its text is not in the backup\n", out);
     for (size_t i = 0; messages[0].text && i < MESSAGE_LINES; i++) {
-        charset_decode(controller->charset, messages[0].text->lines[i].text, text, sizeof text);
+        const struct message *message = messages[0].text;
+
+        charset_decode(message->second_set ? controller->second_charset : controller->charset,
+                       message->lines[i].text, text, sizeof text);
         if (*text)
             fprintf(out, "  | %s\n", text);
     }

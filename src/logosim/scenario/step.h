@@ -28,7 +28,8 @@ enum word {
     WORD_POWER,
     WORD_DATE, /* gives YYYYMMDD */
     WORD_TIME_OF_DAY,
-    WORD_PORT, /* gives LINK_BIT()s; this and the next may be left out */
+    WORD_SEASON, /* this and those after it may be left out */
+    WORD_PORT,   /* gives LINK_BIT()s */
     WORD_EXCEPTION,
     WORD_KINDS,
 };
@@ -37,6 +38,11 @@ enum power_word {
     POWER_OFF,
     POWER_ON,
     POWER_CYCLE,
+};
+
+enum season_word {
+    SEASON_WINTER = 1,
+    SEASON_SUMMER,
 };
 
 struct scenario;

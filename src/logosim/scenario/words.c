@@ -43,6 +43,8 @@ static const struct kind {
     [WORD_POWER] = {"off, on or cycle", .most = -1, .choices = {"off", "on", "cycle"}},
     [WORD_DATE] = {.expected = "a date from 2000 to 2099, such as 2026-12-21"},
     [WORD_TIME_OF_DAY] = {"a time of day such as 06:30", .unit = UNIT_TIME_OF_DAY, .most = 1439},
+    [WORD_SEASON] = {"summer or winter", .least = SEASON_WINTER, .choices = {"winter", "summer"},
+                     .otherwise = SEASON_WINTER},
     [WORD_PORT] = {"pg, td or both", .least = 1, .choices = {"pg", "td", "both"},
                    .otherwise = BOTH_PORTS},
     [WORD_EXCEPTION] = {"an exception from 1 to 255", .least = 1, .most = UINT8_MAX,

@@ -87,8 +87,7 @@ TEST(wiring_that_is_not_understood_is_refused)
 static const char *const unstorable[][2] = {
     {"B2 hours-counter MI=60",
      "B2 (hours-counter) cannot be run: how its MI is stored is not understood"},
-    {"B2 on-delay T=B3; B3 counter",
-     "B2 (on-delay) cannot be run: how its T is stored is not understood"},
+    {"B2 math", "B2 (math) cannot be run: how its Prio1 is stored is not understood"},
 };
 
 TEST_EACH(a_stored_block_whose_parameters_are_not_understood_is_refused, LENGTH(unstorable))

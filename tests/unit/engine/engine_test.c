@@ -86,25 +86,38 @@ static void assert_record(unsigned block, const char *script, const char *expect
 TEST(an_on_delays_record_has_its_state_and_ta_in_the_base_of_t)
 {
     load("B1 on-delay I1 T=3000; B2 on-delay I1 T=200000");
-    assert_record(1, ".", "00 00 00 40");
+    assert_record(1, ".", "00 00 00 00");
     assert_record(1, "I1=1 +2020", "01 00 CA 40");
     assert_record(1, "+120500", "02 00 2C 41");
     assert_record(2, ".", "01 00 7A 80");
+    assert_record(2, "I1=0 +10", "00 00 00 00");
 }
 
 TEST(an_on_off_delays_record_tells_which_time_runs)
 {
     load("B1 on-off-delay I1 TH=3000 TL=200000");
-    assert_record(1, ".", "00 00 00 00 00 40");
+    assert_record(1, ".", "00*6");
     assert_record(1, "I1=1 +2020", "04 00 00 00 CA 40");
-    assert_record(1, "+1000", "02 00 00 00 00 40");
+    assert_record(1, "+1000", "02 00 00 00 2C 41");
     assert_record(1, "I1=0 +122000", "08 00 00 00 7A 80");
+    assert_record(1, "I1=1 +10", "02 00 00 00 2C 41");
+    assert_record(1, "I1=0 +200000", "00*6");
+}
+
+/* Records of a real 0BA5, as J. Schneider published them. */
+TEST(the_published_records_come_byte_for_byte)
+{
+    load("B1 on-delay I1 T=122000; B2 on-off-delay I2 TH=100000 TL=10010; B3 counter x I3 On=3");
+    assert_record(1, "I1=1 +11000", "01 00 0B 80");
+    assert_record(2, "I2=1 +1000", "04 00 00 00 01 80");
+    assert_record(3, "I3=1 +10", "01 00 00 00 01 00*5");
+    assert_record(3, "I3=0 +10 I3^ +10 I3^ +10", "03 00 00 00 02 00*5");
 }
 
 TEST(other_records_have_what_is_known_of_them)
 {
     load("B1 counter x I1 Start=999998; B2 weekly-timer; B3 hours-counter; B4 or");
-    assert_record(1, "I1^", "3F 42 0F 00 00*6");
+    assert_record(1, "I1^", "3F 42 0F 00 02 00*5");
     assert_record(2, ".", "00*5");
     assert_record(3, ".", "00*11");
     assert_record(4, ".", "");

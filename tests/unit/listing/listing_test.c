@@ -1,4 +1,5 @@
 #include "base/text.h"
+#include "link/td/parts.h"
 #include "logo/program/listing.h"
 #include "logo/samples.h"
 #include "unit.h"
@@ -14,16 +15,21 @@ static void write_json(const struct listing *listing, FILE *out)
     json_decref(json);
 }
 
-static char *listed(const struct circuit *circuit, void (*write)(const struct listing *, FILE *))
+static char *written(const struct listing *listing, void (*write)(const struct listing *, FILE *))
 {
     static char *text;
     size_t size = 0;
 
     free(text);
     FILE *out = open_memstream(&text, &size);
-    write(&(struct listing){.circuit = circuit}, out);
+    write(listing, out);
     fclose(out);
     return text;
+}
+
+static char *listed(const struct circuit *circuit, void (*write)(const struct listing *, FILE *))
+{
+    return written(&(struct listing){.circuit = circuit}, write);
 }
 
 TEST(the_captured_program_lists_as_its_author_describes_it)
@@ -68,7 +74,14 @@ static const char *const block_lines[][2] = {
     {"22 80 01 40 02 00 1F CD 00*4", "off-delay  Trg=!I2  R=I3  T=55h59m  retentive  protected\n"},
     {"25 00 FD 00 FF FF 00 00", "latching-relay  S=hi\n"},
     {"2B 40 FF*6 3F 42 0F 00 BC 6C 06 00 00*8", "counter  On=999999  Off=421052\n"},
-    {"21 60 00 00 0A 80 00 00", "Trg=I1  T=(a block)  stored=21 60 00 00 0A 80 00 00\n"},
+    {"21 60 00 00 0C 80 00 00|-|2B 40 FF*6 00*16", "Trg=I1  T=B3\n"},
+    {"21 60 00 00 0C 80 00 00|-|2B 40 FF*6 00*16", "a rule that is reported"},
+    {"2C 60 00 00 05 00 06 00 0A 00 00*6", "Fre=I1  On=5  Off=6  G_T=B1\n"},
+    {"21 60 00 00 0C 80 00 00", "Trg=I1  T=(a block)  stored=21 60 00 00 0C 80 00 00\n"},
+    {"21 60 00 00 00 00 00 00", "T=(a block)  stored="},
+    {"21 60 00 00 FF FF 00 00", "T=(a block)  stored="},
+    {"29 40 FF*6 00*16", "MI=?  OT=?  reset-by-En=?"},
+    {"43 40 FF*6 00*6 1E 80 9C FF E8 03 64 00 00 00 2B 02 00*14", "Min=-100  Max=1000"},
     {"21 44 00 00 0A 80 00 00", "T=?  stored=21 44"},
     {"21 40 70 00 FF FF 00 00", "Trg=0x0070  T=?  stored="},
     {"39 40 FD 00 92 00 C8 00 66 00 00*10", "En=hi  Ax=AM1  D1=?  D2=?  gain=?"},
@@ -95,7 +108,108 @@ TEST(an_older_message_text_names_its_live_values)
 
     const char *text = listed(sample_decode(program), listing_write_text);
     assert_contains(
-        text, "Message text 1\n  | [the time]\n  | Len: [a value of B2]\n  |\n  | ▲Pri ▼Nxt\n");
+        text, "Message text 1\n  |     [the time]\n  | Len:[a value of B2]\n  |\n  | ▲Pri ▼Nxt\n");
+}
+
+/* Lines of a real 0BA5, as J. Schneider published them. */
+static const char *const real_lines[][3] = {
+    {"02 02 14 2B 00 00 41 20 20 5A 20 20 00*4", "  | A [a value of B11] Z\n",
+     "{\"text\":\"A  Z\",\"shows\":\"a value of B11\",\"column\":2}"},
+    {"02 05 17 2B 00 00 54 69 6D 65 73 20 00*4", "  | Times[a value of B14]\n",
+     "{\"text\":\"Times\",\"shows\":\"a value of B14\",\"column\":5}"},
+    {"04 00 20 BA 00*12", "  | [the date] º\n", "\"column\":0}"},
+    {"05 00 00*8 20 20 20 9F 00 00", "  | [the time it appeared]   ?\n", "\"text\":\"   ?\""},
+    {"01 00 80 50 72 69 20 81 4E 78 74 20 20 20 00 00", "  | ▲Pri ▼Nxt\n",
+     "\"shows\":null,\"column\":null}"},
+};
+
+TEST_EACH(a_live_value_stands_at_its_column_also_after_encoding, LENGTH(real_lines))
+{
+    static struct program encoded;
+    struct program *program = sample_program("0BA5", "");
+    struct error error;
+
+    sample_put(program->texts, real_lines[_i][0]);
+    program->parts |= PART_BIT(PART_TEXTS);
+    ck_assert(circuit_encode(sample_decode(program), &encoded, &error));
+    for (int round = 0; round < 2; round++, program = &encoded) {
+        const char *text = listed(sample_decode(program), listing_write_text);
+
+        assert_contains(text, real_lines[_i][1]);
+        text = listed(sample_decode(program), write_json);
+        assert_contains(text, real_lines[_i][2]);
+    }
+}
+
+TEST(an_hours_counters_times_are_not_given_in_a_guessed_unit)
+{
+    const struct program *program =
+        sample_program("0BA6", "29 40 FF*6 3C 00*3 78 00*3 00 00 01 00*9");
+    const char *text = listed(sample_decode(program), listing_write_text);
+
+    assert_contains(text, "MI=?  OT=?  reset-by-En=no");
+    assert_contains(text, "stored=29 40");
+}
+
+/* The guide's reply has two texts of 128 bytes. */
+TEST_EACH(a_text_that_a_reply_left_out_or_cut_short_is_not_read, 3)
+{
+    static struct td_draft draft;
+    const struct program *whole = sample_from_guide();
+    size_t size = (size_t[]){128, 130, 255}[_i];
+
+    draft.program = *whole;
+    ck_assert(
+        td_draft_take(&draft, PART_TEXTS, &(struct td_telegram){true, 0x61, size, whole->texts}));
+
+    const char *text = listed(sample_decode(&draft.program), listing_write_text);
+    assert_contains(text, "Message text 0\n  | C1▲ on\n\nMessage text 1: not read\n\n");
+    text = listed(sample_decode(&draft.program), write_json);
+    assert_contains(text, "{\"number\":1,\"character_set\":1,\"lines\":null}");
+}
+
+static const struct {
+    enum program_part lacking;
+    const char *notes;
+} gaps[] = {
+    {PART_NAME_INDEX, "\nNot read: block names\n"},
+    {PART_NAMES, "\nNot read: block names\n"},
+    {PART_TEXT_INDEX, "\nNot read: message texts\n"},
+    {PART_TEXTS, "\nNot read: message texts\n"},
+    {PART_WIRING, "\nNot read: wiring\n"},
+    {PART_TITLE, "\nNot read: program name\n"},
+    {PART_TICKER, ""},
+};
+
+TEST_EACH(a_listing_notes_just_what_it_cannot_show, LENGTH(gaps))
+{
+    struct program *program = sample_from_guide();
+
+    program->parts = parts_of_model(program->model) & ~PART_BIT(gaps[_i].lacking);
+
+    const char *notes = strstr(listed(sample_decode(program), listing_write_text), "\nNot read");
+    ck_assert_str_eq(notes ? notes : "", gaps[_i].notes);
+    ck_assert_int_eq(strstr(listed(sample_decode(program), write_json), "\"messages\":null") !=
+                         NULL,
+                     strstr(gaps[_i].notes, "texts") != NULL);
+}
+
+TEST(texts_of_the_second_set_take_the_character_set_that_is_named_for_it)
+{
+    struct program *program = sample_from_guide();
+    struct error error;
+
+    sample_put(program->text_index, "00 01 00 02");
+    program->texts[0] = program->texts[128] = 0xCF;
+
+    struct listing listing = {.circuit = sample_decode(program)};
+    const char *text = listed(listing.circuit, listing_write_text);
+    assert_contains(text, "its texts are shown as ISO-8859-1");
+    ck_assert(charset_by_name("ISO-8859-5", &listing.second_charset, &error));
+    text = written(&listing, listing_write_text);
+    assert_contains(text,
+                    "0\n  | Ï1▲ on\n\nMessage text 0, in the second character set\n  | Я2▼ on\n");
+    ck_assert_ptr_null(strstr(text, "are shown as"));
 }
 
 TEST(json_has_numbers_for_scripts_and_null_for_what_was_not_read)

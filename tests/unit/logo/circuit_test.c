@@ -117,7 +117,8 @@ TEST_EACH(every_parameter_survives_encoding_at_both_ends_of_its_range, FUNCTION_
         const struct block *block = &sample_decode(&encoded)->blocks[0];
         ck_assert_ptr_eq(block->function, function);
         for (size_t i = 0; i < function->parameter_count; i++) {
-            if (parameter_place(&function->parameters[i], built.model))
+            if (parameter_place(&function->parameters[i], built.model) &&
+                !function->parameters[i].no_unit)
                 ck_assert_int_eq(block->arguments[i].value, arguments[i].value);
         }
     }
@@ -160,15 +161,29 @@ TEST(an_output_fed_by_a_missing_block_is_refused)
     assert_contains(error.text, "Q9 is fed by B1");
 }
 
-TEST_EACH(the_late_flags_are_found_in_either_spare_row, 2)
+/* Earlier versions of logosim wrote the ninth row. */
+TEST_EACH(the_late_flags_are_found_in_either_spare_row_and_stored_in_the_tenth, 2)
 {
     struct program *program = sample_program("0BA6", "");
 
     sample_put(program->wiring + 160 + 20 * _i + 6, "04 00");
+    ck_assert_str_eq(name_of(sample_decode(program)->terminals[TERMINAL_M + 26]), "I5");
     encode(sample_decode(program));
-    ck_assert_str_eq(name_of(sample_decode(&encoded)->terminals[TERMINAL_M + 26]), "I5");
-    sample_put(program->wiring + 180 - 20 * _i + 2, "05 00");
-    ck_assert_str_eq(name_of(sample_decode(program)->terminals[TERMINAL_M + 26]), "x");
+    assert_bytes(encoded.wiring + 160, 40, "80 00 FF*18  80 00 FF*4 04 00 FF*12");
+}
+
+TEST(with_both_spare_rows_wired_the_tenth_holds_the_late_flags)
+{
+    struct program *program = sample_program("0BA6", "");
+
+    sample_put(program->wiring + 162, "04 00");
+    sample_put(program->wiring + 182, "05 00");
+
+    const struct circuit *circuit = sample_decode(program);
+    ck_assert_str_eq(name_of(circuit->terminals[TERMINAL_M + 24]), "I6");
+    ck_assert_str_eq(name_of(circuit->terminals[TERMINAL_SPARE]), "I5");
+    encode(circuit);
+    assert_encoded_as(program, PART_BIT(PART_WIRING));
 }
 
 TEST(a_last_block_read_over_pg_ends_where_the_erased_memory_begins)
@@ -179,18 +194,29 @@ TEST(a_last_block_read_over_pg_ends_where_the_erased_memory_begins)
     ck_assert_uint_eq(sample_decode(program)->blocks[0].size, 8);
 }
 
-TEST(a_reference_is_stored_but_its_source_is_never_guessed)
+TEST(a_reference_is_stored_as_its_flag_and_its_blocks_number_plus_9)
 {
     circuit_init(&built, model_by_name("0BA6"));
     block_init(&built.blocks[0], &functions[FUNCTION_MULTIFUNCTION_SWITCH]);
-    built.blocks[0].arguments[1] = (struct argument){ARGUMENT_REFERENCE, 0, BASE_SECONDS, 1};
-    ck_assert(block_is_understood(&built.blocks[0]));
+    block_init(&built.blocks[2], &functions[FUNCTION_COUNTER]);
+    built.blocks[0].arguments[1] = (struct argument){ARGUMENT_REFERENCE, 0, BASE_SECONDS, 3};
     encode(&built);
     ck_assert_uint_eq(encoded.blocks[1], 0x60);
+    ck_assert_uint_eq(encoded.blocks[8], 0x0C);
 
     const struct block *block = &sample_decode(&encoded)->blocks[0];
-    ck_assert_int_eq(block_argument(block, PARAMETER_T)->kind, ARGUMENT_REFERENCE);
-    ck_assert(!block_is_understood(block));
+    ck_assert_uint_eq(block_argument(block, PARAMETER_T)->block, 3);
+    ck_assert_int_eq(block_argument(block, PARAMETER_T)->base, BASE_SECONDS);
+    ck_assert(block_is_understood(block));
+}
+
+TEST(the_unexplained_bytes_of_a_reference_survive_encoding)
+{
+    const struct program *program =
+        sample_program("0BA6", "21 60 00 00 0B 15 00 00|2B 60 FF*6 0A 01 02 03 00*16");
+
+    encode(sample_decode(program));
+    assert_encoded_as(program, PART_BIT(PART_BLOCKS));
 }
 
 static void assert_not_encoded(const char *cause)
@@ -205,7 +231,7 @@ TEST(a_circuit_that_the_model_cannot_hold_is_refused)
 {
     circuit_init(&built, model_by_name("0BA5"));
     built.messages[built.message_count++] =
-        (struct message){.lines = {{LINE_TEXT, 0, "thirteen long"}}};
+        (struct message){.lines = {{.kind = LINE_TEXT, .text = "thirteen long"}}};
     assert_not_encoded("message text 0 does not fit");
     for (size_t i = 0; i < 65; i++) {
         block_init(&built.blocks[i], &functions[FUNCTION_COUNTER]);

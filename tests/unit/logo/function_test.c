@@ -26,7 +26,7 @@ TEST_EACH(parameters_lie_after_the_inputs_and_share_no_bits, FUNCTION_COUNT)
 
         ck_assert(parameter_allows(parameter, parameter->initial));
         for (size_t n = 0; parameter->at && n < parameter_size(parameter); n++) {
-            ck_assert_int_lt(parameter->name, PARAMETER_POINTS);
+            ck_assert(parameter->name < PARAMETER_POINTS || !parameter_is_point(parameter));
             ck_assert_uint_lt(parameter->at + n, function->sizes[1]);
             ck_assert_uint_eq(taken[parameter->at + n] & bits, 0);
             taken[parameter->at + n] |= bits;
@@ -75,7 +75,7 @@ static void write_row(const struct function *function, FILE *out)
         fprintf(out, " %s", function->inputs[i]);
     fputs(" |", out);
     for (const struct parameter *at = function->parameters; at != end; at++) {
-        fprintf(out, at->at ? " `%s`" : " (%s)", parameter_name_text(at->name));
+        fprintf(out, parameter_is_point(at) ? " `%s`" : " (%s)", parameter_name_text(at->name));
         if (at + 1 == end || !has_same_range(at, at + 1)) {
             write_range(at, out);
             fputs(at + 1 == end ? "" : ";", out);

@@ -69,7 +69,7 @@ static const char *const mistakes[][2] = {
     {"B7.", "did you mean \"B7.T\""},
     {"B007.Gian", "did you mean \"B7.gain\""},
     {"B2.stat", "did you mean \"B2.state\""},
-    {"B2.MI", "where a block stores MI is not known"},
+    {"B2.MI", "too little is known of how MI is stored"},
     {"B2.raw0", "there are raw1 to raw128"},
     {"B2.raw129", "there are raw1 to raw128"},
     {"B2.raw3-raw1", "B2.raw1-raw3 as a range"},

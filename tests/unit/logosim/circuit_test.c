@@ -39,6 +39,12 @@ static const struct {
      "42 40 81 00 1E 00 FE FF 00*4"},
     {BLOCK("function = 'analog-amplifier'; gain = 2;"), "42 40 FF FF C8 00 00*6"},
     {BLOCK("function = 'softkey'; switch = false; on-at-start = 'yes';"), "37 40 FF FF 80 00*3"},
+    {BLOCK("function = 'counter'; Off = 'B1';"), "2B 50 FF*6 00*4 0A 00*15"},
+    {BLOCK("function = 'hours-counter'; OT = '1h'; MI = '2h';"),
+     "29 40 FF*6 3C 00*3 78 00*3 00 00 01 00*9"},
+    {BLOCK("function = 'pwm'; decimals = 2;"), "3B 40 FF*4 00 40 64 00 00*4 E8 03 00 00 02 00*5"},
+    {BLOCK("function = 'pi-controller'; TI = '30s'; Min = -100; Max = 1000; decimals = 1;"),
+     "43 40 FF*6 00*4 64 00 1E 80 9C FF E8 03 64 00 00 00 2B 01 00*14"},
 };
 
 /* The tables write ' for ". */
@@ -92,6 +98,7 @@ static const struct {
     {"0BA6", BLOCK("function = 'not'; name = 'Насос';"), 3, "ISO-8859-1"},
     {"0BA5", BLOCK("function = 'message-text'; lines = 'Thirteen long';"), 3, "limit of 12"},
     {"0BA5", BLOCK("function = 'message-text'; text = 10; lines = '';"), 3, "texts 0 to 9"},
+    {"0BA5", BLOCK("function = 'message-text'; second_lines = '';"), 3, "no second character set"},
 };
 
 TEST_EACH(a_mistake_in_a_circuit_is_named_with_its_line, LENGTH(wrong))
@@ -114,12 +121,50 @@ TEST_EACH(a_function_has_a_stored_form_just_if_that_can_be_run_again, 2 * FUNCTI
                      design_decode(&again, &design->program, &error) && again.blocks[0].used);
 }
 
-TEST(a_parameter_fed_by_a_block_runs_but_has_no_stored_form)
+TEST(a_fed_time_and_an_hours_counter_run_again_from_their_stored_form)
 {
-    ck_assert(parse("0BA6", quoted(BLOCK("function = 'counter'; On = 'B1';"))));
-    ck_assert_uint_eq(design->circuit.blocks[0].arguments[0].block, 1);
-    ck_assert(!design->has_stored_form);
-    assert_contains(design->why_not.text, "B1.On is fed by B1");
+    static struct circuit again;
+    struct error error;
+
+    ck_assert(parse("0BA6", quoted("outputs = {}; blocks = { B3 = { function = 'counter'; };"
+                                   "B1 = { function = 'on-delay'; T = 'B3'; base = 'min'; };"
+                                   "B2 = { function = 'hours-counter'; MI = '100h'; }; };")));
+    ck_assert(design->has_stored_form);
+    ck_assert_msg(design_decode(&again, &design->program, &error), "%s", error.text);
+    ck_assert_uint_eq(again.blocks[0].arguments[0].block, 3);
+    ck_assert_int_eq(again.blocks[0].arguments[0].base, BASE_MINUTES);
+    ck_assert_int_eq(block_argument(&again.blocks[1], PARAMETER_MI)->value, 6000);
+}
+
+#define GATES(and, or)                                                                             \
+    "blocks = { " and " = { function = 'and'; inputs = ['I1', 'I2']; };" or                        \
+        " = { function = 'or'; inputs = ['I2', 'I1']; }; };"                                       \
+        "outputs = { Q1 = '" and                                                                   \
+            "'; Q2 = '" or                                                                         \
+        "'; };"
+
+/* Programs of a real 0BA5, and the checksums that it reported. */
+static const char *const real_programs[][2] = {
+    {GATES("B8", "B130"), "6D 0A"},
+    {GATES("B1", "B2"), "E6 09"},
+};
+
+TEST_EACH(a_circuit_has_the_checksum_of_a_real_controller, LENGTH(real_programs))
+{
+    ck_assert(parse("0BA5", quoted(real_programs[_i][0])));
+    assert_bytes(design->program.checksum, 2, real_programs[_i][1]);
+}
+
+TEST(a_block_has_one_text_number_for_both_character_sets)
+{
+    ck_assert(parse("0BA6", quoted("second_charset = 'ISO-8859-5'; outputs = {}; blocks = {"
+                                   "B1 = { function = 'message-text'; second_lines = 'Я'; };"
+                                   "B2 = { function = 'message-text'; second_lines = 'Ю';"
+                                   "lines = 'Ä'; }; };")));
+    assert_bytes(design->program.text_index, 8, "00 02 01 01 01 02 FF FF");
+    ck_assert_uint_eq(design->program.texts[0], 0xCF);
+    ck_assert_uint_eq(design->program.texts[128], 0xC4);
+    ck_assert_uint_eq(design->program.texts[256], 0xCE);
 }
 
 TEST(texts_take_the_free_numbers_and_the_file_s_character_set)

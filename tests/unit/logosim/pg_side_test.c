@@ -190,7 +190,7 @@ TEST(a_frame_carries_the_records_of_the_watched_blocks_in_the_order_asked_for)
     assert_answer("55 13 13 03 0B 63 0A AA", "06"); /* B2, one that is not there, and B1 */
     pass(MSEC(103));
     ck_assert_uint_eq(heard.data[9], 14);
-    assert_bytes(heard.data + 69, heard.size - 69, "08 00*9  01 00 0F 80  AA");
+    assert_bytes(heard.data + 69, heard.size - 69, "08 00*3 01 00*5  01 00 0F 80  AA");
 }
 
 TEST(what_is_written_to_the_program_memory_runs_from_the_next_start)

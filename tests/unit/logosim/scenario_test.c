@@ -11,6 +11,7 @@ static const char circuit[] =
     "  B6 = { function = \"weekly-timer\"; Days1 = \"M------\"; On1 = \"06:00\"; Off1 = \"07:00\"; };"
     "  B7 = { function = \"xor\"; inputs = [\"I4\", \"I5\"]; };"
     "  B8 = { function = \"latching-relay\"; S = \"B7\"; };"
+    "  B9 = { function = \"astronomical-clock\"; };"
     "};"
     "outputs = { Q1 = \"B1\"; };";
 
@@ -82,6 +83,9 @@ static const struct {
     {"set I3 on\nwait 1s\nset I3 off\nok", "B5", 1000, 0},
     {"clock 2026-12-21 05:59", "B6", 59000, 0},
     {"clock 2026-12-21 05:59", "B6", 60100, 1},
+    {"clock 2026-06-21 06:30", "B9", 100, 1}, /* on the equator the sun rises at about six */
+    {"clock 2026-06-21 06:30 summer", "B9", 100, 0},
+    {"clock 2026-06-21 18:30 summer", "B9", 100, 1},
 };
 
 TEST_EACH(a_scenario_takes_its_course, LENGTH(courses))
@@ -109,6 +113,7 @@ static const struct {
     {"power 1", "off, on or cycle"},
     {"clock 2026-02-29 06:00", "is not a date"},
     {"clock 2026-02-28 6", "is not a time of day"},
+    {"clock 2026-02-28 06:00 1", "is not summer or winter"},
     {"repeat", "need a wait"},
 };
 

@@ -141,6 +141,61 @@ TEST(a_parameter_write_reaches_pg_memory_and_the_checksum)
     assert_answer("03", "03 01 00 00 00 00 5C 17");
 }
 
+static void power_on_with(const char *circuit)
+{
+    sample_power_on_with(&controller, circuit, "0BA6", &(struct calendar){{2024, 1, 2}}, now);
+    td_side_init(&td, &controller);
+}
+
+static void power_on_with_delay(const char *time)
+{
+    char circuit[200];
+
+    snprintf(circuit, sizeof circuit,
+             "outputs = {}; blocks = { B1 = { function = \"counter\"; };"
+             "B2 = { function = \"on-delay\"; T = \"%s\"; }; };",
+             time);
+    power_on_with(circuit);
+}
+
+TEST(after_a_parameter_write_the_checksum_is_that_of_the_changed_program)
+{
+    power_on_with_delay("10m");
+    uint16_t expected = controller_checksum(&controller);
+
+    controller_close(&controller);
+    power_on_with_delay("1s");
+    ck_assert_uint_ne(controller_checksum(&controller), expected);
+    assert_answer("21 00 0B 00 E4 00 08  FF FF 58 82 00 00 FF*34", "21 06");
+    ck_assert_uint_eq(controller_checksum(&controller), expected);
+}
+
+TEST(a_parameter_write_cannot_choose_another_feeding_block)
+{
+    power_on_with_delay("B1");
+    assert_answer("21 00 0B 00 E4 00 08  FF FF 0A 00 00 00 FF*34", "21 06");
+    assert_answer("21 00 0B 00 E4 00 08  FF FF 0B 00 00 00 FF*34", REFUSED);
+}
+
+static void set_clock(const char *line)
+{
+    struct mistakes mistakes = {0};
+
+    ck_assert(scenario_add(&scenario, TRACK_TYPED, line, strlen(line), &mistakes));
+}
+
+TEST(summer_time_is_set_by_a_scenario_and_outlasts_setting_the_clock_over_pg)
+{
+    power_on();
+    set_clock("clock 2018-06-04 22:19 summer");
+    assert_answer("10", "10 04 06 12 13 16 01 01");
+    write_over_pg(true, 0xFB00, "05 06 12 13 16 02");
+    write_over_pg(true, 0x4300, "00");
+    assert_answer("10", "10 05 06 12 13 16 02 01");
+    set_clock("clock 2018-12-03 22:19");
+    assert_answer("10", "10 03 0C 12 13 16 01 00");
+}
+
 TEST(a_parameter_write_reaches_a_timer_that_is_running)
 {
     power_on();

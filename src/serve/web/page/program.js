@@ -21,12 +21,18 @@ function blockRow(block) {
     inputs.join(", "), details.filter(Boolean).join(", ")];
 }
 
+/** @type {(line: MessageLine) => string} */
+function lineText({ text, shows, column }) {
+  if (column === null) return text;
+  return `${text.slice(0, column).padEnd(column)}[${shows}]${text.slice(column)}`;
+}
+
 /** @type {(message: Message) => HTMLElement} */
-const messageScreen = ({ number, lines }) =>
+const messageScreen = ({ number, character_set, lines }) =>
   make("figure", "",
-    make("pre", "display run",
-      lines.map(({ text, shows }) => (shows ? `${text} [${shows}]` : text)).join("\n")),
-    make("figcaption", "note", `Text ${number}`));
+    lines ? make("pre", "display run", lines.map(lineText).join("\n")) : note("Not read"),
+    make("figcaption", "note",
+      `Text ${number}${character_set === 2 ? ", second character set" : ""}`));
 
 /** @type {(messages: Message[] | null) => HTMLElement} */
 function messageList(messages) {

@@ -58,7 +58,9 @@ interface Block {
   parameters: Record<string, { text: string }>;
 }
 
-interface Message { number: number; lines: { text: string; shows: string | null }[] }
+interface MessageLine { text: string; shows: string | null; column: number | null }
+
+interface Message { number: number; character_set: number; lines: MessageLine[] | null }
 
 interface Program {
   title: string | null; blocks: Block[]; terminals: Record<string, Source> | null;

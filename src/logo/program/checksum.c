@@ -12,14 +12,14 @@ static unsigned sum_words(const uint8_t *bytes, size_t size)
     return sum;
 }
 
-/* The last block may end in FF bytes that pass for erased memory. Its function then knows best. */
+/* Over PG the last block has no end, and FF or leftovers follow it. Its function then knows best.
+ */
 static size_t usual_size(const struct program *program, struct block_place place)
 {
     const struct function *function = function_by_code(*program_block_bytes(program, place));
-    size_t size = program_block_size(program, place);
 
-    if (!function || size == place.size)
-        return size;
+    if (!function || !program_block_is_endless(program, place))
+        return program_block_size(program, place);
     return MIN(place.size, function->sizes[program->model->generation == 6]);
 }
 

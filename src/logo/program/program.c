@@ -163,15 +163,19 @@ const uint8_t *program_block_bytes(const struct program *program, struct block_p
     return program->blocks + (place.offset - PROGRAM_WIRING_SIZE);
 }
 
-/* The memory after the last block is erased. */
+bool program_block_is_endless(const struct program *program, struct block_place place)
+{
+    return !program->blocks_end && (unsigned)place.offset + place.size == end_of_blocks(program);
+}
+
+/* In the one capture, the memory after the last block is erased. */
 size_t program_block_size(const struct program *program, struct block_place place)
 {
     const uint8_t *bytes = program_block_bytes(program, place);
     const struct function *function = function_by_code(bytes[0]);
-    size_t end = PROGRAM_WIRING_SIZE + (size_t)part_place(program->model, PART_BLOCKS).size;
     size_t size = place.size;
 
-    if (program->blocks_end || (size_t)place.offset + size < end)
+    if (!program_block_is_endless(program, place))
         return size;
     if (function && function->traits & TRAIT_CONFIRMED)
         return MIN(size, function->sizes[program->model->generation == 6]);

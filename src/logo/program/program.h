@@ -116,4 +116,5 @@ bool program_find_block(const struct program *program, unsigned number, struct b
 
 /* The bytes of the block in that place. Over PG the last has no end, so its size is estimated. */
 const uint8_t *program_block_bytes(const struct program *program, struct block_place place);
+bool program_block_is_endless(const struct program *program, struct block_place place);
 size_t program_block_size(const struct program *program, struct block_place place);

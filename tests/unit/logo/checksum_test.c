@@ -35,6 +35,18 @@ TEST(texts_the_title_and_the_ends_of_wiring_rows_do_not_count)
     ck_assert(checksum_fits(program));
 }
 
+TEST(leftovers_after_the_last_block_do_not_count)
+{
+    struct program *program = sample_from_capture();
+
+    if (!program)
+        return;
+    program->blocks[12] = 0x07; /* and-edge, which no capture shows, in the place of or */
+    program->checksum[0] += 0x07 - 0x02;
+    memset(program->blocks + 24, 0x5A, 2000 - 24);
+    ck_assert(checksum_fits(program));
+}
+
 TEST(a_program_without_its_wiring_or_checksum_fits_none)
 {
     struct program *program = sample_from_capture();

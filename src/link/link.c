@@ -25,10 +25,27 @@ static struct driver *enter(struct link *link)
     return link->driver;
 }
 
+static void stop_sparing_keys(struct link *link)
+{
+    link->driver->settings.drives_keys |= link->spares_keys;
+    link->spares_keys = false;
+}
+
+/* Trouble or another master ends a restart too: after those, the keys' state is in real doubt. */
+static bool is_restart_over(const struct link *link)
+{
+    const struct link_report *report = link_report(link);
+
+    return (report->up && !report->is_starting_up) || report->trouble != TROUBLE_NONE ||
+           report->has_yielded;
+}
+
 static void leave(struct link *link)
 {
     usec_t due = link->driver->deadline;
 
+    if (is_restart_over(link))
+        stop_sparing_keys(link);
     if (link->port_is_open)
         due = MIN(due, link->heard_at + LONGEST_SILENCE);
     if (link->command)
@@ -69,6 +86,7 @@ static void on_closed(void *context, const char *why)
 
     link_log_closed(link, why);
     link->is_reopening = false;
+    stop_sparing_keys(link);
     if (!link->port_is_open)
         return;
 
@@ -111,12 +129,11 @@ static void on_disturbed(void *context, const char *why)
     tell_damaged(link);
 }
 
-/* The driver's account of the silence stands meanwhile. */
+/* The driver's account of any trouble stands meanwhile. */
 static void reopen(struct link *link)
 {
     enum trouble trouble = link_report(link)->trouble;
 
-    link_log_detail(link, "nothing heard for 10 s; reopening");
     port_reopen(link->port);
     link->is_reopening = true;
     tell_closed(link);
@@ -140,10 +157,12 @@ static void on_timer(void *context)
     }
 
     struct driver *driver = enter(link);
-    if (link->port_is_open && driver->now >= link->heard_at + LONGEST_SILENCE)
+    if (link->port_is_open && driver->now >= link->heard_at + LONGEST_SILENCE) {
+        link_log_detail(link, "nothing heard for 10 s; reopening");
         reopen(link);
-    else if (driver->now >= driver->deadline)
+    } else if (driver->now >= driver->deadline) {
         link->protocol->expired(driver);
+    }
     leave(link);
 }
 
@@ -167,6 +186,8 @@ static struct command *take_command(void *context)
     struct link *link = context;
 
     link->command = link->owner->take_command(link->context, link->kind);
+    if (link->command && link->command->kind == COMMAND_KEY)
+        stop_sparing_keys(link);
     return link->command;
 }
 
@@ -199,6 +220,8 @@ void link_configure(struct link *link, const char *name, const struct link_setti
     link->settings = settings;
     link->driver->settings = *driver;
     link->driver->settings.is_remote = device_tcp_address(settings->device) != NULL;
+    link->spares_keys &= driver->drives_keys;
+    link->driver->settings.drives_keys &= !link->spares_keys;
     link_prompt(link);
 }
 
@@ -214,9 +237,35 @@ void link_release_keys(struct link *link, unsigned keys)
     timer_set(&link->timer, 0);
 }
 
+/*
+ * A driver that drives the keys releases them all after a start-up, so it is denied them until
+ * then. The denial asks for a release too, which is struck out while the port is closed.
+ */
+static void spare_keys(struct link *link)
+{
+    link->spares_keys = true;
+    link->driver->settings.drives_keys = false;
+    link->protocol->prompt(link->driver);
+    link->driver->report.keys_to_release = 0;
+}
+
+void link_restart(struct link *link)
+{
+    bool are_keys_known = link_report(link)->up && link_can(link, COMMAND_KEY);
+
+    link_log_detail(link, "restarting");
+    reopen(link);
+    if (are_keys_known && link->driver->settings.drives_keys) {
+        link->driver->report.trouble = TROUBLE_NONE;
+        spare_keys(link);
+    }
+    leave(link);
+}
+
 void link_wind_down(struct link *link)
 {
     link->is_closing = true;
+    link->spares_keys = false;
     link->driver->settings.drives_keys = false;
     link_prompt(link);
 }

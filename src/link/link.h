@@ -72,7 +72,8 @@ struct link {
     struct port *port;
     struct timer timer;
     bool port_is_open;
-    bool is_reopening; /* after silence, which is no fault of the port */
+    bool is_reopening; /* after silence or for a restart, which is no fault of the port */
+    bool spares_keys;  /* the driver is denied the keys until a restart is over */
     bool is_closing;
     bool needs_prompt;
     usec_t heard_at;           /* or else when the port was opened */
@@ -98,6 +99,12 @@ void link_prompt(struct link *link);
 /* Those of the KEY_BIT()s that may be down are released as soon as the controller takes it. */
 void link_release_keys(struct link *link, unsigned keys);
 
+/*
+ * Closes the open port, which then opens again. The start-up that follows releases no key, so none
+ * may be down. Not for use inside a callback, or with a command in hand.
+ */
+void link_restart(struct link *link);
+
 /* Before it is destroyed: it takes no more commands, and releases the keys. */
 void link_wind_down(struct link *link);
 
@@ -107,6 +114,11 @@ bool link_is_releasing(const struct link *link);
 static inline const struct link_report *link_report(const struct link *link)
 {
     return &link->driver->report;
+}
+
+static inline bool link_drives_keys(const struct link *link)
+{
+    return link->driver->settings.drives_keys || link->spares_keys;
 }
 
 static inline bool link_can(const struct link *link, enum command_kind kind)

@@ -9,9 +9,10 @@
 
 struct call {
     const char *socket;
-    const char *plc; /* this and the next two may be NULL */
+    const char *plc; /* this and the next three may be NULL */
     const char *pcap;
     const char *charset;
+    const char *seconds;
     bool json;
     bool dot;
     bool yes;

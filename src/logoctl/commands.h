@@ -12,9 +12,9 @@ typedef void result_printer(FILE *out, const json_t *result);
 typedef bool result_judge(const json_t *result);
 
 command_runner status_run, watch_run, get_run, set_run, start_run, stop_run, key_run, clock_run,
-    map_run, trace_run, reload_run, program_run, backup_run, restore_run, probe_run;
+    map_run, trace_run, record_run, reload_run, program_run, backup_run, restore_run, probe_run;
 result_printer status_print, points_print, mode_print, key_print, clock_print, map_print,
-    reload_print, backup_print, restore_print, probe_print;
+    record_print, reload_print, backup_print, restore_print, probe_print;
 result_judge status_is_well, points_are_known;
 
 /* A PLC's name, mode and model on one line, without its end. */

@@ -30,19 +30,19 @@ _logoctl_members() {
 
 _logoctl_operand() {
     case ${words[0]-}:${#words[@]} in
-    :0) _logoctl_words status watch get set run stop key clock map trace reload program backup \
-        restore probe ;;
+    :0) _logoctl_words status watch get set run stop key clock map trace record reload program \
+        backup restore probe ;;
     get:* | watch:* | set:*[13579]) _logoctl_members map 10 'point|name' ;;
     key:1) _logoctl_words C{1..4} F{1..4} ;;
     key:2) _logoctl_words press release ;;
     clock:1) _logoctl_words set sync ;;
     trace:1) _logoctl_words pg td ;;
-    program:1 | backup:1 | restore:1 | probe:1) _logoctl_files ;;
+    record:1 | program:1 | backup:1 | restore:1 | probe:1) _logoctl_files ;;
     esac
 }
 
 _logoctl() {
-    local -A own=([trace]=--pcap [program]="--dot --charset" [restore]=--yes)
+    local -A own=([trace]=--pcap [record]=--seconds [program]="--dot --charset" [restore]=--yes)
     local current=${COMP_WORDS[COMP_CWORD]} words=() options=() awaited='' word more
 
     COMPREPLY=()
@@ -51,7 +51,7 @@ _logoctl() {
         *:=) ;; # bash splits --plc=NAME
         --socket:* | --plc:*) options+=("$awaited" "$word") awaited= ;;
         --*) awaited= ;;
-        :--socket | :--plc | :--pcap | :--charset) awaited=$word ;;
+        :--socket | :--plc | :--pcap | :--charset | :--seconds) awaited=$word ;;
         :--*) ;;
         *) words+=("$word") ;;
         esac
@@ -63,6 +63,7 @@ _logoctl() {
     --socket:* | --pcap:*) _logoctl_files ;;
     --plc:*) _logoctl_members status 6 name ;;
     --charset:*) _logoctl_words ISO-8859-{1,5,9,16} GB-2312 Shift-JIS ;;
+    --seconds:*) ;;
     :-*) _logoctl_words --socket --plc --json --help --version "${more[@]}" ;;
     *) _logoctl_operand ;;
     esac

@@ -42,6 +42,7 @@ static const struct subcommand {
     {"map", "", "every point with its Modbus address", 0, 0, "", map_run, map_print, NULL},
     {"trace", "[pg|td] [--pcap FILE]", "serial traffic, timed and decoded", 0, 1, "P", trace_run,
      NULL, NULL},
+    {"record", "FILE [--seconds N]", "evidence for the maintainers; changes nothing", 1, 1, "S", record_run, record_print, NULL},
     {"reload", "", "apply the changed configuration file", 0, 0, "", reload_run, reload_print,
      NULL},
     {"program", "[FILE] [--dot]", "list the PLC's program, or a backup's", 0, 1, "dc", program_run,
@@ -59,7 +60,7 @@ static const struct option known[] = {
     {"json", no_argument, NULL, 'j'},         {"help", no_argument, NULL, 'h'},
     {"version", no_argument, NULL, 'V'},      {"pcap", required_argument, NULL, 'P'},
     {"dot", no_argument, NULL, 'd'},          {"charset", required_argument, NULL, 'c'},
-    {"yes", no_argument, NULL, 'y'},          {0},
+    {"yes", no_argument, NULL, 'y'}, {"seconds", required_argument, NULL, 'S'}, {0},
 };
 
 #define COMMON_OPTIONS "spjhV"
@@ -160,6 +161,7 @@ static json_t *run(struct call *call, const struct subcommand *command, const op
     call->plc = values['p'];
     call->pcap = values['P'];
     call->charset = values['c'];
+    call->seconds = values['S'];
     call->dot = values['d'];
     call->yes = values['y'];
     return command->run(call);

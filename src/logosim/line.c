@@ -107,6 +107,7 @@ void line_init(struct line *line, struct side *side, unsigned baud)
 {
     *line = (struct line){.side = side, .byte_time = (SECONDS(BITS_PER_BYTE) + baud / 2) / baud};
     timer_init(&line->timer, catch_up, line);
+    timer_set(&line->timer, side->deadline);
 }
 
 bool line_attach(struct line *line, int fd)

@@ -3,6 +3,7 @@
 #include "config/source.h"
 #include "logosim/console.h"
 #include "logosim/panel.h"
+#include "logosim/replay_run.h"
 #include "logosim/scenario/scenario.h"
 
 #include <errno.h>
@@ -168,6 +169,12 @@ int main(int argc, char *argv[])
     if (!open_loop()) {
         log_error("cannot start: %s", strerror(errno));
         return EXIT_FAILURE;
+    }
+    if (options.replay) {
+        int status = replay_run(&options);
+
+        loop_close();
+        return status;
     }
     if (!power_on(&simulator.controller, &options))
         return EX_CONFIG;

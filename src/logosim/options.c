@@ -13,6 +13,7 @@
 static const char help[] =
     "Usage: logosim [--model 0BA4|0BA5|0BA6] [--pg LINK] [--td LINK]\n"
     "               [--program FILE] [--scenario FILE]\n"
+    "       logosim --replay FILE [--pg LINK] [--td LINK]\n"
     "Play a Siemens LOGO! on its serial ports, at the speed of the real line.\n"
     "\n"
     "  --model MODEL    the controller to play (default: 0BA6, or the backup's)\n"
@@ -20,6 +21,7 @@ static const char help[] =
     "  --td LINK        the text display's port, which only a 0BA6 has\n"
     "  --program FILE   a circuit file or a backup (default: a tank with a pump)\n"
     "  --scenario FILE  commands that move inputs and inject faults\n"
+    "  --replay FILE    answer as the controller in a file from \"logoctl record\" did\n"
     "  -h, --help       show this help\n"
     "  --version        show the version\n"
     "\n"
@@ -58,6 +60,9 @@ static bool take_option(int option, struct options *options, const char *word, s
     case 's':
         options->scenario = optarg;
         return true;
+    case 'r':
+        options->replay = optarg;
+        return true;
     case 'h':
         exit_with_text(help);
     case 'V':
@@ -81,6 +86,8 @@ bool options_suit(const struct options *options, const struct model *model, stru
 
 static bool check_options(const struct options *options, struct error *error)
 {
+    if (options->replay && (options->model || options->program || options->scenario))
+        return error_set(error, "--replay does not go with --model, --program or --scenario");
     if (options->model && !options_suit(options, options->model, error))
         return false;
     if (options->td && options->pg && strcmp(options->td, options->pg) == 0)
@@ -94,7 +101,7 @@ struct options options_parse(int argc, char *argv[])
         {"model", required_argument, NULL, 'm'},    {"pg", required_argument, NULL, 'p'},
         {"td", required_argument, NULL, 't'},       {"program", required_argument, NULL, 'P'},
         {"scenario", required_argument, NULL, 's'}, {"help", no_argument, NULL, 'h'},
-        {"version", no_argument, NULL, 'V'},        {0},
+        {"version", no_argument, NULL, 'V'}, {"replay", required_argument, NULL, 'r'}, {0},
     };
     struct options options = {0};
     struct error error;

@@ -11,6 +11,7 @@ struct options {
     const char *td;
     const char *program;
     const char *scenario;
+    const char *replay;
 };
 
 /* Exits after a wrong call, --help or --version. */

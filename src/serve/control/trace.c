@@ -21,12 +21,20 @@ static void end_job(void *context)
     free(job);
 }
 
-static void see(void *context, const struct event *event)
+json_t *trace_view(const struct trace *trace, json_int_t time, json_int_t dropped)
 {
     static const char *const kinds[] = {
         [TRACE_SENT] = "sent",     [TRACE_RECEIVED] = "received", [TRACE_DAMAGED] = "damaged",
         [TRACE_OPENED] = "opened", [TRACE_CLOSED] = "closed",
     };
+
+    return json_pack("{sI ss ss so sI}", "time_us", time, "link", link_names[trace->link], "kind",
+                     kinds[trace->kind], "bytes", control_pack_bytes(trace->bytes, trace->size),
+                     "dropped", dropped);
+}
+
+static void see(void *context, const struct event *event)
+{
     struct trace_job *job = context;
 
     if (event->kind == EVENT_REMOVED) {
@@ -34,11 +42,7 @@ static void see(void *context, const struct event *event)
         return;
     }
 
-    json_int_t time = job->epoch + event->at;
-    json_t *seen = json_pack("{sI ss ss so sI}", "time_us", time, "link",
-                             link_names[event->trace.link], "kind", kinds[event->trace.kind],
-                             "bytes", control_pack_bytes(event->trace.bytes, event->trace.size),
-                             "dropped", job->dropped);
+    json_t *seen = trace_view(&event->trace, job->epoch + event->at, job->dropped);
     job->dropped = caller_tell(job->caller, seen) ? 0 : job->dropped + 1;
 }
 

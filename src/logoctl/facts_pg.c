@@ -1,0 +1,416 @@
+/* The uncertain facts of the PG port, each with its judge. */
+#include "link/pg/frame.h"
+#include "link/pg/wire.h"
+#include "logo/memory.h"
+#include "logo/program/function.h"
+#include "logo/program/program.h"
+#include "logoctl/findings.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    AT_COUNT = 3,
+    AT_NB = 7,
+    AT_NT = 8,
+    AT_NX = 9,
+    AT_WATCH_COUNT = 3, /* in a fetch */
+    AT_WATCH_IDS = 4,
+};
+
+#define FRAME_OVERHEAD 6 /* the bytes that its count leaves out */
+#define MODE_FLAGS 0xEB  /* all that have a meaning */
+#define FLAG_RUN 0x01
+#define FLAG_STOP 0x02
+#define SHOWN_BYTES 8
+
+/* A frame is seen later than it begins, by the adapter's delay and the first bytes' time. */
+#define DELAY_BELOW MSEC(15)
+#define DELAY_ABOVE MSEC(50)
+#define FEWEST_DELAYS 5
+
+struct shown {
+    char text[3 * SHOWN_BYTES + 8];
+};
+
+/* Moves on to the next exchange. NULL lies before the first. */
+static bool advance(const struct evidence *evidence, const struct exchange **exchange)
+{
+    const struct exchanges *all = &evidence->links[LINK_PG];
+    size_t next = *exchange ? (size_t)(*exchange - all->list) + 1 : 0;
+
+    if (next == all->count)
+        return false;
+    *exchange = &all->list[next];
+    return true;
+}
+
+static struct shown show_answer(const struct exchange *exchange)
+{
+    struct shown shown = {""};
+
+    for (size_t i = 0; i < MIN(exchange->answer_size, SHOWN_BYTES); i++)
+        text_append(shown.text, "%s%02X", i ? " " : "", exchange->answer[i]);
+    if (exchange->answer_size == 0 || exchange->answer_size > SHOWN_BYTES)
+        text_append(shown.text, "%s", exchange->answer_size ? " ..." : "silence");
+    return shown;
+}
+
+/* An exchange with a line error shows nothing. */
+static bool is_command(const struct exchange *exchange, enum pg_code code)
+{
+    return !exchange->is_damaged && !exchange->is_operands && exchange->query[0] == code;
+}
+
+static bool is_control(const struct exchange *exchange, enum pg_function function)
+{
+    return !exchange->is_operands && exchange->query[0] == PG_CONTROL &&
+           exchange->query_size > AT_WATCH_COUNT && exchange->query[1] == function;
+}
+
+const uint8_t *evidence_frame(const struct exchange *exchange, size_t *size)
+{
+    static const uint8_t opening[] = {PG_CONTROL, PG_FRAME, PG_FRAME};
+    size_t skip = is_control(exchange, PG_FETCH);
+
+    if (exchange->is_damaged || (!skip && !is_command(exchange, PG_ACK)) ||
+        exchange->answer_size <= skip + PG_FRAME_HEADER_SIZE)
+        return NULL;
+
+    const uint8_t *frame = exchange->answer + skip;
+    *size = exchange->answer_size - skip;
+    bool is_whole = memcmp(frame, opening, sizeof opening) == 0 && frame[*size - 1] == PG_END &&
+                    *size == FRAME_OVERHEAD + (size_t)get_le16(frame + AT_COUNT);
+    return is_whole ? frame : NULL;
+}
+
+/* The value after "06 03" and the repeated subject, or -1. */
+static int answered_value(const struct exchange *exchange)
+{
+    size_t skip = exchange->query[0] == PG_READ_BYTE;
+    size_t size = exchange->query_size - skip;
+    const uint8_t *answer = exchange->answer;
+
+    if (exchange->answer_size != size + 3 || answer[0] != PG_ACK || answer[1] != PG_DATA ||
+        memcmp(answer + 2, exchange->query + skip, size) != 0)
+        return -1;
+    return answer[size + 2];
+}
+
+static int read_address(const struct exchange *exchange)
+{
+    if (!is_command(exchange, PG_READ_BYTE) || exchange->query_size < 3)
+        return -1;
+    return get_be16(exchange->query + exchange->query_size - 2);
+}
+
+static int answered_ident(const struct exchange *exchange)
+{
+    bool is_asked = is_command(exchange, PG_HELLO) || read_address(exchange) == MEMORY_IDENT;
+
+    return is_asked ? answered_value(exchange) : -1;
+}
+
+static int answered_mode(const struct exchange *exchange)
+{
+    bool is_answered = !exchange->is_damaged && is_control(exchange, PG_GET_MODE) &&
+                       exchange->answer_size == 2 && exchange->answer[0] == PG_ACK;
+
+    return is_answered ? exchange->answer[1] : -1;
+}
+
+/* NULL unless every ident in the recording names the same known model. */
+static const struct model *find_model(const struct evidence *evidence)
+{
+    int ident = -1;
+
+    for (const struct exchange *exchange = NULL; advance(evidence, &exchange);) {
+        int answered = answered_ident(exchange);
+
+        if (answered >= 0 && ident >= 0 && answered != ident)
+            return NULL;
+        ident = MAX(ident, answered);
+    }
+    return ident >= 0 ? model_by_ident((uint8_t)ident) : NULL;
+}
+
+static bool is_0ba6(const struct model *model)
+{
+    return model && model->generation == 6;
+}
+
+static void judge_ident(const struct evidence *evidence, const struct fact *fact,
+                        struct finding *finding)
+{
+    struct tally tally = {0};
+
+    (void)fact;
+    for (const struct exchange *exchange = NULL; advance(evidence, &exchange);) {
+        int ident = answered_ident(exchange);
+
+        if (ident >= 0)
+            tally_add(&tally, observed(model_by_ident((uint8_t)ident)), "ident %02X", ident);
+    }
+    tally_conclude(&tally, LINK_PG, finding);
+}
+
+/* A 0BA6 that is stuck, or still in the cycle, may answer otherwise without contradicting this. */
+static void judge_hello(const struct evidence *evidence, const struct fact *fact,
+                        struct finding *finding)
+{
+    struct tally tally = {0};
+
+    (void)fact;
+    if (!is_0ba6(find_model(evidence)))
+        return;
+    for (const struct exchange *exchange = NULL; advance(evidence, &exchange);) {
+        if (is_command(exchange, PG_HELLO))
+            tally_add(&tally, answered_ident(exchange) >= 0 ? OBSERVED_FIT : OBSERVED_ONLY, "%s",
+                      show_answer(exchange).text);
+    }
+    tally_conclude(&tally, LINK_PG, finding);
+}
+
+/* Silence counts only if the next query shows that the controller was there. */
+static void judge_other_hello(const struct evidence *evidence, const struct fact *fact,
+                              struct finding *finding)
+{
+    struct tally tally = {0};
+
+    (void)fact;
+    if (is_0ba6(find_model(evidence)))
+        return;
+    for (const struct exchange *exchange = NULL; advance(evidence, &exchange);) {
+        const struct exchange *next = exchange;
+
+        if (!is_command(exchange, PG_HELLO))
+            continue;
+        if (exchange->answer_size > 0 ||
+            (advance(evidence, &next) && !next->follows_break && answered_ident(next) >= 0))
+            tally_add(&tally, OBSERVED_ONLY, "%s", show_answer(exchange).text);
+    }
+    tally_conclude(&tally, LINK_PG, finding);
+}
+
+static void judge_clear(const struct evidence *evidence, const struct fact *fact,
+                        struct finding *finding)
+{
+    struct tally tally = {0};
+
+    (void)fact;
+    if (!is_0ba6(find_model(evidence)))
+        return;
+    for (const struct exchange *exchange = NULL; advance(evidence, &exchange);) {
+        if (is_command(exchange, PG_CLEAR) && exchange->answer_size > 0)
+            tally_add(&tally, observed(exchange->answer_size == 1 && *exchange->answer == PG_ACK),
+                      "%s", show_answer(exchange).text);
+    }
+    tally_conclude(&tally, LINK_PG, finding);
+}
+
+/* The bytes cannot show what a flag means, so this is never confirmed. */
+static void judge_mode(const struct evidence *evidence, const struct fact *fact,
+                       struct finding *finding)
+{
+    struct tally tally = {0};
+
+    (void)fact;
+    for (const struct exchange *exchange = NULL; advance(evidence, &exchange);) {
+        int mode = answered_mode(exchange);
+        bool is_odd = mode & ~MODE_FLAGS || (mode & FLAG_RUN && mode & FLAG_STOP);
+
+        if (mode >= 0)
+            tally_add(&tally, is_odd ? OBSERVED_DIFFERENCE : OBSERVED_ONLY, "mode %02X", mode);
+    }
+    tally_conclude(&tally, LINK_PG, finding);
+}
+
+static void judge_frame_sizes(const struct evidence *evidence, const struct fact *fact,
+                              struct finding *finding)
+{
+    const struct model *model = find_model(evidence);
+    struct tally tally = {0};
+    size_t size = 0;
+
+    if (!model || is_0ba6(model) != (fact->size == 6))
+        return;
+    for (const struct exchange *exchange = NULL; advance(evidence, &exchange);) {
+        const uint8_t *frame = evidence_frame(exchange, &size);
+
+        if (frame)
+            tally_add(&tally, observed(pg_frame_check(model, frame, size) == PG_FRAME_WHOLE),
+                      "nb %02X, nt %02X, nx %02X in %zu bytes", frame[AT_NB], frame[AT_NT],
+                      frame[AT_NX], size);
+    }
+    tally_conclude(&tally, LINK_PG, finding);
+}
+
+static int compare_times(const void *a, const void *b)
+{
+    return (*(const usec_t *)a > *(const usec_t *)b) - (*(const usec_t *)a < *(const usec_t *)b);
+}
+
+/* A longer delay may be the adapter's or the network's, so only a shorter one contradicts. */
+static void judge_frame_delay(const struct evidence *evidence, const struct fact *fact,
+                              struct finding *finding)
+{
+    usec_t *delays = xcalloc(evidence->links[LINK_PG].count, sizeof *delays);
+    size_t count = 0;
+    size_t size = 0;
+
+    (void)fact;
+    for (const struct exchange *exchange = NULL; advance(evidence, &exchange);) {
+        if (is_command(exchange, PG_ACK) && evidence_frame(exchange, &size))
+            delays[count++] = exchange->pieces[0].at - exchange->at;
+    }
+    qsort(delays, count, sizeof *delays, compare_times);
+
+    usec_t median = count > 0 ? delays[count / 2] : 0;
+    free(delays);
+    if (count == 0)
+        return;
+    finding_add(finding, "the first bytes arrived after %lld ms (median of %zu)",
+                (long long)(median / MSEC(1)), count);
+    if (count < FEWEST_DELAYS || median > PG_FRAME_DELAY + DELAY_ABOVE)
+        finding->verdict = VERDICT_SEEN;
+    else if (median < PG_FRAME_DELAY - DELAY_BELOW)
+        finding->verdict = VERDICT_CONTRADICTED;
+    else
+        finding->verdict = VERDICT_CONFIRMED;
+}
+
+/* One more frame may be on its way, so only a refusal speaks against it. */
+static void judge_end_of_cycle(const struct evidence *evidence, const struct fact *fact,
+                               struct finding *finding)
+{
+    struct tally tally = {0};
+
+    (void)fact;
+    for (const struct exchange *exchange = NULL; advance(evidence, &exchange);) {
+        const struct exchange *next = exchange;
+
+        if (!is_control(exchange, PG_END_CYCLE) || exchange->is_damaged)
+            continue;
+        if (exchange->answer_size > 0)
+            tally_add(&tally, *exchange->answer == PG_CONTROL ? OBSERVED_ONLY : OBSERVED_DIFFERENCE,
+                      "%s", show_answer(exchange).text);
+        else if (advance(evidence, &next) && !next->follows_break && answered_mode(next) >= 0)
+            tally_add(&tally, OBSERVED_FIT, "silence, and then the mode was answered");
+    }
+    tally_conclude(&tally, LINK_PG, finding);
+}
+
+/* The first request for a frame that brought none, if the next mode read is STOP. */
+static void judge_stop_in_cycle(const struct evidence *evidence, const struct fact *fact,
+                                struct finding *finding)
+{
+    const struct exchange *failed = NULL;
+    struct tally tally = {0};
+    size_t size = 0;
+
+    (void)fact;
+    for (const struct exchange *exchange = NULL; advance(evidence, &exchange);) {
+        int mode = answered_mode(exchange);
+        bool has_frame = evidence_frame(exchange, &size);
+
+        if (failed && !exchange->follows_break && mode >= 0 && mode & FLAG_STOP)
+            tally_add(&tally, OBSERVED_ONLY, "%s, and then mode %02X", show_answer(failed).text,
+                      mode);
+        if (mode >= 0 || has_frame || exchange->follows_break || is_control(exchange, PG_STOP))
+            failed = NULL;
+        if (!failed && !has_frame && is_command(exchange, PG_ACK))
+            failed = exchange;
+    }
+    tally_conclude(&tally, LINK_PG, finding);
+}
+
+/* The sizes that the watched blocks' functions give, or 0 if one is not known. */
+static size_t expected_records(const struct program *program, const struct exchange *fetch)
+{
+    size_t sum = 0;
+
+    for (size_t i = AT_WATCH_IDS; i + 1 < fetch->query_size; i++) {
+        struct block_place place;
+
+        if (fetch->query[i] <= BLOCK_ID_BASE ||
+            !program_find_block(program, fetch->query[i] - (unsigned)BLOCK_ID_BASE, &place))
+            return 0;
+
+        const struct function *function = function_by_code(*program_block_bytes(program, place));
+        if (!function || function->live.size == 0)
+            return 0;
+        sum += function->live.size;
+    }
+    return sum;
+}
+
+/* Only TD shows the blocks' functions, and only under the frame's checksum are they the same. */
+static void judge_records(const struct evidence *evidence, const struct fact *fact,
+                          struct finding *finding)
+{
+    static struct program program;
+    bool has_program = evidence_program(evidence, &program);
+    const struct exchange *fetch = NULL;
+    struct tally tally = {0};
+    size_t size = 0;
+
+    (void)fact;
+    for (const struct exchange *exchange = NULL; advance(evidence, &exchange);) {
+        const uint8_t *frame = evidence_frame(exchange, &size);
+
+        if (exchange->follows_break || is_control(exchange, PG_FETCH))
+            fetch = is_control(exchange, PG_FETCH) ? exchange : NULL;
+        if (!frame || !fetch || fetch->query[AT_WATCH_COUNT] == 0)
+            continue;
+
+        bool is_same = has_program && memcmp(frame + AT_COUNT + 2, program.checksum, 2) == 0;
+        size_t expected = is_same ? expected_records(&program, fetch) : 0;
+        if (expected == 0)
+            tally_add(&tally, OBSERVED_ONLY, "%u bytes for %u watched; nothing to compare with",
+                      frame[AT_NX], fetch->query[AT_WATCH_COUNT]);
+        else
+            tally_add(&tally, observed(frame[AT_NX] == expected),
+                      "%u bytes for %u watched; their functions give %zu", frame[AT_NX],
+                      fetch->query[AT_WATCH_COUNT], expected);
+    }
+    tally_conclude(&tally, LINK_PG, finding);
+}
+
+/* Zeros may be what the memory holds, so this is never confirmed. */
+static void judge_byte_reads(const struct evidence *evidence, const struct fact *fact,
+                             struct finding *finding)
+{
+    struct tally tally = {0};
+
+    (void)fact;
+    if (!is_0ba6(find_model(evidence)))
+        return;
+    for (const struct exchange *exchange = NULL; advance(evidence, &exchange);) {
+        int address = read_address(exchange);
+        int value = address >= 0 ? answered_value(exchange) : -1;
+
+        if (value >= 0 && !memory_is_system((uint16_t)address))
+            tally_add(&tally, value ? OBSERVED_DIFFERENCE : OBSERVED_ONLY, "%s",
+                      value ? "another value" : "00");
+    }
+    tally_conclude(&tally, LINK_PG, finding);
+}
+
+const struct fact pg_facts[] = {
+    {"pg-ident", "R", "The ident is 40, 42, 43, 44 or 45", .judge = judge_ident},
+    {"pg-hello", "R", "A 0BA6 answers 21 with 06 03 21 and its ident", .judge = judge_hello},
+    {"pg-other-hello", "?", "What another model answers to 21", .judge = judge_other_hello},
+    {"pg-clear", "R", "A 0BA6 answers 22 with 06", .judge = judge_clear},
+    {"pg-mode", "R", "The mode is flags: 01 or 02, and 08, 20, 40, 80", .judge = judge_mode},
+    {"pg-older-frame", "C", "A 0BA4's or 0BA5's frame has nb 11 and nt 2A",
+     .judge = judge_frame_sizes},
+    {"pg-frame", "R", "A 0BA6's frame has nb 19 and nt 2C", .judge = judge_frame_sizes, .size = 6},
+    {"pg-delay", "I", "A frame begins about 103 ms after its 06", .judge = judge_frame_delay},
+    {"pg-records", "?", "Live records add up to the sizes of a 0BA5's", .judge = judge_records},
+    {"pg-end-cycle", "R", "55 14 14 AA gets no answer", .judge = judge_end_of_cycle},
+    {"pg-stop", "?", "What the cycle gives after a STOP from elsewhere",
+     .judge = judge_stop_in_cycle},
+    {"pg-byte-read", "R", "A byte read in a 0BA6's program memory gives 00",
+     .judge = judge_byte_reads},
+    {0},
+};

@@ -46,8 +46,8 @@ struct exchange {
     size_t answer_size; /* 0 for silence */
     struct piece *pieces;
     size_t piece_count;
-    bool is_damaged;  /* by a parity or framing error */
-    bool is_operands; /* of a PG block command */
+    bool is_damaged;    /* by a parity or framing error */
+    bool is_operands;   /* of a PG block command */
     bool follows_break; /* the one before it in the list was not the one before it on the line */
 };
 

@@ -31,13 +31,13 @@ static void stop_sparing_keys(struct link *link)
     link->spares_keys = false;
 }
 
-/* Trouble or another master ends a restart too: after those, the keys' state is in real doubt. */
+/* A failure or another master ends a restart too: after those, the keys' state is in real doubt. */
 static bool is_restart_over(const struct link *link)
 {
     const struct link_report *report = link_report(link);
 
-    return (report->up && !report->is_starting_up) || report->trouble != TROUBLE_NONE ||
-           report->has_yielded;
+    return report->has_yielded ||
+           (report->up ? !report->is_starting_up : report->trouble != TROUBLE_NONE);
 }
 
 static void leave(struct link *link)

@@ -42,7 +42,8 @@ static const struct subcommand {
     {"map", "", "every point with its Modbus address", 0, 0, "", map_run, map_print, NULL},
     {"trace", "[pg|td] [--pcap FILE]", "serial traffic, timed and decoded", 0, 1, "P", trace_run,
      NULL, NULL},
-    {"record", "FILE [--seconds N]", "evidence for the maintainers; changes nothing", 1, 1, "S", record_run, record_print, NULL},
+    {"record", "FILE [--seconds N]", "evidence for the maintainers; changes nothing", 1, 1, "S",
+     record_run, record_print, NULL},
     {"reload", "", "apply the changed configuration file", 0, 0, "", reload_run, reload_print,
      NULL},
     {"program", "[FILE] [--dot]", "list the PLC's program, or a backup's", 0, 1, "dc", program_run,
@@ -56,11 +57,17 @@ static const struct subcommand {
 };
 
 static const struct option known[] = {
-    {"socket", required_argument, NULL, 's'}, {"plc", required_argument, NULL, 'p'},
-    {"json", no_argument, NULL, 'j'},         {"help", no_argument, NULL, 'h'},
-    {"version", no_argument, NULL, 'V'},      {"pcap", required_argument, NULL, 'P'},
-    {"dot", no_argument, NULL, 'd'},          {"charset", required_argument, NULL, 'c'},
-    {"yes", no_argument, NULL, 'y'}, {"seconds", required_argument, NULL, 'S'}, {0},
+    {"socket", required_argument, NULL, 's'},
+    {"plc", required_argument, NULL, 'p'},
+    {"json", no_argument, NULL, 'j'},
+    {"help", no_argument, NULL, 'h'},
+    {"version", no_argument, NULL, 'V'},
+    {"pcap", required_argument, NULL, 'P'},
+    {"dot", no_argument, NULL, 'd'},
+    {"charset", required_argument, NULL, 'c'},
+    {"yes", no_argument, NULL, 'y'},
+    {"seconds", required_argument, NULL, 'S'},
+    {0},
 };
 
 #define COMMON_OPTIONS "spjhV"

@@ -95,14 +95,13 @@ static void announce_link(const json_t *link)
 {
     const char *kind = member_text(link, "kind", "");
 
+    if (strcmp(member_text(link, "state", ""), "up") != 0)
+        output_remark("The %s link is not well: %s", kind, member_text(link, "advice", ""));
     if (strcmp(member_text(link, "role", ""), "master") != 0)
         output_remark("The %s link only listens, so it is not restarted. To record a start-up, "
                       "switch the display off and on.",
                       kind);
-    else if (strcmp(member_text(link, "state", ""), "up") != 0)
-        output_remark("The %s link is not well, and is recorded as it is: %s", kind,
-                      member_text(link, "advice", ""));
-    else
+    else if (json_is_true(json_object_get(link, "up")))
         output_remark("The %s link starts afresh. For a few seconds, clients get exceptions or "
                       "what on_stale says, and writes may fail.",
                       kind);
@@ -300,7 +299,8 @@ static void print_facts(FILE *out, const json_t *facts)
                     member_text(fact, "claim", ""), member_text(fact, "evidence", ""));
         fputc('\n', out);
     }
-    fprintf(out, "Of %zu facts, it confirms %zu and contradicts %zu; the file ends with them all.\n",
+    fprintf(out,
+            "Of %zu facts, it confirms %zu and contradicts %zu; the file ends with them all.\n",
             json_array_size(facts), confirmed, contradicted);
 }
 

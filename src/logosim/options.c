@@ -98,10 +98,15 @@ static bool check_options(const struct options *options, struct error *error)
 struct options options_parse(int argc, char *argv[])
 {
     static const struct option known[] = {
-        {"model", required_argument, NULL, 'm'},    {"pg", required_argument, NULL, 'p'},
-        {"td", required_argument, NULL, 't'},       {"program", required_argument, NULL, 'P'},
-        {"scenario", required_argument, NULL, 's'}, {"help", no_argument, NULL, 'h'},
-        {"version", no_argument, NULL, 'V'}, {"replay", required_argument, NULL, 'r'}, {0},
+        {"model", required_argument, NULL, 'm'},
+        {"pg", required_argument, NULL, 'p'},
+        {"td", required_argument, NULL, 't'},
+        {"program", required_argument, NULL, 'P'},
+        {"scenario", required_argument, NULL, 's'},
+        {"help", no_argument, NULL, 'h'},
+        {"version", no_argument, NULL, 'V'},
+        {"replay", required_argument, NULL, 'r'},
+        {0},
     };
     struct options options = {0};
     struct error error;

@@ -51,8 +51,7 @@ def test_a_recording_holds_both_start_ups_and_changes_nothing(bench):
     wait_for_release_of_all_keys(plant)
     before = len(plant.td.queries())
 
-    recorder = start_recording(ctl, path, "TD > 00 01 10 1E 16")
-    plant.client.wait_for_images(10)
+    recorder = start_recording(ctl, path, "(?s)TD > 00 02 02 01 .*TD > 00 01 10 ")
     recorder.stop(signal.SIGINT)
 
     opcodes = [query[:2] for query in plant.td.queries()[before:]]

@@ -30,12 +30,13 @@ def values(ctl, *points):
     return re.findall(r'"value": (\w+)', result.stdout)
 
 
-def record(bench, plant, images):
-    """Of the plant's fresh start-up and that many images after it."""
+def record(bench, plant, until):
+    """Until the file holds that, and for some images more."""
     path = bench.path("recording")
     recorder = Control(bench, plant.daemon).start("record", path, "--seconds", "600")
     recorder.wait_for_log("Recording")
-    plant.client.wait_for_images(images)
+    recorder.wait_until(lambda: re.search(until, path.read_text()), until)
+    plant.client.wait_for_images(8)
     recorder.stop(signal.SIGINT)
     plant.daemon.stop()
     return path
@@ -76,22 +77,21 @@ def test_a_mailed_file_reads_like_a_clean_one(bench, save):
 
 def test_both_links_are_replayed_beyond_the_recordings_end(bench):
     plant = bench.td_plant(pg=True)
-    listing = Control(bench, plant.daemon).json("get", "B1.T")["points"][0]["value"]
-    simulator = replay(bench, record(bench, plant, 50), "pg", "td")
+    simulator = replay(bench, record(bench, plant, "TD > 00 02 02 01 "), "pg", "td")
     daemon = bench.daemon(plc(simulator.pg, td={"device": str(simulator.td)}))
     ctl, client = Control(bench, daemon), bench.client(daemon)
 
     simulator.wait_for_log("the recording has ended")
     client.wait_for_images(20)
     assert client.read(INPUT, AI3) == [AI3_VALUE]
-    assert ctl.value("B1.T") == listing == 30000
+    wait_until(lambda: ctl.value("B1.T") == 30000, "the on-delay's 30 s")
     assert [link["state"] for link in ctl.plc()["links"]] == ["up", "up"]
     assert not simulator.log("never recorded")
 
 
 def test_a_listener_hears_the_display_again(bench):
     plant = bench.td_plant(td={"listen_only": True}, display=True)
-    simulator = replay(bench, record(bench, plant, 8), "td")
+    simulator = replay(bench, record(bench, plant, "08 03 01 "), "td")
     daemon = bench.daemon({"name": "a", "td": {"device": str(simulator.td), "listen_only": True}})
     client = bench.client(daemon)
     client.wait_for_images(16)

@@ -65,10 +65,9 @@ static json_t *view_watched(const struct plc_settings *settings)
     for (size_t i = 0; i < settings->watch_list.count; i++) {
         const struct watched_block *block = &settings->blocks[i];
 
-        json_array_append_new(blocks, json_pack("{si ss? si}", "block", block->index + 1,
-                                                "function",
-                                                block->function ? block->function->name : NULL,
-                                                "size", block->size));
+        json_array_append_new(
+            blocks, json_pack("{si ss? si}", "block", block->index + 1, "function",
+                              block->function ? block->function->name : NULL, "size", block->size));
     }
     return blocks;
 }

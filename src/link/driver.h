@@ -139,7 +139,8 @@ struct driver {
     const struct driver_owner *owner;
     void *context;
     usec_t now;
-    usec_t deadline; /* for expired(), or NEVER */
+    usec_t deadline;    /* for expired(), or NEVER */
+    bool is_restarting; /* the owner has closed a sound link, and nothing has gone wrong since */
     struct driver_settings settings;
     struct link_report report;
 };

@@ -25,27 +25,12 @@ static struct driver *enter(struct link *link)
     return link->driver;
 }
 
-static void stop_sparing_keys(struct link *link)
-{
-    link->driver->settings.drives_keys |= link->spares_keys;
-    link->spares_keys = false;
-}
-
-/* A failure or another master ends a restart too: after those, the keys' state is in real doubt. */
-static bool is_restart_over(const struct link *link)
-{
-    const struct link_report *report = link_report(link);
-
-    return report->has_yielded ||
-           (report->up ? !report->is_starting_up : report->trouble != TROUBLE_NONE);
-}
-
 static void leave(struct link *link)
 {
     usec_t due = link->driver->deadline;
 
-    if (is_restart_over(link))
-        stop_sparing_keys(link);
+    if (link_report(link)->trouble != TROUBLE_NONE || link_report(link)->has_yielded)
+        link->driver->is_restarting = false;
     if (link->port_is_open)
         due = MIN(due, link->heard_at + LONGEST_SILENCE);
     if (link->command)
@@ -86,7 +71,7 @@ static void on_closed(void *context, const char *why)
 
     link_log_closed(link, why);
     link->is_reopening = false;
-    stop_sparing_keys(link);
+    link->driver->is_restarting = false;
     if (!link->port_is_open)
         return;
 
@@ -186,8 +171,6 @@ static struct command *take_command(void *context)
     struct link *link = context;
 
     link->command = link->owner->take_command(link->context, link->kind);
-    if (link->command && link->command->kind == COMMAND_KEY)
-        stop_sparing_keys(link);
     return link->command;
 }
 
@@ -220,8 +203,6 @@ void link_configure(struct link *link, const char *name, const struct link_setti
     link->settings = settings;
     link->driver->settings = *driver;
     link->driver->settings.is_remote = device_tcp_address(settings->device) != NULL;
-    link->spares_keys &= driver->drives_keys;
-    link->driver->settings.drives_keys &= !link->spares_keys;
     link_prompt(link);
 }
 
@@ -237,35 +218,17 @@ void link_release_keys(struct link *link, unsigned keys)
     timer_set(&link->timer, 0);
 }
 
-/*
- * A driver that drives the keys releases them all after a start-up, so it is denied them until
- * then. The denial asks for a release too, which is struck out while the port is closed.
- */
-static void spare_keys(struct link *link)
-{
-    link->spares_keys = true;
-    link->driver->settings.drives_keys = false;
-    link->protocol->prompt(link->driver);
-    link->driver->report.keys_to_release = 0;
-}
-
 void link_restart(struct link *link)
 {
-    bool are_keys_known = link_report(link)->up && link_can(link, COMMAND_KEY);
-
     link_log_detail(link, "restarting");
+    link->driver->is_restarting = link_report(link)->up;
     reopen(link);
-    if (are_keys_known && link->driver->settings.drives_keys) {
-        link->driver->report.trouble = TROUBLE_NONE;
-        spare_keys(link);
-    }
     leave(link);
 }
 
 void link_wind_down(struct link *link)
 {
     link->is_closing = true;
-    link->spares_keys = false;
     link->driver->settings.drives_keys = false;
     link_prompt(link);
 }

@@ -73,7 +73,6 @@ struct link {
     struct timer timer;
     bool port_is_open;
     bool is_reopening; /* after silence or for a restart, which is no fault of the port */
-    bool spares_keys;  /* the driver is denied the keys until a restart is over */
     bool is_closing;
     bool needs_prompt;
     usec_t heard_at;           /* or else when the port was opened */
@@ -118,7 +117,7 @@ static inline const struct link_report *link_report(const struct link *link)
 
 static inline bool link_drives_keys(const struct link *link)
 {
-    return link->driver->settings.drives_keys || link->spares_keys;
+    return link->driver->settings.drives_keys;
 }
 
 static inline bool link_can(const struct link *link, enum command_kind kind)

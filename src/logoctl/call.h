@@ -9,9 +9,11 @@
 
 struct call {
     const char *socket;
-    const char *plc; /* this and the next three may be NULL */
+    const char *plc; /* this and the other texts of options may be NULL */
     const char *pcap;
     const char *charset;
+    const char *second_charset;
+    const char *diff;
     const char *seconds;
     bool json;
     bool dot;

@@ -42,7 +42,8 @@ _logoctl_operand() {
 }
 
 _logoctl() {
-    local -A own=([trace]=--pcap [record]=--seconds [program]="--dot --charset" [restore]=--yes)
+    local -A own=([trace]=--pcap [record]=--seconds [restore]=--yes
+        [program]="--dot --diff --charset --second-charset")
     local current=${COMP_WORDS[COMP_CWORD]} words=() options=() awaited='' word more
 
     COMPREPLY=()
@@ -51,7 +52,7 @@ _logoctl() {
         *:=) ;; # bash splits --plc=NAME
         --socket:* | --plc:*) options+=("$awaited" "$word") awaited= ;;
         --*) awaited= ;;
-        :--socket | :--plc | :--pcap | :--charset | :--seconds) awaited=$word ;;
+        :--socket | :--plc | :--pcap | :--diff | :--*charset | :--seconds) awaited=$word ;;
         :--*) ;;
         *) words+=("$word") ;;
         esac
@@ -60,9 +61,9 @@ _logoctl() {
     read -ra more <<<"${own[${words[0]:-none}]-}"
 
     case $awaited:$current in
-    --socket:* | --pcap:*) _logoctl_files ;;
+    --socket:* | --pcap:* | --diff:*) _logoctl_files ;;
     --plc:*) _logoctl_members status 6 name ;;
-    --charset:*) _logoctl_words ISO-8859-{1,5,9,16} GB-2312 Shift-JIS ;;
+    --*charset:*) _logoctl_words ISO-8859-{1,5,9,16} GB-2312 Shift-JIS ;;
     --seconds:*) ;;
     :-*) _logoctl_words --socket --plc --json --help --version "${more[@]}" ;;
     *) _logoctl_operand ;;

@@ -19,9 +19,6 @@ enum {
 };
 
 #define FRAME_OVERHEAD 6 /* the bytes that its count leaves out */
-#define MODE_FLAGS 0xEB  /* all that have a meaning */
-#define FLAG_RUN 0x01
-#define FLAG_STOP 0x02
 #define SHOWN_BYTES 8
 
 /* A frame is seen later than it begins, by the adapter's delay and the first bytes' time. */
@@ -217,7 +214,7 @@ static void judge_mode(const struct evidence *evidence, const struct fact *fact,
     (void)fact;
     for (const struct exchange *exchange = NULL; advance(evidence, &exchange);) {
         int mode = answered_mode(exchange);
-        bool is_odd = mode & ~MODE_FLAGS || (mode & FLAG_RUN && mode & FLAG_STOP);
+        bool is_odd = mode_from_flags((uint8_t)mode) == MODE_UNKNOWN;
 
         if (mode >= 0)
             tally_add(&tally, is_odd ? OBSERVED_DIFFERENCE : OBSERVED_ONLY, "mode %02X", mode);
@@ -313,7 +310,7 @@ static void judge_stop_in_cycle(const struct evidence *evidence, const struct fa
         int mode = answered_mode(exchange);
         bool has_frame = evidence_frame(exchange, &size);
 
-        if (failed && !exchange->follows_break && mode >= 0 && mode & FLAG_STOP)
+        if (failed && !exchange->follows_break && mode >= 0 && mode & MODE_FLAG_STOP)
             tally_add(&tally, OBSERVED_ONLY, "%s, and then mode %02X", show_answer(failed).text,
                       mode);
         if (mode >= 0 || has_frame || exchange->follows_break || is_control(exchange, PG_STOP))

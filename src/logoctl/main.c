@@ -46,8 +46,8 @@ static const struct subcommand {
      record_run, record_print, NULL},
     {"reload", "", "apply the changed configuration file", 0, 0, "", reload_run, reload_print,
      NULL},
-    {"program", "[FILE] [--dot]", "list the PLC's program, or a backup's", 0, 1, "dc", program_run,
-     NULL, NULL},
+    {"program", "[FILE] [--diff FILE]", "list or compare the PLC's program, or a backup's", 0, 1,
+     "dcCD", program_run, program_print_diff, program_has_not_changed},
     {"backup", "FILE", "save the program of a stopped PLC", 1, 1, "", backup_run, backup_print,
      NULL},
     {"restore", "FILE --yes", "load a backup into a stopped 0BA4 or 0BA5", 1, 1, "y", restore_run,
@@ -64,9 +64,15 @@ static const struct option known[] = {
     {"version", no_argument, NULL, 'V'},
     {"pcap", required_argument, NULL, 'P'},
     {"dot", no_argument, NULL, 'd'},
+    {"diff", required_argument, NULL, 'D'},
     {"charset", required_argument, NULL, 'c'},
+    {"second-charset", required_argument, NULL, 'C'},
     {"yes", no_argument, NULL, 'y'},
     {"seconds", required_argument, NULL, 'S'},
+
+    /* Abbreviations that scripts may use, and that other options would make ambiguous. */
+    {"s", required_argument, NULL, 's'},
+    {"d", no_argument, NULL, 'd'},
     {0},
 };
 
@@ -90,7 +96,8 @@ static void print_help(void)
          "  --socket PATH  the daemon's (default: $LOGOD_SOCKET or " DEFAULT_CONTROL_SOCKET ")\n"
          "  --plc NAME     which PLC, if there are several\n"
          "  --json         print JSON\n"
-         "  --charset SET  of the names and texts that program lists\n"
+         "  --dot          program prints a graph for Graphviz\n"
+         "  --charset SET  of the names and texts that program lists; also --second-charset\n"
          "  -h, --help     show this text\n"
          "  --version      show the version");
 }
@@ -169,6 +176,8 @@ static json_t *run(struct call *call, const struct subcommand *command, const op
     call->pcap = values['P'];
     call->charset = values['c'];
     call->seconds = values['S'];
+    call->second_charset = values['C'];
+    call->diff = values['D'];
     call->dot = values['d'];
     call->yes = values['y'];
     return command->run(call);

@@ -1,382 +1,123 @@
-/* program, backup and restore. Only this side touches files. */
-#include "base/text.h"
-#include "logo/program/backup.h"
-#include "logo/program/checksum.h"
+/* program: lists a program, or what has changed from one to another. */
 #include "logo/program/listing.h"
 #include "logoctl/commands.h"
-#include "serve/control/request.h"
-#include "serve/json/origin.h"
-#include "serve/json/values.h"
+#include "logoctl/transfer.h"
 
-#include <errno.h>
-#include <libgen.h>
-#include <limits.h>
-#include <stdlib.h>
-#include <string.h>
-#include <sys/stat.h>
-#include <time.h>
-#include <unistd.h>
+/* A program from a file or from the daemon. It is large, so each is static. */
+struct subject {
+    struct backup backup;
+    struct circuit circuit;
+    struct listing listing;
+    json_t *origin; /* NULL or null if there is nothing to say of it */
+};
 
-#define BAR_WIDTH 30
-#define COPIES_IN_A_SECOND 100
-
-static void show_progress(void *label, const json_t *event)
+static bool take_charset(struct call *call, const char *name, const struct charset **charset)
 {
-    long long done = member_integer(event, "done");
-    long long total = member_integer(event, "total");
-
-    fprintf(stderr, "\r%s ", (const char *)label);
-    if (total > 0) {
-        fputc('[', stderr);
-        for (long long i = 0; i < BAR_WIDTH; i++)
-            fputc(i < done * BAR_WIDTH / total ? '#' : '.', stderr);
-        fprintf(stderr, "] %lld%%", done * 100 / total);
-    }
-    fputs("\033[K", stderr);
-}
-
-/* `hex` is the backup to send along, or NULL. */
-static json_t *transfer(struct call *call, const char *command, const char *hex, const char *label)
-{
-    bool has_bar = output_is_terminal(stderr);
-    char text[32];
-
-    snprintf(text, sizeof text, "%s", label);
-    if (!call_send(call, command, &hex, hex != NULL))
-        return NULL;
-
-    json_t *answer = call_await(call, has_bar ? show_progress : NULL, text);
-    if (has_bar)
-        fputs("\r\033[K", stderr);
-    return answer;
-}
-
-/* Gives the daemon's answer, which has the PLC's name and character set. */
-static json_t *fetch(struct call *call, const char *command, struct backup *backup)
-{
-    json_t *answer = transfer(call, command, NULL, "Reading");
-    struct error error = {"it is not hex"};
-    uint8_t bytes[BACKUP_MAX_SIZE];
-    size_t size = 0;
-
-    if (!answer ||
-        (control_unpack_bytes(member_text(answer, "backup", NULL), bytes, sizeof bytes, &size) &&
-         backup_parse(bytes, size, backup, &error)))
-        return answer;
-    json_decref(answer);
-    return call_fail(call, "failed", "cannot read what logod has sent: %s", error.text);
-}
-
-/* NULL if the bytes make no sense. It lasts until the next call. */
-static const struct circuit *decode(const struct backup *backup, struct error *error)
-{
-    static struct circuit circuit;
-
-    return circuit_decode(&circuit, &backup->program, error) ? &circuit : NULL;
-}
-
-static json_t *list(struct call *call, const struct backup *backup, struct listing listing,
-                    json_t *origin)
-{
-    const char *note = member_text(origin, "text", NULL);
     struct error error;
 
-    listing.circuit = decode(backup, &error);
-    if (!listing.circuit)
-        return call_fail(call, "failed", "the program makes no sense: %s", error.text);
-    if (call->json) {
-        json_t *result = listing_json(&listing);
+    return !name || charset_by_name(name, charset, &error) ||
+           call_fail(call, "usage", "%s", error.text);
+}
 
-        json_object_set(result, "origin", origin ? origin : json_null());
-        return result;
-    }
-    (call->dot ? listing_write_dot : listing_write_text)(&listing, stdout);
-    if (note) {
-        fputs(call->dot ? "// " : "\n", stdout);
-        output_text(stdout, TONE_NOTABLE, "%s", note);
-        fputc('\n', stdout);
-    }
+static bool load(struct call *call, const char *path, struct subject *subject)
+{
+    struct error error;
+
+    return backup_load(path, &subject->backup, &error) ||
+           call_fail(call, "failed", "%s", error.text);
+}
+
+static bool fetch(struct call *call, struct subject *subject)
+{
+    struct listing *listing = &subject->listing;
+    json_t *answer = transfer_fetch(call, "program", &subject->backup);
+    struct error error;
+
+    if (!answer)
+        return false;
+    if (!call->charset)
+        charset_by_name(member_text(answer, "charset", ""), &listing->charset, &error);
+    if (!call->second_charset)
+        charset_by_name(member_text(answer, "second_charset", ""), &listing->second_charset,
+                        &error);
+    subject->origin = json_incref(json_object_get(answer, "origin"));
+    json_decref(answer);
+    return true;
+}
+
+/* Without a path it is the PLC's. */
+static bool open_subject(struct call *call, const char *path, struct subject *subject)
+{
+    struct error error;
+
+    subject->listing.circuit = &subject->circuit;
+    if (!take_charset(call, call->charset, &subject->listing.charset) ||
+        !take_charset(call, call->second_charset, &subject->listing.second_charset) ||
+        !(path ? load(call, path, subject) : fetch(call, subject)))
+        return false;
+    return circuit_decode(&subject->circuit, &subject->backup.program, &error) ||
+           call_fail(call, "failed", "%s%sthe program makes no sense: %s", path ? path : "",
+                     path ? ": " : "", error.text);
+}
+
+static void print_origin(FILE *out, const char *before, const json_t *origin)
+{
+    if (!json_is_object(origin))
+        return;
+    fputs(before, out);
+    output_text(out, TONE_NOTABLE, "%s", member_text(origin, "text", ""));
+    fputc('\n', out);
+}
+
+static json_t *with_origin(json_t *result, const struct subject *subject)
+{
+    json_object_set(result, "origin", subject->origin ? subject->origin : json_null());
+    return result;
+}
+
+static json_t *list(const struct call *call, const struct subject *subject)
+{
+    if (call->json)
+        return with_origin(listing_json(&subject->listing), subject);
+    (call->dot ? listing_write_dot : listing_write_text)(&subject->listing, stdout);
+    print_origin(stdout, call->dot ? "// " : "\n", subject->origin);
     return json_null();
 }
 
-static json_t *list_from_daemon(struct call *call, struct listing listing)
+static json_t *compare(struct call *call, const struct subject *first)
 {
-    struct backup backup;
-    struct error error;
-    json_t *answer = fetch(call, "program", &backup);
+    static struct subject second;
 
-    if (!answer)
+    if (!open_subject(call, call->diff, &second))
         return NULL;
-    if (!call->charset)
-        charset_by_name(member_text(answer, "charset", ""), &listing.charset, &error);
-    if (!listing.second_charset)
-        charset_by_name(member_text(answer, "second_charset", ""), &listing.second_charset, &error);
-
-    json_t *result = list(call, &backup, listing, json_object_get(answer, "origin"));
-    json_decref(answer);
-    return result;
+    second.listing.charset = first->listing.charset;
+    second.listing.second_charset = first->listing.second_charset;
+    return with_origin(listing_diff(&first->listing, &second.listing, &first->backup.program,
+                                    &second.backup.program),
+                       first);
 }
 
 json_t *program_run(struct call *call)
 {
-    struct listing listing = {0};
-    struct backup backup;
-    struct error error;
+    static struct subject subject;
+    json_t *result = NULL;
 
-    if (call->json && call->dot)
-        return call_fail(call, "usage", "give either --json or --dot");
-    if (call->charset && !charset_by_name(call->charset, &listing.charset, &error))
-        return call_fail(call, "usage", "%s", error.text);
-    if (call->count == 0)
-        return list_from_daemon(call, listing);
-    if (!backup_load(call->operands[0], &backup, &error))
-        return call_fail(call, "failed", "%s", error.text);
-    return list(call, &backup, listing, NULL);
-}
-
-/* Takes over the daemon's answer. */
-static json_t *view_backup(json_t *answer, const char *path, const struct backup *backup)
-{
-    const struct program *program = &backup->program;
-    json_t *result = json_pack(
-        "{ss so ss so}", "plc", member_text(answer, "plc", ""), "file", view_text(path), "model",
-        program->model->name, "checksum",
-        view_integer(program->parts & PART_BIT(PART_CHECKSUM), get_be16(program->checksum)));
-
-    json_decref(answer);
+    if (call->dot && (call->json || call->diff))
+        return call_fail(call, "usage", "give either %s or --dot",
+                         call->json ? "--json" : "--diff");
+    if (open_subject(call, call->count > 0 ? call->operands[0] : NULL, &subject))
+        result = call->diff ? compare(call, &subject) : list(call, &subject);
+    json_decref(subject.origin);
     return result;
 }
 
-/* The rule is untested on a 0BA6, where a mismatch says nothing. */
-static bool fails_checksum(const struct program *program)
+void program_print_diff(FILE *out, const json_t *result)
 {
-    return program->model->generation < 6 && !checksum_fits(program);
+    listing_write_diff(result, out);
+    print_origin(out, "\nThe PLC's side: ", json_object_get(result, "origin"));
 }
 
-static void warn_of_checksum(const char *path, const struct program *program)
+bool program_has_not_changed(const json_t *result)
 {
-    if (!fails_checksum(program))
-        return;
-    output_remark(
-        "logoctl: warning: %s holds the checksum 0x%04X, but its program adds up to 0x%04X.", path,
-        get_be16(program->checksum), checksum_compute(program));
-    output_remark(
-        "It may be damaged, or the rule for the sum, which is inferred, does not hold here. "
-        "If a second backup is the same by \"logoctl program A --diff B\", the line is not "
-        "the cause.");
-}
-
-static void warn_of_missing_parts(const char *path, const struct program *program)
-{
-    unsigned missing = program_missing_parts(program);
-    char names[512] = "";
-
-    for (enum program_part part = 0; part < PART_COUNT; part++) {
-        if (missing & PART_BIT(part))
-            text_append(names, "%s%s%s", *names ? ", " : "",
-                        program->parts & PART_BIT(part) ? "some " : "", part_names[part]);
-    }
-    if (missing)
-        output_remark("logoctl: warning: %s lacks what could not be read: %s.", path, names);
-}
-
-/* Under a name of its own, which it leaves in `path`. */
-static bool save_beside(const char *beside, const struct backup *backup, char path[PATH_MAX],
-                        struct error *error)
-{
-    time_t now = time(NULL);
-    struct tm parts;
-    char stamp[32];
-
-    strftime(stamp, sizeof stamp, "%Y%m%d-%H%M%S", localtime_r(&now, &parts));
-    for (int copy = 0; copy < COPIES_IN_A_SECOND; copy++) {
-        snprintf(path, PATH_MAX, "%s.replaced-%s%s%.0d", beside, stamp, copy ? "-" : "", copy);
-        if (backup_save(path, backup, BACKUP_NEW, error))
-            return true;
-        if (errno != EEXIST)
-            break;
-    }
-    return false;
-}
-
-/* A backup that is in doubt or lacks a part does not cost one that was better. */
-static bool keep_better(const char *path, const struct program *new, char kept[PATH_MAX],
-                        struct error *error)
-{
-    struct backup old;
-    struct stat status;
-
-    if (stat(path, &status) != 0 || !S_ISREG(status.st_mode) || !backup_load(path, &old, error))
-        return true;
-
-    bool is_better =
-        (fails_checksum(new) && checksum_fits(&old.program)) ||
-        program_missing_parts(new) & ~program_missing_parts(&old.program) & old.program.parts;
-    return !is_better || save_beside(path, &old, kept, error);
-}
-
-/* So that a mistyped path shows before the transfer, and not after it. */
-static bool can_write_beside(struct call *call, const char *path)
-{
-    char *copy = xstrdup(path);
-    const char *directory = dirname(copy);
-    bool can = access(directory, W_OK | X_OK) == 0;
-
-    if (!can)
-        call_fail(call, "failed", "cannot create a file in %s: %s", directory, strerror(errno));
-    free(copy);
-    return can;
-}
-
-/* Bytes that make no sense are worth keeping, but never in the place of an earlier backup. */
-static json_t *save_nonsense(struct call *call, const char *path, const struct backup *backup,
-                             const struct error *nonsense)
-{
-    struct error error;
-
-    call_fail(call, "failed", "the PLC's program makes no sense: %s", nonsense->text);
-    if (backup_save(path, backup, BACKUP_NEW, &error))
-        return call_explain(call, "Its bytes are saved in %s, but cannot be restored", path);
-    return call_explain(call, "Nothing was saved: %s", error.text);
-}
-
-static json_t *save(struct call *call, json_t *answer, const struct backup *backup)
-{
-    const struct program *program = &backup->program;
-    const char *path = call->operands[0];
-    char kept[PATH_MAX] = "";
-    struct error error;
-
-    if (!decode(backup, &error))
-        return save_nonsense(call, path, backup, &error);
-    if (!keep_better(path, program, kept, &error) ||
-        !backup_save(path, backup, BACKUP_REPLACE, &error))
-        return call_fail(call, "failed", "%s", error.text);
-    warn_of_checksum(path, program);
-    warn_of_missing_parts(path, program);
-
-    json_t *result = view_backup(json_incref(answer), path, backup);
-    bool is_judged = checksum_fits(program) || fails_checksum(program);
-    json_object_set_new(result, "verified",
-                        is_judged ? json_boolean(checksum_fits(program)) : json_null());
-    json_object_set_new(result, "missing", view_parts(program_missing_parts(program)));
-    json_object_set_new(result, "replaced", view_text(kept));
-    return result;
-}
-
-json_t *backup_run(struct call *call)
-{
-    struct backup backup;
-    json_t *answer =
-        can_write_beside(call, call->operands[0]) ? fetch(call, "backup", &backup) : NULL;
-    json_t *result = answer ? save(call, answer, &backup) : NULL;
-
-    json_decref(answer);
-    return result;
-}
-
-void backup_print(FILE *out, const json_t *result)
-{
-    output_text(out, TONE_PLAIN, "Saved the program of %s (%s", member_text(result, "plc", ""),
-                member_text(result, "model", ""));
-    if (member_is_known(result, "checksum"))
-        fprintf(out, ", checksum 0x%04llX", member_integer(result, "checksum"));
-    output_text(out, TONE_PLAIN, ") in %s.", member_text(result, "file", ""));
-    fputc('\n', out);
-    if (json_is_true(json_object_get(result, "verified")))
-        fputs("Its blocks and wiring add up to that checksum.\n", out);
-    if (member_is_known(result, "replaced")) {
-        output_text(out, TONE_NOTABLE, "The earlier backup is kept as %s.",
-                    member_text(result, "replaced", ""));
-        fputc('\n', out);
-    }
-}
-
-static bool save_what_is_there(struct call *call, const char *beside, char path[PATH_MAX])
-{
-    struct backup present;
-    struct error error;
-    json_t *answer = can_write_beside(call, beside) ? fetch(call, "backup", &present) : NULL;
-
-    if (!answer)
-        return false;
-    json_decref(answer);
-    return save_beside(beside, &present, path, &error) ||
-           call_fail(call, "failed", "cannot save what the PLC holds now: %s", error.text);
-}
-
-static json_t *explain_cut(struct call *call, const char *replaced)
-{
-    const json_t *written = json_object_get(call->problem, "written");
-
-    if (json_is_false(written))
-        call_explain(call, "Nothing was written to the PLC");
-    else if (json_is_true(written))
-        call_explain(call, "THE PLC HOLDS AN INCOMPLETE PROGRAM, and must stay in STOP. Do not "
-                           "start it at its keypad; logod will not start it either. Restore again");
-    else if (call_is_interrupted())
-        call_explain(call, "logod goes on with the restore. Do not start the PLC until \"logoctl "
-                           "status\" no longer says \"locked\", and check its program first");
-    else
-        call_explain(call, "THE PLC MAY HOLD AN INCOMPLETE PROGRAM. Do not start it at its "
-                           "keypad. Restore again once logod is back");
-    return call_explain(call, "What it held before is in %s", replaced);
-}
-
-static json_t *restore(struct call *call, const struct backup *backup, const char *hex)
-{
-    const char *path = call->operands[0];
-    json_t *answer = call_ask(call, "check-restore", &hex, 1);
-    char replaced[PATH_MAX];
-    bool is_ready = answer && save_what_is_there(call, path, replaced);
-
-    json_decref(answer);
-    if (!is_ready) {
-        json_object_set_new(call->problem, "written", json_false());
-        return call_explain(call, "Nothing was written to the PLC");
-    }
-
-    call_catch_interrupts();
-    answer = transfer(call, "restore", hex, "Loading and verifying");
-    if (!answer)
-        return explain_cut(call, replaced);
-
-    json_t *result = view_backup(answer, path, backup);
-    json_object_set_new(result, "replaced", view_text(replaced));
-    return result;
-}
-
-json_t *restore_run(struct call *call)
-{
-    const char *path = call->operands[0];
-    uint8_t bytes[BACKUP_MAX_SIZE];
-    struct backup backup;
-    struct error error;
-
-    if (!call->yes)
-        return call_fail(call, "usage", "this replaces the PLC's program; add --yes to go ahead");
-    if (!backup_load(path, &backup, &error))
-        return call_fail(call, "failed", "%s", error.text);
-    if (!decode(&backup, &error))
-        return call_fail(call, "failed", "%s: the program makes no sense: %s", path, error.text);
-    if (!program_can_be_loaded(&backup.program, backup.program.model))
-        return call_fail(call, "failed", "%s is from a %s, and how to load that model is not known",
-                         path, backup.program.model->name);
-    warn_of_checksum(path, &backup.program);
-
-    json_t *hex = control_pack_bytes(bytes, backup_encode(&backup, bytes));
-    json_t *result = restore(call, &backup, json_string_value(hex));
-    json_decref(hex);
-    return result;
-}
-
-void restore_print(FILE *out, const json_t *result)
-{
-    output_text(out, TONE_PLAIN, "Loaded %s into %s and verified it (checksum 0x%04llX).",
-                member_text(result, "file", ""), member_text(result, "plc", ""),
-                member_integer(result, "checksum"));
-    fputs("\nThe PLC is still in STOP. ", out);
-    output_text(out, TONE_PLAIN, "What it held before is in %s.",
-                member_text(result, "replaced", ""));
-    fputc('\n', out);
+    return !json_is_false(json_object_get(result, "same"));
 }

@@ -38,6 +38,8 @@ static struct calendar local_time(void)
     struct tm now;
     struct calendar calendar = calendar_from_tm(localtime_r(&seconds, &now));
 
+    calendar.fields[CLOCK_SUMMER] = now.tm_isdst > 0;
+
     /* A machine with no clock of its own may believe in 1970. */
     return calendar_is_valid(&calendar) ? calendar : (struct calendar){{2000, 1, 1, 0, 0, 6}};
 }

@@ -1,4 +1,4 @@
-/* A PLC's parts, for the files that offer it to the outside: plc.c, read.c, gate.c, transfer.c. */
+/* A PLC's parts, for the files that offer it to the outside: plc.c, read.c, gate.c and the like. */
 #pragma once
 
 #include "plc/blocks.h"

@@ -5,6 +5,7 @@ import subprocess
 
 from rig.bench import plc
 from rig.control import TRANSFER_PATIENCE, Control
+from rig.modbus import TD_LINK
 from rig.programs import ENVIRONMENT, run
 from rig.waiting import wait_until
 
@@ -136,13 +137,48 @@ def test_a_slow_link_leaves_out_the_texts_behind_the_erase_byte_and_td_supplies_
     bench.circuit = bench.path("texts")
     bench.circuit.write_text(f"blocks = {{ {blocks} }}; outputs = {{ }};")
     bench.circuit.with_suffix(".scenario").write_text("")
-    plant = bench.td_plant(pg=True, start=False, writable=["run"])
-    plant.settings["pg"]["latency_ms"] = 300
-    plant.start()
-    ctl, path = Control(bench, plant.daemon), bench.path("backup")
+    pg, td, path = bench.path("pg"), bench.path("td"), bench.path("backup")
+    bench.simulator_with("--pg", pg, "--td", td)
+    links = {"pg": {"device": str(pg), "latency_ms": 300}, "td": {"device": str(td)}}
+    ctl = Control(bench, bench.daemon({"name": "boiler", "writable": ["run"], **links}))
+    wait_until(lambda: all(link["up"] for link in ctl.plc()["links"]), "both links")
     ctl.text("stop")
     wait_until(lambda: ctl.plc()["firmware"], "PG to read the identity")
 
     assert "lacks what could not be read: some message texts" in ctl.text("backup", path)
     assert "Text 40" in listing(path) and "Text 42" not in listing(path)
     assert "Text 42" in ctl.text("program")
+
+
+def test_a_diff_tells_what_changed_and_fails_unless_nothing_did(bench):
+    plant = bench.td_plant(pg=True, writable=["run", "parameters"])
+    plant.ctl = ctl = Control(bench, plant.daemon)
+    plant.client.wait_for_status(TD_LINK, 1)
+    ctl.text("stop")
+    before = saved(bench, plant)
+    ctl.text("set", "B1.T", "45s")
+    after = saved(bench, plant)
+
+    changed = run("logoctl", "program", before, "--diff", after)
+    assert changed.returncode == 1 and "B1 T: 30s -> 45s" in changed.stdout
+    assert run("logoctl", "program", after, "--diff", after).returncode == 0
+    absent = run("logoctl", "program", after, "--diff", bench.path("absent"))
+    assert absent.returncode == 1 and "cannot open" in absent.stderr
+
+    ctl.text("run")
+    plant.client.wait_for_images()
+    assert ctl.json("program", "--diff", after)["same"]
+    assert not ctl.json("program", "--diff", before, status=1)["same"]
+
+
+def test_the_second_character_set_is_the_configured_one_unless_another_is_named(bench):
+    bench.circuit = bench.path("two-sets")
+    bench.circuit.write_text(
+        'second_charset = "ISO-8859-5"; outputs = { }; blocks = { B1 = { function = "message-text";'
+        ' En = "I1"; lines = [ "Pump" ]; second_lines = [ "Насос" ]; }; };',
+        encoding="utf-8",
+    )
+    bench.circuit.with_suffix(".scenario").write_text("")
+    ctl = Control(bench, bench.td_plant(second_charset="ISO-8859-5").daemon)
+    assert "Насос" in ctl.text("program")
+    assert "½ÐáÞá" in ctl.text("program", "--second-charset", "ISO-8859-1")

@@ -129,5 +129,6 @@ def test_a_listing_in_run_has_the_title_that_only_pg_tells(bench):
     ctl.text("run")
 
     ctl = running(bench, restarted(bench, plant.daemon))
-    listing = wait_until(lambda: ctl("program").stdout, "a listing")
+    wait_until(lambda: ctl.plc()["links"][1]["up"], "the TD link")
+    listing = ctl.text("program")
     assert '"logosim"' in listing and "From an earlier reading: program name." in listing

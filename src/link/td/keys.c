@@ -98,8 +98,9 @@ void td_keys_after_start_up(struct td_master *master)
 {
     struct driver *driver = td_driver(master);
 
-    if (!master->keys.are_known && driver->settings.drives_keys)
+    if (!master->keys.are_known && !driver->is_restarting && driver->settings.drives_keys)
         driver->report.keys_to_release = ALL_KEYS;
+    driver->is_restarting = false;
     master->keys.are_known = true;
     master->keys.retry_at = 0;
 }

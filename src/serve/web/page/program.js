@@ -42,7 +42,8 @@ function messageList(messages) {
 }
 
 /** @type {(program: Program, path: string) => HTMLElement[]} */
-const listing = ({ blocks, terminals, messages }, path) => [
+const listing = ({ blocks, terminals, messages, origin }, path) => [
+  ...(origin ? [note(origin.text)] : []),
   card("Blocks",
     make("div", "tools", note('As last read; parameters may have changed. "?" cannot be decoded.'),
       anchor(`api/${path}/program.txt`, "button", "As text")),

@@ -4,7 +4,7 @@ interface Problem { code: string; text: string }
 
 interface Link {
   kind: string; device: string; state: string; role: string; advice: string | null;
-  warning: string | null;
+  warning: string | null; error_flag: { age_ms: number } | null;
   age_ms: number | null; rate: number | null; images: number; errors: number;
   exception: { code: number; text: string; age_ms: number } | null;
 }
@@ -13,6 +13,7 @@ interface Plc {
   name: string; unit: number; model: string | null; firmware: string | null;
   program: string | null; checksum: number | null; mode: string | null; download: boolean;
   locked: boolean; mismatch: string | null; problem: Problem | null; links: Link[];
+  pin: { failure: string | null } | null;
 }
 
 interface ModbusException {
@@ -64,7 +65,7 @@ interface Message { number: number; character_set: number; lines: MessageLine[] 
 
 interface Program {
   title: string | null; blocks: Block[]; terminals: Record<string, Source> | null;
-  messages: Message[] | null;
+  messages: Message[] | null; origin: { text: string } | null;
 }
 
 // Gets a document of the API, and fails if that takes so long that it is no longer fresh.

@@ -35,7 +35,8 @@ export const badge = ({ kind, sign, word }) =>
   make("span", `badge ${kind}`, make("span", "sign", sign), word);
 
 /** @type {(plc: Plc) => Plc} */
-export const lostPlc = (plc) => ({ ...plc, mode: null, problem: LOST, links: [], download: false });
+export const lostPlc = (plc) =>
+  ({ ...plc, mode: null, problem: LOST, links: [], download: false, pin: null });
 
 /** @type {(point: Point) => Point} */
 export const lostPoint = (point) =>

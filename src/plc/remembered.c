@@ -4,7 +4,6 @@
 #include "logo/program/alike.h"
 #include "logo/program/checksum.h"
 
-#include <string.h>
 #include <time.h>
 
 void remembered_reload(struct remembered *remembered)
@@ -42,16 +41,6 @@ static bool is_same_program(const struct program *old, const struct program *new
            programs_are_wired_alike(old, new, &error);
 }
 
-static bool holds_same_bytes(const struct program *a, const struct program *b)
-{
-    for (enum program_part part = 0; part < PART_COUNT; part++) {
-        if (memcmp(program_part_view(a, part), program_part_view(b, part),
-                   part_place(a->model, part).size) != 0)
-            return false;
-    }
-    return true;
-}
-
 /* What cannot be listed still shows that the old program has gone. */
 static const struct program *take(struct remembered *remembered, const struct program *program,
                                   enum save_urgency urgency)
@@ -70,7 +59,7 @@ static const struct program *take(struct remembered *remembered, const struct pr
         new.program.model = old->model; /* PG may have told more */
     if (!is_same || old->parts != new.program.parts)
         urgency = SAVE_NOW;
-    if (urgency == SAVE_NOW || !holds_same_bytes(old, &new.program))
+    if (urgency == SAVE_NOW || !programs_have_same_bytes(old, &new.program))
         state_file_set(&remembered->file, &new, urgency);
     else
         remembered->file.backup->saved_at = new.saved_at; /* not worth a write by itself */

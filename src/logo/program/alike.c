@@ -94,6 +94,15 @@ bool programs_run_alike(const struct program *a, const struct program *b)
     return programs_are_wired_alike(a, b, &error);
 }
 
+bool programs_have_same_bytes(const struct program *a, const struct program *b)
+{
+    for (enum program_part part = 0; part < PART_COUNT; part++) {
+        if (!is_same_part(a, b, part))
+            return false;
+    }
+    return true;
+}
+
 static bool complete_texts(struct program *program, const struct program *other)
 {
     bool has_gained = false;

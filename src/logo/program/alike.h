@@ -13,5 +13,8 @@ bool programs_are_wired_alike(const struct program *a, const struct program *b,
 /* Whether their parameters are the same too. */
 bool programs_run_alike(const struct program *a, const struct program *b);
 
+/* Whether every byte of every part is the same, used or not. */
+bool programs_have_same_bytes(const struct program *a, const struct program *b);
+
 /* Adds what it lacks from another reading, and returns the PART_BIT()s that have gained. */
 unsigned program_complete(struct program *program, const struct program *other);

@@ -2,6 +2,7 @@
 #include "faults/sim.h"
 
 #include "base/log.h"
+#include "logo/program/alike.h"
 #include "logosim/pg_side.h"
 #include "plc/transfer.h"
 
@@ -137,7 +138,7 @@ TEST_EACH(a_backup_succeeds_in_ordinary_noise, option("FAULTS_BACKUPS", 12))
     ck_assert_uint_eq(program_missing_parts(&transfer_latest(sim_plc())->program), 0);
 
     /* A mangled query can write to memory that has been read already. */
-    if (memcmp(&before, &sim.controller->program, sizeof before) == 0)
+    if (programs_have_same_bytes(&before, &sim.controller->program))
         clients_judge_backup(sim_plc(), ~0U);
     else
         tally->excused_changes++;

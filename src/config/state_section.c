@@ -1,6 +1,7 @@
 /* "state_directory", the files in it, and a PLC's "program". */
 #include "config/sections.h"
 
+#include "base/text.h"
 #include "logo/program/backup.h"
 #include "logo/program/checksum.h"
 #include "logo/program/circuit.h"
@@ -12,10 +13,11 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #define LONGEST_DIRECTORY (PATH_MAX - NAME_MAX - 2)
 
-/* A file's name also needs room for a prefix, and for the ending of a temporary copy. */
+/* A file's name also needs room for its ending, and for that of a temporary copy. */
 #define LONGEST_STEM (NAME_MAX - 32)
 
 static char *copy_directory_of(const char *path)
@@ -108,19 +110,40 @@ static char *default_directory(const struct settings *settings)
     return first;
 }
 
-static char *file_in(const char *directory, const char *prefix, const char *name, int longest,
-                     const char *ending)
+static char *path_in(const char *directory, const char *file)
 {
     char path[PATH_MAX];
 
     if (strlen(directory) > LONGEST_DIRECTORY)
         return NULL;
-
-    int size = snprintf(path, sizeof path, "%s/", directory);
-    snprintf(path + size, NAME_MAX, "%s%.*s%s", prefix, longest, name, ending);
-    for (char *slash = path + size; (slash = strchr(slash, '/'));)
-        *slash = '_';
+    snprintf(path, sizeof path, "%s/%s", directory, file);
     return xstrdup(path);
+}
+
+static char *marker_path(const char *directory, const char *name)
+{
+    char file[NAME_MAX];
+
+    snprintf(file, sizeof file, RESTORE_MARKER_PREFIX "%s", name);
+    for (char *slash = file; (slash = strchr(slash, '/'));)
+        *slash = '_';
+    return path_in(directory, file);
+}
+
+/* A slash is escaped, so that no two names share a file. */
+static char *backup_path(const char *directory, const char *prefix, const char *name)
+{
+    char file[NAME_MAX] = "";
+
+    text_append(file, "%s", prefix);
+    for (; *name && strlen(file) < LONGEST_STEM; name++) {
+        if (*name == '/' || *name == '%')
+            text_append(file, "%%%02X", (unsigned)*name);
+        else
+            text_append(file, "%c", *name);
+    }
+    text_append(file, ".backup");
+    return path_in(directory, file);
 }
 
 static bool holds_restore_marker(const char *directory)
@@ -140,18 +163,21 @@ void state_section_place_files(struct settings *settings)
     char *usual = default_directory(settings);
     const char *directory = settings->state_directory ? settings->state_directory : usual;
 
-    /* Naming another directory must not lift the lock on half a program. */
-    const char *for_markers = directory != usual && holds_restore_marker(usual) ? usual : directory;
+    /* Naming another directory, or one that is missing, must not lift the lock on half a program.
+     */
+    bool keeps_markers = directory == usual || holds_restore_marker(usual) ||
+                         (access(directory, W_OK) != 0 && !holds_restore_marker(directory));
+    const char *for_markers = keeps_markers ? usual : directory;
 
     for (struct plc_settings *plc = settings->plcs; plc < settings->plcs + settings->plc_count;
          plc++) {
         char pinned[sizeof "pinned-FFFF-"];
 
         snprintf(pinned, sizeof pinned, "pinned-%04X-", plc->program_checksum);
-        plc->restore_marker = file_in(for_markers, RESTORE_MARKER_PREFIX, plc->name, NAME_MAX, "");
-        plc->remembered_path = file_in(directory, "program-", plc->name, LONGEST_STEM, ".backup");
+        plc->restore_marker = marker_path(for_markers, plc->name);
+        plc->remembered_path = backup_path(directory, "program-", plc->name);
         if (plc->has_program_checksum)
-            plc->pinned_path = file_in(directory, pinned, plc->name, LONGEST_STEM, ".backup");
+            plc->pinned_path = backup_path(directory, pinned, plc->name);
     }
     free(usual);
 }

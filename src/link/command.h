@@ -46,8 +46,9 @@ struct transfer {
     enum command_kind kind;
     enum link_kind link; /* that has taken it */
     struct program program;
-    size_t done;  /* of total bytes; a restore moves each twice, to verify it */
-    size_t total; /* 0 while unknown, as it stays over TD */
+    size_t done;            /* of total bytes; a restore moves each twice, to verify it */
+    size_t total;           /* 0 while unknown, as it stays over TD */
+    enum program_part part; /* in hand, over PG */
     bool has_written;
 };
 

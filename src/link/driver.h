@@ -15,6 +15,9 @@
 #include <stddef.h>
 #include <stdint.h>
 
+/* When a controller works out its checksum after a parameter write is unknown. */
+#define CHECKSUM_LAG SECONDS(3)
+
 /* A lasting reason why a link gives no values. */
 enum trouble {
     TROUBLE_NONE,
@@ -78,6 +81,7 @@ struct link_report {
 
     const struct program *program; /* the one with this checksum, or NULL */
     usec_t program_at;             /* of its blocks, whose parameters can change */
+    bool awaits_recheck; /* with rechecks_program: from a STOP until it has been read in RUN */
 
     uint8_t keys_held; /* both are KEY_BIT()s */
     uint8_t keys_to_release;
@@ -113,6 +117,7 @@ struct driver_settings {
     bool drives_keys;        /* withdrawing this releases them */
     usec_t key_timeout;      /* 0 for none */
     bool follows_parameters; /* by reading the blocks again and again */
+    bool rechecks_program;   /* after a STOP, in which it may change and keep its checksum */
     struct watch_list watch_list;
 };
 

@@ -29,8 +29,6 @@ static void leave(struct link *link)
 {
     usec_t due = link->driver->deadline;
 
-    if (link_report(link)->trouble != TROUBLE_NONE || link_report(link)->has_yielded)
-        link->driver->is_restarting = false;
     if (link->port_is_open)
         due = MIN(due, link->heard_at + LONGEST_SILENCE);
     if (link->command)
@@ -221,7 +219,7 @@ void link_release_keys(struct link *link, unsigned keys)
 void link_restart(struct link *link)
 {
     link_log_detail(link, "restarting");
-    link->driver->is_restarting = link_report(link)->up;
+    link->driver->is_restarting |= link_report(link)->up;
     reopen(link);
     leave(link);
 }

@@ -39,15 +39,9 @@ static json_t *view_backup(json_t *answer, const char *path, const struct backup
     return result;
 }
 
-/* The rule is untested on a 0BA6, where a mismatch says nothing. */
-static bool fails_checksum(const struct program *program)
-{
-    return program->model->generation < 6 && !checksum_fits(program);
-}
-
 static void warn_of_checksum(const char *path, const struct program *program)
 {
-    if (!fails_checksum(program))
+    if (!checksum_fails(program))
         return;
     output_remark(
         "logoctl: warning: %s holds the checksum 0x%04X, but its program adds up to 0x%04X.", path,
@@ -91,6 +85,23 @@ static bool save_beside(const char *beside, const struct backup *backup, char pa
     return false;
 }
 
+static size_t count_texts(const struct program *program)
+{
+    size_t count = 0;
+
+    for (size_t slot = 0; slot < PROGRAM_TEXTS; slot++)
+        count += program_has_text(program, slot);
+    return count;
+}
+
+static bool is_better(const struct program *old, const struct program *new)
+{
+    unsigned missing = program_missing_parts(new);
+
+    return (checksum_fails(new) && checksum_fits(old)) || missing & old->parts & ~new->parts ||
+           (missing & PART_BIT(PART_TEXTS) && count_texts(old) > count_texts(new));
+}
+
 /* A backup that is in doubt or lacks a part does not cost one that was better. */
 static bool keep_better(const char *path, const struct program *new, char kept[PATH_MAX],
                         struct error *error)
@@ -100,11 +111,7 @@ static bool keep_better(const char *path, const struct program *new, char kept[P
 
     if (stat(path, &status) != 0 || !S_ISREG(status.st_mode) || !backup_load(path, &old, error))
         return true;
-
-    bool is_better =
-        (fails_checksum(new) && checksum_fits(&old.program)) ||
-        program_missing_parts(new) & ~program_missing_parts(&old.program) & old.program.parts;
-    return !is_better || save_beside(path, &old, kept, error);
+    return !is_better(&old.program, new) || save_beside(path, &old, kept, error);
 }
 
 /* So that a mistyped path shows before the transfer, and not after it. */
@@ -148,7 +155,7 @@ static json_t *save(struct call *call, json_t *answer, const struct backup *back
     warn_of_missing_parts(path, program);
 
     json_t *result = view_backup(json_incref(answer), path, backup);
-    bool is_judged = checksum_fits(program) || fails_checksum(program);
+    bool is_judged = checksum_fits(program) || checksum_fails(program);
     json_object_set_new(result, "verified",
                         is_judged ? json_boolean(checksum_fits(program)) : json_null());
     json_object_set_new(result, "missing", view_parts(program_missing_parts(program)));

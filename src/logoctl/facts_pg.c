@@ -2,6 +2,7 @@
 #include "link/pg/frame.h"
 #include "link/pg/wire.h"
 #include "logo/memory.h"
+#include "logo/program/checksum.h"
 #include "logo/program/function.h"
 #include "logo/program/program.h"
 #include "logoctl/findings.h"
@@ -23,7 +24,7 @@ enum {
 
 /* A frame is seen later than it begins, by the adapter's delay and the first bytes' time. */
 #define DELAY_BELOW MSEC(15)
-#define DELAY_ABOVE MSEC(50)
+#define DELAY_ABOVE MSEC(25)
 #define FEWEST_DELAYS 5
 
 struct shown {
@@ -393,6 +394,96 @@ static void judge_byte_reads(const struct evidence *evidence, const struct fact 
     tally_conclude(&tally, LINK_PG, finding);
 }
 
+static bool is_block_read(const struct exchange *exchange, const struct model *model)
+{
+    return exchange->is_operands && !exchange->is_damaged &&
+           exchange->query_size == model->address_size + 2U;
+}
+
+/* The bytes that a read of either kind has brought, and their address. Returns their number. */
+static size_t bytes_read(const struct exchange *exchange, const struct model *model,
+                         const uint8_t **bytes, size_t *address)
+{
+    if (model->generation < 6 && read_address(exchange) >= 0 && answered_value(exchange) >= 0) {
+        *bytes = exchange->answer + exchange->answer_size - 1;
+        *address = (size_t)read_address(exchange);
+        return 1;
+    }
+    if (!is_block_read(exchange, model))
+        return 0;
+
+    size_t count = get_be16(exchange->query + model->address_size);
+    *bytes = exchange->answer;
+    *address = get_be16(exchange->query + model->address_size - 2);
+    return exchange->answer_size == count + 1 && pg_block_xor(*bytes, count + 1) == 0 ? count : 0;
+}
+
+/* A part counts only if it was read from its first byte to its last, and before any load. */
+static void gather_part(const struct evidence *evidence, struct program *program,
+                        enum program_part part)
+{
+    struct part_place place = part_place(program->model, part);
+    size_t done = 0;
+
+    for (const struct exchange *exchange = NULL;
+         done < place.size && advance(evidence, &exchange);) {
+        const uint8_t *bytes = NULL;
+        size_t address = 0;
+        size_t count = bytes_read(exchange, program->model, &bytes, &address);
+
+        if (is_command(exchange, PG_WRITE_BLOCK))
+            return;
+        if (count > 0 && address == place.address + done && done + count <= place.size) {
+            memcpy(program_part(program, part) + done, bytes, count);
+            done += count;
+        }
+    }
+    program->parts |= done == place.size ? PART_BIT(part) : 0;
+}
+
+/* On a 0BA6 a fit also shows the place of the checksum, and a misfit may be due to either. */
+static void judge_checksum_rule(const struct evidence *evidence, const struct fact *fact,
+                                struct finding *finding)
+{
+    static struct program program;
+    const struct model *model = find_model(evidence);
+    unsigned needed = LOGIC_PARTS | PART_BIT(PART_CHECKSUM);
+
+    (void)fact;
+    if (!model)
+        return;
+    program_init(&program, model);
+    for (enum program_part part = PART_OFFSETS; part <= PART_CHECKSUM; part++)
+        gather_part(evidence, &program, part);
+    if ((program.parts & needed) != needed)
+        return;
+    finding->verdict = checksum_fits(&program) ? VERDICT_CONFIRMED : VERDICT_CONTRADICTED;
+    finding_add(finding, "055E has 0x%04X", get_be16(program.checksum));
+    if (!checksum_fits(&program))
+        finding_add(finding, ", the rule gives 0x%04X", checksum_compute(&program));
+}
+
+/* The data cannot show what it means, so this is never confirmed. */
+static void judge_places(const struct evidence *evidence, const struct fact *fact,
+                         struct finding *finding)
+{
+    const struct model *model = find_model(evidence);
+    struct tally tally = {0};
+
+    (void)fact;
+    for (const struct exchange *exchange = NULL; is_0ba6(model) && advance(evidence, &exchange);) {
+        const uint8_t *bytes = NULL;
+        size_t address = 0;
+
+        if (bytes_read(exchange, model, &bytes, &address) > 0)
+            tally_add(&tally, OBSERVED_ONLY, "data");
+        else if (is_block_read(exchange, model))
+            tally_add(&tally, OBSERVED_DIFFERENCE, "%s at %04zX", show_answer(exchange).text,
+                      address);
+    }
+    tally_conclude(&tally, LINK_PG, finding);
+}
+
 const struct fact pg_facts[] = {
     {"pg-ident", "R", "The ident is 40, 42, 43, 44 or 45", .judge = judge_ident},
     {"pg-hello", "R", "A 0BA6 answers 21 with 06 03 21 and its ident", .judge = judge_hello},
@@ -402,12 +493,17 @@ const struct fact pg_facts[] = {
     {"pg-older-frame", "C", "A 0BA4's or 0BA5's frame has nb 11 and nt 2A",
      .judge = judge_frame_sizes},
     {"pg-frame", "R", "A 0BA6's frame has nb 19 and nt 2C", .judge = judge_frame_sizes, .size = 6},
-    {"pg-delay", "I", "A frame begins about 103 ms after its 06", .judge = judge_frame_delay},
+    {"pg-delay", "C", "As on a 0BA5, a frame begins about 103 ms after its 06",
+     .judge = judge_frame_delay},
     {"pg-records", "?", "Live records add up to the sizes of a 0BA5's", .judge = judge_records},
     {"pg-end-cycle", "R", "55 14 14 AA gets no answer", .judge = judge_end_of_cycle},
     {"pg-stop", "?", "What the cycle gives after a STOP from elsewhere",
      .judge = judge_stop_in_cycle},
     {"pg-byte-read", "R", "A byte read in a 0BA6's program memory gives 00",
      .judge = judge_byte_reads},
+    {"pg-places", "R", "A 0BA6 serves block reads where its parts are said to be",
+     .judge = judge_places},
+    {"pg-checksum", "I", "A program that PG reads adds up to the checksum at 055E",
+     .judge = judge_checksum_rule},
     {0},
 };

@@ -160,6 +160,8 @@ static void print_plc(FILE *out, const json_t *plc)
         print_note(out, TONE_NOTABLE, "no values",
                    member_text(json_object_get(plc, "problem"), "text", ""));
     print_pin(out, json_object_get(plc, "pin"));
+    if (member_is_known(plc, "unsaved"))
+        print_note(out, TONE_NOTABLE, "state", member_text(plc, "unsaved", ""));
     if (json_is_true(json_object_get(plc, "download")))
         print_note(out, TONE_NOTABLE, "download", "other software is loading a program");
     if (json_is_true(json_object_get(plc, "locked")))

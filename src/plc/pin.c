@@ -7,9 +7,6 @@
 
 #include <time.h>
 
-/* When a controller works out its checksum anew is unknown. No program is loaded this quickly. */
-#define CHECKSUM_LAG SECONDS(3)
-
 static const struct plc_settings *settings_of(const struct pin *pin)
 {
     return pin->state->settings;
@@ -46,26 +43,29 @@ static void keep(struct pin *pin, const struct program *program)
 
 /* Comparing programs */
 
-/* The first program with an accepted checksum becomes the one that later ones are compared with. */
-static void compare(struct pin *pin, const struct program *program)
+/* One that does not add up may be damaged, and gives way to one that does. */
+static bool is_better_reference(const struct program *old, const struct program *program)
 {
-    const struct program *old = reference(pin);
-    uint16_t checksum = checksum_of(program);
-    bool has_sum = accepts_sum(pin, checksum);
-
-    pin->impostor.checksum = checksum;
-    pin->impostor.exists =
-        has_sum && old && !programs_are_wired_alike(old, program, &pin->impostor.difference);
-    if (has_sum && !pin->impostor.exists && (!old || program->parts & ~old->parts & LOGIC_PARTS))
-        keep(pin, program);
+    return !old || (checksum_fails(old) && !checksum_fails(program));
 }
 
+/* The first program with an accepted checksum becomes the one that later ones are compared with. */
 void pin_see_program(struct pin *pin, const struct program *program)
 {
     if (!program || !settings_of(pin)->has_program_checksum)
         return;
-    pin->compared_at = clock_now();
-    compare(pin, program);
+
+    const struct program *old = reference(pin);
+    pin->impostor.checksum = checksum_of(program);
+    pin->impostor.exists = false;
+    if (!accepts_sum(pin, pin->impostor.checksum))
+        return;
+    if (is_better_reference(old, program))
+        keep(pin, program);
+    else if (!programs_are_wired_alike(old, program, &pin->impostor.difference))
+        pin->impostor.exists = true;
+    else if (program->parts & ~old->parts & LOGIC_PARTS)
+        keep(pin, program);
 }
 
 /* The configuration's program says what the user has in mind, and so overrules what was kept. */
@@ -80,6 +80,7 @@ static void heed_configured_program(struct pin *pin)
         return;
     if (reference(pin))
         pin->checksum = settings_of(pin)->program_checksum;
+    pin->impostor.exists = false;
     keep(pin, &given->program);
 }
 
@@ -93,17 +94,18 @@ void pin_reload(struct pin *pin, const struct plc_settings *old, const struct pr
         state_file_set(&pin->file, NULL, SAVE_NOW);
     if (!is_same) {
         state_file_close(&pin->file);
-        pin->may_change_until = 0;
+        *pin = (struct pin){
+            .state = pin->state, .writing = pin->writing, .written_under = pin->written_under};
     }
     state_file_move(&pin->file, settings->pinned_path);
     pin->checksum = pin->file.backup ? get_be16(pin->file.backup->program.checksum)
                                      : settings->program_checksum;
-    pin->impostor.exists = false;
+    pin->impostor.exists &= reference(pin) != NULL;
     if (!settings->has_program_checksum)
         return;
     heed_configured_program(pin);
     if (last && program_has_blocks(last))
-        compare(pin, last);
+        pin_see_program(pin, last);
 }
 
 void pin_close(struct pin *pin)
@@ -113,18 +115,20 @@ void pin_close(struct pin *pin)
 
 /* Our own writes */
 
-static bool adopt_reported(struct pin *pin)
+static void adopt_reported(struct pin *pin)
 {
     const struct link_report *td = state_report(pin->state, LINK_TD);
 
     if (!td->has_checksum || td->checksum == pin->written_under)
-        return false;
+        return;
     log_info("%s: the parameter write has made the checksum 0x%04X, which the pin accepts",
              settings_of(pin)->name, td->checksum);
-    pin->checksum = td->checksum;
-    pin->may_change_until = 0;
+    pin->former_checksum = pin->written_under;
+    pin->former_until = clock_now() + settings_of(pin)->stale_after;
+    pin->checksum = pin->written_under = td->checksum;
+    if (--pin->changes_due == 0)
+        pin->may_change_until = 0;
     keep(pin, reference(pin));
-    return true;
 }
 
 void pin_begin_write(struct pin *pin, const struct command *command)
@@ -135,9 +139,15 @@ void pin_begin_write(struct pin *pin, const struct command *command)
 
 void pin_end_write(struct pin *pin)
 {
-    if (settings_of(pin)->has_program_checksum && pin->writing->has_written && !adopt_reported(pin))
-        pin->may_change_until = clock_now() + CHECKSUM_LAG;
+    const struct command *command = pin->writing;
+
     pin->writing = NULL;
+    if (!settings_of(pin)->has_program_checksum || !command->has_written)
+        return;
+    pin->changes_due =
+        command->count + (clock_now() < pin->may_change_until ? pin->changes_due : 0);
+    pin->may_change_until = clock_now() + CHECKSUM_LAG;
+    adopt_reported(pin);
 }
 
 void pin_review(struct pin *pin)
@@ -153,13 +163,11 @@ void pin_review(struct pin *pin)
 
 /* The verdict */
 
-/* A program changes only in STOP. */
 bool pin_awaits_reading(const struct pin *pin)
 {
     const struct link_report *td = state_report(pin->state, LINK_TD);
 
-    return reference(pin) && td->is_starting_up && !td->program &&
-           pin->state->stopped_at > pin->compared_at;
+    return reference(pin) && td->awaits_recheck && td->up && !td->has_yielded;
 }
 
 enum outcome pin_check(const struct pin *pin, uint16_t checksum)
@@ -168,9 +176,11 @@ enum outcome pin_check(const struct pin *pin, uint16_t checksum)
         return OUTCOME_OK;
     if (pin->impostor.exists && checksum == pin->impostor.checksum)
         return OUTCOME_OTHER_PROGRAM;
-    if (!accepts_sum(pin, checksum) && !(pin->writing && pin->writing->has_written))
-        return OUTCOME_OTHER_PROGRAM;
-    return OUTCOME_OK;
+    if (accepts_sum(pin, checksum) || (pin->writing && pin->writing->has_written))
+        return OUTCOME_OK;
+    return checksum == pin->former_checksum && clock_now() < pin->former_until
+               ? OUTCOME_OK
+               : OUTCOME_OTHER_PROGRAM;
 }
 
 bool pin_has_failed(const struct pin *pin, struct error *why)

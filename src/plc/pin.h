@@ -13,9 +13,13 @@ struct pin {
     struct state_file file;        /* the checksum below, and the blocks once they are known */
     uint16_t checksum;             /* program_checksum, or what our writes have made of it */
     const struct command *writing; /* the parameter write that a link has in hand, or NULL */
-    uint16_t written_under;        /* the checksum before the last of those */
-    usec_t may_change_until;       /* after a write of ours that has not changed it yet */
-    usec_t compared_at;
+    uint16_t written_under;        /* the checksum before that, or since adopted */
+    size_t changes_due;            /* by our writes, which have not shown in the checksum yet */
+    usec_t may_change_until;
+
+    /* PG's frames lag behind TD, and show the checksum before the last change for a moment. */
+    uint16_t former_checksum;
+    usec_t former_until;
 
     /* The last program that was read, if it had an accepted checksum and other blocks. */
     struct {
@@ -25,8 +29,7 @@ struct pin {
     } impostor;
 };
 
-/* After the state has got new settings. `old` is NULL if they are its first, and so may `last` be.
- */
+/* After the state has got new settings. `old` and the `last` program read may be NULL. */
 void pin_reload(struct pin *pin, const struct plc_settings *old, const struct program *last);
 void pin_close(struct pin *pin);
 
@@ -43,7 +46,7 @@ void pin_end_write(struct pin *pin);
 /* OUTCOME_OK if block numbers may be used in the program with this checksum. */
 enum outcome pin_check(const struct pin *pin, uint16_t checksum);
 
-/* Whether TD is reading a program that may have changed under the same checksum. */
+/* Whether TD has yet to read a program that may have changed under the same checksum. */
 bool pin_awaits_reading(const struct pin *pin);
 
 /* Whether the program as last seen fails that check, and then why and what to do. */

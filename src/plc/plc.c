@@ -54,7 +54,11 @@ static void finish_command(void *context, enum outcome outcome)
 
 static enum outcome check_command(void *context)
 {
-    return queue_check_command(&((struct plc *)context)->queue);
+    struct plc *plc = context;
+
+    /* A parameter write has just read the program, which may not be the pinned one after all. */
+    pin_see_program(&plc->pin, remembered_review(&plc->remembered));
+    return queue_check_command(&plc->queue);
 }
 
 static bool is_hurried(void *context)
@@ -152,6 +156,7 @@ static void configure_link(struct link *link, const struct plc_settings *plc)
         .drives_keys = plc->writable & PERMISSION_BIT(PERMISSION_KEYS),
         .key_timeout = settings->key_timeout,
         .follows_parameters = plc->follows_parameters,
+        .rechecks_program = plc->has_program_checksum,
         .watch_list = plc->watch_list,
     };
 
@@ -219,8 +224,7 @@ void plc_wind_down(struct plc *plc, enum link_kind kind)
     link_wind_down(plc->state.links[kind]);
 }
 
-/* A PLC that took this one's place would know nothing of a START or a checksum that is still due.
- */
+/* The PLC that takes over would know nothing of a START or a checksum that is still due. */
 bool plc_is_winding_down(const struct plc *plc)
 {
     bool is_settling = clock_now() < MAX(plc->queue.start_settles_at, plc->pin.may_change_until);
@@ -248,6 +252,11 @@ const struct identity *plc_identity(const struct plc *plc)
 const struct pin *plc_pin(const struct plc *plc)
 {
     return &plc->pin;
+}
+
+const char *plc_save_failure(const struct plc *plc)
+{
+    return plc->pin.file.failure ? plc->pin.file.failure : plc->remembered.file.failure;
 }
 
 bool plc_is_locked(const struct plc *plc)

@@ -22,6 +22,9 @@ const struct plc_state *plc_state(const struct plc *plc);
 const struct identity *plc_identity(const struct plc *plc);
 const struct pin *plc_pin(const struct plc *plc);
 
+/* Why its program or its pin could not be saved, or NULL. */
+const char *plc_save_failure(const struct plc *plc);
+
 /* Whether a restore is under way or did not verify. */
 bool plc_is_locked(const struct plc *plc);
 

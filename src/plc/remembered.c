@@ -6,9 +6,23 @@
 
 #include <time.h>
 
+/* The checksum cannot choose between two programs that share it, so the later reading counts. */
+static bool is_superseded(const struct backup *last, const struct backup *given)
+{
+    return last && given && given->saved_at >= last->saved_at &&
+           checksum_of(&given->program) == checksum_of(&last->program) &&
+           !programs_run_alike(&given->program, &last->program);
+}
+
 void remembered_reload(struct remembered *remembered)
 {
-    state_file_move(&remembered->file, remembered->state->settings->remembered_path);
+    const struct plc_settings *settings = remembered->state->settings;
+
+    state_file_move(&remembered->file, settings->remembered_path);
+    if (is_superseded(remembered->file.backup, settings->program)) {
+        state_file_set(&remembered->file, NULL, SAVE_NOW);
+        remembered->td_read_at = 0; /* what TD has is later still */
+    }
 }
 
 void remembered_close(struct remembered *remembered)
@@ -69,8 +83,34 @@ static const struct program *take(struct remembered *remembered, const struct pr
 const struct program *remembered_take_transfer(struct remembered *remembered,
                                                const struct program *program, enum link_kind link)
 {
+    const struct plc_state *state = remembered->state;
+
     remembered->is_of_this_stop |= link == LINK_PG;
+    remembered->lacks_checksum = link == LINK_PG && program->model->generation == 6 &&
+                                 state->has_checksum && checksum_of(program) != state->checksum;
+    remembered->checksum_before = state->checksum;
+    remembered->pg_read_at = clock_now();
     return take(remembered, program, SAVE_NOW);
+}
+
+/* A 0BA6 may keep its checksum elsewhere. It is the frames' if those before and after agree. */
+static const struct program *supply_checksum(struct remembered *remembered)
+{
+    const struct link_report *pg = state_report(remembered->state, LINK_PG);
+
+    remembered->lacks_checksum &= pg->up && remembered->file.backup;
+    if (!remembered->lacks_checksum || !pg->has_checksum ||
+        pg->checksum_at < remembered->pg_read_at)
+        return NULL;
+    remembered->lacks_checksum = false;
+    if (pg->checksum != remembered->checksum_before)
+        return NULL;
+
+    struct backup backup = *remembered->file.backup;
+    put_be16(backup.program.checksum, pg->checksum);
+    backup.program.parts |= PART_BIT(PART_CHECKSUM);
+    state_file_set(&remembered->file, &backup, SAVE_NOW);
+    return remembered_last(remembered);
 }
 
 const struct program *remembered_review(struct remembered *remembered)
@@ -80,8 +120,9 @@ const struct program *remembered_review(struct remembered *remembered)
     remembered->is_of_this_stop &= state_report(remembered->state, LINK_PG)->mode == MODE_STOP;
     if (!td->program || td->program_at == remembered->td_read_at ||
         state_check_pairing(remembered->state) != OUTCOME_OK)
-        return NULL;
+        return supply_checksum(remembered);
     remembered->td_read_at = td->program_at;
+    remembered->lacks_checksum = false;
     return take(remembered, td->program, SAVE_LATER);
 }
 

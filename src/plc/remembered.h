@@ -14,6 +14,11 @@ struct remembered {
     unsigned older_parts; /* PART_BIT()s that the last reading lacked, and an earlier one gave */
     usec_t td_read_at;    /* of the last program that was taken from TD */
     bool is_of_this_stop; /* PG has read it, and has shown nothing but STOP since */
+
+    /* It was read over PG at that time, and its checksum is not the one that was last reported. */
+    bool lacks_checksum;
+    usec_t pg_read_at;
+    uint16_t checksum_before;
 };
 
 /* A program that stands for the one in a PLC. */

@@ -38,6 +38,8 @@ struct obstacle plc_restart_obstacle(const struct plc *plc)
         return (struct obstacle){"a program is being read or restored", false};
     if (!TAILQ_EMPTY(&plc->queue.open) || clock_now() < plc->queue.start_settles_at)
         return (struct obstacle){"a command is in hand", true};
+    if (clock_now() < plc->pin.may_change_until)
+        return (struct obstacle){"a setpoint may yet change the checksum", true};
     return can_restart(td) ? key_obstacle(td) : (struct obstacle){0};
 }
 

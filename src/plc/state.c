@@ -171,9 +171,11 @@ static void take_mode(struct plc_state *state, enum link_kind kind, usec_t now)
 
     if (!runs)
         state->stopped_at = MAX(state->stopped_at, report->mode_at);
-    if (is_change && state->mode != MODE_UNKNOWN && may_be_outdated(state, kind))
+    if (state->mode_change.arrived_at && runs != state->mode_change.runs &&
+        may_be_outdated(state, kind))
         return;
     if (is_change) {
+        state->mode_change.runs = runs;
         state->mode_change.link = kind;
         state->mode_change.arrived_at = now;
     }

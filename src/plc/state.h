@@ -43,6 +43,7 @@ struct plc_state {
     struct {
         enum link_kind link;
         usec_t arrived_at;
+        bool runs;
     } mode_change; /* the report that last told of a START or STOP */
 
     uint8_t ident;

@@ -43,14 +43,18 @@ static void save_by(struct state_file *file, usec_t due)
 
 static void note_result(struct state_file *file, const struct save_job *job)
 {
-    if (file->is_failing && !job->has_failed)
-        log_info("%s is up to date again", file->path);
     file->job = NULL;
-    file->is_failing = job->has_failed;
-    if (job->has_failed)
+    if (job->has_failed) {
+        free(file->failure);
+        file->failure = xstrdup(job->error.text);
         save_by(file, clock_now() + LATER);
-    else
+    } else {
+        if (file->failure && !job->deletes)
+            log_info("%s is up to date again", file->path);
+        free(file->failure);
+        file->failure = NULL;
         file->is_on_disk = !job->deletes;
+    }
     if (file->is_unsaved && file->timer.due == NEVER)
         save_by(file, 0);
 }
@@ -59,7 +63,7 @@ static void on_done(struct worker_job *worker)
 {
     struct save_job *job = (struct save_job *)worker;
 
-    if (job->has_failed && !(job->file && job->file->is_failing))
+    if (job->has_failed && !(job->file && job->file->failure))
         log_warning("%s; a restart will lose what logod has learnt of the program; check "
                     "state_directory",
                     job->error.text);
@@ -140,13 +144,17 @@ static void leave_path(struct state_file *file)
     timer_set(&file->timer, NEVER);
     let_go_of_job(file);
     free(file->path);
+    free(file->failure);
     *file = (struct state_file){.backup = file->backup};
 }
 
 void state_file_move(struct state_file *file, const char *path)
 {
-    if (path && file->path && strcmp(path, file->path) == 0)
+    if (path && file->path && strcmp(path, file->path) == 0) {
+        if (file->failure)
+            save_by(file, 0);
         return;
+    }
     leave_path(file);
     if (!path)
         return;

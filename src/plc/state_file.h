@@ -17,12 +17,13 @@ struct state_file {
     char *path;            /* NULL to keep it in memory only */
     bool is_on_disk;
     bool is_unsaved;
-    bool is_failing;
+    char *failure; /* why the last save failed, or NULL */
     struct save_job *job;
     struct timer timer;
 };
 
-/* What it holds goes to the new path. If it holds nothing, that file is read. */
+/* What it holds goes to the new path. If it holds nothing, that file is read. With the same
+ * path, a save that has failed is tried again. */
 void state_file_move(struct state_file *file, const char *path);
 
 /* Saves what is unsaved, and leaves it empty. The file stays. */

@@ -128,7 +128,7 @@ def test_a_backup_that_does_not_add_up_is_reported_and_kept_beside_the_one_that_
     result = plant.ctl("backup", path)
     assert result.returncode == 0 and "but its program adds up to" in result.stderr
     assert [kept.read_bytes() for kept in bench.directory.glob("*.replaced-*")] == [good]
-    assert path.read_bytes() != good and "Blocks" in listing(path)
+    assert path.read_bytes() != good and "does not add up to its checksum" in listing(path)
 
 
 def test_a_slow_link_leaves_out_the_texts_behind_the_erase_byte_and_td_supplies_them(bench):

@@ -86,6 +86,19 @@ def test_a_real_loss_of_the_link_still_releases_the_keys_after_a_recording(bench
     wait_until(lambda: len(plant.td.queries("09")) == 10, "the releases")
 
 
+@pytest.mark.parametrize("model, is_real", [("0BA5", True), ("0BA6", True), ("0BA5", False)])
+def test_a_backup_during_a_recording_tests_the_checksum_rule(bench, model, is_real):
+    bench.circuit = None if is_real else bench.circuit
+    ctl = Control(bench, bench.plant(model, writable=["run"]).daemon)
+    path = bench.path("recording")
+    ctl.text("stop")
+    recorder = start_recording(ctl, path, "PG < 06 42")
+    ctl.text("backup", bench.path("backup"))
+    recorder.stop(signal.SIGINT)
+    verdict = "confirmed" if is_real else "contradicted"
+    assert re.search(f"# {verdict} +I  PG: A program that PG reads adds up", path.read_text())
+
+
 def test_a_stopped_plc_is_only_read(bench):
     plant = bench.plant("0BA5", writable=["run", "memory"])
     ctl, path = Control(bench, plant.daemon), bench.path("recording")

@@ -84,7 +84,12 @@ def test_a_state_directory_that_is_missing_costs_warnings_and_nothing_else(bench
 
     daemon = bench.daemon_with(port, "-c", config)
     daemon.wait_for_log("cannot write .*absent/program-b.backup.*check state_directory")
-    assert "on-delay" in running(bench, daemon).text("program")
+    ctl = running(bench, daemon)
+    assert "on-delay" in ctl.text("program") and "state: cannot write" in ctl.text("status")
+
+    (bench.directory / "absent").mkdir()
+    ctl.text("reload")
+    wait_until((bench.directory / "absent/program-b.backup").exists, "the state file")
 
 
 def test_naming_a_state_directory_does_not_lift_a_restore_lock(bench):

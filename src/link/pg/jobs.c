@@ -129,8 +129,8 @@ static bool advance_mode_change(struct pg_master *master, bool is_in_cycle)
     bool is_start = job->command->kind == COMMAND_START;
     bool send = false;
 
-    /* That frame was asked for before the command came, and the PLC may have stopped since. */
-    if (is_start && is_in_cycle && report->mode_at < job->taken_at)
+    /* That mode was asked for before the command came, and the PLC may have stopped since. */
+    if (is_start && is_running(master) && report->mode_at < job->taken_at)
         return false;
 
     enum outcome outcome =

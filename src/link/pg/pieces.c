@@ -1,5 +1,4 @@
-/* Cuts a program into the pieces that go over PG, keeping to the borders that Soft Comfort keeps.
- */
+/* Cuts a program into the pieces that go over PG, at the borders that Soft Comfort keeps. */
 #include "link/pg/internal.h"
 
 #define LONGEST_READ_0BA6 16 /* it is known to serve this many, and to refuse 512 */

@@ -79,6 +79,7 @@ static void go_to(struct pg_master *master, enum program_part part, size_t at)
     size_t size = pg_piece_position(&transfer->program, (struct pg_spot){PART_COUNT, 0});
 
     progress->spot = pg_piece_seek(&transfer->program, (struct pg_spot){part, at});
+    transfer->part = progress->spot.part;
     progress->moved_at = master->driver.now;
     progress->rejections = progress->mismatches = 0;
     transfer->total = progress->needs_verifying ? 2 * size : size;

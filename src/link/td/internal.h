@@ -13,9 +13,6 @@
 /* Between two readings of the blocks. An edit at the keypad shows after this and at most two. */
 #define TD_REFRESH_PAUSE SECONDS(3)
 
-/* When a controller works out its checksum after a parameter write is unknown. */
-#define TD_CHECKSUM_LAG SECONDS(3)
-
 #define TD_BLOCK_PARTS (PART_BIT(PART_OFFSETS) | PART_BIT(PART_BLOCKS))
 
 /* All but the message texts, which can take the line for longer than an image stays fresh. */
@@ -142,10 +139,13 @@ struct td_master {
     usec_t listen_until;
     usec_t free_at; /* nothing is sent before */
     usec_t image_asked_at;
+    usec_t last_image_query_at; /* of those that were answered */
+    bool image_was_early;
     usec_t image_due;
     usec_t diagnosis_due;
     usec_t clock_due;
     usec_t refresh_due;
+    usec_t runs_since;         /* the diagnosis that ended the last STOP; NEVER during one */
     usec_t own_checksum_until; /* a new checksum before this is put down to our own write */
     usec_t offsets_at;         /* when the controller last showed the offsets of `known` */
     struct td_draft known;     /* the report points to its program, while all of that is valid */

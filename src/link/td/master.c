@@ -41,6 +41,7 @@ static void drop_everything(struct td_master *master, enum td_phase phase)
 void td_lose_link(struct td_master *master, enum trouble trouble)
 {
     master->hurries_init_done = master->phase == PHASE_INITIATED;
+    td_driver(master)->is_restarting &= trouble == TROUBLE_NONE;
     td_port_check_begin(master);
     report_down(&td_driver(master)->report, trouble);
     drop_everything(master, PHASE_INIT);
@@ -79,6 +80,7 @@ static void on_telegram(struct td_receiver *receiver, const struct td_telegram *
         td_exchange_hear_reply(master, telegram);
     } else if (!td_ledger_take_echo(&master->ledger, telegram->opcode)) {
         receiver->driver.report.has_yielded = true;
+        receiver->driver.is_restarting = false;
         listen_for(master, YIELD_TIME);
     }
 }
@@ -116,7 +118,9 @@ static void proceed(struct td_master *master)
 
     td_keys_review(master);
     if (master->phase == PHASE_LISTENING && driver->now >= master->listen_until) {
-        td_lose_link(master, driver->report.has_yielded ? TROUBLE_NONE : driver->report.trouble);
+        bool is_afresh = driver->report.has_yielded || driver->is_restarting;
+
+        td_lose_link(master, is_afresh ? TROUBLE_NONE : driver->report.trouble);
         driver->report.has_yielded = false;
     }
     report_start_up(master); /* the owner may look at it when a task calls */

@@ -117,7 +117,7 @@ static bool finish_read_back(struct td_master *master, enum outcome outcome)
         driver->report.program = &master->known.program;
     if (master->pass.checksum == get_be16(master->write.before.program.checksum))
         master->pass.checksum = driver->report.checksum;
-    master->own_checksum_until = driver->now + TD_CHECKSUM_LAG;
+    master->own_checksum_until = driver->now + CHECKSUM_LAG;
     return finish(master, outcome);
 }
 
@@ -199,7 +199,7 @@ static void on_block_sent(struct td_master *master, enum td_result result)
     struct td_job *job = &master->job;
 
     job->since = td_driver(master)->now;
-    master->own_checksum_until = job->since + TD_CHECKSUM_LAG;
+    master->own_checksum_until = job->since + CHECKSUM_LAG;
     if (result == TD_ANSWERED)
         job->acknowledged++;
     else

@@ -6,6 +6,7 @@
 #define LINK_LOST_AFTER SECONDS(1) /* longer than one timeout */
 #define DOUBT_PATIENCE SECONDS(3)
 #define SILENT_CLOCK_PAUSE SECONDS(10)
+#define IMAGE_TIME ((2 * TD_OVERHEAD + TD_IMAGE_SIZE) * TD_BYTE_TIME) /* query and reply */
 #define IMAGES_UNTIL_TROUBLE 5
 
 /* An image after each telegram of a parameter write would add 0.2 s to what its client waits. */
@@ -18,19 +19,34 @@ struct before {
     uint16_t checksum;
 };
 
+/*
+ * A reply that comes sooner than the line could carry it may be the last one over again, and the
+ * next may then answer this query. So neither is taken for newer than the query before.
+ */
+static usec_t earliest_image(struct td_master *master)
+{
+    usec_t asked_at = master->exchange.asked_at;
+    usec_t before = master->last_image_query_at;
+    bool was_early = master->image_was_early;
+
+    master->image_was_early = td_driver(master)->now < asked_at + IMAGE_TIME - 2 * TD_BYTE_TIME;
+    master->last_image_query_at = asked_at;
+    return master->image_was_early || was_early ? before : asked_at;
+}
+
 /* A late reply may have been held up on its way, so it is dated when it was due. */
 static bool accept_reply(struct td_master *master, enum td_result result)
 {
     const struct td_exchange *exchange = &master->exchange;
-    struct driver *driver = td_driver(master);
+    struct td_receiver *receiver = &master->listener.receiver;
 
     if (result != TD_ANSWERED)
         return false;
-
-    usec_t at = exchange->asked_at;
-    if (exchange->opcode == TD_IMAGE)
-        at = MIN(driver->now, at + (2 * TD_OVERHEAD + TD_IMAGE_SIZE) * TD_BYTE_TIME);
-    return td_receiver_report(&master->listener.receiver, exchange->reply, exchange->asked_at, at);
+    if (exchange->opcode != TD_IMAGE)
+        return td_receiver_report(receiver, exchange->reply, exchange->asked_at,
+                                  exchange->asked_at);
+    return td_receiver_report(receiver, exchange->reply, earliest_image(master),
+                              MIN(receiver->driver.now, exchange->asked_at + IMAGE_TIME));
 }
 
 /* For a whole telegram that is of no use. The exchange has counted the other faults. */
@@ -58,6 +74,22 @@ static void notice_new_checksum(struct td_master *master)
         master->has_skipped_start_up = master->needs_pass = true;
     else
         master->needs_start_up = true;
+}
+
+static void notice_stop(struct td_master *master)
+{
+    struct driver *driver = td_driver(master);
+
+    if (!mode_is_running(driver->report.mode)) {
+        driver->report.awaits_recheck = driver->settings.rechecks_program;
+        master->runs_since = NEVER;
+    } else if (master->runs_since == NEVER) {
+        master->runs_since = driver->now;
+        if (driver->report.awaits_recheck && master->phase == PHASE_POLLING) {
+            td_pass_cancel(master);
+            master->refresh_due = 0;
+        }
+    }
 }
 
 static void notice_changes(struct td_master *master, const struct before *before)
@@ -115,6 +147,7 @@ static void on_diagnosis(struct td_master *master, enum td_result result)
         master->failing_since = NEVER;
         leave_room_after_diagnosis(master);
         notice_changes(master, &before);
+        notice_stop(master);
     } else {
         on_failed_diagnosis(master, result);
     }

@@ -70,7 +70,7 @@ static void start(struct td_master *master, struct td_reading *reading, unsigned
     else
         reading->draft.program = master->known.program;
     if (reading->is_whole)
-        parts |= PART_BIT(PART_OFFSETS);
+        parts |= driver->report.awaits_recheck ? LOGIC_PARTS : PART_BIT(PART_OFFSETS);
     reading->draft.program.parts &= ~parts;
     memset(reading->draft.opcodes, 0, sizeof reading->draft.opcodes);
     reading->is_active = true;
@@ -95,7 +95,8 @@ void td_write_reading_begin(struct td_master *master, unsigned parts)
 {
     struct td_reading *reading = &master->write.reading;
 
-    reading->is_whole = !master->known.program.model;
+    reading->is_whole = !master->known.program.model || (td_driver(master)->report.awaits_recheck &&
+                                                         !master->job.command->has_written);
     reading->has_fallen_back = false;
     start(master, reading, parts);
 }
@@ -181,6 +182,14 @@ static void end_part(struct td_reading *reading, enum program_part part)
     reading->failures = 0;
 }
 
+/* A program that makes no sense counts too, as reading it again would show no more. */
+static void note_recheck(struct td_master *master, const struct td_reading *reading)
+{
+    if (reading->is_whole && reading->started_at >= master->runs_since &&
+        (reading->outcome == OUTCOME_OK || reading->outcome == OUTCOME_BAD_PROGRAM))
+        td_driver(master)->report.awaits_recheck = false;
+}
+
 /* The other parts only add to a listing; without these two there is no program. */
 static void give_up_part(struct td_reading *reading, enum program_part part, enum outcome outcome)
 {
@@ -237,6 +246,8 @@ static void on_part(struct td_master *master, enum td_result result)
         give_up_part(reading, part, OUTCOME_BAD_PROGRAM);
     else if (++reading->failures >= (result == TD_SILENT ? ATTEMPTS : ATTEMPTS_IF_GARBLED))
         give_up_part(reading, part, OUTCOME_STALE);
+    if (!reading->is_active)
+        note_recheck(master, reading);
 }
 
 static bool ask_for_part(struct td_master *master, struct td_reading *reading)
@@ -294,6 +305,7 @@ static void close_reading(struct td_master *master, struct td_reading *reading)
     master->needs_order |= reading->has_fallen_back && !reading->has_new_offsets;
     put_be16(program->checksum, reading->checksum);
     program->parts |= PART_BIT(PART_BLOCKS) | PART_BIT(PART_CHECKSUM);
+    note_recheck(master, reading);
     if (reading->is_whole)
         publish_whole(master, reading);
     else

@@ -77,10 +77,12 @@ bool td_init(struct td_master *master)
 
 static void on_init_done(struct td_master *master, enum td_result result)
 {
+    const struct driver *driver = td_driver(master);
+
     if (result == TD_ANSWERED || ++master->start_attempts == ATTEMPTS) {
         enter(master, PHASE_POLLING);
         td_keys_after_start_up(master);
-        master->refresh_due = td_driver(master)->now + TD_REFRESH_PAUSE;
+        master->refresh_due = driver->report.awaits_recheck ? 0 : driver->now + TD_REFRESH_PAUSE;
     }
 }
 

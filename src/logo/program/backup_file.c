@@ -80,6 +80,16 @@ static bool sync_directory_of(char *path)
     return !failure;
 }
 
+/* A state file has one writer, so its temporary name is fixed, and a crash leaves no litter. */
+static int create_temporary(char *name, enum backup_mode mode)
+{
+    if (mode != BACKUP_STATE)
+        return mkostemp(name, O_CLOEXEC);
+    memcpy(strrchr(name, '.'), ".saving", sizeof ".saving");
+    unlink(name);
+    return open(name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, S_IRUSR | S_IWUSR);
+}
+
 /* Leaves the reason for a failure in errno. */
 static bool save_as(const char *path, const struct backup *backup, enum backup_mode mode)
 {
@@ -89,7 +99,7 @@ static bool save_as(const char *path, const struct backup *backup, enum backup_m
     if (snprintf(temporary, sizeof temporary, "%s.XXXXXX", path) >= (int)sizeof temporary)
         return false;
 
-    int fd = mkostemp(temporary, O_CLOEXEC);
+    int fd = create_temporary(temporary, mode);
     if (fd < 0)
         return false;
     /* This fails on file systems that have no permissions, which is no reason to stop. */

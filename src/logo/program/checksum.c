@@ -12,8 +12,7 @@ static unsigned sum_words(const uint8_t *bytes, size_t size)
     return sum;
 }
 
-/* Over PG the last block has no end, and FF or leftovers follow it. Its function then knows best.
- */
+/* FF or leftovers follow the last block, which has no end over PG. Its function knows best. */
 static size_t usual_size(const struct program *program, struct block_place place)
 {
     const struct function *function = function_by_code(*program_block_bytes(program, place));
@@ -47,13 +46,24 @@ uint16_t checksum_compute(const struct program *program)
     return compute(program, usual_size);
 }
 
-bool checksum_fits(const struct program *program)
+static bool can_be_checked(const struct program *program)
 {
     unsigned needed = LOGIC_PARTS | PART_BIT(PART_CHECKSUM);
+
+    return (program->parts & needed) == needed;
+}
+
+bool checksum_fits(const struct program *program)
+{
     uint16_t stored = get_be16(program->checksum);
 
-    return (program->parts & needed) == needed && (stored == compute(program, usual_size) ||
-                                                   stored == compute(program, program_block_size));
+    return can_be_checked(program) && (stored == compute(program, usual_size) ||
+                                       stored == compute(program, program_block_size));
+}
+
+bool checksum_fails(const struct program *program)
+{
+    return program->model->generation < 6 && can_be_checked(program) && !checksum_fits(program);
 }
 
 uint16_t checksum_of(const struct program *program)

@@ -72,6 +72,7 @@ struct circuit {
     unsigned parts; /* PART_BIT()s of those that it was decoded from */
     char title[PROGRAM_TITLE_SIZE + 1];
     uint16_t checksum;
+    bool fails_checksum;                     /* as checksum_fails() has it */
     struct block blocks[PROGRAM_MAX_BLOCKS]; /* B1 is the first */
     struct source terminals[TERMINAL_COUNT];
     struct message messages[CIRCUIT_MAX_MESSAGES];

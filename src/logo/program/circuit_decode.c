@@ -1,4 +1,5 @@
 /* From a program's stored bytes to its blocks and wires. */
+#include "logo/program/checksum.h"
 #include "logo/program/circuit.h"
 #include "logo/program/layout.h"
 
@@ -116,8 +117,7 @@ static bool are_open(const struct source *terminals, size_t count)
     return true;
 }
 
-/* M25-27 are in the last row. Backups of earlier versions of logosim have them in the one before.
- */
+/* M25-27 are in the last row. Backups of an earlier logosim have them in the one before. */
 static void decode_late_flags(struct circuit *circuit)
 {
     struct source *row = circuit->terminals + TERMINAL_SPARE;
@@ -217,6 +217,25 @@ static void decode_line(struct message_line *line, const uint8_t *bytes)
     decode_name(line->text, spaced, sizeof spaced);
 }
 
+static bool holds_text(const struct program *program, size_t slot)
+{
+    static const uint8_t zeros[PROGRAM_TEXT_SIZE];
+
+    return slot < PROGRAM_TEXTS && program_has_text(program, slot) &&
+           memcmp(program->texts + slot * PROGRAM_TEXT_SIZE, zeros, sizeof zeros) != 0;
+}
+
+/* Whether a text lies at its entry's place or at its number is unknown. */
+static size_t find_text(const struct program *program, size_t slot)
+{
+    size_t number = program->text_index[2 * slot];
+
+    return !holds_text(program, slot) && holds_text(program, number) &&
+                   !program_uses_text(program, number)
+               ? number
+               : slot;
+}
+
 static void decode_messages(struct circuit *circuit, const struct program *program)
 {
     for (size_t slot = 0; slot < PROGRAM_TEXTS; slot++) {
@@ -228,11 +247,11 @@ static void decode_messages(struct circuit *circuit, const struct program *progr
         struct message *message = &circuit->messages[circuit->message_count++];
         message->number = entry[0];
         message->second_set = entry[1] == 2;
-        message->slot = (uint8_t)slot;
-        message->unread = !has(program, PART_TEXTS) || !program_has_text(program, slot);
+        message->slot = (uint8_t)find_text(program, slot);
+        message->unread = !has(program, PART_TEXTS) || !program_has_text(program, message->slot);
         for (size_t i = 0; i < MESSAGE_LINES && !message->unread; i++)
             decode_line(&message->lines[i],
-                        program->texts + slot * PROGRAM_TEXT_SIZE + i * LINE_SIZE);
+                        program->texts + (size_t)message->slot * PROGRAM_TEXT_SIZE + i * LINE_SIZE);
     }
 }
 
@@ -248,6 +267,7 @@ static void decode_trimmings(struct circuit *circuit, const struct program *prog
         decode_name(circuit->title, program->title, sizeof program->title);
     if (has(program, PART_CHECKSUM))
         circuit->checksum = get_be16(program->checksum);
+    circuit->fails_checksum = checksum_fails(program);
     if (has(program, PART_POWER_ON_DISPLAY))
         circuit->power_on_display = program->power_on_display[0];
     if (has(program, PART_OUTPUTS_IN_STOP)) {

@@ -171,21 +171,24 @@ static struct block_place place_of(const struct side *side, unsigned number)
 /* Over PG the last block has no end, so its size is an estimate. */
 static bool has_exact_size(const struct side *side, unsigned number)
 {
-    struct block_place place = place_of(side, number);
-    size_t end = PROGRAM_WIRING_SIZE + (size_t)part_place(side->program->model, PART_BLOCKS).size;
-
-    return side->program->blocks_end || (size_t)place.offset + place.size < end;
+    return !program_block_is_endless(side->program, place_of(side, number));
 }
 
-/* A known function's exact size on the other side beats an estimate. Else the longer one counts. */
+/* Leftovers may follow an endless block, so the other side's size or the function's beats its own.
+ */
 static struct span block_span(const struct side *side, const struct side *other, unsigned number)
 {
     const struct block *block = &side->circuit->blocks[number - 1];
     struct block_place place = place_of(side, number);
     size_t size = other->circuit->blocks[number - 1].size;
 
-    if (has_exact_size(side, number) || !has_exact_size(other, number) || !block->function)
+    if (has_exact_size(side, number))
         size = MAX(size, block->size);
+    else if (!block->function)
+        size = MIN(MAX(size, block->size),
+                   MAX(BLOCK_RAW_SIZE, has_exact_size(other, number) ? size : 0));
+    else if (!has_exact_size(other, number))
+        size = block->function->sizes[side->program->model->generation == 6];
     return (struct span){program_block_bytes(side->program, place), MIN(place.size, size)};
 }
 
@@ -312,6 +315,19 @@ static void compare_lines(struct diff *diff, const struct message *a, const stru
     }
 }
 
+/* A text may really lie at its number, where the listing does not look if it finds one before. */
+static void compare_other_place(struct diff *diff, const struct message *a, const struct message *b)
+{
+    size_t slot = a->number;
+
+    if (slot < PROGRAM_TEXTS && slot != a->slot && slot != b->slot &&
+        diff->b.program->model->generation == 6 && !program_uses_text(diff->a.program, slot) &&
+        !program_uses_text(diff->b.program, slot) && program_has_text(diff->a.program, slot) &&
+        program_has_text(diff->b.program, slot))
+        compare_part(diff, "stored at its number", PART_TEXTS, slot * PROGRAM_TEXT_SIZE,
+                     PROGRAM_TEXT_SIZE);
+}
+
 static void compare_messages(struct diff *diff)
 {
     const struct circuit *a = diff->a.circuit;
@@ -325,11 +341,13 @@ static void compare_messages(struct diff *diff)
             add_json(diff, NULL, whole_message_json(&diff->a, old), json_null());
         else if (!old->unread && !new->unread)
             compare_lines(diff, old, new);
+        if (new && a->model->generation == 6)
+            compare_other_place(diff, old, new);
     }
-    for (const struct message *new = b->messages; new < b->messages + b->message_count; new ++) {
-        set_message_subject(diff, new);
-        if (!counterpart(b, new, a))
-            add_json(diff, NULL, json_null(), whole_message_json(&diff->b, new));
+    for (size_t i = 0; i < b->message_count; i++) {
+        set_message_subject(diff, &b->messages[i]);
+        if (!counterpart(b, &b->messages[i], a))
+            add_json(diff, NULL, json_null(), whole_message_json(&diff->b, &b->messages[i]));
     }
 }
 

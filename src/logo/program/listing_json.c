@@ -106,10 +106,10 @@ json_t *listing_json(const struct listing *listing)
     const struct circuit *circuit = listing->circuit;
     bool has_checksum = circuit->parts & PART_BIT(PART_CHECKSUM);
 
-    return json_pack("{s:s, s:o, s:o, s:o, s:o, s:o}", "model", circuit->model->name, "title",
+    return json_pack("{s:s, s:o, s:o, s:b, s:o, s:o, s:o}", "model", circuit->model->name, "title",
                      text_or_null(words_of_name(listing, circuit->title).text), "checksum",
-                     has_checksum ? json_integer(circuit->checksum) : json_null(), "blocks",
-                     blocks_json(listing), "terminals",
+                     has_checksum ? json_integer(circuit->checksum) : json_null(), "checksum_fails",
+                     circuit->fails_checksum, "blocks", blocks_json(listing), "terminals",
                      circuit_lacks(circuit, PART_WIRING) ? json_null() : terminals_json(circuit),
                      "messages",
                      circuit_lacks(circuit, PART_TEXTS) ? json_null() : messages_json(listing));

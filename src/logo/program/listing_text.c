@@ -181,4 +181,6 @@ void listing_write_text(const struct listing *listing, FILE *out)
     write_block_notes(circuit, out);
     write_charset_note(listing, out);
     write_missing_parts(circuit, out);
+    if (circuit->fails_checksum)
+        fputs("\nThe program does not add up to its checksum, so it may be damaged.\n", out);
 }

@@ -147,8 +147,7 @@ static bool check_wiring_is_kept(const struct circuit *old, const struct circuit
 
 static void pass_on_parameters(struct engine *engine, const struct circuit *circuit)
 {
-    struct error
-        error; /* the circuit has been checked, so only one that a block feeds is refused */
+    struct error error; /* only for a parameter that a block feeds, which needs no value */
 
     for (unsigned i = 0; i < PROGRAM_MAX_BLOCKS; i++) {
         const struct block *block = &circuit->blocks[i];

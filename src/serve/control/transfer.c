@@ -70,6 +70,19 @@ static void answer_with(const struct transfer_job *job, const struct backup *bac
                             control_pack_bytes(bytes, backup_encode(backup, bytes))));
 }
 
+static void refuse_reading(const struct transfer_job *job, enum outcome outcome)
+{
+    const struct transfer *transfer = transfer_latest(job->plc);
+    json_t *problem = view_problem(outcome);
+
+    if ((outcome == OUTCOME_REFUSED || outcome == OUTCOME_NO_ANSWER) && transfer->total > 0 &&
+        transfer->part < PART_COUNT)
+        json_object_set_new(
+            problem, "text",
+            json_sprintf("reading the %s: %s", part_names[transfer->part], outcome_text(outcome)));
+    caller_refuse(job->caller, problem);
+}
+
 static void on_backed_up(void *context, enum outcome outcome)
 {
     const struct transfer_job *job = context;
@@ -78,7 +91,7 @@ static void on_backed_up(void *context, enum outcome outcome)
         answer_with(job, &(struct backup){transfer_latest(job->plc)->program, time(NULL)},
                     json_null());
     else
-        caller_refuse(job->caller, view_problem(outcome));
+        refuse_reading(job, outcome);
 }
 
 void command_backup(struct caller *caller, struct plc *plc, const struct control_request *request)
@@ -135,7 +148,7 @@ static void answer_from_memory(const struct transfer_job *job, enum outcome outc
     if (known.backup && is_out_of_reach(outcome))
         answer_with(job, known.backup, view_known_origin(&known));
     else
-        caller_refuse(job->caller, view_problem(outcome));
+        refuse_reading(job, outcome);
 }
 
 static void on_program_read(void *context, enum outcome outcome)

@@ -5,8 +5,7 @@
 
 #include <jansson.h>
 
-/* Both give null for one that was read from the PLC, unless it has parts from an earlier reading.
- */
+/* Both give null for one that was read from the PLC, unless some parts are older. */
 json_t *view_known_origin(const struct known_program *known);
 json_t *view_read_origin(const struct backup *backup, unsigned older_parts);
 

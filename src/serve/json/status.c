@@ -148,6 +148,7 @@ json_t *view_plc(const struct plc *plc)
     json_object_set_new(object, "download", json_boolean(plc_report(plc, LINK_TD)->downloading));
     json_object_set_new(object, "locked", json_boolean(plc_is_locked(plc)));
     json_object_set_new(object, "pin", view_pin(plc));
+    json_object_set_new(object, "unsaved", view_text(plc_save_failure(plc)));
     json_object_set_new(object, "problem", view_problem(state_check_image(state, ALL_LINKS, now)));
     json_object_set_new(object, "mismatch", view_text(mismatch_text(state->pairing.mismatch)));
     json_object_set_new(object, "links", view_links(plc, now));

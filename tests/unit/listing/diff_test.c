@@ -228,3 +228,24 @@ TEST(damaged_programs_are_compared_without_control_bytes)
     }
     ck_assert_int_gt(compared, 20);
 }
+
+TEST(leftovers_after_the_last_block_are_no_difference)
+{
+    a = b = whole(sample_program("0BA6", "40 40 FF*6 00*12"));
+    a.blocks_end = b.blocks_end = 0;
+    sample_put(b.blocks + 60, "12 34 56 78");
+    ck_assert(is_same());
+    b.blocks[19] = 1;
+    ck_assert(!is_same());
+}
+
+TEST_EACH(a_text_that_lies_at_its_number_is_compared, 2)
+{
+    a = whole(sample_program("0BA6", DELAY));
+    sample_put(a.text_index, "05 01");
+    sample_put(a.texts, _i ? "20*128" : "00*128");
+    sample_put(a.texts + 5 * 128, "41 20*127");
+    b = a;
+    b.texts[5 * 128] = 'B';
+    assert_contains(compare(), _i ? "stored at its number" : "message text 5 line 1: A -> B");
+}

@@ -221,7 +221,7 @@ TEST(json_has_numbers_for_scripts_and_null_for_what_was_not_read)
     const char *text = listed(sample_decode(program), write_json);
     ck_assert_str_eq(
         text,
-        "{\"model\":\"0BA6\",\"title\":null,\"checksum\":null,\"blocks\":["
+        "{\"model\":\"0BA6\",\"title\":null,\"checksum\":null,\"checksum_fails\":false,\"blocks\":["
         "{\"block\":\"B1\",\"name\":null,\"function\":\"off-delay\",\"code\":34,\"retentive\":true,"
         "\"protected\":false,\"inputs\":{\"Trg\":{\"from\":\"I2\",\"negated\":true},\"R\":null},"
         "\"parameters\":{\"T\":{\"kind\":\"value\",\"value\":122000,\"text\":\"2m2s\"}},"

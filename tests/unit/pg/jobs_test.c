@@ -38,6 +38,17 @@ TEST(start_is_not_sent_to_a_running_controller)
     assert_outcome(OUTCOME_OK);
 }
 
+TEST(a_mode_that_was_asked_for_before_it_does_not_confirm_a_start)
+{
+    peer_connect(5, STOPPED);
+    expect(MODE);
+    peer_feed(hex(RUNNING).data, 2);
+    peer_submit((struct command){.kind = COMMAND_START});
+    exchange(MODE, STOPPED);
+    assert_outcome(OUTCOME_PENDING);
+    expect(START);
+}
+
 TEST_EACH(a_frame_that_was_already_on_its_way_or_is_repeated_does_not_confirm_a_start, 2)
 {
     submit_in_cycle(COMMAND_START);

@@ -1,3 +1,4 @@
+#include "logo/program/checksum.h"
 #include "logosim/pg_side.h"
 #include "plant.h"
 #include "plc/internal.h"
@@ -194,6 +195,11 @@ TEST(the_lock_outlasts_a_reload_a_new_name_and_a_restart_until_its_file_is_delet
     ck_assert_int_eq(rmdir(directory), 0);
 }
 
+static struct controller *controller(void)
+{
+    return ((struct pg_side *)plant.cable->side)->controller;
+}
+
 static bool is_known(void)
 {
     return transfer_known_program(PLC).backup != NULL;
@@ -222,7 +228,7 @@ TEST(a_program_is_known_only_while_the_plc_reports_its_checksum)
     /* The keypad may be changing it. */
     press_and_wait(logo_press_stop);
     ck_assert(!is_known());
-    ((struct pg_side *)plant.cable->side)->controller->program.checksum[1]++;
+    controller()->program.checksum[1]++;
     press_and_wait(logo_press_start);
     ck_assert(!is_known());
 }
@@ -235,6 +241,38 @@ TEST_EACH(a_write_to_memory_takes_its_part_out_of_the_known_program, 2)
     press_and_wait(logo_press_start);
     ck_assert_int_eq(is_known(), !_i);
     ck_assert(_i || !(transfer_known_program(PLC).backup->program.parts & PART_BIT(PART_TITLE)));
+}
+
+static void hide_checksum(struct wire *wire, const uint8_t *bytes, size_t size)
+{
+    wire_put(wire, strcmp(to_hex(bytes, size), "5A 17 4D") == 0 ? hex("00*3").data : bytes, size);
+}
+
+TEST_EACH(a_0ba6_that_does_not_give_its_checksum_is_known_if_the_frames_around_the_stop_agree, 2)
+{
+    plant_start("0BA6");
+    press_and_wait(logo_press_stop);
+    plant.cable->to_host.tamper = hide_checksum;
+    ck_assert_int_eq(await(transfer_back_up(PLC, requester())), OUTCOME_OK);
+    ck_assert(!(transfer_latest(PLC)->program.parts & PART_BIT(PART_CHECKSUM)));
+    controller()->program.checksum[1] += _i;
+    press_and_wait(logo_press_start);
+    ck_assert_int_eq(is_known(), !_i);
+}
+
+TEST(a_reading_that_does_not_add_up_gives_way_as_the_pinned_program)
+{
+    struct error why;
+
+    plant.settings.has_program_checksum = true;
+    plant_start_in_stop("0BA5");
+    plant.settings.program_checksum = checksum_compute(&controller()->program);
+    put_be16(controller()->program.checksum, plant.settings.program_checksum);
+    for (int i = 0; i < 2; i++) {
+        controller()->program.blocks[2] ^= 1;
+        ck_assert_int_eq(await(transfer_back_up(PLC, requester())), OUTCOME_OK);
+    }
+    ck_assert(!pin_has_failed(plc_pin(PLC), &why));
 }
 
 TEST(a_restore_is_remembered_only_if_it_verifies)

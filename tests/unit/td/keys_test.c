@@ -1,4 +1,5 @@
 #include "bench.h"
+#include "plc/restart.h"
 
 #define RELEASE_ALL "09 19, 09 21, 09 22, 09 23, 09 24"
 
@@ -135,4 +136,20 @@ TEST_EACH(a_refused_release_is_repeated_only_for_a_key_that_the_image_shows_down
     bench.manners[0x09] = SERVES;
     timeline_run(SECONDS(5));
     ck_assert_str_eq(bench.story, _i ? "09 21" : "");
+}
+
+TEST_EACH(no_key_is_released_for_a_restart_or_for_two_or_on_a_troubled_link, 3)
+{
+    bench_start(TD WRITABLE);
+    if (_i == 2)
+        bench.image = "00*46";
+    timeline_run(SECONDS(3));
+    bench_forget();
+    plc_restart(bench.plc);
+    timeline_run(MSEC(900));
+    if (_i == 1)
+        plc_restart(bench.plc);
+    timeline_run(SECONDS(10));
+    ck_assert_uint_eq(bench.counts[0x02], 1);
+    ck_assert_uint_eq(bench.counts[0x09], 0);
 }

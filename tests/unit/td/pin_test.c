@@ -2,6 +2,7 @@
 #include "base/worker.h"
 #include "bench.h"
 #include "config/rig.h"
+#include "plc/restart.h"
 #include "plc/transfer.h"
 
 #include <dirent.h>
@@ -187,6 +188,73 @@ TEST_EACH(blocks_that_swap_numbers_under_one_sum_fail_the_pin_until_its_file_is_
     assert_reads("B1.T", 5000);
     restart();
     assert_reads("B1.T", 5000);
+    finish();
+}
+
+/* Both timers have the same input, and only the outputs that they feed tell them apart. */
+static void load_twins(bool is_swapped)
+{
+    bench.program =
+        *sample_program("0BA6", is_swapped ? "21 40 00 00 05 80 00 00|21 40 00 00 7A 80 00 00"
+                                           : "21 40 00 00 7A 80 00 00|21 40 00 00 05 80 00 00");
+    sample_put(bench.program.wiring, is_swapped ? "80 00 0B 80 0A 80" : "80 00 0A 80 0B 80");
+}
+
+TEST_EACH(a_swap_in_a_plain_stop_that_shows_only_in_the_wiring_takes_no_write, 4)
+{
+    load_twins(false);
+    start(_i % 2 ? TD WRITABLE PINNED
+                 : TD WRITABLE PINNED
+              "map = ( { table = \"holding\"; address = 0; point = \"B1.T\"; } );");
+    bench.mode = 0x02;
+    timeline_run(SECONDS(2));
+    load_twins(true);
+    bench.mode = _i / 2 ? 0x01 : 0x02;
+    assert_gives(set("B1.T=2000"), OUTCOME_OTHER_PROGRAM);
+    ck_assert_uint_eq(bench.counts[0x21], 0);
+    assert_contains(failure(), "wired to other blocks");
+    finish();
+}
+
+TEST_EACH(after_a_stop_block_outputs_wait_until_the_program_has_been_compared, 2)
+{
+    load_twins(false);
+    start(TD PINNED);
+    bench.mode = 0x02;
+    timeline_run(SECONDS(2));
+    load_twins(_i);
+    bench.mode = 0x01;
+    ck_assert(pin_awaits_reading(plc_pin(bench.plc)));
+    for (usec_t limit = clock_now() + SECONDS(3); pin_awaits_reading(plc_pin(bench.plc));)
+        ck_assert(timeline_step(limit));
+    ck_assert_int_eq(*failure() != 0, _i);
+    finish();
+}
+
+TEST(each_of_two_setpoints_may_change_the_checksum_late)
+{
+    struct timer lags[2];
+
+    start(TD WRITABLE PINNED);
+    for (int i = 0; i < 2; i++) {
+        assert_gives(set(i ? "B8.T=3000" : "B8.T=2000"), OUTCOME_OK);
+        timer_init(&lags[i], renew_checksum, NULL);
+        timer_set(&lags[i], clock_now() + MSEC(1500));
+        timeline_run(MSEC(900));
+    }
+    timeline_run(SECONDS(8));
+    assert_reads("status.checksum", 0x7BC6);
+    assert_reads("B8.T", 3000);
+    finish();
+}
+
+TEST(a_recording_waits_for_a_checksum_that_may_lag)
+{
+    start(TD WRITABLE PINNED);
+    assert_gives(set("B8.T=2000"), OUTCOME_OK);
+    ck_assert_ptr_nonnull(plc_restart_obstacle(bench.plc).text);
+    timeline_run(SECONDS(4));
+    ck_assert_ptr_null(plc_restart_obstacle(bench.plc).text);
     finish();
 }
 

@@ -69,7 +69,8 @@ struct pg_exchange {
     size_t received;
     size_t heard; /* since the query, including what was damaged or not waited for */
     bool must_be_sure;
-    bool is_odd; /* it has ended in an answer that is well-formed, but not understood */
+    bool is_operands; /* of a block command that was acknowledged before */
+    bool is_odd;      /* it has ended in an answer that is well-formed, but not understood */
     struct pg_outbox outbox;
     uint8_t reply[PG_FRAME_MAX_SIZE + 1];
 };

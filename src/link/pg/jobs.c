@@ -61,8 +61,10 @@ bool pg_job_succeeded(struct pg_master *master, enum pg_result result)
         return false;
     }
 
-    /* Memory answers only in STOP, and a transfer takes longer than a mode stays fresh. */
-    report_mode(&master->driver.report, MODE_STOP, master->exchange.started_at);
+    /* A transfer takes longer than a mode stays fresh. Memory commands are taken only in STOP, but
+     * one that was taken may be finished after a START. */
+    if (!master->exchange.is_operands)
+        report_mode(&master->driver.report, MODE_STOP, master->exchange.started_at);
     master->last_good_at = master->driver.now;
     return true;
 }

@@ -15,7 +15,7 @@ static void expect(struct pg_master *master, size_t reply_size, pg_step *next)
     exchange->reply_size = reply_size;
     exchange->received = 0;
     exchange->heard = 0;
-    exchange->must_be_sure = exchange->is_odd = false;
+    exchange->must_be_sure = exchange->is_operands = exchange->is_odd = false;
     pg_start_timeout(master);
 }
 
@@ -92,6 +92,7 @@ void pg_ask_block_read(struct pg_master *master, uint16_t address, size_t size, 
     pg_send(master, head, pg_put_block_head(head, master->driver.report.model, address, size));
     master->exchange.awaits = AWAIT_BLOCK;
     expect(master, size + 1, next);
+    master->exchange.is_operands = true;
 }
 
 void pg_ask_block_write(struct pg_master *master, uint16_t address, const uint8_t *data,
@@ -103,6 +104,7 @@ void pg_ask_block_write(struct pg_master *master, uint16_t address, const uint8_
     memcpy(query + at, data, size);
     query[at + size] = pg_block_xor(data, size);
     ask(master, query, at + size + 1, 0, next);
+    master->exchange.is_operands = true;
 }
 
 void pg_expect_frame(struct pg_master *master, pg_step *next)

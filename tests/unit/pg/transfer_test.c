@@ -365,6 +365,17 @@ TEST_EACH(no_address_follows_a_block_command_that_was_not_acknowledged, 2)
     expect("02 1F 02");
 }
 
+TEST(a_block_shows_stop_only_as_of_its_announcement)
+{
+    begin(5, COMMAND_BACK_UP);
+
+    usec_t announced_at = peer.driver->now;
+    peer_wait(MSEC(400));
+    exchange("05", "06");
+    exchange("05 C0 00 40", "FF*64 00");
+    ck_assert_int_eq(peer.report->mode_at, announced_at);
+}
+
 TEST(a_backup_ends_when_nobody_waits_for_it)
 {
     begin(5, COMMAND_BACK_UP);

@@ -7,6 +7,8 @@
 
 #include <time.h>
 
+#define LONGEST_RECHECK SECONDS(20) /* a full program takes 6 s */
+
 static const struct plc_settings *settings_of(const struct pin *pin)
 {
     return pin->state->settings;
@@ -43,12 +45,6 @@ static void keep(struct pin *pin, const struct program *program)
 
 /* Comparing programs */
 
-/* One that does not add up may be damaged, and gives way to one that does. */
-static bool is_better_reference(const struct program *old, const struct program *program)
-{
-    return !old || (checksum_fails(old) && !checksum_fails(program));
-}
-
 /* The first program with an accepted checksum becomes the one that later ones are compared with. */
 void pin_see_program(struct pin *pin, const struct program *program)
 {
@@ -56,15 +52,13 @@ void pin_see_program(struct pin *pin, const struct program *program)
         return;
 
     const struct program *old = reference(pin);
-    pin->impostor.checksum = checksum_of(program);
-    pin->impostor.exists = false;
-    if (!accepts_sum(pin, pin->impostor.checksum))
+    uint16_t checksum = checksum_of(program);
+    if (!accepts_sum(pin, checksum))
         return;
-    if (is_better_reference(old, program))
-        keep(pin, program);
-    else if (!programs_are_wired_alike(old, program, &pin->impostor.difference))
-        pin->impostor.exists = true;
-    else if (program->parts & ~old->parts & LOGIC_PARTS)
+    pin->impostor.checksum = checksum;
+    pin->impostor.exists =
+        old && !programs_are_wired_alike(old, program, &pin->impostor.difference);
+    if (!pin->impostor.exists && (!old || program->parts & ~old->parts & LOGIC_PARTS))
         keep(pin, program);
 }
 
@@ -137,6 +131,19 @@ void pin_begin_write(struct pin *pin, const struct command *command)
     pin->written_under = state_report(pin->state, LINK_TD)->checksum;
 }
 
+/* Each gets a telegram of its own. */
+static size_t count_blocks(const struct command *command)
+{
+    bool is_counted[PROGRAM_MAX_BLOCKS] = {false};
+    size_t count = 0;
+
+    for (size_t i = 0; i < command->count; i++) {
+        count += !is_counted[command->values[i].point.index];
+        is_counted[command->values[i].point.index] = true;
+    }
+    return count;
+}
+
 void pin_end_write(struct pin *pin)
 {
     const struct command *command = pin->writing;
@@ -145,7 +152,7 @@ void pin_end_write(struct pin *pin)
     if (!settings_of(pin)->has_program_checksum || !command->has_written)
         return;
     pin->changes_due =
-        command->count + (clock_now() < pin->may_change_until ? pin->changes_due : 0);
+        count_blocks(command) + (clock_now() < pin->may_change_until ? pin->changes_due : 0);
     pin->may_change_until = clock_now() + CHECKSUM_LAG;
     adopt_reported(pin);
 }
@@ -159,6 +166,10 @@ void pin_review(struct pin *pin)
         pin->may_change_until = 0;
     if (clock_now() < pin->may_change_until)
         adopt_reported(pin);
+    if (!pin_awaits_reading(pin) || !mode_is_running(td->mode))
+        pin->awaits_since = 0;
+    else if (pin->awaits_since == 0)
+        pin->awaits_since = clock_now();
 }
 
 /* The verdict */
@@ -187,6 +198,10 @@ bool pin_has_failed(const struct pin *pin, struct error *why)
 {
     uint16_t checksum = pin->state->checksum;
 
+    if (pin->awaits_since != 0 && clock_now() - pin->awaits_since > LONGEST_RECHECK)
+        return !error_set(
+            why,
+            "since the last STOP, TD has not given the program to compare; check that line, or take out program_checksum");
     if (!pin->state->has_checksum || pin_check(pin, checksum) == OUTCOME_OK)
         return false;
     if (!accepts_sum(pin, checksum))

@@ -16,6 +16,7 @@ struct pin {
     uint16_t written_under;        /* the checksum before that, or since adopted */
     size_t changes_due;            /* by our writes, which have not shown in the checksum yet */
     usec_t may_change_until;
+    usec_t awaits_since; /* for pin_awaits_reading(), in RUN; else 0 */
 
     /* PG's frames lag behind TD, and show the checksum before the last change for a moment. */
     uint16_t former_checksum;
@@ -49,5 +50,6 @@ enum outcome pin_check(const struct pin *pin, uint16_t checksum);
 /* Whether TD has yet to read a program that may have changed under the same checksum. */
 bool pin_awaits_reading(const struct pin *pin);
 
-/* Whether the program as last seen fails that check, and then why and what to do. */
+/* Whether the program as last seen fails that check or cannot be read, and then why and what to do.
+ */
 bool pin_has_failed(const struct pin *pin, struct error *why);

@@ -129,6 +129,7 @@ struct td_master {
     bool needs_start_up;
     bool has_skipped_start_up; /* for a new checksum that was put down to our own write */
     bool needs_pass;           /* to see what else has changed with that checksum */
+    bool has_given_wiring;     /* at some time, so that a reading without it is a fault */
     bool needs_order;          /* the controller serves the blocks only in a display's order */
     bool hurries_init_done;    /* the last init was answered, but no diagnosis after it */
     uint8_t push;

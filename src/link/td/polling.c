@@ -76,12 +76,14 @@ static void notice_new_checksum(struct td_master *master)
         master->needs_start_up = true;
 }
 
+/* A controller that has never given its program is not waited for. */
 static void notice_stop(struct td_master *master)
 {
     struct driver *driver = td_driver(master);
 
     if (!mode_is_running(driver->report.mode)) {
-        driver->report.awaits_recheck = driver->settings.rechecks_program;
+        driver->report.awaits_recheck =
+            driver->settings.rechecks_program && master->known.program.model;
         master->runs_since = NEVER;
     } else if (master->runs_since == NEVER) {
         master->runs_since = driver->now;

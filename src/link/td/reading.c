@@ -182,25 +182,27 @@ static void end_part(struct td_reading *reading, enum program_part part)
     reading->failures = 0;
 }
 
-/* A program that makes no sense counts too, as reading it again would show no more. */
-static void note_recheck(struct td_master *master, const struct td_reading *reading)
+/* Without these there is no program, or no recheck. The other parts only add to a listing. */
+static bool is_essential(struct td_master *master, const struct td_reading *reading,
+                         enum program_part part)
 {
-    if (reading->is_whole && reading->started_at >= master->runs_since &&
-        (reading->outcome == OUTCOME_OK || reading->outcome == OUTCOME_BAD_PROGRAM))
-        td_driver(master)->report.awaits_recheck = false;
+    if (part == PART_WIRING)
+        return master->has_given_wiring && td_driver(master)->report.awaits_recheck;
+    return part == PART_OFFSETS || (part == PART_BLOCKS && !has_all_blocks(reading));
 }
 
-/* The other parts only add to a listing; without these two there is no program. */
-static void give_up_part(struct td_reading *reading, enum program_part part, enum outcome outcome)
+static void give_up_part(struct td_master *master, struct td_reading *reading,
+                         enum program_part part, enum outcome outcome)
 {
     end_part(reading, part);
-    if (part == PART_OFFSETS || (part == PART_BLOCKS && !has_all_blocks(reading))) {
+    if (is_essential(master, reading, part)) {
         reading->outcome = outcome;
         reading->is_active = false;
     }
 }
 
-static void go_on_after(struct td_reading *reading, enum program_part part)
+static void go_on_after(struct td_master *master, struct td_reading *reading,
+                        enum program_part part)
 {
     reading->failures = 0;
     if (part == PART_NAME_INDEX)
@@ -210,7 +212,7 @@ static void go_on_after(struct td_reading *reading, enum program_part part)
     if (part != PART_BLOCKS || has_all_blocks(reading))
         end_part(reading, part);
     else if (reading->blocks_opcode++ == TD_BLOCKS_LAST)
-        give_up_part(reading, part, OUTCOME_BAD_PROGRAM);
+        give_up_part(master, reading, part, OUTCOME_BAD_PROGRAM);
 }
 
 /* A garbled reply is the line's fault, and one that is missing may be so once. */
@@ -241,13 +243,11 @@ static void on_part(struct td_master *master, enum td_result result)
     if (result == TD_ANSWERED && !is_taken)
         td_receiver_note_odd(&master->listener.receiver, ODD_PROGRAM, reply);
     if (is_taken)
-        go_on_after(reading, part);
+        go_on_after(master, reading, part);
     else if (result == TD_ANSWERED || result == TD_REFUSED)
-        give_up_part(reading, part, OUTCOME_BAD_PROGRAM);
+        give_up_part(master, reading, part, OUTCOME_BAD_PROGRAM);
     else if (++reading->failures >= (result == TD_SILENT ? ATTEMPTS : ATTEMPTS_IF_GARBLED))
-        give_up_part(reading, part, OUTCOME_STALE);
-    if (!reading->is_active)
-        note_recheck(master, reading);
+        give_up_part(master, reading, part, OUTCOME_STALE);
 }
 
 static bool ask_for_part(struct td_master *master, struct td_reading *reading)
@@ -268,6 +268,8 @@ static void publish_whole(struct td_master *master, const struct td_reading *rea
     master->known = reading->draft;
     report->program = &master->known.program;
     report->program_at = reading->started_at;
+    report->awaits_recheck &= reading->started_at < master->runs_since;
+    master->has_given_wiring |= (reading->draft.program.parts & PART_BIT(PART_WIRING)) != 0;
     if (reading != &master->pass)
         td_pass_cancel(master);
 
@@ -305,7 +307,6 @@ static void close_reading(struct td_master *master, struct td_reading *reading)
     master->needs_order |= reading->has_fallen_back && !reading->has_new_offsets;
     put_be16(program->checksum, reading->checksum);
     program->parts |= PART_BIT(PART_BLOCKS) | PART_BIT(PART_CHECKSUM);
-    note_recheck(master, reading);
     if (reading->is_whole)
         publish_whole(master, reading);
     else

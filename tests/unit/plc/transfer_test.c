@@ -1,4 +1,3 @@
-#include "logo/program/checksum.h"
 #include "logosim/pg_side.h"
 #include "plant.h"
 #include "plc/internal.h"
@@ -260,19 +259,21 @@ TEST_EACH(a_0ba6_that_does_not_give_its_checksum_is_known_if_the_frames_around_t
     ck_assert_int_eq(is_known(), !_i);
 }
 
-TEST(a_reading_that_does_not_add_up_gives_way_as_the_pinned_program)
+TEST(a_swap_is_not_forgotten_for_a_reading_with_another_checksum)
 {
     struct error why;
 
     plant.settings.has_program_checksum = true;
-    plant_start_in_stop("0BA5");
-    plant.settings.program_checksum = checksum_compute(&controller()->program);
-    put_be16(controller()->program.checksum, plant.settings.program_checksum);
+    plant.settings.program_checksum = 0x5A17;
+    start_and_back_up("0BA5");
+    controller()->program.blocks[2] ^= 1;
     for (int i = 0; i < 2; i++) {
-        controller()->program.blocks[2] ^= 1;
         ck_assert_int_eq(await(transfer_back_up(PLC, requester())), OUTCOME_OK);
+        controller()->program.checksum[0] ^= 1;
     }
-    ck_assert(!pin_has_failed(plc_pin(PLC), &why));
+    press_and_wait(logo_press_start);
+    ck_assert(pin_has_failed(plc_pin(PLC), &why));
+    assert_contains(why.text, "B1 has other inputs");
 }
 
 TEST(a_restore_is_remembered_only_if_it_verifies)

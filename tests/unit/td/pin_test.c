@@ -231,6 +231,41 @@ TEST_EACH(after_a_stop_block_outputs_wait_until_the_program_has_been_compared, 2
     finish();
 }
 
+TEST_EACH(a_recheck_that_lacks_a_part_is_repeated_and_told, 6)
+{
+    uint8_t opcode = (uint8_t[]){0x30, 0x40, 0x41}[_i / 2];
+
+    load_twins(false);
+    start(TD WRITABLE PINNED);
+    bench.mode = 0x02;
+    timeline_run(SECONDS(2));
+    load_twins(true);
+    bench.mode = 0x01;
+    bench.manners[opcode] = _i % 2 ? REFUSES : IGNORES;
+    timeline_run(SECONDS(25));
+    ck_assert(pin_awaits_reading(plc_pin(bench.plc)));
+    assert_contains(failure(), "TD has not given the program");
+    ck_assert_int_ne(set("B1.T=2000"), OUTCOME_OK);
+
+    bench.manners[opcode] = SERVES;
+    timeline_run(SECONDS(10));
+    assert_contains(failure(), "wired to other blocks");
+    ck_assert_uint_eq(bench.counts[0x21], 0);
+    finish();
+}
+
+TEST(two_values_of_one_block_explain_one_new_checksum)
+{
+    bench.program = *sample_program("0BA6", "2F 40 00 00 03 80 05 80 00 00 00 00");
+    bench.checksum_step = 1;
+    start(TD WRITABLE PINNED);
+    assert_gives(set("B1.TH=7000 B1.TL=8000"), OUTCOME_OK);
+    bench.checksum = 0x1234;
+    timeline_run(SECONDS(8));
+    assert_gives(get("B1.TH"), OUTCOME_OTHER_PROGRAM);
+    finish();
+}
+
 TEST(each_of_two_setpoints_may_change_the_checksum_late)
 {
     struct timer lags[2];

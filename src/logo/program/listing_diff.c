@@ -38,7 +38,7 @@ static size_t count(const struct diff *diff)
 
 static void set_subject(struct diff *diff, const char *subject)
 {
-    snprintf(diff->subject, sizeof diff->subject, "%s", subject);
+    snprintf(diff->subject, sizeof diff->subject, "%.*s", (int)sizeof diff->subject - 1, subject);
 }
 
 /* Takes over both values. */

@@ -9,14 +9,18 @@
 
 #define MOST_PORT_PROBLEMS 5
 
+#define NOT_UNDERSTOOD                                                                             \
+    "the PLC's answer is sound, but logod does not understand it; \"logoctl record FILE\" makes "  \
+    "a file from which the maintainers can mend that"
+
 static const char *trouble_advice(const struct link *link)
 {
-    enum trouble trouble = link_report(link)->trouble;
+    const struct link_report *report = link_report(link);
 
-    if (trouble != TROUBLE_NOT_UNDERSTOOD)
-        return link->protocol->advice[trouble];
-    return "the PLC's answer is sound, but logod does not understand it; \"logoctl record FILE\" "
-           "makes a file from which the maintainers can mend that";
+    if (report->trouble != TROUBLE_NOT_UNDERSTOOD)
+        return link->protocol->advice[report->trouble];
+    return report->odd_answer.subject == ODD_IMAGE ? "no whole image arrives: " NOT_UNDERSTOOD
+                                                   : NOT_UNDERSTOOD;
 }
 
 bool link_odd_answer(const struct link *link, struct error *words)

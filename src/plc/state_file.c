@@ -43,6 +43,8 @@ static void save_by(struct state_file *file, usec_t due)
 
 static void note_result(struct state_file *file, const struct save_job *job)
 {
+    bool is_due_again = file->is_unsaved && file->timer.due == NEVER;
+
     file->job = NULL;
     if (job->has_failed) {
         free(file->failure);
@@ -55,7 +57,7 @@ static void note_result(struct state_file *file, const struct save_job *job)
         file->failure = NULL;
         file->is_on_disk = !job->deletes;
     }
-    if (file->is_unsaved && file->timer.due == NEVER)
+    if (is_due_again)
         save_by(file, 0);
 }
 

@@ -81,7 +81,7 @@ struct link_report {
 
     const struct program *program; /* the one with this checksum, or NULL */
     usec_t program_at;             /* of its blocks, whose parameters can change */
-    bool awaits_recheck; /* with rechecks_program: from a STOP until it has been read in RUN */
+    usec_t wiring_at;              /* of the last reading that had the wiring too */
 
     uint8_t keys_held; /* both are KEY_BIT()s */
     uint8_t keys_to_release;
@@ -117,8 +117,13 @@ struct driver_settings {
     bool drives_keys;        /* withdrawing this releases them */
     usec_t key_timeout;      /* 0 for none */
     bool follows_parameters; /* by reading the blocks again and again */
-    bool rechecks_program;   /* after a STOP, in which it may change and keep its checksum */
     struct watch_list watch_list;
+};
+
+/* A program can change and keep its checksum, so the owner may want it read again. */
+struct recheck {
+    unsigned parts; /* PART_BIT()s among LOGIC_PARTS, or 0 for no recheck */
+    usec_t after;   /* only a reading that begins later counts; NEVER while it can still change */
 };
 
 /* A driver's way out. None of these calls back into the driver. */
@@ -147,6 +152,7 @@ struct driver {
     usec_t deadline;    /* for expired(), or NEVER */
     bool is_restarting; /* the owner has closed a sound link, and nothing has gone wrong since */
     struct driver_settings settings;
+    struct recheck recheck; /* the owner keeps it up to date, without a prompt */
     struct link_report report;
 };
 
@@ -175,6 +181,13 @@ void report_mode_flags(struct link_report *report, uint8_t flags, usec_t at);
 void report_odd_answer(struct driver *driver, enum odd_subject subject, const uint8_t *bytes,
                        size_t size);
 void report_down(struct link_report *report, enum trouble trouble);
+
+static inline bool report_lacks_recheck(const struct link_report *report, struct recheck recheck)
+{
+    usec_t read_at = recheck.parts & PART_BIT(PART_WIRING) ? report->wiring_at : report->program_at;
+
+    return recheck.parts != 0 && read_at <= recheck.after;
+}
 
 static inline bool report_shows_programming(const struct link_report *report)
 {

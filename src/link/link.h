@@ -120,6 +120,11 @@ static inline bool link_drives_keys(const struct link *link)
     return link->driver->settings.drives_keys;
 }
 
+static inline void link_set_recheck(struct link *link, struct recheck recheck)
+{
+    link->driver->recheck = recheck;
+}
+
 static inline bool link_can(const struct link *link, enum command_kind kind)
 {
     return link && link->protocol->commands & COMMAND_BIT(kind);

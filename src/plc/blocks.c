@@ -39,7 +39,7 @@ enum outcome blocks_read_frame(const struct blocks *blocks, struct point_value *
 
     if (pin_check(blocks->pin, pg->checksum) != OUTCOME_OK)
         return OUTCOME_OTHER_PROGRAM;
-    if (pin_awaits_reading(blocks->pin))
+    if (pin_doubts_frame(blocks->pin, pg->image_at))
         return OUTCOME_STALE;
     if (value->point.kind == POINT_LIVE)
         return read_live(blocks->state->settings, pg, value);

@@ -9,6 +9,15 @@
 
 #define LONGEST_RECHECK SECONDS(20) /* a full program takes 6 s */
 
+/* A gap in what is known of the mode could hide a STOP and a download if it is longer than this. */
+#define LONGEST_GAP SECONDS(5)
+
+/* After a restart or a power cut, PG delivers before TD has answered. */
+#define TD_RECOVERY SECONDS(10)
+
+/* The last frame before a STOP can arrive after TD has told of that STOP. */
+#define FRAME_LAG MSEC(500)
+
 static const struct plc_settings *settings_of(const struct pin *pin)
 {
     return pin->state->settings;
@@ -89,7 +98,11 @@ void pin_reload(struct pin *pin, const struct plc_settings *old, const struct pr
     if (!is_same) {
         state_file_close(&pin->file);
         *pin = (struct pin){
-            .state = pin->state, .writing = pin->writing, .written_under = pin->written_under};
+            .state = pin->state,
+            .writing = pin->writing,
+            .written_under = pin->written_under,
+            .running = pin->running,
+        };
     }
     state_file_move(&pin->file, settings->pinned_path);
     pin->checksum = pin->file.backup ? get_be16(pin->file.backup->program.checksum)
@@ -157,6 +170,43 @@ void pin_end_write(struct pin *pin)
     adopt_reported(pin);
 }
 
+/* Reading it again */
+
+/* A slow link has its diagnosis wait for another exchange, and a third may be repeated. */
+static void follow_mode(struct pin *pin)
+{
+    const struct plc_state *state = pin->state;
+    struct run_watch *running = &pin->running;
+    usec_t oldest = clock_now() - LONGEST_GAP - 3 * settings_of(pin)->links[LINK_TD].latency;
+
+    if (!mode_is_running(state->mode) || state->mode_at < oldest)
+        running->since = NEVER;
+    else if (running->since == NEVER || running->seen_at < oldest)
+        running->since = state->mode_at;
+    running->seen_at = state->mode_at;
+}
+
+struct recheck pin_recheck(const struct pin *pin)
+{
+    const struct program *pinned = settings_of(pin)->has_program_checksum ? reference(pin) : NULL;
+
+    return (struct recheck){pinned ? pinned->parts & LOGIC_PARTS : 0, pin->running.since};
+}
+
+bool pin_awaits_reading(const struct pin *pin)
+{
+    const struct link_report *td = state_report(pin->state, LINK_TD);
+
+    return link_can(pin->state->links[LINK_TD], COMMAND_READ_TD_PROGRAM) && !td->has_yielded &&
+           (td->up || clock_now() - TD_RECOVERY < pin->running.since) &&
+           report_lacks_recheck(td, pin_recheck(pin));
+}
+
+bool pin_doubts_frame(const struct pin *pin, usec_t at)
+{
+    return at > pin->trusted_at + FRAME_LAG && pin_awaits_reading(pin);
+}
+
 void pin_review(struct pin *pin)
 {
     const struct link_report *td = state_report(pin->state, LINK_TD);
@@ -166,6 +216,10 @@ void pin_review(struct pin *pin)
         pin->may_change_until = 0;
     if (clock_now() < pin->may_change_until)
         adopt_reported(pin);
+
+    follow_mode(pin);
+    if (!pin_awaits_reading(pin))
+        pin->trusted_at = clock_now();
     if (!pin_awaits_reading(pin) || !mode_is_running(td->mode))
         pin->awaits_since = 0;
     else if (pin->awaits_since == 0)
@@ -173,13 +227,6 @@ void pin_review(struct pin *pin)
 }
 
 /* The verdict */
-
-bool pin_awaits_reading(const struct pin *pin)
-{
-    const struct link_report *td = state_report(pin->state, LINK_TD);
-
-    return reference(pin) && td->awaits_recheck && td->up && !td->has_yielded;
-}
 
 enum outcome pin_check(const struct pin *pin, uint16_t checksum)
 {
@@ -199,9 +246,8 @@ bool pin_has_failed(const struct pin *pin, struct error *why)
     uint16_t checksum = pin->state->checksum;
 
     if (pin->awaits_since != 0 && clock_now() - pin->awaits_since > LONGEST_RECHECK)
-        return !error_set(
-            why,
-            "since the last STOP, TD has not given the program to compare; check that line, or take out program_checksum");
+        return !error_set(why, "TD has not given the program to compare; check that line, or take "
+                               "out program_checksum if the PLC refuses");
     if (!pin->state->has_checksum || pin_check(pin, checksum) == OUTCOME_OK)
         return false;
     if (!accepts_sum(pin, checksum))

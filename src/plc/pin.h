@@ -17,6 +17,13 @@ struct pin {
     size_t changes_due;            /* by our writes, which have not shown in the checksum yet */
     usec_t may_change_until;
     usec_t awaits_since; /* for pin_awaits_reading(), in RUN; else 0 */
+    usec_t trusted_at;   /* when it last awaited nothing */
+
+    /* A program cannot change while it runs. This is followed whether or not there is a pin. */
+    struct run_watch {
+        usec_t since;   /* it has been seen to run without a gap; else NEVER */
+        usec_t seen_at; /* the state's mode_at, at the last review */
+    } running;
 
     /* PG's frames lag behind TD, and show the checksum before the last change for a moment. */
     uint16_t former_checksum;
@@ -47,9 +54,14 @@ void pin_end_write(struct pin *pin);
 /* OUTCOME_OK if block numbers may be used in the program with this checksum. */
 enum outcome pin_check(const struct pin *pin, uint16_t checksum);
 
-/* Whether TD has yet to read a program that may have changed under the same checksum. */
+/* What TD is to read again, because the program may have changed under the same checksum. */
+struct recheck pin_recheck(const struct pin *pin);
+
+/* Whether TD has yet to do that, and can be expected to. */
 bool pin_awaits_reading(const struct pin *pin);
 
-/* Whether the program as last seen fails that check or cannot be read, and then why and what to do.
- */
+/* Whether the blocks in a frame of that time must wait for it. */
+bool pin_doubts_frame(const struct pin *pin, usec_t at);
+
+/* Whether the program fails pin_check() or cannot be read, and then why and what to do. */
 bool pin_has_failed(const struct pin *pin, struct error *why);

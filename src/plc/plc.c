@@ -20,6 +20,8 @@ static void update(void *context)
     state_update(&plc->state);
     pin_review(&plc->pin);
     pin_see_program(&plc->pin, remembered_review(&plc->remembered));
+    if (plc->state.links[LINK_TD])
+        link_set_recheck(plc->state.links[LINK_TD], pin_recheck(&plc->pin));
     blocks_review(&plc->blocks);
     queue_review(&plc->queue);
     identity_review(&plc->identity, plc->restore_lock.is_held);
@@ -156,7 +158,6 @@ static void configure_link(struct link *link, const struct plc_settings *plc)
         .drives_keys = plc->writable & PERMISSION_BIT(PERMISSION_KEYS),
         .key_timeout = settings->key_timeout,
         .follows_parameters = plc->follows_parameters,
-        .rechecks_program = plc->has_program_checksum,
         .watch_list = plc->watch_list,
     };
 
@@ -201,6 +202,7 @@ struct plc *plc_create(const struct plc_settings *settings)
     queue_init(&plc->queue, &plc->state, (struct queue_owner){check_request, on_queue_step, plc});
     plc->identity.queue = &plc->queue;
     plc->remembered.state = plc->pin.state = &plc->state;
+    plc->pin.running.since = NEVER;
     plc->blocks = (struct blocks){&plc->state, &plc->pin, OUTCOME_OK};
     plc_apply_settings(plc, settings);
     return plc;

@@ -60,6 +60,7 @@ struct td_reading {
     bool has_new_offsets;
     unsigned failures; /* of the present query */
     uint16_t checksum;
+    usec_t recheck_after; /* the driver's, when it began */
     usec_t started_at;
     usec_t ended_at;   /* or, until it has, when it last asked */
     usec_t closing_at; /* from then it waits for a diagnosis; NEVER before */
@@ -129,13 +130,13 @@ struct td_master {
     bool needs_start_up;
     bool has_skipped_start_up; /* for a new checksum that was put down to our own write */
     bool needs_pass;           /* to see what else has changed with that checksum */
-    bool has_given_wiring;     /* at some time, so that a reading without it is a fault */
     bool needs_order;          /* the controller serves the blocks only in a display's order */
     bool hurries_init_done;    /* the last init was answered, but no diagnosis after it */
     uint8_t push;
     uint8_t last_turn; /* the opcode of the last query other than a diagnosis */
     unsigned start_attempts;
     unsigned failed_images;
+    unsigned failed_rechecks;
     usec_t failing_since; /* the first diagnosis in a row that failed, or NEVER */
     usec_t listen_until;
     usec_t free_at; /* nothing is sent before */
@@ -146,7 +147,6 @@ struct td_master {
     usec_t diagnosis_due;
     usec_t clock_due;
     usec_t refresh_due;
-    usec_t runs_since;         /* the diagnosis that ended the last STOP; NEVER during one */
     usec_t own_checksum_until; /* a new checksum before this is put down to our own write */
     usec_t offsets_at;         /* when the controller last showed the offsets of `known` */
     struct td_draft known;     /* the report points to its program, while all of that is valid */
@@ -156,6 +156,11 @@ struct td_master {
 static inline struct driver *td_driver(struct td_master *master)
 {
     return &master->listener.receiver.driver;
+}
+
+static inline bool td_owes_recheck(struct td_master *master)
+{
+    return report_lacks_recheck(&td_driver(master)->report, td_driver(master)->recheck);
 }
 
 /* exchange.c: one query and its reply. They return true, for a task to pass on. */

@@ -76,24 +76,6 @@ static void notice_new_checksum(struct td_master *master)
         master->needs_start_up = true;
 }
 
-/* A controller that has never given its program is not waited for. */
-static void notice_stop(struct td_master *master)
-{
-    struct driver *driver = td_driver(master);
-
-    if (!mode_is_running(driver->report.mode)) {
-        driver->report.awaits_recheck =
-            driver->settings.rechecks_program && master->known.program.model;
-        master->runs_since = NEVER;
-    } else if (master->runs_since == NEVER) {
-        master->runs_since = driver->now;
-        if (driver->report.awaits_recheck && master->phase == PHASE_POLLING) {
-            td_pass_cancel(master);
-            master->refresh_due = 0;
-        }
-    }
-}
-
 static void notice_changes(struct td_master *master, const struct before *before)
 {
     struct link_report *report = &td_driver(master)->report;
@@ -149,7 +131,6 @@ static void on_diagnosis(struct td_master *master, enum td_result result)
         master->failing_since = NEVER;
         leave_room_after_diagnosis(master);
         notice_changes(master, &before);
-        notice_stop(master);
     } else {
         on_failed_diagnosis(master, result);
     }

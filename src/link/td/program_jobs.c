@@ -10,9 +10,10 @@ bool td_refresh_program(struct td_master *master)
     if (master->phase != PHASE_POLLING || master->job.command)
         return false;
 
-    bool needs_recheck = driver->report.awaits_recheck && mode_is_running(driver->report.mode);
-    bool is_due = (driver->settings.follows_parameters || needs_recheck) &&
-                  driver->now >= master->refresh_due;
+    bool needs_recheck = td_owes_recheck(master) && driver->recheck.after != NEVER;
+    bool is_due = (needs_recheck && master->pass.recheck_after != driver->recheck.after) ||
+                  ((needs_recheck || driver->settings.follows_parameters) &&
+                   driver->now >= master->refresh_due);
     if (!master->pass.is_active && !master->needs_start_up && (is_due || master->needs_pass))
         td_pass_begin(master, TD_BLOCK_PARTS);
     if (master->pass.is_active)

@@ -70,7 +70,7 @@ static void start(struct td_master *master, struct td_reading *reading, unsigned
     else
         reading->draft.program = master->known.program;
     if (reading->is_whole)
-        parts |= driver->report.awaits_recheck ? LOGIC_PARTS : PART_BIT(PART_OFFSETS);
+        parts |= td_owes_recheck(master) ? LOGIC_PARTS : PART_BIT(PART_OFFSETS);
     reading->draft.program.parts &= ~parts;
     memset(reading->draft.opcodes, 0, sizeof reading->draft.opcodes);
     reading->is_active = true;
@@ -80,6 +80,7 @@ static void start(struct td_master *master, struct td_reading *reading, unsigned
     reading->has_left_order = reading->has_new_offsets = false;
     reading->failures = 0;
     reading->checksum = driver->report.checksum;
+    reading->recheck_after = driver->recheck.after;
     reading->started_at = driver->now;
     reading->closing_at = NEVER;
     master->needs_pass &= reading != &master->pass;
@@ -95,8 +96,8 @@ void td_write_reading_begin(struct td_master *master, unsigned parts)
 {
     struct td_reading *reading = &master->write.reading;
 
-    reading->is_whole = !master->known.program.model || (td_driver(master)->report.awaits_recheck &&
-                                                         !master->job.command->has_written);
+    reading->is_whole = !master->known.program.model ||
+                        (td_owes_recheck(master) && !master->job.command->has_written);
     reading->has_fallen_back = false;
     start(master, reading, parts);
 }
@@ -187,18 +188,34 @@ static bool is_essential(struct td_master *master, const struct td_reading *read
                          enum program_part part)
 {
     if (part == PART_WIRING)
-        return master->has_given_wiring && td_driver(master)->report.awaits_recheck;
+        return td_owes_recheck(master) && td_driver(master)->recheck.parts & PART_BIT(part);
     return part == PART_OFFSETS || (part == PART_BLOCKS && !has_all_blocks(reading));
+}
+
+/*
+ * A display reads the program only in its start-up, and a controller may insist on that. A start-up
+ * keeps commands waiting, so it is tried ever more rarely: after 2, 4, 8... failures.
+ */
+static void note_failed_pass(struct td_master *master)
+{
+    if (master->phase != PHASE_POLLING || !td_owes_recheck(master) ||
+        td_driver(master)->recheck.after == NEVER)
+        return;
+
+    unsigned count = ++master->failed_rechecks;
+    master->needs_start_up |= count > 1 && (count & (count - 1)) == 0;
 }
 
 static void give_up_part(struct td_master *master, struct td_reading *reading,
                          enum program_part part, enum outcome outcome)
 {
     end_part(reading, part);
-    if (is_essential(master, reading, part)) {
-        reading->outcome = outcome;
-        reading->is_active = false;
-    }
+    if (!is_essential(master, reading, part))
+        return;
+    reading->outcome = outcome;
+    reading->is_active = false;
+    if (reading == &master->pass)
+        note_failed_pass(master);
 }
 
 static void go_on_after(struct td_master *master, struct td_reading *reading,
@@ -268,8 +285,10 @@ static void publish_whole(struct td_master *master, const struct td_reading *rea
     master->known = reading->draft;
     report->program = &master->known.program;
     report->program_at = reading->started_at;
-    report->awaits_recheck &= reading->started_at < master->runs_since;
-    master->has_given_wiring |= (reading->draft.program.parts & PART_BIT(PART_WIRING)) != 0;
+    if (reading->parts & reading->draft.program.parts & PART_BIT(PART_WIRING))
+        report->wiring_at = reading->started_at;
+    if (!td_owes_recheck(master))
+        master->failed_rechecks = 0;
     if (reading != &master->pass)
         td_pass_cancel(master);
 
@@ -313,6 +332,13 @@ static void close_reading(struct td_master *master, struct td_reading *reading)
         publish_some(master, &reading->draft);
 }
 
+/* The blocks that are still to come may be of another program than the parts that have come. */
+static bool is_overtaken(struct td_master *master, const struct td_reading *reading)
+{
+    return reading == &master->pass && reading->parts_left & PART_BIT(PART_BLOCKS) &&
+           td_owes_recheck(master) && reading->recheck_after != td_driver(master)->recheck.after;
+}
+
 /* A checksum that our own write may have changed is no reason to fail, only to begin again. */
 static void check_program(struct td_master *master, struct td_reading *reading)
 {
@@ -321,7 +347,7 @@ static void check_program(struct td_master *master, struct td_reading *reading)
     if (td_is_being_programmed(master) || (has_changed && master->needs_start_up)) {
         reading->is_active = false;
         reading->outcome = OUTCOME_PROGRAMMING;
-    } else if (has_changed) {
+    } else if (has_changed || is_overtaken(master, reading)) {
         start(master, reading, reading->parts);
     }
 }

@@ -82,7 +82,7 @@ static void on_init_done(struct td_master *master, enum td_result result)
     if (result == TD_ANSWERED || ++master->start_attempts == ATTEMPTS) {
         enter(master, PHASE_POLLING);
         td_keys_after_start_up(master);
-        master->refresh_due = driver->report.awaits_recheck ? 0 : driver->now + TD_REFRESH_PAUSE;
+        master->refresh_due = td_owes_recheck(master) ? 0 : driver->now + TD_REFRESH_PAUSE;
     }
 }
 

@@ -101,6 +101,69 @@ TEST_EACH(either_link_keeps_the_image_fresh_when_the_other_is_pulled, 2)
         ck_assert_int_eq(plant_read(TABLE_INPUT, 0, 1), 0);
 }
 
+#define B1_OUTPUT 2000
+
+static void start_pinned(void)
+{
+    start("0BA6", true);
+    plant.settings.has_program_checksum = true;
+    plant.settings.program_checksum = get_be16(logo_program(plant.logo)->checksum);
+    plc_apply_settings(plant.gateway.plcs[0], &plant.settings);
+    timeline_run(SECONDS(8));
+    ck_assert_int_eq(plant_read(TABLE_DISCRETE, B1_OUTPUT, 1), 0);
+}
+
+TEST_EACH(a_pin_lets_hold_serve_the_block_outputs_from_before_a_stop, 20)
+{
+    plant.settings.on_stale = ON_STALE_HOLD;
+    start_pinned();
+    timeline_run(MSEC(53) * _i);
+    logo_press_stop(plant.logo);
+    for (usec_t end = clock_now() + SECONDS(15); timeline_step(end);)
+        ck_assert_int_eq(plant_read(TABLE_DISCRETE, B1_OUTPUT, 1), 0);
+
+    /* A frame that was never compared is not held. */
+    logo_td_cable(on_td)->to_host.tamper = wire_drop_all;
+    logo_press_start(plant.logo);
+    timeline_run(SECONDS(3));
+    logo_press_stop(plant.logo);
+    timeline_run(SECONDS(3));
+    ck_assert_int_eq(plant_read(TABLE_DISCRETE, B1_OUTPUT, 1), 0x0B);
+}
+
+TEST(a_fault_on_td_alone_does_not_interrupt_pinned_block_outputs)
+{
+    start_pinned();
+    timeline_run(SECONDS(10));
+    for (int second = 0; second < 30; second++) {
+        cable_plug(logo_td_cable(on_td), second >= 15);
+        for (usec_t end = clock_now() + SECONDS(1); timeline_step(end);)
+            ck_assert_int_eq(plant_read(TABLE_DISCRETE, B1_OUTPUT, 1), 0);
+    }
+    ck_assert(plc_report(plant.gateway.plcs[0], LINK_TD)->program);
+}
+
+TEST(after_a_stop_that_only_pg_saw_block_outputs_wait_for_td_but_not_for_ever)
+{
+    start_pinned();
+    cable_plug(logo_td_cable(on_td), false);
+    logo_press_stop(plant.logo);
+    timeline_run(SECONDS(5));
+    logo_press_start(plant.logo);
+    timeline_run(SECONDS(9));
+    ck_assert_int_eq(plant_read(TABLE_DISCRETE, B1_OUTPUT, 1), 0x0B);
+    timeline_run(SECONDS(4));
+    ck_assert_int_eq(plant_read(TABLE_DISCRETE, B1_OUTPUT, 1), 0);
+
+    cable_plug(logo_td_cable(on_td), true);
+    while (!plc_report(plant.gateway.plcs[0], LINK_TD)->up)
+        timeline_step(NEVER);
+    timeline_run(MSEC(100));
+    ck_assert(pin_awaits_reading(plc_pin(plant.gateway.plcs[0])));
+    timeline_run(SECONDS(8));
+    ck_assert_int_eq(plant_read(TABLE_DISCRETE, B1_OUTPUT, 1), 0);
+}
+
 static bool f1_is_down(void)
 {
     return logo_image(plant.logo).f[0] & 1;

@@ -254,6 +254,114 @@ TEST_EACH(a_recheck_that_lacks_a_part_is_repeated_and_told, 6)
     finish();
 }
 
+static void serve_all(enum manner manner)
+{
+    for (size_t opcode = 0; opcode < LENGTH(bench.manners); opcode++)
+        bench.manners[opcode] = manner;
+}
+
+TEST_EACH(a_swap_that_nobody_saw_is_found_although_the_start_up_lost_a_part, 6)
+{
+    bool is_restart = _i % 2;
+
+    load_twins(false);
+    start(TD WRITABLE PINNED);
+    if (is_restart) {
+        stop();
+    } else {
+        serve_all(IGNORES);
+        timeline_run(SECONDS(20));
+        serve_all(SERVES);
+    }
+    load_twins(true);
+    bench.manners[(uint8_t[]){0x30, 0x40, 0x41}[_i / 2]] = IGNORES;
+    if (is_restart)
+        start_again();
+    timeline_run(SECONDS(40));
+    assert_contains(failure(), "TD has not given the program");
+    ck_assert_int_ne(get("B1.T"), OUTCOME_OK);
+    ck_assert_int_ne(set("B1.T=2000"), OUTCOME_OK);
+
+    serve_all(SERVES);
+    timeline_run(SECONDS(10));
+    assert_contains(failure(), "wired to other blocks");
+    ck_assert_uint_eq(bench.counts[0x21], 0);
+    finish();
+}
+
+/* The hold-up begins at each moment of a refresh, and of the pause after it. */
+TEST_EACH(a_swap_during_a_hold_up_takes_no_write_and_gives_no_value, 2 * 40)
+{
+    load_twins(false);
+    start(TD WRITABLE PINNED "map = ( { table = \"holding\"; address = 0; point = \"B1.T\"; } );");
+    timeline_run(MSEC(90) * (_i / 2));
+    timeline_skip(SECONDS(7));
+    load_twins(true);
+    for (usec_t end = clock_now() + SECONDS(5); _i % 2 && clock_now() < end;) {
+        ck_assert(get("B1.T") != OUTCOME_OK || bench.values[0].value == 122000);
+        timeline_run(MSEC(20));
+    }
+    ck_assert_int_ne(set("B1.T=2000"), OUTCOME_OK);
+    timeline_run(SECONDS(5));
+    assert_contains(failure(), "wired to other blocks");
+    ck_assert_uint_eq(bench.counts[0x21], 0);
+    finish();
+}
+
+static void serve_program_only_in_start_up(uint8_t opcode)
+{
+    if (opcode == 0x01 || opcode == 0x02)
+        bench.manners[0x30] = opcode == 0x01 ? SERVES : REFUSES;
+}
+
+TEST(a_recheck_falls_back_to_a_start_up)
+{
+    bench.on_query = serve_program_only_in_start_up;
+    start(TD PINNED);
+    for (unsigned stops = 1; stops <= 3; stops++) {
+        bench.mode = 0x02;
+        timeline_run(SECONDS(2));
+        bench.mode = 0x01;
+        timeline_run(SECONDS(10));
+        ck_assert(!pin_awaits_reading(plc_pin(bench.plc)));
+        ck_assert_uint_eq(bench.counts[0x01], stops);
+    }
+    finish();
+}
+
+TEST(a_refused_recheck_starts_up_ever_more_rarely_and_ends_with_the_pin)
+{
+    static struct plc_settings settings;
+
+    start(TD WRITABLE PINNED);
+    bench.mode = 0x02;
+    timeline_run(SECONDS(2));
+    bench.mode = 0x01;
+    bench.manners[0x40] = REFUSES;
+    timeline_run(SECONDS(3600));
+    assert_contains(failure(), "take out program_checksum");
+    ck_assert_uint_le(bench.counts[0x01], 12);
+
+    settings = *plc_settings(bench.plc);
+    settings.has_program_checksum = false;
+    settings.pinned_path = NULL;
+    bench_reload(&settings);
+    assert_gives(set("B8.T=2000"), OUTCOME_OK);
+    finish();
+}
+
+TEST(the_pauses_of_a_slow_link_call_for_no_recheck)
+{
+    start("td = { device = \"td\"; latency_ms = 2000; };" PINNED);
+    for (usec_t end = clock_now() + SECONDS(120); timeline_step(end);) {
+        for (size_t opcode = 0; opcode < LENGTH(bench.delays); opcode++)
+            bench.delays[opcode] = MSEC(2300);
+        ck_assert(!pin_awaits_reading(plc_pin(bench.plc)));
+    }
+    ck_assert(plc_report(bench.plc, LINK_TD)->up);
+    finish();
+}
+
 TEST(two_values_of_one_block_explain_one_new_checksum)
 {
     bench.program = *sample_program("0BA6", "2F 40 00 00 03 80 05 80 00 00 00 00");

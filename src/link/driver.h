@@ -82,6 +82,7 @@ struct link_report {
     const struct program *program; /* the one with this checksum, or NULL */
     usec_t program_at;             /* of its blocks, whose parameters can change */
     usec_t wiring_at;              /* of the last reading that had the wiring too */
+    unsigned failed_rechecks;      /* since the last that succeeded */
 
     uint8_t keys_held; /* both are KEY_BIT()s */
     uint8_t keys_to_release;
@@ -122,7 +123,8 @@ struct driver_settings {
 
 /* A program can change and keep its checksum, so the owner may want it read again. */
 struct recheck {
-    unsigned parts; /* PART_BIT()s among LOGIC_PARTS, or 0 for no recheck */
+    bool is_wanted; /* a reading of all LOGIC_PARTS */
+    unsigned parts; /* those that the owner has something to compare with, and waits for */
     usec_t after;   /* only a reading that begins later counts; NEVER while it can still change */
 };
 

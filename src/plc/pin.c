@@ -7,7 +7,8 @@
 
 #include <time.h>
 
-#define LONGEST_RECHECK SECONDS(20) /* a full program takes 6 s */
+/* Before a recheck that has failed is told of. A full program takes 6 s on a local link. */
+#define RECHECK_PATIENCE SECONDS(20)
 
 /* A gap in what is known of the mode could hide a STOP and a download if it is longer than this. */
 #define LONGEST_GAP SECONDS(5)
@@ -188,23 +189,50 @@ static void follow_mode(struct pin *pin)
 
 struct recheck pin_recheck(const struct pin *pin)
 {
-    const struct program *pinned = settings_of(pin)->has_program_checksum ? reference(pin) : NULL;
+    struct recheck recheck = {settings_of(pin)->has_program_checksum, 0, pin->running.since};
 
-    return (struct recheck){pinned ? pinned->parts & LOGIC_PARTS : 0, pin->running.since};
+    if (recheck.is_wanted && reference(pin))
+        recheck.parts = reference(pin)->parts & LOGIC_PARTS;
+    return recheck;
 }
 
-bool pin_awaits_reading(const struct pin *pin)
+static bool lacks_reading(const struct pin *pin)
 {
     const struct link_report *td = state_report(pin->state, LINK_TD);
 
     return link_can(pin->state->links[LINK_TD], COMMAND_READ_TD_PROGRAM) && !td->has_yielded &&
-           (td->up || clock_now() - TD_RECOVERY < pin->running.since) &&
            report_lacks_recheck(td, pin_recheck(pin));
+}
+
+bool pin_awaits_reading(const struct pin *pin)
+{
+    return lacks_reading(pin) &&
+           (state_report(pin->state, LINK_TD)->up ||
+            clock_now() - TD_RECOVERY < MAX(pin->running.since, pin->td_up_at));
 }
 
 bool pin_doubts_frame(const struct pin *pin, usec_t at)
 {
     return at > pin->trusted_at + FRAME_LAG && pin_awaits_reading(pin);
+}
+
+static void follow_recheck(struct pin *pin)
+{
+    bool awaits = pin_awaits_reading(pin);
+    bool is_unchecked = !awaits && lacks_reading(pin);
+
+    if (is_unchecked && !pin->is_unchecked)
+        log_warning("%s: TD is down, so block outputs are served with only the checksum compared",
+                    settings_of(pin)->name);
+    pin->is_unchecked = is_unchecked;
+    if (state_report(pin->state, LINK_TD)->up)
+        pin->td_up_at = clock_now();
+    if (!awaits)
+        pin->trusted_at = clock_now();
+    if (!awaits || pin->running.since == NEVER)
+        pin->awaits_since = 0;
+    else if (pin->awaits_since == 0)
+        pin->awaits_since = clock_now();
 }
 
 void pin_review(struct pin *pin)
@@ -216,14 +244,8 @@ void pin_review(struct pin *pin)
         pin->may_change_until = 0;
     if (clock_now() < pin->may_change_until)
         adopt_reported(pin);
-
     follow_mode(pin);
-    if (!pin_awaits_reading(pin))
-        pin->trusted_at = clock_now();
-    if (!pin_awaits_reading(pin) || !mode_is_running(td->mode))
-        pin->awaits_since = 0;
-    else if (pin->awaits_since == 0)
-        pin->awaits_since = clock_now();
+    follow_recheck(pin);
 }
 
 /* The verdict */
@@ -245,7 +267,8 @@ bool pin_has_failed(const struct pin *pin, struct error *why)
 {
     uint16_t checksum = pin->state->checksum;
 
-    if (pin->awaits_since != 0 && clock_now() - pin->awaits_since > LONGEST_RECHECK)
+    if (pin->awaits_since != 0 && clock_now() - pin->awaits_since > RECHECK_PATIENCE &&
+        state_report(pin->state, LINK_TD)->failed_rechecks > 0)
         return !error_set(why, "TD has not given the program to compare; check that line, or take "
                                "out program_checksum if the PLC refuses");
     if (!pin->state->has_checksum || pin_check(pin, checksum) == OUTCOME_OK)

@@ -189,6 +189,10 @@ void plc_apply_settings(struct plc *plc, const struct plc_settings *settings)
     for (enum link_kind kind = 0; kind < LINK_KINDS; kind++) {
         if (!links[kind] && settings->links[kind].device)
             add_link(plc, kind);
+    }
+
+    /* This updates the pin, which must know by then whether there is a TD link to wait for. */
+    for (enum link_kind kind = 0; kind < LINK_KINDS; kind++) {
         if (links[kind])
             configure_link(links[kind], settings);
     }

@@ -3,7 +3,7 @@
 import pytest
 from rig.bench import LOCAL_WRITES, SAMPLE, plc
 from rig.control import Control
-from rig.modbus import MODE, RUN, TD_LINK
+from rig.modbus import DISCRETE, MODE, RUN, TD_LINK
 from rig.programs import run
 from rig.waiting import wait_until
 
@@ -122,6 +122,33 @@ def test_a_pin_outlasts_a_setpoint_and_a_restart_and_fails_the_status_without_it
     (bench.directory / "pinned-5A17-boiler.backup").unlink()
     ctl = running(bench, restarted(bench, daemon))
     assert "no block points: the program has checksum" in ctl.text("status", status=1)
+
+
+def test_blocks_that_swapped_while_logod_was_down_are_not_served_for_one_frame(bench):
+    def load(on, off):
+        bench.circuit = bench.path("circuit")
+        bench.circuit.with_suffix(".scenario").write_text("")
+        bench.circuit.write_text(
+            f"""blocks = {{ {on} = {{ function = "not"; In1 = "lo"; }};
+                            {off} = {{ function = "not"; In1 = "hi"; }}; }};
+                outputs = {{ Q1 = "{on}"; Q2 = "{off}"; }}; checksum = 0x5A17;"""
+        )
+
+    load("B1", "B2")
+    plant = bench.td_plant(pg=True, program_checksum=0x5A17)
+    wait_until((bench.directory / "pinned-5A17-boiler.backup").exists, "the pinned program")
+    wait_until(lambda: plant.client.read(DISCRETE, 2000, 2) == [1, 0], "the block outputs")
+    plant.daemon.stop()
+
+    load("B2", "B1")
+    pg, td = bench.path("pg"), bench.path("td")
+    bench.simulator_with("--pg", pg, "--td", td)
+    plant.pg.connect(pg)
+    plant.td.connect(td)
+    client = bench.client(restarted(bench, plant.daemon))
+    replies = []
+    wait_until(lambda: replies.append(client.read(DISCRETE, 2000, 2)) or 4 in replies, "04")
+    assert [0, 1] not in replies
 
 
 def test_a_listing_in_run_has_the_title_that_only_pg_tells(bench):

@@ -131,12 +131,12 @@ struct td_master {
     bool has_skipped_start_up; /* for a new checksum that was put down to our own write */
     bool needs_pass;           /* to see what else has changed with that checksum */
     bool needs_order;          /* the controller serves the blocks only in a display's order */
+    bool is_programs_turn;     /* the clock has been polled since a part was last asked for */
     bool hurries_init_done;    /* the last init was answered, but no diagnosis after it */
     uint8_t push;
     uint8_t last_turn; /* the opcode of the last query other than a diagnosis */
     unsigned start_attempts;
     unsigned failed_images;
-    unsigned failed_rechecks;
     usec_t failing_since; /* the first diagnosis in a row that failed, or NEVER */
     usec_t listen_until;
     usec_t free_at; /* nothing is sent before */
@@ -160,7 +160,9 @@ static inline struct driver *td_driver(struct td_master *master)
 
 static inline bool td_owes_recheck(struct td_master *master)
 {
-    return report_lacks_recheck(&td_driver(master)->report, td_driver(master)->recheck);
+    const struct driver *driver = td_driver(master);
+
+    return driver->recheck.is_wanted && driver->report.wiring_at <= driver->recheck.after;
 }
 
 /* exchange.c: one query and its reply. They return true, for a task to pass on. */
@@ -214,7 +216,7 @@ void td_keys_review(struct td_master *master);
 usec_t td_keys_due(struct td_master *master);
 
 /* program_jobs.c */
-td_task td_refresh_program;
+td_task td_refresh_program, td_refresh_program_in_turn;
 enum outcome td_serve_program(struct td_master *master);
 
 /* parameter_job.c */

@@ -15,8 +15,17 @@
 
 /* The most urgent first. */
 static td_task *const tasks[] = {
-    td_check_port,   td_init,        td_probe,    td_poll_diagnosis, td_poll_image_in_turn,
-    td_keys_release, td_job_advance, td_start_up, td_poll_clock,     td_refresh_program,
+    td_check_port,
+    td_init,
+    td_probe,
+    td_poll_diagnosis,
+    td_poll_image_in_turn,
+    td_keys_release,
+    td_job_advance,
+    td_start_up,
+    td_refresh_program_in_turn,
+    td_poll_clock,
+    td_refresh_program,
     td_poll_image,
 };
 

@@ -227,5 +227,6 @@ bool td_poll_clock(struct td_master *master)
     if (master->phase != PHASE_POLLING || driver->now < master->clock_due)
         return false;
     master->clock_due = driver->now + driver->settings.status_interval;
+    master->is_programs_turn = true;
     return td_ask(master, TD_CLOCK, td_take_clock);
 }

@@ -21,6 +21,12 @@ bool td_refresh_program(struct td_master *master)
     return td_reading_advance(master, &master->pass);
 }
 
+/* Over a slow link the clock is always due, and must leave the program every second turn. */
+bool td_refresh_program_in_turn(struct td_master *master)
+{
+    return master->is_programs_turn && td_refresh_program(master);
+}
+
 static enum outcome hand_over(const struct program *program, struct command *command)
 {
     enum outcome outcome = OUTCOME_OK;

@@ -14,6 +14,8 @@
 /* A pass that writes have held up for longer would bring values that are too old to serve. */
 #define LONGEST_HOLD_UP SECONDS(9)
 
+#define MOST_FAILURES_TO_START_UP 64
+
 /* A display's order. */
 static const enum program_part order[] = {
     PART_OFFSETS, PART_WIRING,     PART_BLOCKS, PART_TEXT_INDEX,
@@ -194,16 +196,20 @@ static bool is_essential(struct td_master *master, const struct td_reading *read
 
 /*
  * A display reads the program only in its start-up, and a controller may insist on that. A start-up
- * keeps commands waiting, so it is tried ever more rarely: after 2, 4, 8... failures.
+ * keeps commands waiting, so it is tried ever more rarely: after 2, 4, 8... failures, up to a
+ * limit.
  */
 static void note_failed_pass(struct td_master *master)
 {
-    if (master->phase != PHASE_POLLING || !td_owes_recheck(master) ||
-        td_driver(master)->recheck.after == NEVER)
+    struct driver *driver = td_driver(master);
+
+    if (master->phase != PHASE_POLLING || driver->recheck.after == NEVER ||
+        !report_lacks_recheck(&driver->report, driver->recheck))
         return;
 
-    unsigned count = ++master->failed_rechecks;
-    master->needs_start_up |= count > 1 && (count & (count - 1)) == 0;
+    unsigned count = ++driver->report.failed_rechecks;
+    master->needs_start_up |=
+        count % MOST_FAILURES_TO_START_UP == 0 || (count > 1 && (count & (count - 1)) == 0);
 }
 
 static void give_up_part(struct td_master *master, struct td_reading *reading,
@@ -272,6 +278,7 @@ static bool ask_for_part(struct td_master *master, struct td_reading *reading)
     enum program_part part = current_part(reading);
 
     master->asking = reading;
+    master->is_programs_turn = false;
     if (part != PART_BLOCKS)
         return td_ask(master, td_part_opcode(part), on_part);
     skip_unwanted_replies(master, reading);
@@ -287,8 +294,8 @@ static void publish_whole(struct td_master *master, const struct td_reading *rea
     report->program_at = reading->started_at;
     if (reading->parts & reading->draft.program.parts & PART_BIT(PART_WIRING))
         report->wiring_at = reading->started_at;
-    if (!td_owes_recheck(master))
-        master->failed_rechecks = 0;
+    if (!report_lacks_recheck(report, td_driver(master)->recheck))
+        report->failed_rechecks = 0;
     if (reading != &master->pass)
         td_pass_cancel(master);
 

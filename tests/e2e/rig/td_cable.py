@@ -72,6 +72,9 @@ class TdCable(Cable):
             self._write(self._plc, query)
 
     def _take_piece(self):
+        header = self._backlog[:6]
+        if len(header) == 6 and header != b"\x68" + 2 * header[1:3] + b"\x68":
+            return self._take(1)  # the rest of a telegram that muting has cut
         whole, damage = self._take(first_size(self._backlog)), self.damage
         if not whole or not damage:
             return whole

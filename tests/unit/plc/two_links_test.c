@@ -164,6 +164,24 @@ TEST(after_a_stop_that_only_pg_saw_block_outputs_wait_for_td_but_not_for_ever)
     ck_assert_int_eq(plant_read(TABLE_DISCRETE, B1_OUTPUT, 1), 0);
 }
 
+TEST(a_td_link_that_comes_and_goes_keeps_block_outputs_waiting)
+{
+    start_pinned();
+    logo_press_stop(plant.logo);
+    timeline_run(SECONDS(3));
+    cable_plug(logo_td_cable(on_td), false);
+    logo_press_start(plant.logo);
+    timeline_run(SECONDS(3));
+    for (int i = 0; i < 10; i++) {
+        cable_plug(logo_td_cable(on_td), true);
+        while (!plc_report(plant.gateway.plcs[0], LINK_TD)->up)
+            timeline_step(NEVER);
+        cable_plug(logo_td_cable(on_td), false);
+        timeline_run(SECONDS(3));
+        ck_assert_int_eq(plant_read(TABLE_DISCRETE, B1_OUTPUT, 1), 0x0B);
+    }
+}
+
 static bool f1_is_down(void)
 {
     return logo_image(plant.logo).f[0] & 1;

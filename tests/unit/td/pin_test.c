@@ -329,7 +329,7 @@ TEST(a_recheck_falls_back_to_a_start_up)
     finish();
 }
 
-TEST(a_refused_recheck_starts_up_ever_more_rarely_and_ends_with_the_pin)
+TEST(a_refused_recheck_starts_up_every_few_minutes_and_ends_with_the_pin)
 {
     static struct plc_settings settings;
 
@@ -340,7 +340,7 @@ TEST(a_refused_recheck_starts_up_ever_more_rarely_and_ends_with_the_pin)
     bench.manners[0x40] = REFUSES;
     timeline_run(SECONDS(3600));
     assert_contains(failure(), "take out program_checksum");
-    ck_assert_uint_le(bench.counts[0x01], 12);
+    ck_assert(bench.counts[0x01] > 12 && bench.counts[0x01] < 30);
 
     settings = *plc_settings(bench.plc);
     settings.has_program_checksum = false;
@@ -350,15 +350,63 @@ TEST(a_refused_recheck_starts_up_ever_more_rarely_and_ends_with_the_pin)
     finish();
 }
 
-TEST(the_pauses_of_a_slow_link_call_for_no_recheck)
+static usec_t round_trip;
+
+static void answer_slowly(uint8_t opcode)
 {
+    bench.delays[opcode] = round_trip;
+}
+
+TEST_EACH(a_slow_link_rechecks_a_full_program_once_and_does_not_fail_the_pin, 4)
+{
+    round_trip = (usec_t[]){MSEC(200), MSEC(300), MSEC(1000), MSEC(2300)}[_i];
+    bench_load_200_blocks();
     start("td = { device = \"td\"; latency_ms = 2000; };" PINNED);
-    for (usec_t end = clock_now() + SECONDS(120); timeline_step(end);) {
-        for (size_t opcode = 0; opcode < LENGTH(bench.delays); opcode++)
-            bench.delays[opcode] = MSEC(2300);
-        ck_assert(!pin_awaits_reading(plc_pin(bench.plc)));
-    }
-    ck_assert(plc_report(bench.plc, LINK_TD)->up);
+    bench.on_query = answer_slowly;
+    bench.mode = 0x02;
+    timeline_run(SECONDS(15));
+    bench.mode = 0x01;
+    bench_forget();
+    for (usec_t end = clock_now() + SECONDS(600); timeline_step(end);)
+        ck_assert_str_eq(failure(), "");
+    ck_assert(!pin_awaits_reading(plc_pin(bench.plc)));
+    ck_assert_uint_eq(bench.counts[0x30], 1);
+    finish();
+}
+
+static void serve_all_after_start_up(uint8_t opcode)
+{
+    if (opcode == 0x02)
+        serve_all(SERVES);
+}
+
+TEST_EACH(a_first_reading_that_lacks_a_part_is_made_up_for, 2)
+{
+    load_twins(false);
+    bench.manners[_i ? 0x30 : 0x40] = IGNORES;
+    bench.on_query = serve_all_after_start_up;
+    start(TD WRITABLE PINNED);
+    timeline_run(SECONDS(5));
+    bench.mode = 0x02;
+    timeline_run(SECONDS(2));
+    load_twins(true);
+    bench.mode = 0x01;
+    assert_gives(set("B1.T=2000"), OUTCOME_OTHER_PROGRAM);
+    ck_assert_uint_eq(bench.counts[0x21], 0);
+    finish();
+}
+
+TEST(a_controller_that_never_gives_its_wiring_is_pinned_by_its_blocks)
+{
+    bench.manners[0x40] = REFUSES;
+    start(TD WRITABLE PINNED);
+    bench.mode = 0x02;
+    timeline_run(SECONDS(2));
+    bench.mode = 0x01;
+    timeline_run(SECONDS(60));
+    ck_assert_str_eq(failure(), "");
+    assert_gives(set("B8.T=2000"), OUTCOME_OK);
+    ck_assert_uint_eq(bench.counts[0x01], 0);
     finish();
 }
 

@@ -176,9 +176,7 @@ def test_dropped_events_are_marked(bench):
     ctl, path = Control(bench, plant.daemon), bench.path("recording")
     recorder = start_recording(ctl, path, "PG < 06 01")
     recorder.child.send_signal(signal.SIGSTOP)
-    for _ in range(200):
-        plant.cable.say(bytes(2000))
-        plant.client.status(MODE)  # by its answer, the daemon has had its turn to read
+    plant.cable.flood(bytes(400_000))
     plant.client.wait_for_images()
     recorder.child.send_signal(signal.SIGCONT)
     recorder.wait_until(lambda: "PG gap" in path.read_text(), "the gap")

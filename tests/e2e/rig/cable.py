@@ -64,6 +64,14 @@ class Cable:
         with self._lock:
             self._write(self._adapter, data)
 
+    def flood(self, data):
+        """Like say(), but waits for the daemon to make room, so that the wire loses nothing."""
+        rest = memoryview(data)
+        while rest:
+            wait_until(lambda: select.select([], [self._adapter], [], 0.05)[1], "room on the wire")
+            with self._lock, contextlib.suppress(BlockingIOError):
+                rest = rest[os.write(self._adapter, rest) :]
+
     def stop_behind_the_daemons_back(self):
         """As from the keypad: the PLC stops, and the daemon hears nothing of it."""
         with self._lock:

@@ -193,11 +193,16 @@ enum outcome read_points(struct plc *plc, struct point_value *values, size_t cou
         outcome = read_known(&reading, &values[i]);
         if (outcome == OUTCOME_PENDING && wanted_count == LENGTH(wanted))
             return OUTCOME_MALFORMED;
-        if (outcome == OUTCOME_PENDING) {
-            wanted[wanted_count++] = values[i];
-            complete &= take_fetched(requester->fetched, fetched_count, &values[i]);
-            outcome = OUTCOME_OK;
-        }
+        if (outcome != OUTCOME_PENDING)
+            continue;
+
+        bool was_fetched = take_fetched(requester->fetched, fetched_count, &values[i]);
+        wanted[wanted_count++] = values[i];
+        complete &= was_fetched;
+
+        /* A parameter is served only from the link's program, which its fetch has just renewed. */
+        bool is_too_old = was_fetched && values[i].point.kind == POINT_PARAMETER;
+        outcome = is_too_old ? OUTCOME_READ_TOO_LONG_AGO : OUTCOME_OK;
     }
     if (outcome != OUTCOME_OK || complete)
         return outcome;

@@ -49,6 +49,7 @@ static const char *problem_code(enum outcome outcome)
     case OUTCOME_LINK_DOWN:
         return "disconnected";
     case OUTCOME_STALE:
+    case OUTCOME_READ_TOO_LONG_AGO:
         return "stale";
     case OUTCOME_NEEDS_RUN:
         return "stopped";

@@ -206,6 +206,61 @@ TEST_EACH(an_edit_at_the_keypad_shows_within_15_seconds, 8)
     ck_assert_int_eq(clock_now() == asked_at, _i % 2);
 }
 
+static usec_t round_trip;
+
+static void answer_slowly(uint8_t opcode)
+{
+    bench.delays[opcode] = round_trip;
+}
+
+/* The edit comes just after a pass has read its block. Only the first link is quick enough. */
+TEST_EACH(a_slow_link_serves_no_parameter_older_than_15_seconds, 4)
+{
+    unsigned served = 0;
+
+    round_trip = (usec_t[]){MSEC(100), MSEC(200), MSEC(300), MSEC(600)}[_i];
+    bench_load_200_blocks();
+    bench_start("td = { device = \"td\"; latency_ms = 600; }; stale_after_ms = 8000;" FOLLOWING);
+    bench.on_query = answer_slowly;
+    bench_run_until_query(0x42);
+    bench_block(7)[4]++;
+    for (usec_t edited_at = clock_now(); clock_now() < edited_at + SECONDS(200);) {
+        enum outcome outcome = get("B7.T");
+
+        if (outcome == OUTCOME_OK && clock_now() > edited_at + SECONDS(15))
+            ck_assert_int_eq(bench.values[0].value, 123000);
+        ck_assert_int_eq(outcome_exception(outcome), _i == 0 || outcome == OUTCOME_OK ? 0 : 0x0B);
+        served += outcome == OUTCOME_OK;
+        timeline_run(MSEC(500));
+    }
+    ck_assert(_i > 0 || served > 0);
+}
+
+TEST(a_reading_that_a_hold_up_has_made_old_is_not_served)
+{
+    bench_load_200_blocks();
+    bench_start(TD FOLLOWING);
+    bench_run_until_query(0x42);
+    bench_block(7)[4]++;
+    timeline_skip(SECONDS(20));
+    assert_gives(get("B7.T"), OUTCOME_READ_TOO_LONG_AGO);
+    assert_reads("B7.T", 123000);
+}
+
+TEST(on_a_slow_link_the_clock_and_the_program_take_turns)
+{
+    round_trip = MSEC(300);
+    bench_load_200_blocks();
+    bench_start("td = { device = \"td\"; latency_ms = 300; };" FOLLOWING);
+    bench.on_query = answer_slowly;
+    bench_run_until_query(0x30);
+    for (uint8_t opcode = 0x41; opcode < 0x50; opcode++) {
+        bench_forget();
+        bench_run_until_query(opcode);
+        ck_assert_uint_eq(bench.counts[0x10], 1);
+    }
+}
+
 TEST(the_parameters_of_another_program_are_neither_read_nor_written)
 {
     bench.checksum = 0x1234;

@@ -82,7 +82,7 @@ struct link_report {
     const struct program *program; /* the one with this checksum, or NULL */
     usec_t program_at;             /* of its blocks, whose parameters can change */
     usec_t wiring_at;              /* of the last reading that had the wiring too */
-    unsigned failed_rechecks;      /* since the last that succeeded */
+    usec_t recheck_failed_at;      /* a reading that the owner was waiting for */
 
     uint8_t keys_held; /* both are KEY_BIT()s */
     uint8_t keys_to_release;

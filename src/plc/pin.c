@@ -68,8 +68,13 @@ void pin_see_program(struct pin *pin, const struct program *program)
     pin->impostor.checksum = checksum;
     pin->impostor.exists =
         old && !programs_are_wired_alike(old, program, &pin->impostor.difference);
-    if (!pin->impostor.exists && (!old || program->parts & ~old->parts & LOGIC_PARTS))
-        keep(pin, program);
+    if (pin->impostor.exists || (old && !(program->parts & ~old->parts & LOGIC_PARTS)))
+        return;
+    if (!(program->parts & PART_BIT(PART_WIRING)))
+        log_warning("%s: the PLC has not given its wiring, so the pin compares only the blocks "
+                    "until it does",
+                    settings_of(pin)->name);
+    keep(pin, program);
 }
 
 /* The configuration's program says what the user has in mind, and so overrules what was kept. */
@@ -105,6 +110,8 @@ void pin_reload(struct pin *pin, const struct plc_settings *old, const struct pr
             .running = pin->running,
         };
     }
+    if (!pin->state->links[LINK_TD])
+        pin->td_up_at = clock_now(); /* one that is about to be made gets its time to come up */
     state_file_move(&pin->file, settings->pinned_path);
     pin->checksum = pin->file.backup ? get_be16(pin->file.backup->program.checksum)
                                      : settings->program_checksum;
@@ -235,6 +242,16 @@ static void follow_recheck(struct pin *pin)
         pin->awaits_since = clock_now();
 }
 
+/* A reading that is only slow is no failure. A lost link cuts one off. */
+static void follow_failures(struct pin *pin)
+{
+    const struct link_report *td = state_report(pin->state, LINK_TD);
+    usec_t failed_at = td->up ? td->recheck_failed_at : clock_now();
+
+    pin->waits_in_vain = pin->awaits_since != 0 &&
+                         (pin->waits_in_vain || failed_at > pin->awaits_since + RECHECK_PATIENCE);
+}
+
 void pin_review(struct pin *pin)
 {
     const struct link_report *td = state_report(pin->state, LINK_TD);
@@ -246,6 +263,7 @@ void pin_review(struct pin *pin)
         adopt_reported(pin);
     follow_mode(pin);
     follow_recheck(pin);
+    follow_failures(pin);
 }
 
 /* The verdict */
@@ -267,8 +285,7 @@ bool pin_has_failed(const struct pin *pin, struct error *why)
 {
     uint16_t checksum = pin->state->checksum;
 
-    if (pin->awaits_since != 0 && clock_now() - pin->awaits_since > RECHECK_PATIENCE &&
-        state_report(pin->state, LINK_TD)->failed_rechecks > 0)
+    if (pin->waits_in_vain)
         return !error_set(why, "TD has not given the program to compare; check that line, or take "
                                "out program_checksum if the PLC refuses");
     if (!pin->state->has_checksum || pin_check(pin, checksum) == OUTCOME_OK)

@@ -19,7 +19,8 @@ struct pin {
     usec_t awaits_since; /* for pin_awaits_reading(), in RUN; else 0 */
     usec_t trusted_at;   /* when it last awaited nothing */
     usec_t td_up_at;
-    bool is_unchecked; /* it has stopped waiting for a TD link that is down */
+    bool waits_in_vain; /* readings have gone on failing since awaits_since */
+    bool is_unchecked;  /* it has stopped waiting for a TD link that is down */
 
     /* A program cannot change while it runs. This is followed whether or not there is a pin. */
     struct run_watch {

@@ -151,6 +151,16 @@ def test_blocks_that_swapped_while_logod_was_down_are_not_served_for_one_frame(b
     assert [0, 1] not in replies
 
 
+def test_the_log_tells_when_pinned_block_outputs_are_served_without_td(bench):
+    plant = bench.td_plant(pg=True, program_checksum=0x5A17)
+    wait_until((bench.directory / "pinned-5A17-boiler.backup").exists, "the pinned program")
+    plant.daemon.stop()
+    plant.td.muted = True
+    daemon = restarted(bench, plant.daemon)
+    daemon.wait_until(lambda: daemon.log("TD is down, so block outputs are served"), "the warning")
+    assert bench.client(daemon).read(DISCRETE, 2000, 1) in ([0], [1])
+
+
 def test_a_listing_in_run_has_the_title_that_only_pg_tells(bench):
     plant = bench.td_plant(pg=True, writable=["run"])
     ctl = Control(bench, plant.daemon)

@@ -137,7 +137,9 @@ struct td_master {
     uint8_t last_turn; /* the opcode of the last query other than a diagnosis */
     unsigned start_attempts;
     unsigned failed_images;
-    usec_t failing_since; /* the first diagnosis in a row that failed, or NEVER */
+    unsigned failed_rechecks; /* in a row, that the owner was waiting for */
+    unsigned failed_extras;   /* likewise, that it was not */
+    usec_t failing_since;     /* the first diagnosis in a row that failed, or NEVER */
     usec_t listen_until;
     usec_t free_at; /* nothing is sent before */
     usec_t image_asked_at;
@@ -147,6 +149,7 @@ struct td_master {
     usec_t diagnosis_due;
     usec_t clock_due;
     usec_t refresh_due;
+    usec_t extras_due;         /* the next try for parts that the owner does not wait for */
     usec_t own_checksum_until; /* a new checksum before this is put down to our own write */
     usec_t offsets_at;         /* when the controller last showed the offsets of `known` */
     struct td_draft known;     /* the report points to its program, while all of that is valid */
@@ -156,13 +159,6 @@ struct td_master {
 static inline struct driver *td_driver(struct td_master *master)
 {
     return &master->listener.receiver.driver;
-}
-
-static inline bool td_owes_recheck(struct td_master *master)
-{
-    const struct driver *driver = td_driver(master);
-
-    return driver->recheck.is_wanted && driver->report.wiring_at <= driver->recheck.after;
 }
 
 /* exchange.c: one query and its reply. They return true, for a task to pass on. */
@@ -206,6 +202,12 @@ void td_write_reading_begin(struct td_master *master, unsigned parts);
 
 /* Returns whether it has started an exchange. If not, the reading has ended. */
 bool td_reading_advance(struct td_master *master, struct td_reading *reading);
+
+/* recheck.c: the readings that the owner wants, because the program may have changed unseen. */
+bool td_owes_recheck(struct td_master *master);
+bool td_recheck_is_due(struct td_master *master);
+void td_recheck_note_success(struct td_master *master);
+void td_recheck_note_failure(struct td_master *master, const struct td_reading *reading);
 
 /* keys.c */
 td_task td_keys_release, td_key_job_advance;

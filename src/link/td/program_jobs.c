@@ -1,8 +1,6 @@
 /* Commands that read the program or its parameters, and keeping those up to date. */
 #include "link/td/internal.h"
 
-#include "logo/program/parameter.h"
-
 bool td_refresh_program(struct td_master *master)
 {
     const struct driver *driver = td_driver(master);
@@ -10,7 +8,7 @@ bool td_refresh_program(struct td_master *master)
     if (master->phase != PHASE_POLLING || master->job.command)
         return false;
 
-    bool needs_recheck = td_owes_recheck(master) && driver->recheck.after != NEVER;
+    bool needs_recheck = td_recheck_is_due(master) && driver->recheck.after != NEVER;
     bool is_due = (needs_recheck && master->pass.recheck_after != driver->recheck.after) ||
                   ((needs_recheck || driver->settings.follows_parameters) &&
                    driver->now >= master->refresh_due);
@@ -27,15 +25,12 @@ bool td_refresh_program_in_turn(struct td_master *master)
     return master->is_programs_turn && td_refresh_program(master);
 }
 
+/* The owner takes parameters from the report, which tells how old they are. */
 static enum outcome hand_over(const struct program *program, struct command *command)
 {
-    enum outcome outcome = OUTCOME_OK;
-
     if (command->transfer)
         command->transfer->program = *program;
-    for (size_t i = 0; i < command->count && !command->transfer && outcome == OUTCOME_OK; i++)
-        outcome = parameter_get(program, command->values[i].point, &command->values[i].value);
-    return outcome;
+    return OUTCOME_OK;
 }
 
 /* A pass takes seconds, so the command is handed back meanwhile, and keys or a STOP get through. */

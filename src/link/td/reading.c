@@ -14,8 +14,6 @@
 /* A pass that writes have held up for longer would bring values that are too old to serve. */
 #define LONGEST_HOLD_UP SECONDS(9)
 
-#define MOST_FAILURES_TO_START_UP 64
-
 /* A display's order. */
 static const enum program_part order[] = {
     PART_OFFSETS, PART_WIRING,     PART_BLOCKS, PART_TEXT_INDEX,
@@ -72,7 +70,7 @@ static void start(struct td_master *master, struct td_reading *reading, unsigned
     else
         reading->draft.program = master->known.program;
     if (reading->is_whole)
-        parts |= td_owes_recheck(master) ? LOGIC_PARTS : PART_BIT(PART_OFFSETS);
+        parts |= td_recheck_is_due(master) ? LOGIC_PARTS : PART_BIT(PART_OFFSETS);
     reading->draft.program.parts &= ~parts;
     memset(reading->draft.opcodes, 0, sizeof reading->draft.opcodes);
     reading->is_active = true;
@@ -96,10 +94,12 @@ static void fall_back(struct td_master *master, struct td_reading *reading)
 
 void td_write_reading_begin(struct td_master *master, unsigned parts)
 {
+    const struct driver *driver = td_driver(master);
     struct td_reading *reading = &master->write.reading;
+    bool needs_recheck = report_lacks_recheck(&driver->report, driver->recheck);
 
-    reading->is_whole = !master->known.program.model ||
-                        (td_owes_recheck(master) && !master->job.command->has_written);
+    reading->is_whole =
+        !master->known.program.model || (needs_recheck && !master->job.command->has_written);
     reading->has_fallen_back = false;
     start(master, reading, parts);
 }
@@ -194,24 +194,6 @@ static bool is_essential(struct td_master *master, const struct td_reading *read
     return part == PART_OFFSETS || (part == PART_BLOCKS && !has_all_blocks(reading));
 }
 
-/*
- * A display reads the program only in its start-up, and a controller may insist on that. A start-up
- * keeps commands waiting, so it is tried ever more rarely: after 2, 4, 8... failures, up to a
- * limit.
- */
-static void note_failed_pass(struct td_master *master)
-{
-    struct driver *driver = td_driver(master);
-
-    if (master->phase != PHASE_POLLING || driver->recheck.after == NEVER ||
-        !report_lacks_recheck(&driver->report, driver->recheck))
-        return;
-
-    unsigned count = ++driver->report.failed_rechecks;
-    master->needs_start_up |=
-        count % MOST_FAILURES_TO_START_UP == 0 || (count > 1 && (count & (count - 1)) == 0);
-}
-
 static void give_up_part(struct td_master *master, struct td_reading *reading,
                          enum program_part part, enum outcome outcome)
 {
@@ -220,8 +202,7 @@ static void give_up_part(struct td_master *master, struct td_reading *reading,
         return;
     reading->outcome = outcome;
     reading->is_active = false;
-    if (reading == &master->pass)
-        note_failed_pass(master);
+    td_recheck_note_failure(master, reading);
 }
 
 static void go_on_after(struct td_master *master, struct td_reading *reading,
@@ -294,8 +275,9 @@ static void publish_whole(struct td_master *master, const struct td_reading *rea
     report->program_at = reading->started_at;
     if (reading->parts & reading->draft.program.parts & PART_BIT(PART_WIRING))
         report->wiring_at = reading->started_at;
-    if (!report_lacks_recheck(report, td_driver(master)->recheck))
-        report->failed_rechecks = 0;
+    td_recheck_note_success(master);
+    if (reading->parts & ~reading->draft.program.parts & PART_BIT(PART_WIRING))
+        td_recheck_note_failure(master, reading);
     if (reading != &master->pass)
         td_pass_cancel(master);
 

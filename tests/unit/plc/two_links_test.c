@@ -164,8 +164,10 @@ TEST(after_a_stop_that_only_pg_saw_block_outputs_wait_for_td_but_not_for_ever)
     ck_assert_int_eq(plant_read(TABLE_DISCRETE, B1_OUTPUT, 1), 0);
 }
 
-TEST(a_td_link_that_comes_and_goes_keeps_block_outputs_waiting)
+TEST(a_td_link_that_comes_and_goes_keeps_block_outputs_waiting_and_fails_the_pin)
 {
+    struct error why;
+
     start_pinned();
     logo_press_stop(plant.logo);
     timeline_run(SECONDS(3));
@@ -180,6 +182,36 @@ TEST(a_td_link_that_comes_and_goes_keeps_block_outputs_waiting)
         timeline_run(SECONDS(3));
         ck_assert_int_eq(plant_read(TABLE_DISCRETE, B1_OUTPUT, 1), 0x0B);
     }
+    ck_assert(pin_has_failed(plc_pin(plant.gateway.plcs[0]), &why));
+    assert_contains(why.text, "TD has not given the program");
+
+    cable_plug(logo_td_cable(on_td), true);
+    timeline_run(SECONDS(8));
+    ck_assert(!pin_has_failed(plc_pin(plant.gateway.plcs[0]), &why));
+    ck_assert_int_eq(plant_read(TABLE_DISCRETE, B1_OUTPUT, 1), 0);
+}
+
+static void switch_to(void *settings)
+{
+    gateway_switch(&plant.gateway, settings, 1);
+}
+
+TEST(block_outputs_wait_for_a_td_link_that_a_reload_adds)
+{
+    static struct plc_settings without_td;
+
+    start_pinned();
+    without_td = plant.settings;
+    without_td.links[LINK_TD] = (struct link_settings){0};
+    gateway_prepare(&plant.gateway, &without_td, 1, switch_to, &without_td);
+    timeline_run(SECONDS(30));
+    ck_assert_int_eq(plant_read(TABLE_DISCRETE, B1_OUTPUT, 1), 0);
+
+    plc_apply_settings(plant.gateway.plcs[0], &plant.settings);
+    timeline_run(SECONDS(1));
+    ck_assert_int_eq(plant_read(TABLE_DISCRETE, B1_OUTPUT, 1), 0x0B);
+    timeline_run(SECONDS(7));
+    ck_assert_int_eq(plant_read(TABLE_DISCRETE, B1_OUTPUT, 1), 0);
 }
 
 static bool f1_is_down(void)

@@ -1,4 +1,5 @@
 /* The pin and the remembered program, across restarts of the gateway. */
+#include "base/log.h"
 #include "base/worker.h"
 #include "bench.h"
 #include "config/rig.h"
@@ -8,6 +9,7 @@
 #include <dirent.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 #define PINNED "program_checksum = 0x7BC4;"
@@ -406,7 +408,103 @@ TEST(a_controller_that_never_gives_its_wiring_is_pinned_by_its_blocks)
     timeline_run(SECONDS(60));
     ck_assert_str_eq(failure(), "");
     assert_gives(set("B8.T=2000"), OUTCOME_OK);
-    ck_assert_uint_eq(bench.counts[0x01], 0);
+    finish();
+}
+
+TEST_EACH(a_part_that_the_pin_does_not_wait_for_is_asked_for_ever_more_rarely, 8)
+{
+    uint8_t opcode = _i & 1 ? 0x30 : 0x40;
+    bool follows = _i & 4 && opcode == 0x40;
+
+    bench_load_200_blocks();
+    bench.manners[opcode] = _i & 2 ? IGNORES : REFUSES;
+    start(follows ? TD WRITABLE PINNED FOLLOWING : TD WRITABLE PINNED);
+    timeline_run(SECONDS(1800));
+    bench_forget();
+    timeline_run(SECONDS(3600));
+    ck_assert(bench.counts[opcode] >= 4 && bench.counts[opcode] <= 12);
+    ck_assert_uint_le(bench.counts[0x01], 1);
+    ck_assert_str_eq(failure(), "");
+    finish();
+}
+
+TEST(a_wiring_that_was_never_given_does_not_slow_a_setpoint)
+{
+    bench_load_200_blocks();
+    bench.manners[0x40] = IGNORES;
+    start(TD WRITABLE PINNED);
+    timeline_run(SECONDS(120));
+
+    usec_t asked_at = clock_now();
+    assert_gives(set("B200.T=2000"), OUTCOME_OK);
+    ck_assert_int_le(clock_now() - asked_at, MSEC(1500));
+    finish();
+}
+
+TEST_EACH(the_log_warns_of_a_pin_without_the_wiring, 2)
+{
+    FILE *log = tmpfile();
+    char text[1024] = "";
+
+    ck_assert_ptr_nonnull(log);
+    ck_assert_int_eq(dup2(fileno(log), STDERR_FILENO), STDERR_FILENO);
+    bench.manners[0x40] = _i ? REFUSES : SERVES;
+    bench_create(TD PINNED);
+    log_set_level(LEVEL_WARNING);
+    timeline_run(SECONDS(10));
+    ck_assert_int_ge(pread(fileno(log), text, sizeof text - 1, 0), 0);
+    ck_assert_int_eq(strstr(text, "the pin compares only the blocks") != NULL, _i);
+    fclose(log);
+}
+
+static uint8_t withheld;
+
+static void serve_only_in_later_start_ups(uint8_t opcode)
+{
+    static bool has_started;
+
+    if (opcode == 0x01 || opcode == 0x02)
+        bench.manners[withheld] = opcode == 0x01 && has_started ? SERVES : REFUSES;
+    has_started |= opcode == 0x02;
+}
+
+TEST_EACH(a_first_reading_that_lacks_a_part_falls_back_to_a_start_up, 2)
+{
+    withheld = _i ? 0x30 : 0x40;
+    load_twins(false);
+    bench.on_query = serve_only_in_later_start_ups;
+    start(TD WRITABLE PINNED);
+    timeline_run(SECONDS(15));
+    bench.mode = 0x02;
+    timeline_run(SECONDS(2));
+    load_twins(true);
+    bench.mode = 0x01;
+    timeline_run(SECONDS(15));
+    assert_gives(set("B1.T=2000"), OUTCOME_OTHER_PROGRAM);
+    ck_assert_uint_eq(bench.counts[0x21], 0);
+    finish();
+}
+
+static void answer_slowly_and_refuse_the_wiring_once(uint8_t opcode)
+{
+    answer_slowly(opcode);
+    bench.manners[0x40] = bench.counts[0x30] > 1 ? SERVES : REFUSES;
+}
+
+TEST(an_early_failure_does_not_fail_the_pin_while_a_slow_reading_succeeds)
+{
+    round_trip = MSEC(300);
+    bench_load_200_blocks();
+    start("td = { device = \"td\"; latency_ms = 2000; };" PINNED);
+    bench.on_query = answer_slowly_and_refuse_the_wiring_once;
+    bench.mode = 0x02;
+    timeline_run(SECONDS(15));
+    bench.mode = 0x01;
+    bench_forget();
+    for (usec_t end = clock_now() + SECONDS(120); timeline_step(end);)
+        ck_assert_str_eq(failure(), "");
+    ck_assert(!pin_awaits_reading(plc_pin(bench.plc)));
+    ck_assert_uint_eq(bench.counts[0x30], 2);
     finish();
 }
 

@@ -1,0 +1,65 @@
+/*
+ * When to read the program again for the owner. It waits for the parts that it can compare. The
+ * others are extras, which a controller may never give, and so are asked for ever more rarely.
+ */
+#include "link/td/internal.h"
+
+#define MOST_FAILURES_TO_START_UP 64
+#define MOST_DOUBLINGS 8 /* of the pause, to 13 minutes */
+
+static bool is_awaited(const struct driver *driver)
+{
+    return report_lacks_recheck(&driver->report, driver->recheck);
+}
+
+bool td_owes_recheck(struct td_master *master)
+{
+    const struct driver *driver = td_driver(master);
+
+    return driver->recheck.is_wanted && driver->report.wiring_at <= driver->recheck.after;
+}
+
+bool td_recheck_is_due(struct td_master *master)
+{
+    const struct driver *driver = td_driver(master);
+
+    return td_owes_recheck(master) && (is_awaited(driver) || driver->now >= master->extras_due);
+}
+
+void td_recheck_note_success(struct td_master *master)
+{
+    if (!is_awaited(td_driver(master)))
+        master->failed_rechecks = 0;
+    if (!td_owes_recheck(master)) {
+        master->failed_extras = 0;
+        master->extras_due = 0;
+    }
+}
+
+/*
+ * A display reads the program only in its start-up, and a controller may insist on that. A start-up
+ * keeps commands waiting, so it is tried ever more rarely: after 2, 4, 8... failures, up to a
+ * limit.
+ */
+static bool calls_for_start_up(unsigned failures)
+{
+    return failures % MOST_FAILURES_TO_START_UP == 0 ||
+           (failures > 1 && (failures & (failures - 1)) == 0);
+}
+
+void td_recheck_note_failure(struct td_master *master, const struct td_reading *reading)
+{
+    struct driver *driver = td_driver(master);
+
+    if (!td_recheck_is_due(master) || driver->recheck.after == NEVER)
+        return;
+    if (is_awaited(driver))
+        driver->report.recheck_failed_at = driver->now;
+    if (reading != &master->pass || master->phase != PHASE_POLLING)
+        return;
+
+    unsigned failures = is_awaited(driver) ? ++master->failed_rechecks : ++master->failed_extras;
+    if (!is_awaited(driver))
+        master->extras_due = driver->now + (TD_REFRESH_PAUSE << MIN(failures - 1, MOST_DOUBLINGS));
+    master->needs_start_up |= calls_for_start_up(failures);
+}

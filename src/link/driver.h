@@ -83,6 +83,7 @@ struct link_report {
     usec_t program_at;             /* of its blocks, whose parameters can change */
     usec_t wiring_at;              /* of the last reading that had the wiring too */
     usec_t recheck_failed_at;      /* a reading that the owner was waiting for */
+    unsigned failed_extras;        /* readings in a row, of parts that it does not wait for */
 
     uint8_t keys_held; /* both are KEY_BIT()s */
     uint8_t keys_to_release;

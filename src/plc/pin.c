@@ -68,13 +68,8 @@ void pin_see_program(struct pin *pin, const struct program *program)
     pin->impostor.checksum = checksum;
     pin->impostor.exists =
         old && !programs_are_wired_alike(old, program, &pin->impostor.difference);
-    if (pin->impostor.exists || (old && !(program->parts & ~old->parts & LOGIC_PARTS)))
-        return;
-    if (!(program->parts & PART_BIT(PART_WIRING)))
-        log_warning("%s: the PLC has not given its wiring, so the pin compares only the blocks "
-                    "until it does",
-                    settings_of(pin)->name);
-    keep(pin, program);
+    if (!pin->impostor.exists && (!old || program->parts & ~old->parts & LOGIC_PARTS))
+        keep(pin, program);
 }
 
 /* The configuration's program says what the user has in mind, and so overrules what was kept. */
@@ -252,6 +247,18 @@ static void follow_failures(struct pin *pin)
                          (pin->waits_in_vain || failed_at > pin->awaits_since + RECHECK_PATIENCE);
 }
 
+static void follow_extras(struct pin *pin)
+{
+    bool is_incomplete = settings_of(pin)->has_program_checksum &&
+                         state_report(pin->state, LINK_TD)->failed_extras > 0;
+
+    if (is_incomplete && !pin->is_incomplete)
+        log_warning("%s: TD has not given all of the program; until it does, the pin can miss "
+                    "blocks that swap numbers",
+                    settings_of(pin)->name);
+    pin->is_incomplete = is_incomplete;
+}
+
 void pin_review(struct pin *pin)
 {
     const struct link_report *td = state_report(pin->state, LINK_TD);
@@ -264,6 +271,7 @@ void pin_review(struct pin *pin)
     follow_mode(pin);
     follow_recheck(pin);
     follow_failures(pin);
+    follow_extras(pin);
 }
 
 /* The verdict */

@@ -20,6 +20,7 @@ struct pin {
     usec_t trusted_at;   /* when it last awaited nothing */
     usec_t td_up_at;
     bool waits_in_vain; /* readings have gone on failing since awaits_since */
+    bool is_incomplete; /* TD has failed to give a part that was never kept */
     bool is_unchecked;  /* it has stopped waiting for a TD link that is down */
 
     /* A program cannot change while it runs. This is followed whether or not there is a pin. */

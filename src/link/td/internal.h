@@ -138,7 +138,6 @@ struct td_master {
     unsigned start_attempts;
     unsigned failed_images;
     unsigned failed_rechecks; /* in a row, that the owner was waiting for */
-    unsigned failed_extras;   /* likewise, that it was not */
     usec_t failing_since;     /* the first diagnosis in a row that failed, or NEVER */
     usec_t listen_until;
     usec_t free_at; /* nothing is sent before */

@@ -31,7 +31,7 @@ void td_recheck_note_success(struct td_master *master)
     if (!is_awaited(td_driver(master)))
         master->failed_rechecks = 0;
     if (!td_owes_recheck(master)) {
-        master->failed_extras = 0;
+        td_driver(master)->report.failed_extras = 0;
         master->extras_due = 0;
     }
 }
@@ -58,7 +58,8 @@ void td_recheck_note_failure(struct td_master *master, const struct td_reading *
     if (reading != &master->pass || master->phase != PHASE_POLLING)
         return;
 
-    unsigned failures = is_awaited(driver) ? ++master->failed_rechecks : ++master->failed_extras;
+    unsigned failures =
+        is_awaited(driver) ? ++master->failed_rechecks : ++driver->report.failed_extras;
     if (!is_awaited(driver))
         master->extras_due = driver->now + (TD_REFRESH_PAUSE << MIN(failures - 1, MOST_DOUBLINGS));
     master->needs_start_up |= calls_for_start_up(failures);

@@ -441,20 +441,26 @@ TEST(a_wiring_that_was_never_given_does_not_slow_a_setpoint)
     finish();
 }
 
-TEST_EACH(the_log_warns_of_a_pin_without_the_wiring, 2)
+TEST_EACH(the_log_warns_of_a_pin_that_lacks_a_part_once_after_each_start, 3)
 {
     FILE *log = tmpfile();
-    char text[1024] = "";
+    char text[2048] = "";
+    int warnings = 0;
 
     ck_assert_ptr_nonnull(log);
     ck_assert_int_eq(dup2(fileno(log), STDERR_FILENO), STDERR_FILENO);
-    bench.manners[0x40] = _i ? REFUSES : SERVES;
-    bench_create(TD PINNED);
+    if (_i > 0)
+        bench.manners[_i == 1 ? 0x30 : 0x40] = REFUSES;
+    start(TD PINNED);
     log_set_level(LEVEL_WARNING);
-    timeline_run(SECONDS(10));
+    restart();
+    timeline_run(SECONDS(600));
     ck_assert_int_ge(pread(fileno(log), text, sizeof text - 1, 0), 0);
-    ck_assert_int_eq(strstr(text, "the pin compares only the blocks") != NULL, _i);
+    for (const char *at = text; (at = strstr(at, "has not given all of the program")); at++)
+        warnings++;
+    ck_assert_int_eq(warnings, _i > 0);
     fclose(log);
+    finish();
 }
 
 static uint8_t withheld;

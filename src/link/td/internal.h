@@ -204,6 +204,7 @@ bool td_reading_advance(struct td_master *master, struct td_reading *reading);
 
 /* recheck.c: the readings that the owner wants, because the program may have changed unseen. */
 bool td_owes_recheck(struct td_master *master);
+bool td_recheck_is_awaited(struct td_master *master);
 bool td_recheck_is_due(struct td_master *master);
 void td_recheck_note_success(struct td_master *master);
 void td_recheck_note_failure(struct td_master *master, const struct td_reading *reading);

@@ -25,14 +25,6 @@ bool td_refresh_program_in_turn(struct td_master *master)
     return master->is_programs_turn && td_refresh_program(master);
 }
 
-/* The owner takes parameters from the report, which tells how old they are. */
-static enum outcome hand_over(const struct program *program, struct command *command)
-{
-    if (command->transfer)
-        command->transfer->program = *program;
-    return OUTCOME_OK;
-}
-
 /* A pass takes seconds, so the command is handed back meanwhile, and keys or a STOP get through. */
 enum outcome td_serve_program(struct td_master *master)
 {
@@ -45,8 +37,12 @@ enum outcome td_serve_program(struct td_master *master)
         return OUTCOME_PENDING;
 
     bool was_tried = reading->ended_at >= command->asked_at && (reading->parts & parts) == parts;
-    if (was_tried && reading->outcome == OUTCOME_OK && report->program)
-        return hand_over(report->program, command);
+    if (was_tried && reading->outcome == OUTCOME_OK && report->program) {
+        /* The owner takes parameters from the report, which tells how old they are. */
+        if (command->transfer)
+            command->transfer->program = *report->program;
+        return OUTCOME_OK;
+    }
     if (was_tried && reading->outcome != OUTCOME_OK)
         return reading->outcome;
     td_pass_begin(master, parts);

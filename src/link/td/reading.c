@@ -94,12 +94,10 @@ static void fall_back(struct td_master *master, struct td_reading *reading)
 
 void td_write_reading_begin(struct td_master *master, unsigned parts)
 {
-    const struct driver *driver = td_driver(master);
     struct td_reading *reading = &master->write.reading;
-    bool needs_recheck = report_lacks_recheck(&driver->report, driver->recheck);
 
-    reading->is_whole =
-        !master->known.program.model || (needs_recheck && !master->job.command->has_written);
+    reading->is_whole = !master->known.program.model ||
+                        (td_recheck_is_awaited(master) && !master->job.command->has_written);
     reading->has_fallen_back = false;
     start(master, reading, parts);
 }

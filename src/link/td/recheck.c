@@ -7,8 +7,10 @@
 #define MOST_FAILURES_TO_START_UP 64
 #define MOST_DOUBLINGS 8 /* of the pause, to 13 minutes */
 
-static bool is_awaited(const struct driver *driver)
+bool td_recheck_is_awaited(struct td_master *master)
 {
+    const struct driver *driver = td_driver(master);
+
     return report_lacks_recheck(&driver->report, driver->recheck);
 }
 
@@ -21,14 +23,13 @@ bool td_owes_recheck(struct td_master *master)
 
 bool td_recheck_is_due(struct td_master *master)
 {
-    const struct driver *driver = td_driver(master);
-
-    return td_owes_recheck(master) && (is_awaited(driver) || driver->now >= master->extras_due);
+    return td_owes_recheck(master) &&
+           (td_recheck_is_awaited(master) || td_driver(master)->now >= master->extras_due);
 }
 
 void td_recheck_note_success(struct td_master *master)
 {
-    if (!is_awaited(td_driver(master)))
+    if (!td_recheck_is_awaited(master))
         master->failed_rechecks = 0;
     if (!td_owes_recheck(master)) {
         td_driver(master)->report.failed_extras = 0;
@@ -47,20 +48,27 @@ static bool calls_for_start_up(unsigned failures)
            (failures > 1 && (failures & (failures - 1)) == 0);
 }
 
+static void put_off_extras(struct td_master *master)
+{
+    struct driver *driver = td_driver(master);
+    unsigned failures = ++driver->report.failed_extras;
+
+    master->extras_due = driver->now + (TD_REFRESH_PAUSE << MIN(failures - 1, MOST_DOUBLINGS));
+    master->needs_start_up |= calls_for_start_up(failures);
+}
+
 void td_recheck_note_failure(struct td_master *master, const struct td_reading *reading)
 {
     struct driver *driver = td_driver(master);
+    bool counts = reading == &master->pass && master->phase == PHASE_POLLING;
 
     if (!td_recheck_is_due(master) || driver->recheck.after == NEVER)
         return;
-    if (is_awaited(driver))
+    if (td_recheck_is_awaited(master)) {
         driver->report.recheck_failed_at = driver->now;
-    if (reading != &master->pass || master->phase != PHASE_POLLING)
-        return;
-
-    unsigned failures =
-        is_awaited(driver) ? ++master->failed_rechecks : ++driver->report.failed_extras;
-    if (!is_awaited(driver))
-        master->extras_due = driver->now + (TD_REFRESH_PAUSE << MIN(failures - 1, MOST_DOUBLINGS));
-    master->needs_start_up |= calls_for_start_up(failures);
+        if (counts)
+            master->needs_start_up |= calls_for_start_up(++master->failed_rechecks);
+    } else if (counts) {
+        put_off_extras(master);
+    }
 }

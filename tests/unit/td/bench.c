@@ -148,7 +148,7 @@ static void serve(struct wire *wire, const uint8_t *query, size_t size)
         wire_put(&bench.cable.to_host, query, size);
     else
         wire_pause(&bench.cable.to_host, (usec_t)size * wire->cable->byte_time);
-    wire_pause(&bench.cable.to_host, bench.delays[opcode]);
+    wire_pause(&bench.cable.to_host, bench.round_trip + bench.delays[opcode]);
     bench.delays[opcode] = 0;
 
     bool is_refused = opcode == 0x09 && query[15] == bench.key_refused;

@@ -53,6 +53,7 @@ extern struct bench {
     enum manner manners[256];
     uint8_t swaps[256]; /* if not 0, the opcode whose data is sent in place of this one's */
     usec_t delays[256]; /* of the next reply only */
+    usec_t round_trip;  /* added to every reply */
     void (*on_query)(uint8_t code); /* before it is served */
 
     unsigned counts[256];

@@ -206,22 +206,14 @@ TEST_EACH(an_edit_at_the_keypad_shows_within_15_seconds, 8)
     ck_assert_int_eq(clock_now() == asked_at, _i % 2);
 }
 
-static usec_t round_trip;
-
-static void answer_slowly(uint8_t opcode)
-{
-    bench.delays[opcode] = round_trip;
-}
-
 /* The edit comes just after a pass has read its block. Only the first link is quick enough. */
 TEST_EACH(a_slow_link_serves_no_parameter_older_than_15_seconds, 4)
 {
     unsigned served = 0;
 
-    round_trip = (usec_t[]){MSEC(100), MSEC(200), MSEC(300), MSEC(600)}[_i];
     bench_load_200_blocks();
     bench_start("td = { device = \"td\"; latency_ms = 600; }; stale_after_ms = 8000;" FOLLOWING);
-    bench.on_query = answer_slowly;
+    bench.round_trip = (usec_t[]){MSEC(100), MSEC(200), MSEC(300), MSEC(600)}[_i];
     bench_run_until_query(0x42);
     bench_block(7)[4]++;
     for (usec_t edited_at = clock_now(); clock_now() < edited_at + SECONDS(200);) {
@@ -249,10 +241,9 @@ TEST(a_reading_that_a_hold_up_has_made_old_is_not_served)
 
 TEST(on_a_slow_link_the_clock_and_the_program_take_turns)
 {
-    round_trip = MSEC(300);
     bench_load_200_blocks();
     bench_start("td = { device = \"td\"; latency_ms = 300; };" FOLLOWING);
-    bench.on_query = answer_slowly;
+    bench.round_trip = MSEC(300);
     bench_run_until_query(0x30);
     for (uint8_t opcode = 0x41; opcode < 0x50; opcode++) {
         bench_forget();

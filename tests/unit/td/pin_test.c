@@ -352,27 +352,44 @@ TEST(a_refused_recheck_starts_up_every_few_minutes_and_ends_with_the_pin)
     finish();
 }
 
-static usec_t round_trip;
-
-static void answer_slowly(uint8_t opcode)
+/* Leaves a pinned, full program just out of STOP. */
+static void begin_slow_recheck(usec_t round_trip)
 {
-    bench.delays[opcode] = round_trip;
-}
-
-TEST_EACH(a_slow_link_rechecks_a_full_program_once_and_does_not_fail_the_pin, 4)
-{
-    round_trip = (usec_t[]){MSEC(200), MSEC(300), MSEC(1000), MSEC(2300)}[_i];
     bench_load_200_blocks();
     start("td = { device = \"td\"; latency_ms = 2000; };" PINNED);
-    bench.on_query = answer_slowly;
+    bench.round_trip = round_trip;
     bench.mode = 0x02;
     timeline_run(SECONDS(15));
     bench.mode = 0x01;
     bench_forget();
-    for (usec_t end = clock_now() + SECONDS(600); timeline_step(end);)
+}
+
+static void assert_rechecks_without_failing(usec_t time)
+{
+    for (usec_t end = clock_now() + time; timeline_step(end);)
         ck_assert_str_eq(failure(), "");
     ck_assert(!pin_awaits_reading(plc_pin(bench.plc)));
+}
+
+TEST_EACH(a_slow_link_rechecks_a_full_program_once_and_does_not_fail_the_pin, 4)
+{
+    begin_slow_recheck((usec_t[]){MSEC(200), MSEC(300), MSEC(1000), MSEC(2300)}[_i]);
+    assert_rechecks_without_failing(SECONDS(600));
     ck_assert_uint_eq(bench.counts[0x30], 1);
+    finish();
+}
+
+static void refuse_the_wiring_once(uint8_t opcode)
+{
+    bench.manners[0x40] = bench.counts[0x30] > 1 ? SERVES : REFUSES;
+}
+
+TEST(an_early_failure_does_not_fail_the_pin_while_a_slow_reading_succeeds)
+{
+    begin_slow_recheck(MSEC(300));
+    bench.on_query = refuse_the_wiring_once;
+    assert_rechecks_without_failing(SECONDS(120));
+    ck_assert_uint_eq(bench.counts[0x30], 2);
     finish();
 }
 
@@ -488,29 +505,6 @@ TEST_EACH(a_first_reading_that_lacks_a_part_falls_back_to_a_start_up, 2)
     timeline_run(SECONDS(15));
     assert_gives(set("B1.T=2000"), OUTCOME_OTHER_PROGRAM);
     ck_assert_uint_eq(bench.counts[0x21], 0);
-    finish();
-}
-
-static void answer_slowly_and_refuse_the_wiring_once(uint8_t opcode)
-{
-    answer_slowly(opcode);
-    bench.manners[0x40] = bench.counts[0x30] > 1 ? SERVES : REFUSES;
-}
-
-TEST(an_early_failure_does_not_fail_the_pin_while_a_slow_reading_succeeds)
-{
-    round_trip = MSEC(300);
-    bench_load_200_blocks();
-    start("td = { device = \"td\"; latency_ms = 2000; };" PINNED);
-    bench.on_query = answer_slowly_and_refuse_the_wiring_once;
-    bench.mode = 0x02;
-    timeline_run(SECONDS(15));
-    bench.mode = 0x01;
-    bench_forget();
-    for (usec_t end = clock_now() + SECONDS(120); timeline_step(end);)
-        ck_assert_str_eq(failure(), "");
-    ck_assert(!pin_awaits_reading(plc_pin(bench.plc)));
-    ck_assert_uint_eq(bench.counts[0x30], 2);
     finish();
 }
 

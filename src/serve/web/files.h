@@ -3,9 +3,12 @@
 
 struct page_file {
     const char *path;
-    const char *type;
     const unsigned char *text;
 };
 
+/* scripts/embed writes it. It ends with an empty one. */
+extern const struct page_file page_files[];
+
 /* NULL if there is none. */
 const struct page_file *page_file_find(const char *path);
+const char *page_file_type(const struct page_file *file);

@@ -251,7 +251,7 @@ static enum MHD_Result serve(struct exchange *exchange, const char *path)
     uint32_t unit = 0;
 
     if (file)
-        return send_text(exchange, MHD_HTTP_OK, file->type, (const char *)file->text);
+        return send_text(exchange, MHD_HTTP_OK, page_file_type(file), (const char *)file->text);
     if (text_take_prefix(&after_api, "/api") && map_format(after_api))
         return send_map(exchange, map_format(after_api));
     if (!text_take_prefix(&path, "/api/plcs/"))

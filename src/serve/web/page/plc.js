@@ -5,7 +5,7 @@ import { anchor, make, note, patch } from "./dom.js";
 import { eventsView } from "./events.js";
 import { livePanel } from "./live.js";
 import { linkList, savingWarnings, warnings } from "./overview.js";
-import { programView } from "./program.js";
+import { programView } from "./program/tab.js";
 import { registersView } from "./registers.js";
 import { LOST, badge, duration, hex, lostPlc, lostPoint, stateOfPlc } from "./words.js";
 

@@ -1,4 +1,4 @@
-// The shapes of docs/json.md and docs/functions.md, as far as the page uses them.
+// The shapes of docs/json.md and docs/web.md, as far as the page uses them.
 
 interface Problem { code: string; text: string }
 
@@ -87,22 +87,11 @@ interface Row {
   word_order: string | null; access: string; point: string; name: string | null;
 }
 
-interface Source { from: string; negated: boolean }
+// By point, such as I1, B3, AI1 or B3.Ta. One that is null or missing is not known.
+type Wires = Record<string, number | null>;
 
-interface Block {
-  block: string; name: string | null; function: string | null; code: number; retentive: boolean;
-  protected: boolean; inputs: Record<string, Source | null>;
-  parameters: Record<string, { text: string }>;
-}
-
-interface MessageLine { text: string; shows: string | null; column: number | null }
-
-interface Message { number: number; character_set: number; lines: MessageLine[] | null }
-
-interface Program {
-  title: string | null; blocks: Block[]; terminals: Record<string, Source> | null;
-  messages: Message[] | null; origin: { text: string } | null;
-}
+// What logod has pushed of one PLC so far. `wires` belong to the listing whose id is `program`.
+interface Live { plc: Plc; points: Point[]; wires: Wires; program: string | null }
 
 // Gets a document of the API, and fails if that takes so long that it is no longer fresh.
 type Ask = <Shape>(path: string) => Promise<Shape>;
@@ -111,6 +100,8 @@ type Ask = <Shape>(path: string) => Promise<Shape>;
 interface View {
   element: HTMLElement;
   refresh(ask: Ask): Promise<void>;
+  // Of a PLC's tab: comes with each message that logod pushes.
+  update?(live: Live): void;
   // Takes away everything that claims to be the present state.
   lose(): void;
 }

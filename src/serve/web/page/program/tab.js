@@ -1,7 +1,7 @@
 // The "Program" tab: what logod has read of the program. The page never makes it read more.
 
-import { anchor, card, make, note, patch, table } from "./dom.js";
-import { LOST, hex, sentence } from "./words.js";
+import { anchor, card, make, note, patch, table } from "../dom.js";
+import { LOST, hex, sentence } from "../words.js";
 
 const REFRESH_MS = 5000;
 

@@ -15,6 +15,9 @@
 #define PIECE_ITEMS 128
 #define PIECE_PLCS 16
 
+/* As many configured points as the page shows, and the sampler keeps trends of. */
+#define PAGE_POINTS 200
+
 struct document;
 struct sampler;
 

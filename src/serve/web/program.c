@@ -4,6 +4,31 @@
 #include "plc/transfer.h"
 #include "serve/json/origin.h"
 
+#include <inttypes.h>
+
+#define FNV_OFFSET UINT64_C(0xCBF29CE484222325)
+#define FNV_PRIME UINT64_C(0x100000001B3)
+
+struct program_id program_id(const struct plc *plc)
+{
+    const struct backup *backup = transfer_known_program(plc).backup;
+    struct program_id id = {""};
+
+    if (!backup)
+        return id;
+
+    uint64_t hash = (FNV_OFFSET ^ backup->program.parts) * FNV_PRIME;
+    for (enum program_part part = 0; part < PART_COUNT; part++) {
+        const uint8_t *bytes = program_part_view(&backup->program, part);
+        size_t size = part_place(backup->program.model, part).size;
+
+        for (size_t i = 0; i < size; i++)
+            hash = (hash ^ bytes[i]) * FNV_PRIME;
+    }
+    snprintf(id.text, sizeof id.text, "%016" PRIx64, hash);
+    return id;
+}
+
 /* The result lasts until the next call. */
 static const struct circuit *decode(const struct known_program *known, struct error *error)
 {
@@ -17,12 +42,14 @@ static const struct circuit *decode(const struct known_program *known, struct er
     return circuit_decode(&circuit, &known->backup->program, error) ? &circuit : NULL;
 }
 
-static void write_known(const struct listing *listing, json_t *origin, FILE *out, bool as_json)
+static void write_known(const struct plc *plc, const struct listing *listing, json_t *origin,
+                        FILE *out, bool as_json)
 {
     if (as_json) {
         json_t *object = listing_json(listing);
 
         json_object_set(object, "origin", origin);
+        json_object_set_new(object, "id", json_string(program_id(plc).text));
         document_put(out, object);
     } else {
         listing_write_text(listing, out);
@@ -40,7 +67,7 @@ static bool write_listing(const struct plc *plc, FILE *out, bool as_json)
     struct listing listing = {decode(&known, &error), settings->charset, settings->second_charset};
 
     if (listing.circuit)
-        write_known(&listing, view_known_origin(&known), out, as_json);
+        write_known(plc, &listing, view_known_origin(&known), out, as_json);
     else if (as_json)
         document_put(out, json_pack("{so}", "error", view_failure("not_read", error.text)));
     else

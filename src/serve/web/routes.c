@@ -10,6 +10,7 @@
 #include "serve/web/map.h"
 #include "serve/web/metrics.h"
 #include "serve/web/program.h"
+#include "serve/web/push.h"
 #include "serve/web/sampler.h"
 #include "serve/web/saved_trend.h"
 
@@ -44,6 +45,7 @@ static const char *const common_headers[][2] = {
     {"Cross-Origin-Resource-Policy", "same-origin"},
     {"Referrer-Policy", "no-referrer"},
     {"Cache-Control", "no-store"},
+    {"X-Accel-Buffering", "no"}, /* or nginx holds pushed messages back */
     {"Allow", "GET, HEAD"},
 };
 
@@ -102,6 +104,25 @@ static bool read_limit(struct exchange *exchange)
     if (text && (!text_take_number(&text, 10, UINT32_MAX, &limit) || *text))
         return error_set(&exchange->error, "limit must be a whole number");
     exchange->document.limit = limit;
+    return true;
+}
+
+static bool read_flag(struct exchange *exchange, const char *name, bool *flag)
+{
+    const char *text = argument(exchange, name);
+
+    *flag = text && strcmp(text, "1") == 0;
+    return !text || *flag || strcmp(text, "0") == 0 ||
+           error_set(&exchange->error, "%s must be 0 or 1", name);
+}
+
+static bool read_push_query(struct exchange *exchange)
+{
+    bool with_wires = false;
+
+    if (!read_flag(exchange, "wires", &with_wires))
+        return false;
+    push_start(&exchange->document, with_wires);
     return true;
 }
 
@@ -169,6 +190,7 @@ static const struct route daemon_routes[] = {
 static const struct route plc_routes[] = {
     {"", JSON, api_plc, NULL},
     {"/points", JSON, api_points, read_limit},
+    {"/stream", "text/event-stream", push_write, read_push_query},
     {"/trends", JSON, sampler_write, read_limit},
     {"/saved-trend", JSON, saved_trend_write, read_trend_query},
     {"/events", JSON, events_document_write, read_event_query},
@@ -213,15 +235,6 @@ static const char *map_format(const char *path)
     if (strcmp(path, "/map") == 0)
         return "json";
     return strncmp(path, prefix, strlen(prefix)) == 0 ? path + strlen(prefix) : NULL;
-}
-
-static bool read_flag(struct exchange *exchange, const char *name, bool *flag)
-{
-    const char *text = argument(exchange, name);
-
-    *flag = text && strcmp(text, "1") == 0;
-    return !text || *flag || strcmp(text, "0") == 0 ||
-           error_set(&exchange->error, "%s must be 0 or 1", name);
 }
 
 static enum MHD_Result send_map(struct exchange *exchange, const char *format)

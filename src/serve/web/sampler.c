@@ -7,7 +7,6 @@
 
 #define INTERVAL SECONDS(2)
 #define SAMPLES 150
-#define MOST_CONFIGURED_POINTS 200 /* as many as the page shows */
 #define NO_VALUE INT64_MIN
 #define SPANS 32
 
@@ -52,7 +51,7 @@ static void select_analog(struct selection *points, struct plc *plc)
         add_if_analog(points, walk.points.items[i].point, NULL);
     selection_free(&walk.points);
 
-    for (size_t i = 0; i < MOST_CONFIGURED_POINTS; i++) {
+    for (size_t i = 0; i < PAGE_POINTS; i++) {
         uint32_t offset = 0;
         const struct mapping *mapping = document_next_configured(&walk, &offset);
 

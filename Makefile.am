@@ -6,7 +6,7 @@ WARNINGS = -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wstrict-prototypes \
 
 AM_CPPFLAGS = -include config.h -I$(srcdir)/src -DSYSCONFDIR='"$(sysconfdir)"' \
 	$(MODBUS_CFLAGS) $(SERIALPORT_CFLAGS) $(LIBCONFIG_CFLAGS) $(JANSSON_CFLAGS) $(SYSTEMD_CFLAGS) \
-	$(MICROHTTPD_CFLAGS) $(SQLITE_CFLAGS)
+	$(MICROHTTPD_CFLAGS) $(SQLITE_CFLAGS) $(CRYPT_CFLAGS)
 AM_CFLAGS = -std=c11 $(WARNINGS) $(WERROR)
 ARFLAGS = cr
 
@@ -14,7 +14,8 @@ ARFLAGS = cr
 # file, such as the clock or the port, by defining the same functions.
 noinst_LIBRARIES = libcore.a
 libcore_a_SOURCES =
-CORE_LIBS = libcore.a $(MODBUS_LIBS) $(SERIALPORT_LIBS) $(LIBCONFIG_LIBS) $(JANSSON_LIBS)
+CORE_LIBS = libcore.a $(MODBUS_LIBS) $(SERIALPORT_LIBS) $(LIBCONFIG_LIBS) $(JANSSON_LIBS) \
+	$(CRYPT_LIBS)
 
 bin_PROGRAMS =
 sbin_PROGRAMS =

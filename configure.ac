@@ -51,6 +51,13 @@ AS_IF([test "$with_sqlite" != no],
     [AS_IF([test "$with_sqlite" = yes], [AC_MSG_ERROR([SQLite not found])])])])
 AM_CONDITIONAL([HAVE_SQLITE], [test "$have_sqlite" = yes])
 
+AC_ARG_WITH([crypt],
+  [AS_HELP_STRING([--without-crypt], [leave out the page's login (default: built if libxcrypt is found)])])
+AS_IF([test "$with_crypt" != no],
+  [PKG_CHECK_MODULES([CRYPT], [libxcrypt >= 4.3],
+    [AC_DEFINE([HAVE_CRYPT], [1], [Define to check passwords with libcrypt.])],
+    [AS_IF([test "$with_crypt" = yes], [AC_MSG_ERROR([libxcrypt not found])])])])
+
 AC_ARG_WITH([systemdsystemunitdir],
   [AS_HELP_STRING([--with-systemdsystemunitdir=DIR], [where units go (default: PREFIX/lib/systemd/system)])],
   [], [with_systemdsystemunitdir='${prefix}/lib/systemd/system'])

@@ -6,8 +6,8 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd -P)
 # pymodbus cannot import its client without serial-asyncio, which Debian only recommends.
 declare -A packages_for=(
     [build]="autoconf automake gcc libc6-dev make pkgconf
-             libconfig-dev libjansson-dev libmicrohttpd-dev libmodbus-dev libserialport-dev
-             libsqlite3-dev"
+             libconfig-dev libcrypt-dev libjansson-dev libmicrohttpd-dev libmodbus-dev
+             libserialport-dev libsqlite3-dev"
     [demo]="mbpoll"
     [faults]="check"
     [test]="check libfaketime libsystemd-dev mbpoll

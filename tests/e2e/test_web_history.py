@@ -438,7 +438,7 @@ class TestPage:
         )
         assert (line.count("M"), known.count("M")) == (2, 1)
 
-        polls = browser.driver.execute_script(fetched, "/points")
-        wait_until(lambda: browser.driver.execute_script(fetched, "/points") > polls + 3, "polls")
+        later = web.json("status")["uptime_ms"] + 2000
+        wait_until(lambda: web.json("status")["uptime_ms"] > later, "some rounds of the page")
         assert browser.driver.execute_script(fetched, "saved-trend") == len(MAP)
         assert browser.console() == []

@@ -1,12 +1,13 @@
 // What the bits of one PLC have been doing: their counters, their last changes, and their pulses.
 
-import { fetchAside } from "./daemon.js";
+import { fetchAside, pageTime } from "./daemon.js";
 import { Feed } from "./feed.js";
 import { PULSES_MS, drawPulses, findLevels } from "./pulses.js";
 import { count, duration, localTime } from "./words.js";
 
-const UPDATE_MS = 900;
-const TRUST_MS = 4000;
+const BUSY_MS = 1900; // between two requests while bits change
+const QUIET_MS = 10e3;
+const OVERDUE_MS = QUIET_MS + 3000;
 const MOST_EVENTS = 2000;
 
 /** @typedef {{counters: Counters, bits: Map<string, Bit>, askedAt: number}} Snapshot */
@@ -31,9 +32,13 @@ const pulseFeed = (path) =>
   new Feed(`${path}/events?kind=change,gap&since=${PULSES_MS / 1e3}s`, MOST_EVENTS);
 
 export class Activity {
-  /** @param {string} path */
-  constructor(path) {
+  /**
+   * @param {string} path
+   * @param {import("./changes.js").Changes} changes
+   */
+  constructor(path, changes) {
     this.path = path;
+    this.changes = changes;
     this.feed = pulseFeed(path);
     /** @type {Snapshot | null} */
     this.latest = null;
@@ -49,9 +54,11 @@ export class Activity {
    * @returns {Promise<void>}
    */
   async update(wantsPulses) {
-    const askedAt = Date.now();
+    const askedAt = pageTime();
+    const isBehind = !this.latest || this.changes.latestAt >= this.askedAt ||
+      (wantsPulses && this.explained !== this.latest);
 
-    if (this.isCounting || Math.abs(askedAt - this.askedAt) < UPDATE_MS) return;
+    if (this.isCounting || askedAt - this.askedAt < (isBehind ? BUSY_MS : QUIET_MS)) return;
     this.askedAt = askedAt;
     this.isCounting = true;
     /** @type {Counters | null} */
@@ -98,16 +105,20 @@ export class Activity {
   describe(point) {
     const { latest } = this;
     const bit = latest && latest.bits.get(point);
-    if (!latest || !bit || Math.abs(Date.now() - latest.askedAt) > TRUST_MS)
+    if (!latest || !bit || pageTime() - latest.askedAt > OVERDUE_MS)
       return { tip: "", change: "", totals: "" };
 
     const sight = sightOf(latest.counters, point);
     const totals = bit.rises === null || bit.on_time === null ? "" :
       `${count(bit.rises)} rise${bit.rises === 1 ? "" : "s"} · total ${runTime(bit.on_time)} on`;
-    const age = bit.changed_ms === null ? sight.first_ms : bit.changed_ms;
-    if (age === null) return { tip: "", change: "", totals };
+    if (this.changes.lastOf(point) >= latest.askedAt)
+      return { tip: "", change: "has just changed", totals };
 
-    const time = localTime(Date.parse(latest.counters.time) - age);
+    const before = bit.changed_ms === null ? sight.first_ms : bit.changed_ms;
+    if (before === null) return { tip: "", change: "", totals };
+
+    const time = localTime(Date.parse(latest.counters.time) - before);
+    const age = before + pageTime() - latest.askedAt;
     const span = age < 10e3 ? `${Math.floor(age / 1e3)} s` : duration(age);
     const [tip, change] = bit.changed_ms === null ?
       [`No change seen since ${time}`, `no change seen in ${span}`] : changedUnseen(bit, sight) ?
@@ -130,6 +141,6 @@ export class Activity {
       findLevels(bit, sightOf(snapshot.counters, point), time, this.feed) : [];
 
     // The right edge waits for the next snapshot, unless that is overdue.
-    return drawPulses(levels, time + Math.max(0, Date.now() - snapshot.askedAt - 2 * UPDATE_MS));
+    return drawPulses(levels, time + Math.max(0, pageTime() - snapshot.askedAt - OVERDUE_MS));
   }
 }

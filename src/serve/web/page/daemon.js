@@ -1,24 +1,38 @@
 // Asking logod again and again, and noticing when what is on the screen can no longer be trusted.
 
 const POLL_MS = 500;
-const WATCH_MS = 200;
 const ASIDE_MS = 60e3;
+const LEAP_MS = 50;
+export const WATCH_MS = 200;
 
 /** An answer counts for this long after it was asked for. */
-const TRUST_MS = 2500;
+export const TRUST_MS = 2500;
 
 /** The daemon answered, but refused. */
 export class Refusal extends Error {}
 
-/**
- * One clock stands still while the machine sleeps, and the other can be set back.
- * @type {() => () => boolean}
- */
-function startExpiry() {
-  const wall = Date.now();
-  const steady = performance.now();
+let wallLead = Date.now() - performance.now();
+let slept = 0;
 
-  return () => Math.max(Date.now() - wall, performance.now() - steady) > TRUST_MS;
+/**
+ * Milliseconds that never go back, and that include sleep. The steady clock may stand still while
+ * the machine sleeps, so each leap forward of the wall clock is added to it.
+ * @type {() => number}
+ */
+export function pageTime() {
+  const steady = performance.now();
+  const lead = Date.now() - steady;
+
+  if (lead - wallLead > LEAP_MS) slept += lead - wallLead;
+  wallLead = lead;
+  return steady + slept;
+}
+
+/** @type {() => () => boolean} */
+function startExpiry() {
+  const start = pageTime();
+
+  return () => pageTime() - start > TRUST_MS;
 }
 
 /**
@@ -54,7 +68,7 @@ export class Poller {
     /** @type {(() => boolean) | null} */
     this.hasExpired = null;
 
-    setInterval(() => this.hasExpired && this.hasExpired() && this.lose(""), WATCH_MS);
+    setInterval(() => this.hasExpired && this.hasExpired() && this.fail(null), WATCH_MS);
     document.addEventListener("visibilitychange", () => this.pause());
     document.addEventListener("freeze", () => this.pause());
     document.addEventListener("resume", () => this.pause());
@@ -75,8 +89,17 @@ export class Poller {
    */
   lose(reason) {
     this.hasExpired = null;
+    this.round.abort();
     this.owner.view().lose();
-    this.owner.contact(reason || "No contact with logod.");
+    this.owner.contact(reason);
+  }
+
+  /**
+   * @param {unknown} error
+   * @returns {void}
+   */
+  fail(error) {
+    this.lose(error instanceof Refusal ? error.message : "No contact with logod.");
   }
 
   /**
@@ -91,19 +114,16 @@ export class Poller {
   }
 
   /**
-   * @param {string} path
-   * @param {AbortSignal} signal
-   * @returns {Promise<any>}
+   * Notices a reload, and fails if the response is a refusal.
+   * @param {Response} response
+   * @returns {Promise<void>}
    */
-  async get(path, signal) {
-    const response = await fetch(`api/${path}`, { signal });
-    const body = await response.json();
+  async accept(response) {
     const known = this.generation;
 
-    this.generation = response.headers.get("Logod-Generation") || "";
+    this.generation = response.headers.get("Logod-Generation") || known;
     if (known && known !== this.generation) this.owner.reloaded();
-    if (!response.ok) throw new Refusal(`logod says: ${body.error.text}.`);
-    return body;
+    if (!response.ok) throw new Refusal(`logod says: ${(await response.json()).error.text}.`);
   }
 
   /**
@@ -112,21 +132,22 @@ export class Poller {
    */
   async poll(round) {
     const hasExpired = startExpiry();
-    const limit = setTimeout(() => round.abort(), TRUST_MS);
+    const limit = setTimeout(() => round === this.round && this.fail(null), TRUST_MS);
 
     try {
       await this.owner.view().refresh(async (path) => {
-        const body = await this.get(path, round.signal);
+        const response = await fetch(`api/${path}`, { signal: round.signal });
 
+        await this.accept(response);
+        const body = await response.json();
         if (hasExpired() || round.signal.aborted) throw new DOMException("too late");
         return body;
       });
-      if (round !== this.round) return;
+      if (round.signal.aborted) return;
       this.hasExpired = hasExpired;
       this.owner.contact(null);
     } catch (error) {
-      round.abort();
-      if (round === this.round) this.lose(error instanceof Refusal ? error.message : "");
+      if (round === this.round) this.fail(error);
     } finally {
       clearTimeout(limit);
       if (round === this.round) this.timer = setTimeout(() => this.restart(), POLL_MS);

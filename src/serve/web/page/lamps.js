@@ -12,11 +12,13 @@ export function lamp(point, label = point.point) {
   const { kind, sign, word } = point.problem ? stateOf(point.problem) :
     point.raw ? lit : { kind: "off", sign: "0", word: "Off" };
   const face = kind === "stopped" ? "–" : sign; // a filled square would look lit
-  const element = make("span", `lamp ${kind}`, make("b", "", face), make("small", "", label));
+  const glow = !point.glows || point.problem ? "" : point.alarm ? " glow red" : " glow";
+  const element = make("span", `lamp ${kind}${glow}`,
+    make("b", "", face), make("small", "", label));
 
   element.dataset.point = point.point;
   element.title = `${point.point}${point.name ? ` ${point.name}` : ""}: ${word}` +
-    (point.tip ? `\n${point.tip}` : "");
+    (glow ? ", after a short pulse" : "") + (point.tip ? `\n${point.tip}` : "");
   element.setAttribute("role", "img");
   return element;
 }

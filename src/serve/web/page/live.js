@@ -1,12 +1,13 @@
 // The "Live" tab: lamps, named signals, and values with their trends.
 
 import { Activity } from "./activity.js";
+import { Changes } from "./changes.js";
 import { card, make, note, patch } from "./dom.js";
 import { flags, lamp, rail } from "./lamps.js";
 import { chosenRange, rangeChooser } from "./range.js";
 import { Recent } from "./recent.js";
 import { SavedTrends } from "./saved.js";
-import { LOST, badge, sentence, stateOf } from "./words.js";
+import { badge, sentence, stateOf } from "./words.js";
 
 /** @typedef {import("./trend.js").Trend} Trend */
 
@@ -70,49 +71,64 @@ function findTerminals(points) {
   return { terminals, split };
 }
 
-class LivePanel {
-  /** @param {string} path */
-  constructor(path) {
+export class LivePanel {
+  /**
+   * @param {string} path
+   * @param {() => void} redraw
+   */
+  constructor(path, redraw) {
     this.path = path;
+    this.redraw = redraw;
     this.element = make("div", "stack");
     this.recent = new Recent(path);
-    this.activity = new Activity(path);
+    this.changes = new Changes();
+    this.activity = new Activity(path, this.changes);
     /** @type {SavedTrends | null} null for the last five minutes */
     this.saved = null;
-    this.redraw = () => {};
   }
 
   /**
-   * @param {Plc} plc
-   * @param {Points} answer
+   * @param {Live} live
+   * @returns {void}
+   */
+  update({ points }) {
+    this.changes.update(points);
+    this.recent.add(points.filter(isAnalog), Date.now());
+  }
+
+  /**
+   * @param {Live} live without any value
+   * @returns {void}
+   */
+  lose(live) {
+    this.update(live);
+    this.activity.lose();
+  }
+
+  /**
+   * Fetches what the stream does not bring, if it is due.
+   * @param {Live} live
+   * @returns {void}
+   */
+  refresh({ points }) {
+    const named = points.filter(({ name }) => name);
+
+    if (!this.element.isConnected) return;
+    this.activity.update(!this.saved && named.some(({ digital }) => digital));
+    if (this.saved) this.saved.update(named.map(({ name }) => name || ""));
+  }
+
+  /**
+   * @param {Live} live
    * @param {boolean} hasHistory
    * @returns {void}
    */
-  show(plc, answer, hasHistory) {
-    const isLost = plc.problem === LOST;
+  draw(live, hasHistory) {
+    const range = hasHistory ? chosenRange() : "";
 
-    this.recent.add(answer.points.filter(isAnalog), Date.now());
-    if (isLost) this.activity.lose();
-    this.redraw = () => {
-      const range = hasHistory ? chosenRange() : "";
-
-      if (range !== (this.saved ? this.saved.range : ""))
-        this.saved = range ? new SavedTrends(this.path, range) : null;
-      if (!isLost && this.element.isConnected) this.fetch(answer.points);
-      patch(this.element, ...this.sections(plc, answer, hasHistory));
-    };
-    this.redraw();
-  }
-
-  /**
-   * @param {Point[]} points
-   * @returns {void}
-   */
-  fetch(points) {
-    const named = points.filter(({ name }) => name);
-
-    this.activity.update(!this.saved && named.some(({ digital }) => digital));
-    if (this.saved) this.saved.update(named.map(({ name }) => name || ""));
+    if (range !== (this.saved ? this.saved.range : ""))
+      this.saved = range ? new SavedTrends(this.path, range) : null;
+    patch(this.element, ...this.sections(live.plc, live, hasHistory));
   }
 
   /**
@@ -146,7 +162,8 @@ class LivePanel {
    */
   sections(plc, answer, hasHistory) {
     const points = answer.points.map((point) =>
-      ({ ...point, tip: this.activity.describe(point.point).tip }));
+      ({ ...point, tip: this.activity.describe(point.point).tip,
+        glows: this.changes.glows(point.point) }));
     const { terminals, split } = findTerminals(points);
     const tiles = points.filter(isAnalog).map((point, index) =>
       tile(point, /** @type {Drawing} */ (this.drawingOf(point, this.recent.trends[index]))));
@@ -166,6 +183,3 @@ class LivePanel {
     ];
   }
 }
-
-/** @type {(path: string) => LivePanel} */
-export const livePanel = (path) => new LivePanel(path);

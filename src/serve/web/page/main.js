@@ -3,13 +3,13 @@
 import { Poller } from "./daemon.js";
 import { setText } from "./dom.js";
 import { overview } from "./overview.js";
-import { plcView } from "./plc.js";
+import { PlcView } from "./plc.js";
 
 /** @type {(id: string) => HTMLElement} */
 const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
 
 let view = overview();
-/** @type {ReturnType<typeof plcView> | null} */
+/** @type {PlcView | null} */
 let plc = null;
 let heardAt = "";
 
@@ -23,11 +23,17 @@ function showContact(reason) {
 }
 
 /** @type {() => void} */
+function leavePlc() {
+  if (plc) plc.leave();
+  plc = null;
+}
+
+/** @type {() => void} */
 function navigate() {
   const [, unit, tab] = /^#\/(\d{1,3})(?:\/(\w+))?$/.exec(location.hash) || [];
 
-  if (!unit) plc = null;
-  else if (!plc || plc.unit !== unit) plc = plcView(unit, () => poller.restart());
+  if (plc && plc.unit !== unit) leavePlc();
+  if (unit && !plc) plc = new PlcView(unit, poller);
   if (plc) plc.showTab(tab);
   view = plc || overview();
   byId("view").replaceChildren(view.element);
@@ -39,7 +45,7 @@ function navigate() {
  * @type {() => void}
  */
 function reloaded() {
-  plc = null;
+  leavePlc();
   navigate();
 }
 

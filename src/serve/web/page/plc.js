@@ -1,17 +1,18 @@
-// One PLC: its heading, and a tab below that.
+// One PLC: its heading, and a tab below that. Its state comes from the stream.
 
 import { clientsView } from "./clients.js";
+import { fetchAside, pageTime } from "./daemon.js";
 import { anchor, make, note, patch } from "./dom.js";
 import { eventsView } from "./events.js";
-import { livePanel } from "./live.js";
+import { LivePanel } from "./live.js";
 import { linkList, savingWarnings, warnings } from "./overview.js";
 import { programView } from "./program/tab.js";
 import { registersView } from "./registers.js";
+import { Stream } from "./stream.js";
 import { LOST, badge, duration, hex, lostPlc, lostPoint, stateOfPlc } from "./words.js";
 
 const TABS = ["Live", "Events", "Registers", "Program", "Clients"];
-const MOST_CONFIGURED_POINTS = 200; // sampler.c keeps the trends of as many
-const SAVING_MS = 3000;
+const STATUS_MS = 10e3;
 
 /** @type {(plc: Plc) => string} */
 const identity = ({ unit, model, firmware, program, checksum }) => [
@@ -41,69 +42,139 @@ const tabLinks = (unit, current) => TABS.map((title) => {
   return link;
 });
 
-/**
- * @param {string} unit
- * @param {() => void} hurry asks for a refresh at once
- * @returns {View & {unit: string, showTab: (name: string | undefined) => void}}
- */
-export function plcView(unit, hurry) {
-  const path = `plcs/${unit}`;
-  const [head, tabs, body] = [make("div"), make("nav", "tabs"), make("div")];
-  const live = livePanel(path);
-  const makers = new Map([
-    ["events", () => eventsView(path)],
-    ["registers", () => registersView(path, hurry)],
-    ["program", () => programView(path)],
-    ["clients", clientsView],
-  ]);
-  /** @type {View | null} */
-  let tab = null;
-  /** @type {[Plc, Points] | null} */
-  let last = null;
-  /** @type {Saving | null} */
-  let saving = null;
-  let savingAt = -Infinity;
+/** @type {(live: Live) => Live} */
+const lostLive = (live) =>
+  ({ ...live, plc: lostPlc(live.plc), points: live.points.map(lostPoint), wires: {} });
 
-  /** @type {(ask: Ask) => Promise<void>} */
-  async function askAboutSaving(ask) {
-    if (performance.now() - savingAt < SAVING_MS) return;
-    saving = await ask("history");
-    savingAt = performance.now();
+export class PlcView {
+  /**
+   * @param {string} unit
+   * @param {import("./daemon.js").Poller} poller
+   */
+  constructor(unit, poller) {
+    const path = `plcs/${unit}`;
+
+    this.unit = unit;
+    this.path = path;
+    this.head = make("div");
+    this.tabs = make("nav", "tabs");
+    this.body = make("div");
+    this.element = make("div", "stack", this.head, this.tabs, this.body);
+    this.stream = new Stream({
+      accept: (response) => poller.accept(response),
+      update: (live) => this.update(live),
+      fail: (error) => poller.fail(error),
+    });
+    this.panel = new LivePanel(path, () => this.drawSoon());
+    /** @type {Map<string, () => View>} */
+    this.makers = new Map([
+      ["events", () => eventsView(path)],
+      ["registers", () => registersView(path, () => poller.restart())],
+      ["program", () => programView(path)],
+      ["clients", clientsView],
+    ]);
+    /** @type {View | null} null while the Live tab is open */
+    this.tab = null;
+    this.query = "";
+    /** @type {Live | null} */
+    this.live = null;
+    /** @type {Saving | null} */
+    this.saving = null;
+    this.statusAt = -Infinity;
+    this.frame = 0;
   }
 
-  /** @type {(answers: [Plc, Points]) => void} */
-  function show([plc, points]) {
-    last = [plc, points];
+  /**
+   * @param {string} [name]
+   * @returns {void}
+   */
+  showTab(name = "") {
+    const maker = this.makers.get(name);
+
+    this.tab = maker ? maker() : null;
+    this.query = name === "program" ? "?wires=1" : "";
+    patch(this.tabs, ...tabLinks(this.unit, maker ? name : "live"));
+    this.body.replaceChildren((this.tab || this.panel).element);
+    this.draw();
+  }
+
+  /**
+   * The Live tab is told on every tab, so that its trends go on.
+   * @param {Live} live
+   * @returns {void}
+   */
+  update(live) {
+    this.live = live;
+    this.panel.update(live);
+    if (this.tab && this.tab.update) this.tab.update(live);
+    this.drawSoon();
+  }
+
+  /** @returns {void} */
+  drawSoon() {
+    if (!this.frame) this.frame = requestAnimationFrame(() => this.draw());
+  }
+
+  /** @returns {void} */
+  draw() {
+    cancelAnimationFrame(this.frame);
+    this.frame = 0;
+    if (!this.live || !this.element.isConnected) return;
+
+    const { plc } = this.live;
     document.title = `${stateOfPlc(plc).word} · ${plc.name} · logod`;
-    patch(head, ...heading(plc), ...savingWarnings(plc.problem === LOST ? null : saving));
-    live.show(plc, points, saving !== null);
+    patch(this.head, ...heading(plc), ...savingWarnings(plc.problem === LOST ? null : this.saving));
+    if (!this.tab) this.panel.draw(this.live, this.saving !== null);
   }
 
-  return {
-    unit,
-    element: make("div", "stack", head, tabs, body),
+  /**
+   * The status tells how the history is doing, and gives the stream a new reference for its clock.
+   * @returns {Promise<void>}
+   */
+  async askForStatus() {
+    const askedAt = pageTime();
+    const { request } = this.stream;
 
-    showTab(name = "") {
-      const maker = makers.get(name);
+    this.statusAt = askedAt;
+    /** @type {Status | null} */
+    const status = await fetchAside("status").catch(() => null);
+    if (!status) return;
+    this.saving = status.history;
+    if (!request.signal.aborted) this.stream.calibrate({ askedAt, uptime: status.uptime_ms });
+    this.drawSoon();
+  }
 
-      tab = maker ? maker() : null;
-      patch(tabs, ...tabLinks(unit, maker ? name : "live"));
-      body.replaceChildren((tab || live).element);
-    },
+  /**
+   * @param {Ask} ask
+   * @returns {Promise<void>}
+   */
+  async refresh(ask) {
+    const opened = this.stream.open(`${this.path}/stream${this.query}`);
 
-    // The points are fetched on every tab, so that the trends go on.
-    async refresh(ask) {
-      /** @type {[Promise<Plc>, Promise<Points>]} */
-      const asked = [ask(path), ask(`${path}/points?limit=${MOST_CONFIGURED_POINTS}`)];
-      const shown = Promise.all([Promise.all(asked), askAboutSaving(ask)])
-        .then(([answers]) => show(answers));
+    if (pageTime() - this.statusAt > STATUS_MS) this.askForStatus();
+    await Promise.all([opened, this.tab && this.tab.refresh(ask)]);
+    if (!this.live || !this.stream.isFresh()) return;
+    this.panel.refresh(this.live);
+    this.drawSoon();
+  }
 
-      await Promise.all([shown, tab && tab.refresh(ask)]);
-    },
+  /**
+   * It draws at once, because a tab that is being hidden gets no more frames.
+   * @returns {void}
+   */
+  lose() {
+    this.stream.close();
+    this.statusAt = -Infinity;
+    if (this.live) {
+      this.live = lostLive(this.live);
+      this.panel.lose(this.live);
+    }
+    if (this.tab) this.tab.lose();
+    this.draw();
+  }
 
-    lose() {
-      if (last) show([lostPlc(last[0]), { ...last[1], points: last[1].points.map(lostPoint) }]);
-      if (tab) tab.lose();
-    },
-  };
+  /** @returns {void} */
+  leave() {
+    this.stream.close();
+  }
 }

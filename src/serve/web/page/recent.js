@@ -3,6 +3,8 @@
 import { Trend } from "./trend.js";
 import { LOST } from "./words.js";
 
+const STEP_MS = 400;
+
 export class Recent {
   /** @param {string} path */
   constructor(path) {
@@ -26,8 +28,13 @@ export class Recent {
       this.miss(this.seenAt);
       return;
     }
-    analog.forEach(({ value, text }, i) => this.trends[i].add([{ at: now, value, text }], now));
-    this.seenAt = now;
+
+    // Messages can come with every image. Only the beginning of a gap must not be passed over.
+    const isDue = Math.abs(now - this.seenAt) >= STEP_MS;
+    analog.forEach(({ value, text }, i) => {
+      if (isDue || value === null) this.trends[i].add([{ at: now, value, text }], now);
+    });
+    if (isDue) this.seenAt = now;
     if (this.missedFrom !== null && !this.isLoading) this.load(this.missedFrom, now);
   }
 

@@ -42,7 +42,7 @@ interface Status {
 interface Point {
   point: string; name: string | null; digital: boolean; value: number | null; raw: number | null;
   units: string | null; text: string | null; problem: Problem | null; alarm?: boolean;
-  tip?: string; // the page's own, for a lamp
+  tip?: string; glows?: boolean; // the page's own, for a lamp
   register?: { value: number; text: string; clamped: boolean } | null;
 }
 
@@ -91,7 +91,13 @@ interface Row {
 type Wires = Record<string, number | null>;
 
 // What logod has pushed of one PLC so far. `wires` belong to the listing whose id is `program`.
-interface Live { plc: Plc; points: Point[]; wires: Wires; program: string | null }
+interface Live {
+  uptime_ms: number; plc: Plc; points: Point[]; complete: boolean; wires: Wires;
+  program: string | null;
+}
+
+// One message of the stream. `changed` is by the index in `points`.
+interface Pushed extends Partial<Live> { uptime_ms: number; changed?: Record<number, Point> }
 
 // Gets a document of the API, and fails if that takes so long that it is no longer fresh.
 type Ask = <Shape>(path: string) => Promise<Shape>;

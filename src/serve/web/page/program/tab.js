@@ -1,83 +1,136 @@
-// The "Program" tab: what logod has read of the program. The page never makes it read more.
+// The "Program" tab: what logod has read of the program, lit by what it sees of the PLC now.
+// The page never makes it read more.
 
-import { anchor, card, make, note, patch, table } from "../dom.js";
-import { LOST, hex, sentence } from "../words.js";
+import { card, make, note, patch } from "../dom.js";
+import { LOST, sentence } from "../words.js";
+import { terminalSignal } from "./circuit.js";
+import { Diagram } from "./diagram.js";
+import { listing } from "./listing.js";
 
-const REFRESH_MS = 5000;
+/** A new program is fetched at once; this is for the listing's origin, which has no id. */
+const REFRESH_MS = 60e3;
 
-/** @type {(source: Source) => string} */
-const sourceText = ({ from, negated }) => (negated ? `not ${from}` : from);
+/**
+ * A cursor or function key takes the name of the point that presses it, unless it has its own.
+ * @type {(points: Point[]) => Names}
+ */
+function namesOf(points) {
+  /** @type {Names} */
+  const names = new Map();
 
-/** @type {(block: Block) => string[]} */
-function blockRow(block) {
-  const inputs = Object.entries(block.inputs)
-    .flatMap(([name, source]) => (source ? [`${name} = ${sourceText(source)}`] : []));
-  const details = [
-    ...Object.entries(block.parameters).map(([name, { text }]) => `${name} = ${text}`),
-    block.retentive && "retentive", block.protected && "protected",
-  ];
+  for (const { point, name, units, alarm } of points) {
+    const id = point.replace(/^key\./, "");
 
-  return [block.block, block.name || "", block.function || `unknown (${hex(block.code, 2)})`,
-    inputs.join(", "), details.filter(Boolean).join(", ")];
+    if (name && !names.has(id)) names.set(id, { name, units, isAlarm: alarm === true });
+  }
+  return names;
 }
 
-/** @type {(line: MessageLine) => string} */
-function lineText({ text, shows, column }) {
-  if (column === null) return text;
-  return `${text.slice(0, column).padEnd(column)}[${shows}]${text.slice(column)}`;
+/**
+ * Why none of the wires can be lit, or null.
+ * @type {(program: Program, live: Live | null) => string | null}
+ */
+function obstacle(program, live) {
+  if (!live) return LOST.text;
+  if (live.plc.problem) return live.plc.problem.text;
+  return live.program === program.id ? null : "the PLC may no longer have this program";
 }
 
-/** @type {(message: Message) => HTMLElement} */
-const messageScreen = ({ number, character_set, lines }) =>
-  make("figure", "",
-    lines ? make("pre", "display run", lines.map(lineText).join("\n")) : note("Not read"),
-    make("figcaption", "note",
-      `Text ${number}${character_set === 2 ? ", second character set" : ""}`));
+/**
+ * A point may come from a newer image than its wire, so a scaled value brings its own raw one.
+ * @type {(live: Live, names: Names) => import("./lights.js").Values}
+ */
+function valuesOf({ wires, points }, names) {
+  /** @type {import("./lights.js").Values} */
+  const values = { ...wires, hi: 1, lo: 0 };
 
-/** @type {(messages: Message[] | null) => HTMLElement} */
-function messageList(messages) {
-  if (!messages) return note('They have not been read; "logoctl program" reads them.');
-  if (messages.length === 0) return note("The program has none.");
-  return make("div", "messages", ...messages.map(messageScreen));
+  for (const { point, name, raw, text } of points) {
+    const naming = names.get(point);
+    const isScaled =
+      terminalSignal(point).isAnalog && naming && naming.units && naming.name === name;
+
+    if (isScaled && typeof wires[point] === "number")
+      Object.assign(values, { [point]: raw, [`${point}.text`]: text });
+  }
+  return values;
 }
 
-/** @type {(program: Program, path: string) => HTMLElement[]} */
-const listing = ({ blocks, terminals, messages, origin }, path) => [
-  ...(origin ? [note(origin.text)] : []),
-  card("Blocks",
-    make("div", "tools", note('As last read; parameters may have changed. "?" cannot be decoded.'),
-      anchor(`api/${path}/program.txt`, "button", "As text")),
-    table(["Block", "Name", "Function", "Inputs", "Parameters"], blocks.map(blockRow))),
-  card("Outputs and flags", !terminals ? note("Their wiring has not been read.") :
-    make("ul", "signals", ...Object.entries(terminals)
-      .map(([name, source]) => make("li", "", `${name} = ${sourceText(source)}`)))),
-  card("Message texts", messageList(messages)),
-];
+/** @type {(program: Program, live: Live) => string | null} */
+function blocksRemark({ blocks }, { plc, wires }) {
+  if (blocks.length === 0 || blocks.some(({ block }) => typeof wires[block] === "number"))
+    return null;
+  return plc.links.some(({ kind }) => kind.toUpperCase() === "PG") ?
+    "The states of the blocks are not known at present." :
+    "The states of the blocks are not known: only a PG link gives them.";
+}
+
+/** @type {(program: Program, live: Live | null) => HTMLElement[]} */
+function remarks(program, live) {
+  const reason = obstacle(program, live);
+
+  return [
+    reason ? sentence(`no state is known: ${reason}`) : live && blocksRemark(program, live),
+    !program.terminals && "The wiring of outputs and flags has not been read, so none is drawn.",
+  ].flatMap((text) => (text ? [make("p", "warning lost", text)] : []));
+}
 
 /** @type {(path: string) => View} */
 export function programView(path) {
-  const element = make("div", "stack");
+  const diagram = new Diagram();
+  const tables = make("div", "stack");
+  /** @type {Program | null} */
+  let program = null;
+  /** @type {Live | null} */
+  let live = null;
+  /** @type {Names} */
+  let names = new Map();
+  let drawn = ""; // what the drawing was made from
   let due = 0;
 
   /** @type {(problem: Problem) => void} */
-  const explain = ({ text }) => patch(element, card("Program", note(sentence(text))));
+  const explain = ({ text }) => patch(tables, card("Program", note(sentence(text))));
 
+  /** @type {() => void} */
+  function show() {
+    diagram.element.hidden =
+      !program || program.blocks.length + Object.keys(program.terminals || {}).length === 0;
+    if (!program || diagram.element.hidden) return;
+
+    const wanted = JSON.stringify([program.id, ...names]);
+    patch(diagram.remarks, ...remarks(program, live));
+    diagram.light(live && !obstacle(program, live) ? valuesOf(live, names) : {});
+    if (wanted !== drawn) diagram.show(program, names);
+    drawn = wanted;
+  }
+
+  show();
   return {
-    element,
+    element: make("div", "stack", diagram.element, tables),
 
     async refresh(ask) {
-      if (performance.now() < due) return;
+      const isCurrent = live && live.program === (program && program.id);
+
+      if (isCurrent && performance.now() < due) return;
 
       /** @type {Program | {error: Problem}} */
-      const answer = await ask(`${path}/program`);
+      const answer = await ask(`${path}/program?id=1`);
       due = performance.now() + REFRESH_MS;
+      program = "error" in answer ? null : answer;
       if ("error" in answer) explain(answer.error);
-      else patch(element, ...listing(answer, path));
+      else patch(tables, ...listing(answer, path));
+      show();
+    },
+
+    update(latest) {
+      live = latest;
+      names = namesOf(live.points);
+      show();
     },
 
     lose() {
-      due = 0;
-      explain(LOST);
+      live = null;
+      if (!program) explain(LOST);
+      show();
     },
   };
 }

@@ -123,6 +123,23 @@ static bool is_wildcard(const union endpoint *endpoint)
     return endpoint->v4.sin_addr.s_addr == htonl(INADDR_ANY);
 }
 
+bool endpoint_is_loopback(const union endpoint *endpoint)
+{
+    if (endpoint->any.sa_family == AF_INET6)
+        return IN6_IS_ADDR_LOOPBACK(&endpoint->v6.sin6_addr);
+    return ntohl(endpoint->v4.sin_addr.s_addr) >> IN_CLASSA_NSHIFT == IN_LOOPBACKNET;
+}
+
+struct network endpoint_network(const union endpoint *endpoint)
+{
+    bool is_v6 = endpoint->any.sa_family == AF_INET6;
+    struct network network = {.family = endpoint->any.sa_family, .prefix_bits = is_v6 ? 64 : 32};
+    const void *address = is_v6 ? (const void *)&endpoint->v6.sin6_addr : &endpoint->v4.sin_addr;
+
+    memcpy(network.address, address, network.prefix_bits / 8U);
+    return network;
+}
+
 bool endpoints_overlap(const union endpoint *a, const union endpoint *b)
 {
     return a->any.sa_family == b->any.sa_family && port_of(a) == port_of(b) &&

@@ -39,6 +39,11 @@ const char *endpoint_format(const union endpoint *endpoint, char text[ENDPOINT_T
 bool endpoint_equal(const union endpoint *a, const union endpoint *b);
 socklen_t endpoint_size(const union endpoint *endpoint);
 
+bool endpoint_is_loopback(const union endpoint *endpoint);
+
+/* What one machine may use at will: an IPv4 address, or the /64 of an IPv6 one. */
+struct network endpoint_network(const union endpoint *endpoint);
+
 /* Whether listening on one takes the other's place, as with 0.0.0.0:502 and 127.0.0.1:502. */
 bool endpoints_overlap(const union endpoint *a, const union endpoint *b);
 

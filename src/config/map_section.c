@@ -358,6 +358,8 @@ static void add_entry(struct node node, const struct entry *entry, struct map_dr
         return;
     }
     *draft->point_count += entry->points.count;
+    if (entry->name && entry->points.first.kind == POINT_PARAMETER)
+        plc_settings_add_offer(draft->plc, entry->points);
     mapping.name = entry->name ? xstrdup(entry->name) : NULL;
     mapping.units = entry->units ? xstrdup(entry->units) : NULL;
     map_add(draft->plc->map, &mapping);

@@ -114,16 +114,26 @@ static void read_on_stale(struct node node, void *target)
 
 static void read_permission(struct node node, void *target)
 {
-    struct plc_draft *draft = target;
+    unsigned *permissions = target;
     unsigned permission = 0;
 
     if (node_choice(node, permission_names, PERMISSION_COUNT, &permission))
-        draft->plc->writable |= PERMISSION_BIT(permission);
+        *permissions |= PERMISSION_BIT(permission);
+}
+
+unsigned writable_list_read(struct node node)
+{
+    unsigned permissions = 0;
+
+    node_read_list(node, 0, SIZE_MAX, read_permission, &permissions);
+    return permissions;
 }
 
 static void read_writable(struct node node, void *target)
 {
-    node_read_list(node, 0, SIZE_MAX, read_permission, target);
+    struct plc_draft *draft = target;
+
+    draft->plc->writable = writable_list_read(node);
 }
 
 static void read_default_map(struct node node, void *target)
@@ -268,6 +278,7 @@ void plc_section_free(struct plc_settings *plc)
     free(plc->name);
     free(plc->blocks);
     free(plc->limits);
+    free(plc->offered);
     free(plc->program);
     free(plc->program_path);
     free(plc->restore_marker);

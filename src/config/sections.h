@@ -37,9 +37,15 @@ void listen_list_read(struct node node, union endpoint **endpoints, size_t *coun
 void web_section_read(struct node node, struct settings *settings);
 void web_section_free(struct web_settings *web);
 
+void users_section_read(struct node node, struct web_settings *web);
+void users_section_free(struct web_settings *web);
+
 void plc_section_init(struct plc_settings *plc, uint8_t unit);
 void plc_section_read_all(struct node node, struct settings *settings);
 void plc_section_free(struct plc_settings *plc);
+
+/* The PERMISSION_BIT()s of a "writable" key. */
+unsigned writable_list_read(struct node node);
 
 /* After stale_after_ms, which bounds the pace. */
 void link_section_read(struct node node, struct plc_settings *plc, enum link_kind kind,

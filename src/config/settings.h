@@ -21,12 +21,33 @@ struct modbus_settings {
     bool gaps_are_errors;
 };
 
+#define USER_LONGEST_NAME 32 /* bytes */
+
+struct web_user {
+    char *name;
+    char *hash;
+    unsigned writable; /* PERMISSION_BIT()s */
+};
+
+/* The contents of PEM files. Zeroed, there is no TLS. */
+struct web_tls {
+    char *certificate;
+    char *key;
+    unsigned line;
+};
+
 /* Zeroed, the web is off. */
 struct web_settings {
     union endpoint *listen;
     size_t listen_count;
     char **hosts; /* names for the Host header, without a last dot */
     size_t host_count;
+    struct web_user *users;
+    size_t user_count;
+    bool shows_only_to_users;
+    usec_t session_length;
+    char *metrics_token; /* or NULL */
+    struct web_tls tls;
 };
 
 struct settings {
@@ -50,6 +71,9 @@ struct settings *settings_parse(const char *path, const void *bytes, size_t size
 /* One read-only PLC on PG with the default map. listen may be NULL for the default. */
 struct settings *settings_for_device(const char *device, const char *listen,
                                      mistake_handler *report, void *context);
+
+/* In any letter case. NULL if there is none. */
+const struct web_user *web_find_user(const struct web_settings *web, const char *name);
 
 /* $LOGOD_SOCKET, or else DEFAULT_CONTROL_SOCKET. */
 const char *settings_default_socket(void);

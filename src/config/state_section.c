@@ -2,6 +2,7 @@
 #include "config/sections.h"
 
 #include "base/text.h"
+#include "config/paths.h"
 #include "logo/program/backup.h"
 #include "logo/program/checksum.h"
 #include "logo/program/circuit.h"
@@ -15,44 +16,13 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#define LONGEST_DIRECTORY (PATH_MAX - NAME_MAX - 2)
-
 /* A file's name also needs room for its ending, and for that of a temporary copy. */
 #define LONGEST_STEM (NAME_MAX - 32)
-
-static char *copy_directory_of(const char *path)
-{
-    char *copy = xstrdup(strchr(path, '/') ? path : "./");
-    char *slash = strrchr(copy, '/');
-
-    slash[slash == copy] = '\0';
-    return copy;
-}
-
-/* A relative path counts from the configuration file, wherever the daemon was started. */
-static char *read_path(struct node node, const char *file)
-{
-    const char *text = node_label(node, SIZE_MAX);
-    char path[PATH_MAX];
-
-    if (!text)
-        return NULL;
-
-    char *base = copy_directory_of(file);
-    int size = *text == '/' ? snprintf(path, sizeof path, "%s", text)
-                            : snprintf(path, sizeof path, "%s/%s", base, text);
-    free(base);
-    if (size <= LONGEST_DIRECTORY)
-        return xstrdup(path);
-    node_note(node, "a path can have at most %d bytes, and this one has %d", LONGEST_DIRECTORY,
-              size);
-    return NULL;
-}
 
 /* The directory may be one that systemd has yet to make, so a missing one is no mistake. */
 void state_section_read(struct node node, struct settings *settings)
 {
-    char *path = settings->state_directory = read_path(node, settings->file);
+    char *path = settings->state_directory = path_read(node, settings->file);
     struct stat status;
 
     if (path && stat(path, &status) != 0)
@@ -82,7 +52,7 @@ void program_section_read(struct node node, const char *file, struct plc_setting
 {
     struct error error;
 
-    plc->program_path = read_path(node, file);
+    plc->program_path = path_read(node, file);
     if (!plc->program_path)
         return;
     plc->program = xcalloc(1, sizeof *plc->program);
@@ -103,7 +73,7 @@ static char *default_directory(const struct settings *settings)
     const char *given = getenv("STATE_DIRECTORY");
 
     if (!given)
-        return copy_directory_of(settings->control_socket);
+        return path_copy_directory(settings->control_socket);
 
     char *first = xstrdup(given);
     first[strcspn(first, ":")] = '\0';

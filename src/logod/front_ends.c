@@ -1,5 +1,6 @@
 #include "logod/front_ends.h"
 
+#include "base/text.h"
 #include "serve/control/server.h"
 #include "serve/modbus/server.h"
 #include "serve/web/server.h"
@@ -13,6 +14,28 @@ static const struct front_end *const front_ends[] = {
 };
 
 static void *selves[LENGTH(front_ends)];
+
+static bool check(const struct settings *settings, struct error *error)
+{
+    for (size_t i = 0; i < LENGTH(front_ends); i++) {
+        if (front_ends[i]->check && !front_ends[i]->check(settings, error))
+            return false;
+    }
+    return true;
+}
+
+struct settings *front_ends_load_settings(const char *path, mistake_handler *report)
+{
+    struct settings *settings = settings_load(path, report, NULL);
+    struct error error;
+
+    if (!settings || check(settings, &error))
+        return settings;
+    text_make_printable(error.text);
+    report(NULL, error.text);
+    settings_free(settings);
+    return NULL;
+}
 
 bool front_ends_open(const struct daemon *daemon, struct error *error)
 {

@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "config/settings.h"
 #include "logod/daemon.h"
+#include "logod/front_ends.h"
 #include "serve/export/exporter.h"
 
 #include <errno.h>
@@ -223,7 +224,7 @@ int main(int argc, char **argv)
 
     struct settings *settings =
         options.device ? settings_for_device(options.device, options.listen, print_mistake, NULL)
-                       : settings_load(options.file, print_mistake, NULL);
+                       : front_ends_load_settings(options.file, print_mistake);
     if (!settings)
         return options.device ? EX_USAGE : EX_CONFIG;
     log_set_waiting(options.action != ACTION_RUN);

@@ -131,7 +131,7 @@ static void warn_of_moved_units(void)
 
 static void load(void)
 {
-    struct settings *settings = settings_load(daemon->file, report, NULL);
+    struct settings *settings = front_ends_load_settings(daemon->file, report);
     struct error error;
 
     if (!settings) {

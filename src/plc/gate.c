@@ -9,6 +9,7 @@ struct write {
     size_t count;
     const struct program *program;
     size_t done; /* of the values */
+    bool is_from_user;
 };
 
 typedef enum outcome write_check(const struct plc *plc, const struct write *write);
@@ -17,7 +18,14 @@ static struct write write_of(const struct request *request)
 {
     if (request->transfer)
         return (struct write){request->rights, .program = &request->transfer->program};
-    return (struct write){request->rights, request->values, request->count, NULL, request->done};
+    return (struct write){request->rights, request->values, request->count, .done = request->done,
+                          .is_from_user = request->is_from_user};
+}
+
+static struct write write_by(const struct requester *requester, const struct point_value *values,
+                             size_t count)
+{
+    return (struct write){requester->rights, values, count, .is_from_user = requester->is_user};
 }
 
 bool write_is_permitted(const struct plc_settings *settings, struct point point)
@@ -34,8 +42,20 @@ static enum outcome check_rights(const struct plc *plc, const struct write *writ
     if (write->rights && needed & PERMISSION_BIT(PERMISSION_NONE))
         return OUTCOME_READ_ONLY;
     if (needed & ~write->rights)
-        return OUTCOME_CLIENT_DENIED;
+        return write->is_from_user ? OUTCOME_USER_DENIED : OUTCOME_CLIENT_DENIED;
     return needed & ~plc->state.settings->writable ? OUTCOME_NOT_PERMITTED : OUTCOME_OK;
+}
+
+/* A name in the map is how the configuration offers a parameter to users. */
+static enum outcome check_names(const struct plc *plc, const struct write *write)
+{
+    for (size_t i = 0; i < write->count && write->is_from_user; i++) {
+        struct point point = write->values[i].point;
+
+        if (point.kind == POINT_PARAMETER && !plc_settings_offer(plc->state.settings, point))
+            return OUTCOME_UNNAMED;
+    }
+    return OUTCOME_OK;
 }
 
 static enum outcome check_clock_is_whole(const struct plc *plc, const struct write *write)
@@ -198,9 +218,8 @@ static enum outcome run_checks(write_check *const *checks, const struct plc *plc
 static enum outcome admit(const struct plc *plc, const struct write *write)
 {
     static write_check *const checks[] = {
-        check_rights,      check_clock_is_whole, check_values,
-        check_cursor_keys, check_repeats,        check_pin,
-        check_parameters,  check_program,        NULL,
+        check_rights,  check_names, check_clock_is_whole, check_values,  check_cursor_keys,
+        check_repeats, check_pin,   check_parameters,     check_program, NULL,
     };
 
     return run_checks(checks, plc, write);
@@ -209,7 +228,7 @@ static enum outcome admit(const struct plc *plc, const struct write *write)
 enum outcome gate_check_request(const struct plc *plc, const struct request *request)
 {
     static write_check *const checks[] = {
-        check_rights, check_limits, check_restore_lock, check_pin, check_pairing, NULL,
+        check_rights, check_names, check_limits, check_restore_lock, check_pin, check_pairing, NULL,
     };
     struct write write = write_of(request);
 
@@ -251,7 +270,7 @@ static void publish(const struct plc *plc, struct write_event write)
 enum outcome write_points(struct plc *plc, const struct point_value *values, size_t count,
                           struct requester *requester)
 {
-    struct write write = {requester->rights, values, .count = count};
+    struct write write = write_by(requester, values, count);
     enum outcome outcome = admit(plc, &write);
 
     if (outcome == OUTCOME_OK)
@@ -290,7 +309,21 @@ enum outcome write_counters(struct plc *plc, const struct point_value *values, s
 void write_abandon(struct plc *plc, const struct point_value *values, size_t count,
                    const struct requester *requester)
 {
-    remember_releases(plc, &(struct write){requester->rights, values, .count = count}, NULL);
+    struct write write = write_by(requester, values, count);
+
+    remember_releases(plc, &write, NULL);
+}
+
+bool write_is_possible(const struct plc *plc, struct point point, const struct requester *requester)
+{
+    struct write write = write_by(requester, &(struct point_value){.point = point}, 1);
+
+    if (check_rights(plc, &write) != OUTCOME_OK || check_names(plc, &write) != OUTCOME_OK ||
+        queue_check_route(&plc->queue, command_to_write(*write.values)) != OUTCOME_OK)
+        return false;
+
+    enum outcome outcome = check_parameters(plc, &write);
+    return outcome == OUTCOME_OK || outcome == OUTCOME_OUT_OF_RANGE;
 }
 
 enum outcome write_check_requester(const struct requester *requester)

@@ -28,6 +28,10 @@ void write_abandon(struct plc *plc, const struct point_value *values, size_t cou
 /* Whether the PLC's own `writable` permits it. */
 bool write_is_permitted(const struct plc_settings *settings, struct point point);
 
+/* Whether to offer a control: the rights, the links and the program allow some write of it. */
+bool write_is_possible(const struct plc *plc, struct point point,
+                       const struct requester *requester);
+
 /* Whether the requester may write anything at all. One that may not is told nothing else. */
 enum outcome write_check_requester(const struct requester *requester);
 

@@ -107,6 +107,7 @@ static enum outcome enter(struct queue *queue, struct request *request, struct r
     request->requester = requester;
     memcpy(request->requester_name, requester->name, sizeof requester->name);
     request->rights = requester->rights;
+    request->is_from_user = requester->is_user;
     request->asked_at = requester->asked_at;
     request->expires_at = requester->asked_at + QUEUE_PATIENCE;
     request->withdrawn_at = NEVER;

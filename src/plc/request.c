@@ -33,33 +33,43 @@ size_t run_of_one_kind(const struct point_value *values, size_t count)
     return length;
 }
 
+enum command_kind command_to_write(struct point_value value)
+{
+    switch (value.point.kind) {
+    case POINT_RUN:
+        return value.value ? COMMAND_START : COMMAND_STOP;
+    case POINT_KEY:
+        return COMMAND_KEY;
+    case POINT_PARAMETER:
+        return COMMAND_SET_PARAMETERS;
+    case POINT_CLOCK:
+        return COMMAND_SET_CLOCK;
+    default:
+        return COMMAND_WRITE_MEMORY;
+    }
+}
+
+static enum command_kind command_to_read(struct point point)
+{
+    if (point.kind == POINT_PARAMETER)
+        return COMMAND_READ_PARAMETERS;
+    return point.kind == POINT_CLOCK ? COMMAND_READ_CLOCK : COMMAND_READ_MEMORY;
+}
+
 struct command request_command(struct request *request, size_t at)
 {
     if (request->transfer)
         return (struct command){request->transfer->kind, .count = 1, .transfer = request->transfer};
 
-    struct command command = {.values = &request->values[at],
-                              .previous = &request->previous[at],
-                              .count = run_of_one_kind(&request->values[at], request->count - at)};
-    switch (command.values->point.kind) {
-    case POINT_RUN:
-        command.kind = command.values->value ? COMMAND_START : COMMAND_STOP;
-        command.count = 1;
-        break;
-    case POINT_KEY:
-        command.kind = COMMAND_KEY;
-        break;
-    case POINT_PARAMETER:
-        command.kind = request->is_write ? COMMAND_SET_PARAMETERS : COMMAND_READ_PARAMETERS;
-        break;
-    case POINT_CLOCK:
-        command.kind = request->is_write ? COMMAND_SET_CLOCK : COMMAND_READ_CLOCK;
+    struct point_value *first = &request->values[at];
+    struct command command = {
+        .kind = request->is_write ? command_to_write(*first) : command_to_read(first->point),
+        .values = first,
+        .previous = &request->previous[at],
+        .count = first->point.kind == POINT_RUN ? 1 : run_of_one_kind(first, request->count - at),
+    };
+    if (first->point.kind == POINT_CLOCK)
         command.calendar = calendar_from_values(request->values, request->count);
-        break;
-    default:
-        command.kind = request->is_write ? COMMAND_WRITE_MEMORY : COMMAND_READ_MEMORY;
-        break;
-    }
     return command;
 }
 

@@ -23,6 +23,7 @@ struct request {
     struct requester *requester; /* NULL once it has left */
     char requester_name[REQUESTER_NAME_SIZE];
     unsigned rights;
+    bool is_from_user;
     usec_t asked_at;
     usec_t expires_at;   /* no command of it is begun after this */
     usec_t withdrawn_at; /* from then it is not begun, as its requester has hung up; or NEVER */
@@ -38,6 +39,8 @@ struct request {
     struct point_value values[REQUEST_MAX_VALUES];
     int64_t previous[REQUEST_MAX_VALUES];
 };
+
+enum command_kind command_to_write(struct point_value value);
 
 /* The command for the value at this place, and for those after it that go with it. */
 struct command request_command(struct request *request, size_t at);

@@ -6,7 +6,7 @@
 
 /* As many as one Modbus request has registers. */
 #define REQUEST_MAX_VALUES 125
-#define REQUESTER_NAME_SIZE 64
+#define REQUESTER_NAME_SIZE 128
 
 struct plc;
 struct request;
@@ -14,6 +14,7 @@ struct request;
 struct requester {
     char name[REQUESTER_NAME_SIZE]; /* for the log */
     unsigned rights; /* PERMISSION_BIT()s of what it may write, if the PLC permits that too */
+    bool is_user; /* its rights are a writable list of its own, and reach only named parameters */
     bool sets_counters;
     usec_t asked_at; /* when the request reached us */
 

@@ -19,14 +19,31 @@ const struct watched_block *plc_settings_watched(const struct plc_settings *sett
     return NULL;
 }
 
+/* The array doubles whenever it is full, which is at each power of two. */
+static void *make_room(void *array, size_t count, size_t size)
+{
+    return count & (count - 1) ? array : xreallocarray(array, MAX(2 * count, 1), size);
+}
+
 void plc_settings_add_limit(struct plc_settings *settings, struct write_limit limit)
 {
-    size_t count = settings->limit_count++;
+    settings->limits = make_room(settings->limits, settings->limit_count, sizeof limit);
+    settings->limits[settings->limit_count++] = limit;
+}
 
-    /* The array doubles whenever it is full, which is at each power of two. */
-    if ((count & (count - 1)) == 0)
-        settings->limits = xreallocarray(settings->limits, MAX(2 * count, 1), sizeof limit);
-    settings->limits[count] = limit;
+void plc_settings_add_offer(struct plc_settings *settings, struct point_range parameters)
+{
+    settings->offered = make_room(settings->offered, settings->offered_count, sizeof parameters);
+    settings->offered[settings->offered_count++] = parameters;
+}
+
+bool plc_settings_offer(const struct plc_settings *settings, struct point parameter)
+{
+    for (size_t i = 0; i < settings->offered_count; i++) {
+        if (point_range_has(settings->offered[i], parameter))
+            return true;
+    }
+    return false;
 }
 
 struct raw_range plc_settings_allowed(const struct plc_settings *settings, struct point point)

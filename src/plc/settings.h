@@ -53,6 +53,8 @@ struct plc_settings {
     uint16_t program_checksum;
     struct write_limit *limits;
     size_t limit_count;
+    struct point_range *offered; /* the parameters that the map names */
+    size_t offered_count;
     struct watch_list watch_list;
     struct watched_block *blocks; /* in the order of the watch list */
 
@@ -70,6 +72,9 @@ const struct watched_block *plc_settings_watched(const struct plc_settings *sett
                                                  struct point point);
 
 void plc_settings_add_limit(struct plc_settings *settings, struct write_limit limit);
+
+void plc_settings_add_offer(struct plc_settings *settings, struct point_range parameters);
+bool plc_settings_offer(const struct plc_settings *settings, struct point parameter);
 
 /* What all the limits on the point leave. */
 struct raw_range plc_settings_allowed(const struct plc_settings *settings, struct point point);

@@ -54,6 +54,9 @@ struct daemon {
  * The loop may run between the two, with the old settings in force.
  */
 struct front_end {
+    /* Finds mistakes that only its library can see, and opens no port. It may be NULL. */
+    bool (*check)(const struct settings *settings, struct error *error);
+
     void *(*open)(const struct daemon *daemon, struct error *error);
 
     /* Does all that can fail, and serves nothing new yet. If it fails, it has changed nothing. */

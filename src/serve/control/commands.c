@@ -4,17 +4,6 @@
 
 #include <string.h>
 
-json_t *write_problem(enum outcome outcome, enum permission permission)
-{
-    json_t *problem = view_problem(outcome);
-
-    if (outcome == OUTCOME_NOT_PERMITTED && permission != PERMISSION_NONE)
-        json_object_set_new(problem, "text",
-                            json_sprintf("%s; add \"%s\" to it and reload", outcome_text(outcome),
-                                         permission_names[permission]));
-    return problem;
-}
-
 static void command_status(struct caller *caller, struct plc *plc,
                            const struct control_request *request)
 {

@@ -3,6 +3,7 @@
 
 #include "map/map.h"
 #include "plc/gate.h"
+#include "serve/json/values.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -57,6 +57,8 @@ static const char *problem_code(enum outcome outcome)
         return "running";
     case OUTCOME_NO_LINK:
         return "no_link";
+    case OUTCOME_USER_DENIED:
+    case OUTCOME_UNNAMED:
     case OUTCOME_NOT_PERMITTED:
         return "not_permitted";
     case OUTCOME_LINE_ERROR:
@@ -76,6 +78,17 @@ json_t *view_problem(enum outcome outcome)
     return json_pack("{ss ss so}", "code", problem_code(outcome), "text",
                      is_unread ? "it is read only on request" : outcome_text(outcome), "exception",
                      view_integer(!is_unread, outcome_exception(outcome)));
+}
+
+json_t *write_problem(enum outcome outcome, enum permission permission)
+{
+    json_t *problem = view_problem(outcome);
+
+    if (outcome == OUTCOME_NOT_PERMITTED && permission != PERMISSION_NONE)
+        json_object_set_new(problem, "text",
+                            json_sprintf("%s; add \"%s\" to it and reload", outcome_text(outcome),
+                                         permission_names[permission]));
+    return problem;
 }
 
 json_t *view_failure(const char *code, const char *text)

@@ -4,6 +4,7 @@
 
 #include "base/clock.h"
 #include "logo/outcome.h"
+#include "logo/point.h"
 
 #include <jansson.h>
 #include <stdbool.h>
@@ -23,6 +24,9 @@ json_t *view_number(double number);
 
 /* Why there is no value, or why a write failed. null for OUTCOME_OK. */
 json_t *view_problem(enum outcome outcome);
+
+/* The problem of a write, which names the permission if that is what is missing. */
+json_t *write_problem(enum outcome outcome, enum permission permission);
 
 /* The same shape, for a failure that is not the gateway's. */
 json_t *view_failure(const char *code, const char *text);

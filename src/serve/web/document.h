@@ -8,6 +8,7 @@
 #include "serve/front_end.h"
 #include "serve/json/selection.h"
 #include "serve/json/values.h"
+#include "serve/web/sessions.h"
 
 #include <stdio.h>
 
@@ -28,9 +29,11 @@ typedef bool piece_writer(struct document *document, FILE *out);
 struct document {
     const struct daemon *daemon;
     const struct sampler *sampler;
+    session_id session;
     struct plc *plc;                       /* the one that it is about, or has got to */
     struct selection points;               /* those that the request named */
     const struct cell *cells[PIECE_ITEMS]; /* of those, if it named addresses */
+    bool with_id;                          /* of a listing */
     size_t limit; /* how many more configured points, or how many samples or events, it may have */
 
     /* What a writer keeps of its own. */

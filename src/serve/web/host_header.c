@@ -1,5 +1,7 @@
 #include "serve/web/host_header.h"
 
+#include "base/text.h"
+
 #include <arpa/inet.h>
 #include <stdio.h>
 #include <string.h>
@@ -37,4 +39,15 @@ bool host_header_is_ours(const char *header, const struct web_settings *settings
     if (is_bracketed)
         return inet_pton(AF_INET6, name, &address) == 1;
     return inet_pton(AF_INET, name, &address) == 1 || is_our_name(name, settings);
+}
+
+bool host_header_is_origin(const char *header, const char *origin, bool needs_tls)
+{
+    bool has_tls = text_take_prefix(&origin, "https://");
+
+    if (!has_tls && (needs_tls || !text_take_prefix(&origin, "http://")))
+        return false;
+    if (!*origin || !text_take_prefix(&header, origin))
+        return false;
+    return !*header || strcmp(header, has_tls ? ":443" : ":80") == 0;
 }

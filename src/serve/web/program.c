@@ -42,14 +42,15 @@ static const struct circuit *decode(const struct known_program *known, struct er
     return circuit_decode(&circuit, &known->backup->program, error) ? &circuit : NULL;
 }
 
-static void write_known(const struct plc *plc, const struct listing *listing, json_t *origin,
-                        FILE *out, bool as_json)
+static void write_known(const struct document *document, const struct listing *listing,
+                        json_t *origin, FILE *out, bool as_json)
 {
     if (as_json) {
         json_t *object = listing_json(listing);
 
         json_object_set(object, "origin", origin);
-        json_object_set_new(object, "id", json_string(program_id(plc).text));
+        if (document->with_id)
+            json_object_set_new(object, "id", json_string(program_id(document->plc).text));
         document_put(out, object);
     } else {
         listing_write_text(listing, out);
@@ -59,15 +60,16 @@ static void write_known(const struct plc *plc, const struct listing *listing, js
     json_decref(origin);
 }
 
-static bool write_listing(const struct plc *plc, FILE *out, bool as_json)
+static bool write_listing(const struct document *document, FILE *out, bool as_json)
 {
+    const struct plc *plc = document->plc;
     const struct plc_settings *settings = plc_settings(plc);
     struct known_program known = transfer_known_program(plc);
     struct error error;
     struct listing listing = {decode(&known, &error), settings->charset, settings->second_charset};
 
     if (listing.circuit)
-        write_known(plc, &listing, view_known_origin(&known), out, as_json);
+        write_known(document, &listing, view_known_origin(&known), out, as_json);
     else if (as_json)
         document_put(out, json_pack("{so}", "error", view_failure("not_read", error.text)));
     else
@@ -77,10 +79,10 @@ static bool write_listing(const struct plc *plc, FILE *out, bool as_json)
 
 bool program_write_json(struct document *document, FILE *out)
 {
-    return write_listing(document->plc, out, true);
+    return write_listing(document, out, true);
 }
 
 bool program_write_text(struct document *document, FILE *out)
 {
-    return write_listing(document->plc, out, false);
+    return write_listing(document, out, false);
 }

@@ -7,6 +7,7 @@
 
 #include "serve/json/points.h"
 #include "serve/json/status.h"
+#include "serve/web/controls.h"
 #include "serve/web/program.h"
 #include "serve/web/wires.h"
 
@@ -37,6 +38,8 @@ struct push {
     bool has_wires;
     struct wires wires;
     struct program_id program;
+
+    struct controls controls;
 
     char *unsent;
     size_t unsent_size;
@@ -151,6 +154,15 @@ static void add_program(struct push *push, json_t *message)
     push->program = now;
 }
 
+static void add_controls(struct push *push, json_t *message)
+{
+    struct controls now = controls_find(push->plc, push->document->session);
+
+    if (!controls_equal(&now, &push->controls) || json_object_get(message, "points"))
+        add_member(message, "controls", view_controls(&now, push->plc));
+    push->controls = now;
+}
+
 /* A reader that falls this far behind is shown nothing more, and begins anew. */
 static void send_message(struct push *push, const json_t *message)
 {
@@ -179,6 +191,13 @@ static bool freshness_has_changed(const struct push *push)
     return push->points.items[0].outcome != push->told[0].outcome;
 }
 
+static bool may_be_shown(const struct push *push)
+{
+    const struct document *document = push->document;
+
+    return !document->daemon->settings->web.shows_only_to_users || session_by_id(document->session);
+}
+
 static void tell(struct push *push, bool with_status)
 {
     json_t *message = json_object();
@@ -198,6 +217,7 @@ static void tell(struct push *push, bool with_status)
     }
     if (with_status) {
         add_member(message, "plc", view_plc(push->plc));
+        add_controls(push, message);
         timer_set(&push->beat, now + BEAT);
     }
     if (json_object_size(message) > 0) {
@@ -208,9 +228,19 @@ static void tell(struct push *push, bool with_status)
     json_decref(message);
 }
 
+static void tell_or_end(struct push *push, bool with_status)
+{
+    if (may_be_shown(push)) {
+        tell(push, with_status);
+    } else {
+        stop(push);
+        document_wake(push->document);
+    }
+}
+
 static void on_beat(void *context)
 {
-    tell(context, true);
+    tell_or_end(context, true);
 }
 
 static void see(void *context, const struct event *event)
@@ -220,7 +250,7 @@ static void see(void *context, const struct event *event)
     if (event->kind == EVENT_REMOVED)
         stop(push);
     else
-        tell(push, event->kind != EVENT_IMAGE);
+        tell_or_end(push, event->kind != EVENT_IMAGE);
 }
 
 void push_start(struct document *document, bool with_wires)

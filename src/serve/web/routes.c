@@ -1,12 +1,11 @@
-/* From a request to its reply: the guards, the table of paths, and the common headers. */
+/* The tables of paths for GET, and the arguments that each takes. */
 #include "serve/web/routes.h"
 
 #include "base/text.h"
 #include "serve/web/api.h"
 #include "serve/web/bits.h"
+#include "serve/web/controls.h"
 #include "serve/web/events.h"
-#include "serve/web/files.h"
-#include "serve/web/host_header.h"
 #include "serve/web/map.h"
 #include "serve/web/metrics.h"
 #include "serve/web/program.h"
@@ -14,17 +13,13 @@
 #include "serve/web/sampler.h"
 #include "serve/web/saved_trend.h"
 
-#include <stdlib.h>
 #include <string.h>
 
-#define JSON "application/json"
 #define TEXT "text/plain; charset=utf-8"
 #define MOST_POINT_ARGUMENTS 64
 
-struct exchange {
-    struct sources *sources;
-    struct MHD_Connection *connection;
-    bool is_head;
+struct query {
+    struct exchange *exchange;
     struct document document;
     struct error error;
 };
@@ -33,104 +28,54 @@ struct route {
     const char *path;
     const char *type;
     piece_writer *write;
-    bool (*prepare)(struct exchange *exchange); /* reads the query; may be NULL */
+    bool (*prepare)(struct query *query); /* reads the arguments; may be NULL */
 };
 
-static const char *const common_headers[][2] = {
-    {"Content-Security-Policy",
-     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
-     "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
-     "require-trusted-types-for 'script'"},
-    {"X-Content-Type-Options", "nosniff"},
-    {"Cross-Origin-Resource-Policy", "same-origin"},
-    {"Referrer-Policy", "no-referrer"},
-    {"Cache-Control", "no-store"},
-    {"X-Accel-Buffering", "no"}, /* or nginx holds pushed messages back */
-    {"Allow", "GET, HEAD"},
-};
-
-static enum MHD_Result send_response(const struct exchange *exchange, unsigned status,
-                                     const char *type, struct MHD_Response *response)
+static const char *argument(const struct query *query, const char *name)
 {
-    if (!response)
-        return MHD_NO;
-
-    bool ok = MHD_add_response_header(response, "Content-Type", type) &&
-              MHD_add_response_header(response, "Logod-Generation", exchange->sources->generation);
-    for (size_t i = 0; ok && i < LENGTH(common_headers); i++)
-        ok = MHD_add_response_header(response, common_headers[i][0], common_headers[i][1]);
-    ok = ok && MHD_queue_response(exchange->connection, status, response);
-    MHD_destroy_response(response);
-    return ok ? MHD_YES : MHD_NO;
+    return exchange_argument(query->exchange, name);
 }
 
-static enum MHD_Result send_text(const struct exchange *exchange, unsigned status, const char *type,
-                                 const char *text)
+static bool read_limit(struct query *query)
 {
-    char *copy = xstrdup(text);
-    struct MHD_Response *response =
-        MHD_create_response_from_buffer(strlen(copy), copy, MHD_RESPMEM_MUST_COPY);
-
-    free(copy);
-    return send_response(exchange, status, type, response);
-}
-
-static enum MHD_Result refuse(const struct exchange *exchange, unsigned status, const char *reason)
-{
-    json_t *body = json_pack("{so}", "error", view_failure("usage", reason));
-    char *text = json_dumps(body, JSON_COMPACT);
-    enum MHD_Result result = text ? send_text(exchange, status, JSON, text) : MHD_NO;
-
-    free(text);
-    json_decref(body);
-    return result;
-}
-
-static const char *header(struct MHD_Connection *connection, const char *name)
-{
-    return MHD_lookup_connection_value(connection, MHD_HEADER_KIND, name);
-}
-
-static const char *argument(const struct exchange *exchange, const char *name)
-{
-    return MHD_lookup_connection_value(exchange->connection, MHD_GET_ARGUMENT_KIND, name);
-}
-
-static bool read_limit(struct exchange *exchange)
-{
-    const char *text = argument(exchange, "limit");
+    const char *text = argument(query, "limit");
     uint32_t limit = UINT32_MAX;
 
     if (text && (!text_take_number(&text, 10, UINT32_MAX, &limit) || *text))
-        return error_set(&exchange->error, "limit must be a whole number");
-    exchange->document.limit = limit;
+        return error_set(&query->error, "limit must be a whole number");
+    query->document.limit = limit;
     return true;
 }
 
-static bool read_flag(struct exchange *exchange, const char *name, bool *flag)
+static bool read_flag(struct query *query, const char *name, bool *flag)
 {
-    const char *text = argument(exchange, name);
+    const char *text = argument(query, name);
 
     *flag = text && strcmp(text, "1") == 0;
     return !text || *flag || strcmp(text, "0") == 0 ||
-           error_set(&exchange->error, "%s must be 0 or 1", name);
+           error_set(&query->error, "%s must be 0 or 1", name);
 }
 
-static bool read_push_query(struct exchange *exchange)
+static bool read_push_query(struct query *query)
 {
     bool with_wires = false;
 
-    if (!read_flag(exchange, "wires", &with_wires))
+    if (!read_flag(query, "wires", &with_wires))
         return false;
-    push_start(&exchange->document, with_wires);
+    push_start(&query->document, with_wires);
     return true;
 }
 
-static bool read_addresses(struct exchange *exchange)
+static bool read_program_query(struct query *query)
 {
-    const char *list = argument(exchange, "at");
+    return read_flag(query, "id", &query->document.with_id);
+}
 
-    return api_select_registers(&exchange->document, list ? list : "", &exchange->error);
+static bool read_addresses(struct query *query)
+{
+    const char *list = argument(query, "at");
+
+    return api_select_registers(&query->document, list ? list : "", &query->error);
 }
 
 struct point_arguments {
@@ -149,33 +94,34 @@ static enum MHD_Result take_point(void *context, enum MHD_ValueKind kind, const 
     return MHD_YES;
 }
 
-static bool read_event_query(struct exchange *exchange)
+static bool read_event_query(struct query *query)
 {
     struct point_arguments points = {0};
 
-    MHD_get_connection_values(exchange->connection, MHD_GET_ARGUMENT_KIND, take_point, &points);
+    MHD_get_connection_values(query->exchange->connection, MHD_GET_ARGUMENT_KIND, take_point,
+                              &points);
     if (points.count > MOST_POINT_ARGUMENTS)
-        return error_set(&exchange->error, "point can be given at most %d times",
+        return error_set(&query->error, "point can be given at most %d times",
                          MOST_POINT_ARGUMENTS);
 
     struct event_request wanted = {
-        .plc = exchange->document.plc,
-        .since = argument(exchange, "since"),
-        .until = argument(exchange, "until"),
-        .kinds = argument(exchange, "kind"),
+        .plc = query->document.plc,
+        .since = argument(query, "since"),
+        .until = argument(query, "until"),
+        .kinds = argument(query, "kind"),
         .points = points.names,
         .point_count = points.count,
     };
-    exchange->document.limit = EVENTS_USUAL_LIMIT;
-    return (!argument(exchange, "limit") || read_limit(exchange)) &&
-           events_document_start(&exchange->document, &wanted, argument(exchange, "after"),
-                                 &exchange->error);
+    query->document.limit = EVENTS_USUAL_LIMIT;
+    return (!argument(query, "limit") || read_limit(query)) &&
+           events_document_start(&query->document, &wanted, argument(query, "after"),
+                                 &query->error);
 }
 
-static bool read_trend_query(struct exchange *exchange)
+static bool read_trend_query(struct query *query)
 {
-    return saved_trend_start(&exchange->document, argument(exchange, "point"),
-                             argument(exchange, "range"), &exchange->error);
+    return saved_trend_start(&query->document, argument(query, "point"), argument(query, "range"),
+                             &query->error);
 }
 
 static const struct route daemon_routes[] = {
@@ -197,34 +143,35 @@ static const struct route plc_routes[] = {
     {"/counters", JSON, bits_write, NULL},
     {"/registers", JSON, api_registers, read_addresses},
     {"/held", JSON, api_held, read_addresses},
-    {"/program", JSON, program_write_json, NULL},
+    {"/controls", JSON, controls_write, NULL},
+    {"/program", JSON, program_write_json, read_program_query},
     {"/program.txt", TEXT, program_write_text, NULL},
     {0},
 };
 
-static enum MHD_Result send_document(struct exchange *exchange, const struct route *route)
+static enum MHD_Result send_document(struct query *query, const struct route *route)
 {
-    struct MHD_Response *response = stream_create(&exchange->sources->turns, exchange->connection,
-                                                  &exchange->document, route->write);
+    struct MHD_Response *response =
+        stream_create(&query->exchange->sources->turns, query->exchange->connection,
+                      &query->document, route->write);
 
     /* No chunks for HEAD: libmicrohttpd 0.9.75 would send the closing one, which is a body. */
-    if (response && exchange->is_head)
+    if (response && query->exchange->is_head)
         MHD_set_response_options(response, MHD_RF_HTTP_VERSION_1_0_ONLY, MHD_RO_END);
-    return send_response(exchange, MHD_HTTP_OK, route->type, response);
+    return exchange_send(query->exchange, MHD_HTTP_OK, route->type, response);
 }
 
-static enum MHD_Result follow(struct exchange *exchange, const struct route *route,
-                              const char *path)
+static enum MHD_Result follow(struct query *query, const struct route *route, const char *path)
 {
     while (route->path && strcmp(route->path, path) != 0)
         route++;
     if (!route->path)
-        return refuse(exchange, MHD_HTTP_NOT_FOUND, "there is no such page");
-    if (route->prepare && !route->prepare(exchange)) {
-        document_free(&exchange->document);
-        return refuse(exchange, MHD_HTTP_BAD_REQUEST, exchange->error.text);
+        return exchange_refuse(query->exchange, MHD_HTTP_NOT_FOUND, "there is no such page");
+    if (route->prepare && !route->prepare(query)) {
+        document_free(&query->document);
+        return exchange_refuse(query->exchange, MHD_HTTP_BAD_REQUEST, query->error.text);
     }
-    return send_document(exchange, route);
+    return send_document(query, route);
 }
 
 /* The format in "/map.FORMAT", or NULL for another path. */
@@ -237,72 +184,43 @@ static const char *map_format(const char *path)
     return strncmp(path, prefix, strlen(prefix)) == 0 ? path + strlen(prefix) : NULL;
 }
 
-static enum MHD_Result send_map(struct exchange *exchange, const char *format)
+static enum MHD_Result send_map(struct query *query, const char *format)
 {
     struct route route = {.type = TEXT, .write = map_document_write_notes};
     bool named_only = false;
     bool notes_only = false;
 
-    if (!export_check_format(format, &exchange->error))
-        return refuse(exchange, MHD_HTTP_NOT_FOUND, exchange->error.text);
-    if (!read_flag(exchange, "named", &named_only) || !read_flag(exchange, "notes", &notes_only) ||
-        !map_document_start(&exchange->document, format, named_only,
-                            header(exchange->connection, "Host"), &exchange->error))
-        return refuse(exchange, MHD_HTTP_BAD_REQUEST, exchange->error.text);
+    if (!export_check_format(format, &query->error))
+        return exchange_refuse(query->exchange, MHD_HTTP_NOT_FOUND, query->error.text);
+    if (!read_flag(query, "named", &named_only) || !read_flag(query, "notes", &notes_only) ||
+        !map_document_start(&query->document, format, named_only,
+                            exchange_header(query->exchange, "Host"), &query->error))
+        return exchange_refuse(query->exchange, MHD_HTTP_BAD_REQUEST, query->error.text);
     if (!notes_only) {
-        route.type = exchange->document.exporter.media_type;
+        route.type = query->document.exporter.media_type;
         route.write =
             strcasecmp(format, "csv") == 0 ? map_document_write_marked : map_document_write;
     }
-    return send_document(exchange, &route);
+    return send_document(query, &route);
 }
 
-static enum MHD_Result serve(struct exchange *exchange, const char *path)
+enum MHD_Result routes_answer(struct exchange *exchange, const char *path, session_id session)
 {
-    const struct page_file *file = page_file_find(path);
-    const char *after_api = path;
-    uint32_t unit = 0;
-
-    if (file)
-        return send_text(exchange, MHD_HTTP_OK, page_file_type(file), (const char *)file->text);
-    if (text_take_prefix(&after_api, "/api") && map_format(after_api))
-        return send_map(exchange, map_format(after_api));
-    if (!text_take_prefix(&path, "/api/plcs/"))
-        return follow(exchange, daemon_routes, path);
-    if (text_take_number(&path, 10, PLC_MAX_UNIT, &unit) && unit > 0)
-        exchange->document.plc = exchange->sources->daemon->gateway->by_unit[unit];
-    if (!exchange->document.plc)
-        return refuse(exchange, MHD_HTTP_NOT_FOUND, "no PLC has this unit");
-    if (map_format(path))
-        return send_map(exchange, map_format(path));
-    return follow(exchange, plc_routes, path);
-}
-
-bool request_has_body(struct MHD_Connection *connection)
-{
-    const char *length = header(connection, "Content-Length");
-
-    return header(connection, "Transfer-Encoding") || (length && strcmp(length, "0") != 0);
-}
-
-enum MHD_Result routes_answer(struct sources *sources, struct MHD_Connection *connection,
-                              const char *method, const char *path)
-{
-    const char *name = header(connection, "Host");
-    struct exchange exchange = {
-        .sources = sources,
-        .connection = connection,
-        .is_head = strcmp(method, "HEAD") == 0,
-        .document = {.daemon = sources->daemon, .sampler = sources->sampler},
+    const struct sources *sources = exchange->sources;
+    const char *rest = path;
+    struct query query = {
+        .exchange = exchange,
+        .document = {.daemon = sources->daemon, .sampler = sources->sampler, .session = session},
     };
 
-    if (!name || !host_header_is_ours(name, &sources->daemon->settings->web))
-        return refuse(&exchange, MHD_HTTP_MISDIRECTED_REQUEST,
-                      "logod does not go by this name; use its IP address, or add the name to "
-                      "hosts in the web group of its configuration");
-    if (strcmp(method, "GET") != 0 && !exchange.is_head)
-        return refuse(&exchange, MHD_HTTP_METHOD_NOT_ALLOWED, "this server only shows; use GET");
-    if (request_has_body(connection))
-        return refuse(&exchange, MHD_HTTP_BAD_REQUEST, "a request cannot have a body");
-    return serve(&exchange, path);
+    if (!text_take_prefix(&rest, "/api"))
+        return follow(&query, daemon_routes, path);
+    if (map_format(rest))
+        return send_map(&query, map_format(rest));
+    if (!text_take_prefix(&rest, "/plcs/"))
+        return follow(&query, daemon_routes, path);
+    query.document.plc = exchange_take_plc(exchange, &path);
+    if (!query.document.plc)
+        return exchange_refuse(exchange, MHD_HTTP_NOT_FOUND, "no PLC has this unit");
+    return map_format(path) ? send_map(&query, map_format(path)) : follow(&query, plc_routes, path);
 }

@@ -3,6 +3,8 @@
 
 #include "base/log.h"
 #include "config/settings.h"
+#include "serve/web/holds.h"
+#include "serve/web/login.h"
 #include "serve/web/site.h"
 
 #include <stdlib.h>
@@ -44,6 +46,7 @@ static void *server_open(const struct daemon *daemon, struct error *error)
     (void)error;
     server->daemon = daemon;
     listener_set_init(&server->listeners, (struct acceptor){"web", admit, server});
+    holds_start();
     return server;
 }
 
@@ -64,7 +67,7 @@ static bool server_bind(void *self, const struct settings *next, struct error *e
         return false;
     if (next->web.listen_count == 0)
         return true;
-    server->next_site = site_create(server->daemon, error);
+    server->next_site = site_create(server->daemon, next, error);
     if (!server->next_site)
         server_revert(server);
     return server->next_site != NULL;
@@ -74,6 +77,8 @@ static void server_apply(void *self)
 {
     struct server *server = self;
 
+    sessions_apply(&server->daemon->settings->web);
+    holds_release(0, "logod was reloaded");
     site_destroy(server->site);
     server->site = server->next_site;
     server->next_site = NULL;
@@ -89,10 +94,14 @@ static void server_close(void *self)
     listener_set_close(&server->listeners);
     site_destroy(server->site);
     site_destroy(server->next_site);
+    holds_stop();
+    login_stop();
+    sessions_apply(&(struct web_settings){0});
     free(server);
 }
 
 const struct front_end web_front_end = {
+    .check = site_check,
     .open = server_open,
     .bind = server_bind,
     .revert = server_revert,

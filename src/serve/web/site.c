@@ -2,7 +2,8 @@
 #include "serve/web/site.h"
 
 #include "base/pool.h"
-#include "serve/web/routes.h"
+#include "serve/web/guards.h"
+#include "serve/web/post.h"
 #include "serve/web/sampler.h"
 
 #include <errno.h>
@@ -27,6 +28,7 @@ struct site {
     struct watch watch;
     struct timer timer;
     struct pool visitors; /* only a whole request counts as activity */
+    struct error complaint;
 };
 
 /* Always from the timer, so once in a turn, and after the descriptors of Modbus and the PLCs. */
@@ -55,7 +57,7 @@ static void shut_down(void *connection)
     struct visitor *visitor = connection;
 
     shutdown(visitor->fd, SHUT_RDWR);
-    streams_abandon(&visitor->site->sources.turns, visitor->connection);
+    suspensions_abandon(&visitor->site->sources.turns.suspended, visitor->connection);
     pool_remove(&visitor->site->visitors, &visitor->member);
 }
 
@@ -78,42 +80,126 @@ static void on_connection(void *context, struct MHD_Connection *connection, void
     pool_add(&site->visitors, &visitor->member, visitor);
 }
 
-/* NOLINTBEGIN(readability-non-const-parameter,readability-function-size): not our prototype */
+static enum MHD_Result continue_post(struct visitor *visitor, struct post *post, const char *body,
+                                     size_t *size)
+{
+    if (*size == 0) {
+        pool_note_activity(&visitor->site->visitors, &visitor->member);
+        return post_proceed(post);
+    }
+
+    enum MHD_Result result = post_take_body(post, body, *size);
+    *size = 0;
+    return result;
+}
+
+/* NOLINTBEGIN(readability-function-size): not our prototype */
 static enum MHD_Result on_request(void *context, struct MHD_Connection *connection,
                                   const char *path, const char *method, const char *version,
                                   const char *body, size_t *body_size, void **own)
-/* NOLINTEND(readability-non-const-parameter,readability-function-size) */
+/* NOLINTEND(readability-function-size) */
 {
     struct site *site = context;
     struct visitor *visitor =
         MHD_get_connection_info(connection, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
+    struct exchange exchange = {&site->sources, connection, .is_head = strcmp(method, "HEAD") == 0};
 
-    (void)version, (void)body, (void)body_size;
+    (void)version;
+    if (*own && *own != site)
+        return continue_post(visitor, *own, body, body_size);
+    if (!*own && guards_admit_post(&exchange, method)) {
+        *own = post_create(&exchange, path);
+        return post_begin(*own);
+    }
 
     /* A reply to the first call ends the connection, which only a body is a reason for. */
-    if (!*own && !request_has_body(connection)) {
+    if (!*own && !exchange_has_body(&exchange)) {
         *own = site;
         return MHD_YES;
     }
     pool_note_activity(&site->visitors, &visitor->member);
-    return routes_answer(&site->sources, connection, method, path);
+    return guards_answer(&exchange, method, path);
+}
+
+static void on_request_end(void *context, struct MHD_Connection *connection, void **own,
+                           enum MHD_RequestTerminationCode code)
+{
+    (void)connection, (void)code;
+    if (*own != context)
+        post_destroy(*own);
+    *own = NULL;
+}
+
+/* What libmicrohttpd says of a failed start is its only account of a bad certificate or key. */
+PRINTF_LIKE(2, 0) static void on_complaint(void *context, const char *format, va_list arguments)
+{
+    struct site *site = context;
+
+    if (!site->daemon && !*site->complaint.text)
+        vsnprintf(site->complaint.text, sizeof site->complaint.text, format, arguments);
 }
 
 /* Its own limit leaves room for those that have been shut down, and go in its next run. */
-static bool start(struct site *site)
+static bool start(struct site *site, const struct web_tls *tls)
 {
-    site->daemon = MHD_start_daemon(
-        MHD_USE_EPOLL | MHD_USE_NO_LISTEN_SOCKET | MHD_ALLOW_SUSPEND_RESUME, 0, NULL, NULL,
-        on_request, site, MHD_OPTION_NOTIFY_CONNECTION, on_connection, site,
-        MHD_OPTION_CONNECTION_LIMIT, 2 * MAX_CONNECTIONS, MHD_OPTION_CONNECTION_TIMEOUT,
-        IDLE_SECONDS, MHD_OPTION_CONNECTION_MEMORY_LIMIT, CONNECTION_MEMORY, MHD_OPTION_END);
-    return site->daemon &&
-           watch_start(&site->watch,
-                       MHD_get_daemon_info(site->daemon, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd,
-                       EPOLLIN, on_ready, site);
+    unsigned flags = MHD_USE_EPOLL | MHD_USE_NO_LISTEN_SOCKET | MHD_ALLOW_SUSPEND_RESUME |
+                     MHD_USE_ERROR_LOG | (tls->key ? MHD_USE_TLS : 0);
+    static char versions[] = "NORMAL:-VERS-TLS1.0:-VERS-TLS1.1";
+    struct MHD_OptionItem for_tls[] = {
+        {tls->key ? MHD_OPTION_HTTPS_MEM_KEY : MHD_OPTION_END, 0, tls->key},
+        {MHD_OPTION_HTTPS_MEM_CERT, 0, tls->certificate},
+        {MHD_OPTION_HTTPS_PRIORITIES, 0, versions},
+        {MHD_OPTION_END, 0, NULL},
+    };
+
+    /* clang-format off */
+    site->daemon = MHD_start_daemon(flags, 0, NULL, NULL, on_request, site,
+        MHD_OPTION_EXTERNAL_LOGGER, on_complaint, site,
+        MHD_OPTION_NOTIFY_CONNECTION, on_connection, site,
+        MHD_OPTION_NOTIFY_COMPLETED, on_request_end, site,
+        MHD_OPTION_CONNECTION_LIMIT, 2 * MAX_CONNECTIONS,
+        MHD_OPTION_CONNECTION_TIMEOUT, IDLE_SECONDS,
+        MHD_OPTION_CONNECTION_MEMORY_LIMIT, CONNECTION_MEMORY,
+        MHD_OPTION_ARRAY, for_tls,
+        MHD_OPTION_END);
+    /* clang-format on */
+    return site->daemon != NULL;
 }
 
-struct site *site_create(const struct daemon *daemon, struct error *error)
+static void explain_failed_start(const struct site *site, const struct settings *settings,
+                                 struct error *error)
+{
+    const char *complaint = site->complaint.text;
+
+    if (!settings->web.tls.key)
+        error_format(error, "cannot start libmicrohttpd: %s", strerror(errno));
+    else
+        error_format(error, "%s:%u: cannot use this certificate with this key: %.*s",
+                     settings->file, settings->web.tls.line, (int)strcspn(complaint, "\n"),
+                     complaint);
+}
+
+bool site_check(const struct settings *settings, struct error *error)
+{
+    struct site site = {0};
+
+    if (!settings->web.tls.key)
+        return true;
+    if (!start(&site, &settings->web.tls)) {
+        explain_failed_start(&site, settings, error);
+        return false;
+    }
+    MHD_stop_daemon(site.daemon);
+    return true;
+}
+
+static int epoll_of(struct MHD_Daemon *daemon)
+{
+    return MHD_get_daemon_info(daemon, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd;
+}
+
+struct site *site_create(const struct daemon *daemon, const struct settings *next,
+                         struct error *error)
 {
     struct site *site = xcalloc(1, sizeof *site);
 
@@ -121,13 +207,13 @@ struct site *site_create(const struct daemon *daemon, struct error *error)
     snprintf(site->sources.generation, sizeof site->sources.generation, "%" PRIx64,
              (uint64_t)clock_now());
     TAILQ_INIT(&site->sources.turns.waiting);
-    LIST_INIT(&site->sources.turns.suspended);
-    site->sources.turns.timer = &site->timer;
+    site->sources.turns.suspended.timer = &site->timer;
     pool_init(&site->visitors, MAX_CONNECTIONS, (struct pool_rules){.close = shut_down});
     timer_init(&site->timer, run, site);
-    if (start(site))
+    if (start(site, &next->web.tls) &&
+        watch_start(&site->watch, epoll_of(site->daemon), EPOLLIN, on_ready, site))
         return site;
-    error_format(error, "cannot start libmicrohttpd: %s", strerror(errno));
+    explain_failed_start(site, next, error);
     site_destroy(site);
     return NULL;
 }
@@ -142,7 +228,7 @@ void site_destroy(struct site *site)
 {
     if (!site)
         return;
-    streams_abandon(&site->sources.turns, NULL);
+    suspensions_abandon(&site->sources.turns.suspended, NULL);
     watch_stop(&site->watch);
     timer_set(&site->timer, NEVER);
     if (site->daemon)

@@ -5,7 +5,11 @@
 
 struct site;
 
-struct site *site_create(const struct daemon *daemon, struct error *error);
+struct site *site_create(const struct daemon *daemon, const struct settings *next,
+                         struct error *error);
+
+/* Whether the certificate and the key, if there are any, can be used together. */
+bool site_check(const struct settings *settings, struct error *error);
 
 /* Its settings have come into force, and with them the PLCs that it shows. */
 void site_apply(struct site *site);

@@ -8,12 +8,9 @@
 
 struct stream {
     struct turns *turns;
-    struct MHD_Connection *connection;
+    struct suspension suspension; /* while its document is asleep */
     TAILQ_ENTRY(stream) entry;
     bool is_waiting;
-    LIST_ENTRY(stream) suspension;
-    bool is_suspended;
-    bool is_abandoned;
     struct document document;
     piece_writer *write; /* NULL after the last piece */
     char *piece;
@@ -67,38 +64,9 @@ static void restart_idle_time(struct MHD_Connection *connection)
     MHD_set_connection_option(connection, MHD_CONNECTION_OPTION_TIMEOUT, IDLE_SECONDS);
 }
 
-/* Otherwise libmicrohttpd would ask for the next piece in every turn of the loop. */
-static ssize_t suspend(struct stream *stream)
-{
-    if (!stream->is_suspended) {
-        LIST_INSERT_HEAD(&stream->turns->suspended, stream, suspension);
-        MHD_suspend_connection(stream->connection);
-    }
-    stream->is_suspended = true;
-    return 0;
-}
-
 static void resume(void *context)
 {
-    struct stream *stream = context;
-
-    if (!stream->is_suspended)
-        return;
-    stream->is_suspended = false;
-    LIST_REMOVE(stream, suspension);
-    MHD_resume_connection(stream->connection);
-    timer_set(stream->turns->timer, clock_now());
-}
-
-void streams_abandon(struct turns *turns, const struct MHD_Connection *connection)
-{
-    for (struct stream *each = LIST_FIRST(&turns->suspended), *next; each; each = next) {
-        next = LIST_NEXT(each, suspension);
-        if (connection && each->connection != connection)
-            continue;
-        each->is_abandoned = true;
-        resume(each);
-    }
+    suspension_end(context);
 }
 
 /* Given 0, libmicrohttpd asks again in its next run. */
@@ -107,19 +75,21 @@ static ssize_t read_stream(void *context, uint64_t position, char *buffer, size_
     struct stream *stream = context;
 
     (void)position;
-    if (stream->is_abandoned)
+    if (stream->suspension.is_abandoned)
         return MHD_CONTENT_READER_END_WITH_ERROR;
     if (stream->sent == stream->size) {
         if (!stream->write)
             return MHD_CONTENT_READER_END_OF_STREAM;
-        if (stream->document.is_asleep)
-            return suspend(stream);
+        if (stream->document.is_asleep) {
+            suspension_begin(&stream->suspension);
+            return 0;
+        }
         if (!take_turn(stream))
             return 0;
         if (!write_piece(stream))
             return MHD_CONTENT_READER_END_WITH_ERROR;
         if (stream->size == 0) /* the silence is ours, as when no point has a value */
-            restart_idle_time(stream->connection);
+            restart_idle_time(stream->suspension.connection);
     }
 
     size_t size = MIN(room, stream->size - stream->sent);
@@ -144,9 +114,13 @@ struct MHD_Response *stream_create(struct turns *turns, struct MHD_Connection *c
     struct stream *stream = xcalloc(1, sizeof *stream);
 
     *stream = (struct stream){
-        .turns = turns, .connection = connection, .document = *document, .write = write};
+        .turns = turns,
+        .suspension = {&turns->suspended, connection},
+        .document = *document,
+        .write = write,
+    };
     stream->document.on_wake = resume;
-    stream->document.reader = stream;
+    stream->document.reader = &stream->suspension;
 
     struct MHD_Response *response = MHD_create_response_from_callback(
         MHD_SIZE_UNKNOWN, BLOCK_SIZE, read_stream, stream, free_stream);

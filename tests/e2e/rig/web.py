@@ -15,6 +15,17 @@ HAS_WEB = "#define HAVE_MICROHTTPD" in (BUILD / "config.h").read_text()
 needs_web = pytest.mark.skipif(not HAS_WEB, reason="logod was built without libmicrohttpd")
 HAS_SQLITE = "#define HAVE_SQLITE" in (BUILD / "config.h").read_text()
 needs_sqlite = pytest.mark.skipif(not HAS_SQLITE, reason="logod was built without SQLite")
+HAS_CRYPT = "#define HAVE_CRYPT" in (BUILD / "config.h").read_text()
+needs_login = pytest.mark.skipif(
+    not (HAS_WEB and HAS_CRYPT), reason="logod was built without libmicrohttpd or libcrypt"
+)
+
+# The hash is OpenSSL's, from "openssl passwd -6".
+PASSWORD = "correct horse ü"
+HASH = (
+    "$6$logodtests$2Mwh6AUEYF.XtCqGVtH36VFVRxH9gW3MeEGFW4AZ/UDhQLkcxq25TrNjYy.t7i0myyRoHcaInO2g4Gp8"
+    "IKpu8/"
+)
 
 MARKUP = """=<img src=x onerror="alert(1)"> & </td>\\'ü"""
 RELOAD_ENDED = "^reloaded |the reload failed"
@@ -34,6 +45,11 @@ CHROMIUM_OPTIONS = [
 
 def named(address, point, name, table="holding", **more):
     return {"table": table, "address": address, "point": point, "name": name, **more}
+
+
+def user(name, *writable):
+    """One entry of `users`, whose password is PASSWORD."""
+    return {"name": name, "password": HASH, "writable": list(writable)}
 
 
 class Web:
@@ -91,6 +107,60 @@ class Web:
         response = self.ask(f"/api/{path}")
         assert response.status == 200, response.text
         return json.loads(response.text)
+
+
+class Visitor:
+    """A program that keeps its cookie, as a browser does."""
+
+    def __init__(self, web, source="127.0.0.1", tls=None):
+        self.web, self.source, self.tls = web, source, tls
+        self.cookie = None
+
+    def connect(self):
+        if not self.tls:
+            return self.web.connect(source=self.source)
+        return http.client.HTTPSConnection(
+            "127.0.0.1", self.web.port, timeout=PATIENCE, context=self.tls
+        )
+
+    def send(self, path, body=None, **headers):
+        """The connection, on which the reply is still to come. Underscores stand for dashes."""
+        headers = {name.replace("_", "-"): value for name, value in headers.items()}
+        if self.cookie:
+            headers = {"Cookie": self.cookie} | headers
+        if body is not None:
+            headers = {"Content-Type": "application/json"} | headers
+            body = body if isinstance(body, bytes) else json.dumps(body).encode()
+        connection = self.connect()
+        connection.request("GET" if body is None else "POST", path, body, headers)
+        return connection
+
+    def ask(self, path, body=None, **headers):
+        """The response, with its `text`, and its `json` if it is that."""
+        with contextlib.closing(self.send(path, body, **headers)) as connection:
+            response = connection.getresponse()
+            response.text = response.read().decode()
+        if response.headers["Content-Type"] == "application/json":
+            response.json = json.loads(response.text)
+        return response
+
+    def log_in(self, name, password=PASSWORD, **headers):
+        response = self.ask("/api/login", {"name": name, "password": password}, **headers)
+        if response.status == 200:
+            self.cookie = response.headers["Set-Cookie"].split(";")[0]
+        return response
+
+    def name(self):
+        return self.ask("/api/session").json["user"]
+
+    def write(self, values, **more):
+        return self.ask("/api/plcs/1/points", {"values": values, **more})
+
+    def messages(self, query=""):
+        """What is pushed of the first PLC, until the stream ends."""
+        response = self.send(f"/api/plcs/1/stream{query}").getresponse()
+        assert (response.status, response.headers["Content-Type"]) == (200, "text/event-stream")
+        return (json.loads(line[5:]) for line in response if line.startswith(b"data:"))
 
 
 class Browser:

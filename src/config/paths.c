@@ -1,0 +1,89 @@
+#include "config/paths.h"
+
+#include "base/secret.h"
+#include "base/text.h"
+#include "config/source.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+char *path_copy_directory(const char *path)
+{
+    char *copy = xstrdup(strchr(path, '/') ? path : "./");
+    char *slash = strrchr(copy, '/');
+
+    slash[slash == copy] = '\0';
+    return copy;
+}
+
+char *path_read(struct node node, const char *file)
+{
+    const char *text = node_label(node, SIZE_MAX);
+    char path[PATH_MAX];
+
+    if (!text)
+        return NULL;
+
+    char *base = path_copy_directory(file);
+    int size = *text == '/' ? snprintf(path, sizeof path, "%s", text)
+                            : snprintf(path, sizeof path, "%s/%s", base, text);
+    free(base);
+    if (size <= LONGEST_DIRECTORY)
+        return xstrdup(path);
+    node_note(node, "a path can have at most %d bytes, and this one has %d", LONGEST_DIRECTORY,
+              size);
+    return NULL;
+}
+
+bool path_is_public(const char *path)
+{
+    struct stat status;
+
+    return stat(path, &status) == 0 && status.st_mode & S_IROTH;
+}
+
+static char *load(struct node node, const char *path, enum file_kind kind)
+{
+    struct mistakes *own = xcalloc(1, sizeof *own);
+    size_t size = 0;
+    void *bytes = source_read(path, &size, own);
+    char *text = bytes ? source_from_bytes(bytes, size, own) : NULL;
+
+    if (!text)
+        node_note(node, "%.300s: %s", path, own->kept[0].text);
+    else if (kind == FILE_SECRET && path_is_public(path))
+        node_warn(node, "everyone on this machine can read %.300s; give it mode 640", path);
+    if (bytes)
+        explicit_bzero(bytes, size);
+    free(bytes);
+    free(own);
+    return text;
+}
+
+char *path_read_text(struct node node, const char *file, enum file_kind kind)
+{
+    char *path = path_read(node, file);
+    char *text = path ? load(node, path, kind) : NULL;
+
+    free(path);
+    return text;
+}
+
+char *path_read_secret_line(struct node node, const char *file)
+{
+    char *text = path_read_text(node, file, FILE_SECRET);
+
+    if (!text)
+        return NULL;
+
+    size_t length = strcspn(text, "\n");
+    if (length > 0 && !text[length + strspn(text + length, "\n")]) {
+        text[length] = '\0';
+        return text;
+    }
+    node_note(node, "the file of %s must hold one line, and nothing else", node_name(node));
+    secret_free(text);
+    return NULL;
+}

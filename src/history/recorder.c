@@ -11,6 +11,7 @@
 #include <math.h>
 #include <stdarg.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* NTP slews a smaller difference. */
 #define SMALLEST_JUMP_MS 2000
@@ -22,6 +23,8 @@ struct words {
 struct bit {
     const struct mapping *entry; /* that names it, or NULL */
     struct throttle throttle;
+    struct throttle messages; /* of a message text's block */
+    bool is_active_message;
 };
 
 /* By the number of the PLC's counters. */
@@ -75,7 +78,7 @@ static void add_for_point(const struct subject *subject, struct record draft, st
 
     draft.owner = subject->counters;
     draft.point = point_name(point, own_name);
-    draft.name = entry ? mapping_point_name(entry, point, name) : NULL;
+    draft.name = entry ? mapping_point_name(entry, point, name) : draft.name;
     journal_add(draft);
 }
 
@@ -170,17 +173,22 @@ static void add_change(const struct subject *subject, size_t at, const char *tex
     add_for_point(subject, draft, point, subject->bits[at]->entry);
 }
 
+static struct bit *bit_of(struct subject *subject, size_t at, struct point point)
+{
+    if (!subject->bits[at]) {
+        subject->bits[at] = xcalloc(1, sizeof(struct bit));
+        subject->bits[at]->entry = map_find_named(subject->map, point);
+    }
+    return subject->bits[at];
+}
+
 static void see_change(struct subject *subject, size_t at, struct hole hole)
 {
     struct point point;
 
     if (!image_point_at(at, &point))
         return;
-    if (!subject->bits[at]) {
-        subject->bits[at] = xcalloc(1, sizeof(struct bit));
-        subject->bits[at]->entry = map_find_named(subject->map, point);
-    }
-    if (point.kind == POINT_B && !subject->bits[at]->entry)
+    if (!bit_of(subject, at, point)->entry && point.kind == POINT_B)
         return;
 
     enum passage passage = throttle_pass(&subject->bits[at]->throttle, clock_now());
@@ -208,6 +216,59 @@ static void see_image(struct subject *subject, const struct image_event *news)
                                                       : news->before_blocks);
         }
     }
+}
+
+/* Messages */
+
+static void add_message(const struct subject *subject, size_t at, const char *name,
+                        const char *text)
+{
+    struct record draft = {.kind = RECORD_MESSAGE, .name = name, .text = text};
+    struct point point;
+
+    image_point_at(at, &point);
+    draft.value = subject->bits[at]->is_active_message;
+    add_for_point(subject, draft, point, NULL);
+}
+
+static struct words words_of_message(const struct wording *wording)
+{
+    struct words words = {""};
+
+    if (!wording || !wording->is_read) {
+        text_append(words.text, "(%s)",
+                    wording ? "its text has not been read" : "M27 selects another character set");
+        return words;
+    }
+    for (size_t i = 0; i < wording->line_count; i++) {
+        const char *line = wording->lines[i] + strspn(wording->lines[i], " ");
+
+        if (*line)
+            text_append(words.text, "%s%s", *words.text ? " / " : "", line);
+    }
+    return words;
+}
+
+static void see_message(struct subject *subject, const struct message_change *change)
+{
+    size_t at = IMAGE_FIRST_BLOCK_BIT + change->block->point.index;
+    struct bit *bit = bit_of(subject, at, change->block->point);
+    enum passage passage = throttle_pass(&bit->messages, clock_now());
+    struct words words = words_of_message(change->wording);
+
+    bit->is_active_message = change->is_active;
+    if (passage == PASSES_AS_LAST)
+        text_append(words.text, " (it chatters, so its changes are only counted)");
+    else if (!change->is_timely)
+        text_append(words.text, " (at some earlier time)");
+    if (passage != IS_COUNTED)
+        add_message(subject, at, change->block->name, words.text);
+}
+
+static void see_messages(struct subject *subject, const struct message_event *news)
+{
+    for (size_t i = 0; i < news->count; i++)
+        see_message(subject, &news->changes[i]);
 }
 
 /* Writes */
@@ -301,6 +362,8 @@ void recorder_see(const struct event *event)
         add_trouble(subject, RECORD_MODE, event->mode, mode_name(event->mode));
     else if (event->kind == EVENT_PROGRAM)
         see_program(subject, &event->program);
+    else if (event->kind == EVENT_MESSAGE)
+        see_messages(subject, &event->message);
     else if (event->kind == EVENT_WRITE)
         see_write(subject, &event->write);
 }
@@ -324,6 +387,8 @@ static void sum_up_subject(struct subject *subject, bool is_forced)
     for (size_t at = 0; at < IMAGE_BITS; at++) {
         if (subject->bits[at] && sum_up(&subject->bits[at]->throttle, is_forced, "changes", &words))
             add_change(subject, at, words.text);
+        if (subject->bits[at] && sum_up(&subject->bits[at]->messages, is_forced, "changes", &words))
+            add_message(subject, at, NULL, words.text);
     }
     if (sum_up(&subject->troubles, is_forced, "changes of links, modes and gaps", &words))
         add(subject, RECORD_GAP, subject->is_in_gap, words.text);

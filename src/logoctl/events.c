@@ -57,6 +57,8 @@ static void print_line(struct viewer *viewer, const json_t *event)
         print_column(subject, &viewer->point_width);
     if (strcmp(kind, "change") == 0)
         printf("%lld%s", member_integer(event, "value"), *text ? "  " : "");
+    if (strcmp(kind, "message") == 0)
+        printf("%s  ", member_integer(event, "value") ? "came" : "went");
     output_text(stdout, strcmp(kind, "gap") == 0 ? TONE_NOTABLE : TONE_PLAIN, "%s", text);
     putchar('\n');
 }

@@ -34,6 +34,8 @@ static const struct subcommand {
      MANY, "iukafv", events_run, NULL, NULL},
     {"get", "POINT...", "read I1, Q1-Q4, B7.T or a configured name", 1, MANY, "", get_run,
      points_print, points_are_known},
+    {"display", "", "the message that the controller shows", 0, 0, "", display_run, display_print,
+     NULL},
     {"set", "POINT VALUE", "write a point; times may be 30s or 2m30s", 2, MANY, "", set_run,
      set_print, NULL},
     {"run", "", "start the program", 0, 0, "", start_run, mode_print, NULL},

@@ -107,7 +107,7 @@ void grid_add_headings(struct grid *grid, const char *const *headings)
 }
 
 /* Chinese and Japanese letters take two columns, and accents none. The text is always UTF-8. */
-static int columns_of(const char *text)
+int output_columns(const char *text)
 {
     static locale_t utf8;
     wchar_t letters[TEXT_SIZE];
@@ -129,7 +129,7 @@ static void print_row(const struct grid *grid, const struct grid_cell *cells, co
     int owed = grid->indent;
 
     for (size_t i = 0; grid->layout[i]; i++) {
-        int padding = widths[i] - columns_of(cells[i].text);
+        int padding = widths[i] - output_columns(cells[i].text);
         int before = grid->layout[i] == '>' ? padding : 0;
 
         if (*cells[i].text) {
@@ -148,7 +148,7 @@ void grid_print(struct grid *grid, FILE *out)
     int *widths = xcalloc(columns, sizeof *widths);
 
     for (size_t i = 0; i < grid->count; i++)
-        widths[i % columns] = MAX(widths[i % columns], columns_of(grid->cells[i].text));
+        widths[i % columns] = MAX(widths[i % columns], output_columns(grid->cells[i].text));
     for (size_t i = 0; i + columns <= grid->count; i += columns)
         print_row(grid, &grid->cells[i], widths, out);
     for (size_t i = 0; i < grid->count; i++)

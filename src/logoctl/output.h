@@ -21,6 +21,9 @@ bool output_is_terminal(FILE *stream);
 /* Text for standard output, even if it goes through a buffer first. Control bytes become '?'. */
 void output_text(FILE *out, enum tone tone, const char *format, ...) PRINTF_LIKE(3, 4);
 
+/* How many columns of a terminal the text takes. */
+int output_columns(const char *text);
+
 /* A line on standard error. */
 void output_remark(const char *format, ...) PRINTF_LIKE(1, 2);
 

@@ -60,15 +60,6 @@ static bool open_subject(struct call *call, const char *path, struct subject *su
                      path ? ": " : "", error.text);
 }
 
-static void print_origin(FILE *out, const char *before, const json_t *origin)
-{
-    if (!json_is_object(origin))
-        return;
-    fputs(before, out);
-    output_text(out, TONE_NOTABLE, "%s", member_text(origin, "text", ""));
-    fputc('\n', out);
-}
-
 static json_t *with_origin(json_t *result, const struct subject *subject)
 {
     json_object_set(result, "origin", subject->origin ? subject->origin : json_null());
@@ -80,7 +71,7 @@ static json_t *list(const struct call *call, const struct subject *subject)
     if (call->json)
         return with_origin(listing_json(&subject->listing), subject);
     (call->dot ? listing_write_dot : listing_write_text)(&subject->listing, stdout);
-    print_origin(stdout, call->dot ? "// " : "\n", subject->origin);
+    transfer_print_origin(stdout, call->dot ? "// " : "\n", subject->origin);
     return json_null();
 }
 
@@ -114,7 +105,7 @@ json_t *program_run(struct call *call)
 void program_print_diff(FILE *out, const json_t *result)
 {
     listing_write_diff(result, out);
-    print_origin(out, "\nThe PLC's side: ", json_object_get(result, "origin"));
+    transfer_print_origin(out, "\nThe PLC's side: ", json_object_get(result, "origin"));
 }
 
 bool program_has_not_changed(const json_t *result)

@@ -3,7 +3,12 @@
 #include "logoctl/output.h"
 #include "serve/control/request.h"
 
+#include <poll.h>
+#include <string.h>
+
 #define BAR_WIDTH 30
+#define IMAGE_PATIENCE SECONDS(2)
+#define IMAGE_PAUSE_MS 50
 
 static void show_progress(void *label, const json_t *event)
 {
@@ -48,4 +53,58 @@ json_t *transfer_fetch(struct call *call, const char *command, struct backup *ba
         return answer;
     json_decref(answer);
     return call_fail(call, "failed", "cannot read what logod has sent: %s", error.text);
+}
+
+static bool needs_reading(const json_t *answer)
+{
+    return json_is_true(json_object_get(answer, "needs_reading"));
+}
+
+/* The answer without the program is still worth giving, and says why it is out of reach. */
+static bool read_program(struct call *call)
+{
+    json_t *program = transfer_ask(call, "program", NULL, "Reading the program");
+    const char *code = member_text(call->problem, "code", "");
+
+    if (!program && strcmp(code, "running") != 0 && strcmp(code, "disconnected") != 0)
+        output_remark("logoctl: cannot read the program: %s",
+                      member_text(call->problem, "text", "failed"));
+    json_decref(call->problem);
+    call->problem = NULL;
+    json_decref(program);
+    return program != NULL;
+}
+
+static bool is_stale(struct call *call)
+{
+    json_t *status = call_ask(call, "status", NULL, 0);
+    const json_t *plc = json_array_get(json_object_get(status, "plcs"), 0);
+    bool is_stale = strcmp(member_text(json_object_get(plc, "problem"), "code", ""), "stale") == 0;
+
+    json_decref(status);
+    return is_stale;
+}
+
+json_t *transfer_ask_with_program(struct call *call, const char *command,
+                                  const char *const *arguments, size_t count)
+{
+    json_t *answer = call_ask(call, command, arguments, count);
+
+    if (!needs_reading(answer) || !read_program(call))
+        return answer;
+    json_decref(answer);
+
+    /* Message texts keep the TD line for so long that the image can go stale. */
+    for (usec_t end = clock_now() + IMAGE_PATIENCE; clock_now() < end && is_stale(call);)
+        poll(NULL, 0, IMAGE_PAUSE_MS);
+    return call_ask(call, command, arguments, count);
+}
+
+void transfer_print_origin(FILE *out, const char *before, const json_t *origin)
+{
+    if (!json_is_object(origin))
+        return;
+    fputs(before, out);
+    output_text(out, TONE_NOTABLE, "%s", member_text(origin, "text", ""));
+    fputc('\n', out);
 }

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "link/link.h"
+#include "logo/program/messages.h"
 #include "plc/settings.h"
 
 #include <sys/queue.h>
@@ -17,6 +18,7 @@ enum event_kind {
     EVENT_MODE,
     EVENT_LINK,
     EVENT_PROGRAM,
+    EVENT_MESSAGE,
     EVENT_WRITE,
     EVENT_TRACE,
     EVENT_REMOVED, /* the last of a PLC that has left the configuration */
@@ -53,6 +55,23 @@ struct program_event {
     bool is_change; /* and not the first that is known */
 };
 
+/* A message text has come or gone. */
+struct message_change {
+    const struct message_block *block;
+    const struct wording *wording; /* NULL if M27 keeps it back */
+    bool is_active;
+    bool is_timely; /* else it happened while it could not be seen */
+};
+
+/*
+ * The display may have changed: the shown message, the active ones, their texts, or how much of
+ * that is known. Only what has certainly come or gone is among the changes, so there may be none.
+ */
+struct message_event {
+    const struct message_change *changes;
+    size_t count;
+};
+
 /* A write has ended, in whatever way. */
 struct write_event {
     const char *requester;
@@ -76,6 +95,7 @@ struct event {
         enum mode mode;
         struct link_event link;
         struct program_event program;
+        struct message_event message;
         struct write_event write;
         struct trace trace;
     };

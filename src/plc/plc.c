@@ -24,6 +24,7 @@ static void update(void *context)
     if (plc->state.links[LINK_TD])
         link_set_recheck(plc->state.links[LINK_TD], pin_recheck(&plc->pin));
     blocks_review(&plc->blocks);
+    display_review(plc->display, plc->remembered.revision);
     queue_review(&plc->queue);
     identity_review(&plc->identity, plc->restore_lock.is_held);
 }
@@ -37,6 +38,13 @@ static void count(const struct plc *plc, struct event *event)
     else if (event->kind == EVENT_REMOVED ||
              (event->kind == EVENT_STALE && event->stale != OUTCOME_STALE))
         counters_break(plc->counters);
+}
+
+static void prepare_event(const struct plc *plc, struct event *event)
+{
+    count(plc, event);
+    if (event->kind != EVENT_TRACE && event->kind != EVENT_MESSAGE)
+        display_prompt(plc->display);
 }
 
 static void on_traced(void *context, const struct trace *trace)
@@ -141,6 +149,7 @@ static void note_command_finished(struct plc *plc, const struct command *command
         remembered_note_write(&plc->remembered, command);
     if (command->transfer && outcome == OUTCOME_OK)
         note_program(plc, &command->transfer->program, command->transfer->link);
+    display_review(plc->display, plc->remembered.revision);
 }
 
 static void on_queue_step(void *context, enum queue_step step, const struct request *request,
@@ -227,13 +236,15 @@ void plc_apply_settings(struct plc *plc, const struct plc_settings *settings)
         if (links[kind])
             configure_link(links[kind], settings);
     }
+    display_review(plc->display, plc->remembered.revision);
 }
 
 struct plc *plc_create(const struct plc_settings *settings)
 {
     struct plc *plc = xcalloc(1, sizeof *plc);
 
-    state_init(&plc->state, plc, count);
+    plc->display = display_create(plc, plc_snapshot);
+    state_init(&plc->state, plc, prepare_event);
     queue_init(&plc->queue, &plc->state, (struct queue_owner){check_request, on_queue_step, plc});
     plc->identity.queue = &plc->queue;
     plc->remembered.state = plc->pin.state = &plc->state;
@@ -252,6 +263,7 @@ void plc_destroy(struct plc *plc)
     state_close(&plc->state);
     remembered_close(&plc->remembered);
     pin_close(&plc->pin);
+    display_destroy(plc->display);
     free(plc->transfer);
     free(plc);
 }
@@ -294,6 +306,16 @@ const struct counters *plc_counters(const struct plc *plc)
 const struct pin *plc_pin(const struct plc *plc)
 {
     return &plc->pin;
+}
+
+const struct display *plc_display(const struct plc *plc)
+{
+    return plc->display;
+}
+
+struct snapshot plc_snapshot(const struct plc *plc)
+{
+    return snapshot_take(&plc->blocks, plc_known_program(plc));
 }
 
 const char *plc_save_failure(const struct plc *plc)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "plc/counters.h"
+#include "plc/display.h"
 #include "plc/identity.h"
 #include "plc/pin.h"
 #include "plc/state.h"
@@ -23,6 +24,8 @@ const struct plc_state *plc_state(const struct plc *plc);
 const struct identity *plc_identity(const struct plc *plc);
 const struct counters *plc_counters(const struct plc *plc);
 const struct pin *plc_pin(const struct plc *plc);
+const struct display *plc_display(const struct plc *plc);
+struct snapshot plc_snapshot(const struct plc *plc);
 
 /* Why its program or its pin could not be saved, or NULL. */
 const char *plc_save_failure(const struct plc *plc);

@@ -6,6 +6,13 @@
 
 #include <time.h>
 
+static void keep(struct remembered *remembered, const struct backup *backup,
+                 enum save_urgency urgency)
+{
+    state_file_set(&remembered->file, backup, urgency);
+    remembered->revision++;
+}
+
 /* The checksum cannot choose between two programs that share it, so the later reading counts. */
 static bool is_superseded(const struct backup *last, const struct backup *given)
 {
@@ -18,9 +25,10 @@ void remembered_reload(struct remembered *remembered)
 {
     const struct plc_settings *settings = remembered->state->settings;
 
+    remembered->revision++;
     state_file_move(&remembered->file, settings->remembered_path);
     if (is_superseded(remembered->file.backup, settings->program)) {
-        state_file_set(&remembered->file, NULL, SAVE_NOW);
+        keep(remembered, NULL, SAVE_NOW);
         remembered->td_read_at = 0; /* what TD has is later still */
     }
 }
@@ -55,6 +63,16 @@ static bool is_same_program(const struct program *old, const struct program *new
            programs_are_wired_alike(old, new, &error);
 }
 
+/* A running program can get other parameters, and so another checksum, but no other texts. */
+static bool is_only_adjusted(const struct remembered *remembered, const struct program *new)
+{
+    const struct program *old = remembered_last(remembered);
+    struct error error;
+
+    return remembered->has_run_since && old && program_has_blocks(old) && has_checksum(new) &&
+           programs_are_wired_alike(old, new, &error);
+}
+
 /* What cannot be listed still shows that the old program has gone. */
 static const struct program *take(struct remembered *remembered, const struct program *program,
                                   enum save_urgency urgency)
@@ -63,18 +81,20 @@ static const struct program *take(struct remembered *remembered, const struct pr
     struct backup new = {*program, time(NULL)};
 
     if (!program_has_blocks(program)) {
-        state_file_set(&remembered->file, NULL, SAVE_NOW);
+        keep(remembered, NULL, SAVE_NOW);
         return NULL;
     }
 
     bool is_same = is_same_program(old, program);
-    remembered->older_parts = is_same ? program_complete(&new.program, old) : 0;
+    bool keeps_parts = is_same || is_only_adjusted(remembered, program);
+    remembered->older_parts = keeps_parts ? program_complete(&new.program, old) : 0;
+    remembered->has_run_since = mode_is_running(remembered->state->mode);
     if (is_same && new.program.model == td_model())
         new.program.model = old->model; /* PG may have told more */
     if (!is_same || old->parts != new.program.parts)
         urgency = SAVE_NOW;
     if (urgency == SAVE_NOW || !programs_have_same_bytes(old, &new.program))
-        state_file_set(&remembered->file, &new, urgency);
+        keep(remembered, &new, urgency);
     else
         remembered->file.backup->saved_at = new.saved_at; /* not worth a write by itself */
     return remembered_last(remembered);
@@ -109,7 +129,7 @@ static const struct program *supply_checksum(struct remembered *remembered)
     struct backup backup = *remembered->file.backup;
     put_be16(backup.program.checksum, pg->checksum);
     backup.program.parts |= PART_BIT(PART_CHECKSUM);
-    state_file_set(&remembered->file, &backup, SAVE_NOW);
+    keep(remembered, &backup, SAVE_NOW);
     return remembered_last(remembered);
 }
 
@@ -118,6 +138,7 @@ const struct program *remembered_review(struct remembered *remembered)
     const struct link_report *td = state_report(remembered->state, LINK_TD);
 
     remembered->is_of_this_stop &= state_report(remembered->state, LINK_PG)->mode == MODE_STOP;
+    remembered->has_run_since &= mode_is_running(remembered->state->mode);
     if (!td->program || td->program_at == remembered->td_read_at ||
         state_check_pairing(remembered->state) != OUTCOME_OK)
         return supply_checksum(remembered);
@@ -151,7 +172,7 @@ static void forget_parts(struct remembered *remembered, unsigned parts)
     if (!(parts & rest.program.parts))
         return;
     program_drop_parts(&rest.program, parts);
-    state_file_set(&remembered->file, parts & LOGIC_PARTS ? NULL : &rest, SAVE_NOW);
+    keep(remembered, parts & LOGIC_PARTS ? NULL : &rest, SAVE_NOW);
 }
 
 void remembered_note_write(struct remembered *remembered, const struct command *command)

@@ -13,6 +13,8 @@ struct remembered {
     struct state_file file;
     unsigned older_parts; /* PART_BIT()s that the last reading lacked, and an earlier one gave */
     usec_t td_read_at;    /* of the last program that was taken from TD */
+    unsigned revision;    /* changes whenever this or the configured program may have */
+    bool has_run_since;   /* the last reading, for all that the links have shown */
     bool is_of_this_stop; /* PG has read it, and has shown nothing but STOP since */
 
     /* It was read over PG at that time, and its checksum is not the one that was last reported. */

@@ -107,7 +107,7 @@ void state_publish(const struct plc_state *state, struct event event)
 {
     event.plc = state->plc;
     event.settings = state->settings;
-    state->count(state->plc, &event);
+    state->prepare(state->plc, &event);
     events_publish(event);
 }
 
@@ -346,9 +346,9 @@ void state_set_settings(struct plc_state *state, const struct plc_settings *sett
 }
 
 void state_init(struct plc_state *state, const struct plc *plc,
-                void (*count)(const struct plc *plc, struct event *event))
+                void (*prepare)(const struct plc *plc, struct event *event))
 {
-    *state = (struct plc_state){.plc = plc, .count = count};
+    *state = (struct plc_state){.plc = plc, .prepare = prepare};
     timer_init(&state->stale_timer, on_stale_timer, state);
 }
 

@@ -34,8 +34,8 @@ struct link_view {
 struct plc_state {
     const struct plc *plc; /* only to name it in events */
     const struct plc_settings *settings;
-    void (*count)(const struct plc *plc, struct event *event); /* before it is published */
-    struct link *links[LINK_KINDS];                            /* NULL where there is none */
+    void (*prepare)(const struct plc *plc, struct event *event); /* before it is published */
+    struct link *links[LINK_KINDS];                              /* NULL where there is none */
     struct link_view seen[LINK_KINDS];
     struct pairing pairing;
 
@@ -68,7 +68,7 @@ struct plc_state {
 };
 
 void state_init(struct plc_state *state, const struct plc *plc,
-                void (*count)(const struct plc *plc, struct event *event));
+                void (*prepare)(const struct plc *plc, struct event *event));
 void state_close(struct plc_state *state);
 
 /* The link is NULL to take one away. Neither publishes anything before state_update(). */

@@ -69,11 +69,9 @@ const struct transfer *transfer_latest(const struct plc *plc)
     return plc->transfer;
 }
 
-/* Half a program may have any checksum. */
 struct known_program transfer_known_program(const struct plc *plc)
 {
-    return plc->restore_lock.is_held ? (struct known_program){0}
-                                     : remembered_present(&plc->remembered);
+    return plc_known_program(plc);
 }
 
 /* The title is in no checksum, so the one that PG has told since the link came up goes first. */

@@ -57,6 +57,7 @@ struct message_line {
     char text[MESSAGE_LINE_LENGTH + 1];
     uint8_t column; /* bytes of the text before the live part; spaces make up any that it lacks */
     uint8_t value;  /* which of the block's values it is; how they are numbered is unknown */
+    bool may_show_more; /* a 0BA6's line has bytes that no plain text is known to have */
 };
 
 struct message {

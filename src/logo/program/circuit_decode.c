@@ -206,6 +206,16 @@ static void decode_old_messages(struct circuit *circuit, const struct program *p
     }
 }
 
+/* The examples are padded with spaces, and have only spaces and zeros after that. */
+static bool is_plain_line(const uint8_t *bytes)
+{
+    for (size_t i = 0; i < LINE_SIZE; i++) {
+        if (i < MESSAGE_LINE_LENGTH ? bytes[i] == 0 : bytes[i] != 0 && bytes[i] != ' ')
+            return false;
+    }
+    return true;
+}
+
 /* No example has a live value in it, so zeros are kept as the gap that they may be. */
 static void decode_line(struct message_line *line, const uint8_t *bytes)
 {
@@ -214,6 +224,7 @@ static void decode_line(struct message_line *line, const uint8_t *bytes)
     for (size_t i = 0; i < sizeof spaced; i++)
         spaced[i] = bytes[i] ? bytes[i] : ' ';
     line->kind = LINE_TEXT;
+    line->may_show_more = !is_plain_line(bytes);
     decode_name(line->text, spaced, sizeof spaced);
 }
 

@@ -145,16 +145,24 @@ struct words words_before_live_part(const struct listing *listing, const struct 
                   format("%-*.*s", column, column, message->lines[line].text).text);
 }
 
+struct words words_after_live_part(const struct listing *listing, const struct message *message,
+                                   size_t line)
+{
+    const struct message_line *shown = &message->lines[line];
+
+    return decode(charset_of(listing, message), shown->text + strnlen(shown->text, shown->column));
+}
+
 struct words words_of_whole_line(const struct listing *listing, const struct message *message,
                                  size_t line)
 {
     const struct message_line *shown = &message->lines[line];
-    const char *rest = shown->text + strnlen(shown->text, shown->column);
 
     if (shown->kind <= LINE_TEXT)
         return words_of_line(listing, message, line);
     return format("%s[%s]%s", words_before_live_part(listing, message, line).text,
-                  words_of_live_part(shown).text, decode(charset_of(listing, message), rest).text);
+                  words_of_live_part(shown).text,
+                  words_after_live_part(listing, message, line).text);
 }
 
 struct words words_of_live_part(const struct message_line *line)

@@ -35,7 +35,9 @@ struct words words_of_line(const struct listing *listing, const struct message *
                            size_t line);
 struct words words_of_live_part(const struct message_line *line);
 
-/* The text up to the live value's column, and all of the line: "Len:[a value of B2] m". */
+/* The text before and after the live value, and all of the line: "Len:[a value of B2] m". */
+struct words words_after_live_part(const struct listing *listing, const struct message *message,
+                                   size_t line);
 struct words words_before_live_part(const struct listing *listing, const struct message *message,
                                     size_t line);
 struct words words_of_whole_line(const struct listing *listing, const struct message *message,

@@ -30,6 +30,7 @@ static const struct row {
     {"tap", command_tap, true, 1, 1},
     {"trace", command_trace, true, 0, 0},
     {"record", command_record, true, 1, 1},
+    {"display", command_display, true, 0, 0},
     {"program", command_program, true, 0, 0},
     {"backup", command_backup, true, 0, 0},
     {"check-restore", command_check_restore, true, 1, 1},

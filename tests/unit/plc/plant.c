@@ -37,7 +37,7 @@ void plant_create(const char *model)
     plant_map(TABLE_HOLDING, MEMORY_AT, "mem.0x0570-0x057F");
     map_add_defaults(plant.settings.map);
     ck_assert(map_finish(plant.settings.map, &overlap));
-    plant.logo = logo_create(model, "pg");
+    plant.logo = logo_create_with(plant.circuit, model, "pg");
     plant.cable = logo_pg_cable(plant.logo);
     gateway_switch(&plant.gateway, &plant.settings, 1);
 }

@@ -37,6 +37,7 @@ struct call {
 
 extern struct plant {
     struct plc_settings settings; /* may be changed before the start */
+    const char *circuit;          /* likewise; NULL for the sample */
     bool gaps_are_errors;
     struct gateway gateway;
     struct logo *logo;

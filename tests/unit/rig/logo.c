@@ -17,16 +17,26 @@ struct logo {
     struct cable td_cable;
 };
 
-struct logo *logo_create(const char *model, const char *pg_device)
+struct logo *logo_create_with(const char *circuit, const char *model, const char *pg_device)
 {
     static const struct calendar leap_day = {{2024, 2, 29, 23, 58, 4}};
     struct logo *logo = xcalloc(1, sizeof *logo);
 
-    sample_power_on(&logo->controller, &logo->scenario, model, &leap_day, clock_now());
+    if (circuit) {
+        sample_power_on_with(&logo->controller, circuit, model, &leap_day, clock_now());
+        scenario_init(&logo->scenario, &logo->controller, stdout);
+    } else {
+        sample_power_on(&logo->controller, &logo->scenario, model, &leap_day, clock_now());
+    }
     pg_side_init(&logo->pg, &logo->controller);
     td_side_init(&logo->td, &logo->controller);
     cable_init(&logo->pg_cable, pg_device, &logo->pg.side);
     return logo;
+}
+
+struct logo *logo_create(const char *model, const char *pg_device)
+{
+    return logo_create_with(NULL, model, pg_device);
 }
 
 void logo_destroy(struct logo *logo)
@@ -81,6 +91,19 @@ void logo_power_cycle(struct logo *logo)
 {
     controller_power(present(logo), false);
     controller_power(&logo->controller, true);
+}
+
+void logo_set_input(struct logo *logo, struct point input, int16_t value)
+{
+    controller_set_input(present(logo), input, value);
+}
+
+unsigned logo_shown_message(struct logo *logo)
+{
+    struct active_message messages[CIRCUIT_MAX_MESSAGES];
+
+    controller_scan(present(logo));
+    return engine_messages(logo->controller.engine, messages) > 0 ? messages[0].block : 0;
 }
 
 struct image logo_image(struct logo *logo)

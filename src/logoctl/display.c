@@ -1,0 +1,92 @@
+/* display: the message that the controller shows, and the other active ones. */
+#include "base/text.h"
+#include "logoctl/commands.h"
+#include "logoctl/transfer.h"
+
+#include <string.h>
+
+#define NARROWEST 12 /* the built-in display */
+
+json_t *display_run(struct call *call)
+{
+    return transfer_ask_with_program(call, "display", NULL, 0);
+}
+
+static void print_rule(FILE *out, int width)
+{
+    fputs("  +", out);
+    for (int i = 0; i < width + 2; i++)
+        fputc('-', out);
+    fputs("+\n", out);
+}
+
+static void print_lines(FILE *out, const json_t *lines)
+{
+    int width = NARROWEST;
+    const json_t *line;
+    size_t i;
+
+    json_array_foreach (lines, i, line)
+        width = MAX(width, output_columns(json_string_value(line)));
+    print_rule(out, width);
+    json_array_foreach (lines, i, line) {
+        const char *text = json_string_value(line);
+
+        output_text(out, TONE_PLAIN, "  | %s%*s |", text, width - output_columns(text), "");
+        fputc('\n', out);
+    }
+    print_rule(out, width);
+}
+
+static void print_heading(FILE *out, const json_t *message, const char *standing)
+{
+    char heading[600] = "";
+
+    text_append(heading, "%s: %s", standing, member_text(message, "block", ""));
+    if (member_is_known(message, "name"))
+        text_append(heading, " %s", member_text(message, "name", ""));
+    if (member_is_known(message, "priority"))
+        text_append(heading, ", priority %lld", member_integer(message, "priority"));
+    output_text(out, TONE_HEADING, "%s", heading);
+    fputc('\n', out);
+}
+
+static void print_message(FILE *out, const json_t *message, const char *standing)
+{
+    const json_t *mark;
+    size_t i;
+
+    print_heading(out, message, standing);
+    if (member_is_known(message, "lines"))
+        print_lines(out, json_object_get(message, "lines"));
+    else
+        fputs("  Its text has not been read.\n", out);
+    json_array_foreach (json_object_get(message, "marks"), i, mark) {
+        output_text(out, TONE_NOTABLE, "  ? in line %lld: %s", member_integer(mark, "line") + 1,
+                    member_text(mark, "text", ""));
+        fputc('\n', out);
+    }
+}
+
+void display_print(FILE *out, const json_t *result)
+{
+    const char *shown = member_text(result, "block", "");
+    bool is_unknown = strcmp(member_text(result, "state", ""), "unknown") == 0;
+    bool has_text = member_is_known(result, "text");
+    const json_t *message;
+    size_t i;
+
+    if (has_text) {
+        output_text(out, is_unknown ? TONE_NOTABLE : TONE_PLAIN, "%s",
+                    member_text(result, "text", ""));
+        fputc('\n', out);
+    }
+    json_array_foreach (json_object_get(result, "messages"), i, message) {
+        const char *standing = member_is_known(message, "active") ? "Active" : "May be active";
+
+        fputs(has_text || i > 0 ? "\n" : "", out);
+        print_message(out, message,
+                      strcmp(member_text(message, "block", ""), shown) == 0 ? "Shown" : standing);
+    }
+    transfer_print_origin(out, "\n", json_object_get(result, "origin"));
+}

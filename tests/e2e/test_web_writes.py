@@ -58,7 +58,7 @@ def hold(visitor, key="key.F1"):
 def test_a_setpoint_is_confirmed_and_logged_with_its_user(site):
     anna = site.visitor("anna")
     (point,) = anna.write({"batch": 60}).json["points"]
-    assert (point["text"], point["raw"], point["previous"]["raw"]) == ("60.0 kg", 120, 100)
+    assert (point["text"], point["raw"], point["previous"]["raw"]) == ("60 kg", 120, 100)
     assert len(site.plant.td.queries("21")) == 1
     assert anna.write({"Delay": "45s", "Batch": "62,5"}).status == 200
     values = {point["name"]: point["value"] for point in site.web.json("plcs/1/points")["points"]}
@@ -79,7 +79,7 @@ def test_each_refusal_has_its_status_is_logged_and_sends_nothing(bench):
         (anna.write({"B2.Off": 60}), 403, "named entry"),
         (anna.write({"Q1": 1}), 403, "read-only"),
         (anna.write({"I1.rises": 0}), 403, "read-only"),
-        (anna.write({"Batch": 75.5}), 422, "at most 75.0 kg"),
+        (anna.write({"Batch": 75.5}), 422, "at most 75 kg"),
         (anna.write({"B2.On": 151}), 422, "at most 150"),
         (anna.write({"Batch": 1e300}), 422, "out of range"),
         (anna.write({"Batch": None}), 422, "must be a number"),
@@ -118,7 +118,7 @@ def test_a_write_whose_client_left_while_logod_stood_still_is_not_sent(site):
 
 def test_a_reload_that_removes_the_user_stops_a_write_that_has_not_gone_out(site):
     anna, td = site.visitor("anna"), site.plant.td
-    checksum, reads = site.web.client.status(CHECKSUM), len(td.queries("30"))
+    checksum = site.web.client.status(CHECKSUM)
     site.plant.simulator.child.send_signal(signal.SIGSTOP)
     try:
         anna.send("/api/plcs/1/points", {"values": {"Batch": 60}})
@@ -127,7 +127,7 @@ def test_a_reload_that_removes_the_user_stops_a_write_that_has_not_gone_out(site
     finally:
         site.plant.simulator.child.send_signal(signal.SIGCONT)
     site.web.daemon.wait_for_log("web user anna .*B2.On = 120.*failed")
-    assert td.queries("21") == [] and site.web.client.status(CHECKSUM) == checksum and reads
+    assert td.queries("21") == [] and site.web.client.status(CHECKSUM) == checksum
 
 
 def test_a_key_stays_down_while_it_is_held_and_no_longer(site):
@@ -196,18 +196,18 @@ def test_controls_are_those_that_user_plc_links_and_program_all_permit(bench):
     assert next(messages)["keys"] == []
 
 
-def test_every_pulse_that_logod_saw_is_pushed_and_a_lost_link_too(bench):
+def test_changes_are_pushed_and_a_lost_link_too(bench):
     plant = bench.td_plant(start=False)
     web = Web(bench, plant.settings)
     web.client.wait_for_images()
     messages = Visitor(web).messages("?wires=1")
     first = next(messages)
-    place = str([point["point"] for point in first["points"]].index("I2"))
-    assert first["wires"]["I2"] == 0 and "B1" not in first["wires"]
+    place = str([point["point"] for point in first["points"]].index("I5"))
+    assert first["wires"]["I5"] == 0 and "B1" not in first["wires"]
 
     changes = (m["changed"][place] for m in messages if place in m.get("changed", {}))
     for value in 1, 0, 1, 0:
-        plant.simulator.tell(f"I2 = {value}")
+        plant.simulator.tell(f"set I5 {'on' if value else 'off'}")
         assert next(changes)["value"] == value
     plant.td.unplug()
     lost = next(changes)

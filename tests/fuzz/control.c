@@ -2,11 +2,9 @@
  * Lines on the control socket, served by a gateway with a simulated controller. The first byte
  * gives flags. A line that starts with a letter is words between tabs, and is sent as proper JSON.
  */
-#include "base/log.h"
-#include "config/settings.h"
 #include "fuzz.h"
 #include "logo/program/backup.h"
-#include "rig/logo.h"
+#include "plant.h"
 #include "rig/timeline.h"
 #include "serve/control/commands.h"
 
@@ -16,60 +14,10 @@
 #include <unistd.h>
 
 #define MOST_LINES 4
-#define ANSWER_TIME SECONDS(120)
 
 enum {
-    HAS_TD = 1,
-    IS_WRITABLE = 2,
-    IS_STOPPED = 4,
-    HANGS_UP = 8, /* before the answer to the last line */
-    FLAG_SETS = 16,
+    HANGS_UP = PLANT_FLAG_SETS, /* before the answer to the last line */
 };
-
-static struct gateway gateway;
-static bool is_wound_down;
-
-static void fail_on_mistake(void *context, const char *message)
-{
-    (void)context;
-    fuzz_fail(__FILE__, __LINE__, message);
-}
-
-static const struct settings *settings_for(unsigned flags)
-{
-    static struct settings *settings[FLAG_SETS];
-    char text[512];
-
-    snprintf(
-        text, sizeof text,
-        "plcs = ( { name = \"a\"; pg = { device = \"pg\"; }; %s writable = [ %s %s ];"
-        "blocks = ( { block = \"B1\"; function = \"on-delay\"; } );"
-        "map = ( { table = \"input\"; address = 50; point = \"AI1\"; gain = 0.1; name = \"Flow\"; "
-        "} ); } );",
-        flags & HAS_TD ? "td = { device = \"td\"; };" : "",
-        flags & IS_WRITABLE ? "\"run\", \"clock\", \"memory\"" : "",
-        flags & IS_WRITABLE && flags & HAS_TD ? ", \"keys\", \"parameters\"" : "");
-    if (!settings[flags]) {
-        settings[flags] = settings_parse("", text, strlen(text), fail_on_mistake, NULL);
-
-        /* No input may leave a file behind. */
-        struct plc_settings *plc = settings[flags]->plcs;
-        free(plc->restore_marker);
-        free(plc->remembered_path);
-        plc->restore_marker = plc->remembered_path = NULL;
-    }
-    return settings[flags];
-}
-
-static void refuse_reload(struct reload_request *request)
-{
-    request->done(request->context, RELOAD_FAILED);
-}
-
-static void ignore_reload(struct reload_request *request)
-{
-    (void)request;
-}
 
 static void send_line(int fd, struct input line)
 {
@@ -161,39 +109,6 @@ static void converse(struct caller_pool *pool, struct input input, bool hangs_up
     require(pool->callers.count == 0);
 }
 
-static void on_wound_down(void *context)
-{
-    (void)context;
-    is_wound_down = true;
-}
-
-static void wind_down(void)
-{
-    is_wound_down = false;
-    gateway_prepare(&gateway, NULL, 0, on_wound_down, NULL);
-    for (usec_t limit = clock_now() + ANSWER_TIME; !is_wound_down;)
-        require(timeline_step(limit));
-    gateway_switch(&gateway, NULL, 0);
-}
-
-static void serve(struct logo *logo, unsigned flags, struct input input)
-{
-    const struct listener_set no_listeners = {0};
-    struct traffic traffic = {&no_listeners};
-    const struct daemon daemon = {&gateway, &traffic, settings_for(flags), .reload = refuse_reload,
-                                  .cancel_reload = ignore_reload};
-    struct caller_pool pool = {.daemon = &daemon, .serve = commands_serve};
-
-    caller_pool_init(&pool);
-    if (flags & IS_STOPPED)
-        logo_press_stop(logo);
-    gateway_switch(&gateway, daemon.settings->plcs, 1);
-    timeline_run(flags & HAS_TD ? MSEC(2600) : MSEC(1400));
-    converse(&pool, input, flags & HANGS_UP);
-    wind_down();
-    taps_drop(&pool);
-}
-
 static bool may_ask_for_change(struct input input)
 {
     static const char *const signs[] = {"set", "tap", "restore", "\\u"};
@@ -207,26 +122,17 @@ static bool may_ask_for_change(struct input input)
 
 void fuzz_run(struct input input)
 {
-    static struct program before;
-    unsigned flags = input_byte(&input) % FLAG_SETS;
+    unsigned flags = input_byte(&input);
 
     if (input.size > CONTROL_MAX_REQUEST / 6) /* an escape takes six bytes */
         return;
 
-    struct logo *logo = logo_create(flags & HAS_TD ? "0BA6" : "0BA5", "pg");
-    logo_add_td_cable(logo, "td");
-    before = *logo_program(logo);
-    log_set_level(LEVEL_ERROR);
-    require(loop_open());
-    serve(logo, flags, input);
-    if (!(flags & IS_WRITABLE) || !may_ask_for_change(input)) {
-        timeline_run(START_SETTLE_TIME);
-        require(logo_is_running(logo) == !(flags & IS_STOPPED));
-        require(memcmp(before.blocks, logo_program(logo)->blocks, sizeof before.blocks) == 0);
-        require(memcmp(before.title, logo_program(logo)->title, sizeof before.title) == 0);
-    }
-    loop_close();
-    logo_destroy(logo);
+    struct caller_pool pool = {.daemon = plant_start(flags, ""), .serve = commands_serve};
+    caller_pool_init(&pool);
+    converse(&pool, input, flags & HANGS_UP);
+    plant_wind_down();
+    taps_drop(&pool);
+    plant_end(may_ask_for_change(input));
 }
 
 static void add_restore_seed(void)

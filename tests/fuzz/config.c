@@ -174,7 +174,8 @@ void fuzz_make_seeds(void)
         "plcs = { name = \"a\"; " LINKS
         "map = ( { point = \"Q1-Q2\"; name = \"Q\"; alarm = true; },\n"
         "{ table = \"input\"; address = 1007; point = \"AI1-AI2\"; override = true; } ); };",
-        "web = { login = \"all\"; session_minutes = 5; users = ( { name = \"u\"; writable = \"run\";\n"
+        "web = { login = \"all\"; session_minutes = 5;\n"
+        "users = ( { name = \"u\"; writable = \"run\";\n"
         "password = \"$5$s$5B8vYYiY.CVt1RlTTf8KbXBH3hsxY/GNooZaBBGWEc5\"; } ); };\n" IN_PLC(""),
         "web = { metrics_token_file = \"/none/t\"; tls = { certificate = \"c\"; key = \"k\"; }; };",
         "history = { keep_days = 7; max_mb = 1; };\n" IN_HOLDING("point = \"I1-I2.rises\";"),

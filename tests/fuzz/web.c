@@ -162,9 +162,10 @@ void fuzz_make_seeds(void)
         "K/api/plcs/1/points\t\t{\"values\": {\"Batch\": 7.5, \"B1.T\": \"2s\", \"run\": true}}",
         "K/api/plcs/1/points\t\t{\"values\": {\"Batch\": \"7,5\"}, \"before_ms\": 1e15}",
         "K/api/plcs/1/points\t\t{\"values\": {\"run\": 0}, \"generation\": \"1\"}",
-        "K/api/plcs/1/points\t\t{\"values\":{\"key.F1\":1}}\f/api/plcs/1/hold\t\t{\"key\":\"key.F1\"}"
-        "\f/api/logout\t\t{}",
-        "k/api/plcs/1/points\tOrigin: http://localhost\t{\"values\": {\"key.C1\": 1, \"key.F2\": 0}}",
+        "K/api/plcs/1/points\t\t{\"values\":{\"key.F1\":1}}\f"
+        "/api/plcs/1/hold\t\t{\"key\":\"key.F1\"}\f/api/logout\t\t{}",
+        "k/api/plcs/1/points\tOrigin: http://localhost\t"
+        "{\"values\": {\"key.C1\": 1, \"key.F2\": 0}}",
         "K/api/plcs/1/controls\f/api/session\f/api/plcs/1/stream?wires=1\f/api/plcs/1/program?id=1",
         "K/api/plcs/1/display\f/api/plcs/1/why?point=Q1\f/api/plcs/1/counters\f/api/status",
         "@/api/plcs/1/events?since=1h&until=2026-03-29T14:05Z&kind=change,gap&point=I1&limit=5",

@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "map/scale.h"
 #include "serve/json/clients.h"
+#include "serve/json/display.h"
 #include "serve/json/points.h"
 #include "serve/json/status.h"
 
@@ -52,6 +53,12 @@ bool api_status(struct document *document, FILE *out)
 bool api_plc(struct document *document, FILE *out)
 {
     document_put(out, view_plc(document->plc));
+    return false;
+}
+
+bool api_display(struct document *document, FILE *out)
+{
+    document_put(out, view_display(document->plc));
     return false;
 }
 

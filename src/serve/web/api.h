@@ -9,6 +9,7 @@ piece_writer api_history;
 
 /* These are about document.plc. */
 piece_writer api_plc;
+piece_writer api_display;
 piece_writer api_points;
 piece_writer api_registers;
 piece_writer api_held;

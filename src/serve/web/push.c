@@ -5,6 +5,7 @@
  */
 #include "serve/web/push.h"
 
+#include "serve/json/display.h"
 #include "serve/json/points.h"
 #include "serve/json/status.h"
 #include "serve/web/controls.h"
@@ -39,6 +40,7 @@ struct push {
     struct wires wires;
     struct program_id program;
 
+    json_t *display;
     struct controls controls;
 
     char *unsent;
@@ -59,6 +61,7 @@ static void end_job(void *context)
     stop(push);
     selection_free(&push->points);
     wires_free(&push->wires);
+    json_decref(push->display);
     free(push->told);
     free(push->unsent);
     free(push);
@@ -154,6 +157,16 @@ static void add_program(struct push *push, json_t *message)
     push->program = now;
 }
 
+static void add_display(struct push *push, json_t *message)
+{
+    json_t *now = view_display(push->plc);
+
+    if (!json_equal(now, push->display))
+        add_member(message, "display", json_incref(now));
+    json_decref(push->display);
+    push->display = now;
+}
+
 static void add_controls(struct push *push, json_t *message)
 {
     struct controls now = controls_find(push->plc, push->document->session);
@@ -217,6 +230,7 @@ static void tell(struct push *push, bool with_status)
     }
     if (with_status) {
         add_member(message, "plc", view_plc(push->plc));
+        add_display(push, message);
         add_controls(push, message);
         timer_set(&push->beat, now + BEAT);
     }

@@ -143,6 +143,7 @@ static const struct route plc_routes[] = {
     {"/counters", JSON, bits_write, NULL},
     {"/registers", JSON, api_registers, read_addresses},
     {"/held", JSON, api_held, read_addresses},
+    {"/display", JSON, api_display, NULL},
     {"/controls", JSON, controls_write, NULL},
     {"/program", JSON, program_write_json, read_program_query},
     {"/program.txt", TEXT, program_write_text, NULL},

@@ -330,7 +330,7 @@ class TestHungDisk:
         browser.open(web, "1/events")
         browser.wait_for(".warning", "This list is incomplete")
         browser.wait_for(".warning", "The history is not being saved")
-        assert browser.texts("#contact") == ["Live"]
+        assert browser.texts("#contact") == ["PLC: Disconnected"]
         browser.open(web)
         browser.wait_for(".plcs")
         browser.wait_for(".warning", "The history is not being saved")

@@ -5,9 +5,10 @@ import signal
 import pytest
 from rig.bench import LOCAL_WRITES, plc
 from rig.modbus import AI3_VALUE, HOLDING, RUN_COIL
+from rig.page import Page
 from rig.td_cable import message, telegram
 from rig.waiting import wait_until
-from rig.web import MARKUP, Browser, Web, named, needs_web
+from rig.web import MARKUP, Web, named, needs_web
 
 pytestmark = needs_web
 
@@ -18,13 +19,24 @@ TREND = "return document.querySelector('.tile[data-point=AI3] path').getAttribut
 LOOK = """const lamp = document.querySelector(arguments[0]), style = lamp && getComputedStyle(lamp);
     return lamp && {sign: lamp.textContent, round: style.borderRadius === "50%",
                     striped: style.backgroundImage.includes("gradient")};"""
-HIDE = """Object.defineProperty(document, "hidden", {value: arguments[0], configurable: true});
-    document.dispatchEvent(new Event("visibilitychange"));"""
+
+# From `window.isSlow` on, a stream's pieces pass at half their pace, so it never falls silent.
+SLOW_STREAMS = """{ const fetchNow = window.fetch;
+    window.fetch = async (path, options) => {
+        const response = await fetchNow(path, options);
+        if (!path.endsWith("stream")) return response;
+        const slow = new TransformStream({async transform(piece, out) {
+            const beats = new TextDecoder().decode(piece).split('"plc"').length - 1;
+            if (window.isSlow) await new Promise(pass => setTimeout(pass, 2000 * beats));
+            out.enqueue(piece);
+        }});
+        return new Response(response.body.pipeThrough(slow), response);
+    }; }"""
 
 
 @pytest.fixture
 def browser(bench):
-    return Browser(bench)
+    return Page(bench)
 
 
 def expect_no_values(browser, state):
@@ -66,6 +78,7 @@ def test_it_shows_an_input_a_stop_a_pulled_cable_and_markup_as_text(bench, brows
     cable.unplug()
     browser.wait_for(".title .badge", "Disconnected")
     expect_no_values(browser, "disconnected")
+    assert browser.texts("#contact") == ["PLC: Disconnected"]
     assert browser.console() == []
 
 
@@ -123,11 +136,11 @@ def test_trends_begin_before_the_page_is_opened(bench, browser):
     assert browser.driver.execute_script(TREND).count("M") >= 2
 
     # A hidden page asks for nothing, and catches up when it is shown again.
-    browser.driver.execute_script(HIDE, True)
+    browser.hide(True)
     for value in 1, 1000:
         simulator.tell(f"set AI3 {value}")
         wait_for_sample(value)
-    browser.driver.execute_script(HIDE, False)
+    browser.hide(False)
     wait_until(lambda: "1–1000 <b>" in browser.texts(".tile small"), "the missed value")
     assert browser.console() == []
 
@@ -197,4 +210,43 @@ def test_registers_show_what_a_client_reads_and_an_alarm_is_marked(bench, browse
     assert web.client.read(HOLDING, 0, 2) == [75, 32767]
     browser.open(web, "1/live")
     browser.wait_for(".module .lamp.alarm[data-point=I3]")
+    assert browser.console() == []
+
+
+def test_a_stream_that_falls_behind_is_not_believed(bench, browser):
+    web = Web(bench, plc(bench.simulator()))
+    browser.command("Page.addScriptToEvaluateOnNewDocument", source=SLOW_STREAMS)
+    browser.open(web, "1")
+    browser.wait_for(".reading")
+    browser.script("window.isSlow = true")
+    expect_no_values(browser, "lost")
+    browser.script("window.isSlow = false")
+    browser.wait_for(".reading")
+
+
+def test_a_lone_plc_opens_with_alarms_first_and_a_short_pulse_shows(bench, browser):
+    def expansions():
+        return browser.texts(".expansions .strip:first-child > :first-child small")
+
+    simulator = bench.simulator()
+    entries = [{"point": "Q9", "name": "Fan"}, {"point": "I3", "name": "Flood", "alarm": True}]
+    web = Web(bench, plc(simulator, map=entries))
+    browser.driver.get(f"http://127.0.0.1:{web.port}/")
+    browser.wait_for(".alarms", "No alarm")
+    assert browser.texts(".rail .name") == ["Flood", "Fan"]
+    assert browser.texts(".signals li > div > div > small:only-child") == ["I3", "Q9"]
+    assert expansions() == ["I13"]
+
+    # Each pulse is in one image or two, and would fall between two polls.
+    simulator.tell("pulse I22 1s 250ms")
+    browser.wait_for(".rail .lamp.glow[data-point=I22]")
+    simulator.tell("set I22 off")
+    browser.driver.refresh()
+    browser.wait_for(".rail .lamp.off[data-point=I22]")
+    assert expansions() == ["I13", "I21"]
+    browser.tap(".fold")
+    wait_until(lambda: expansions() == ["I9", "I13", "I17", "I21"], "all modules")
+
+    browser.tap("#all")
+    browser.wait_for(".plc.run h2", "boiler")
     assert browser.console() == []

@@ -98,6 +98,17 @@ export class Activity {
   }
 
   /**
+   * The bits that have been 1 at some time, as far as logod has counted.
+   * @returns {string[]}
+   */
+  usedBits() {
+    return (this.latest ? this.latest.counters.counters : [])
+      .filter(({ rises, on_time, changed_ms, last_seen }) =>
+        rises || on_time || last_seen || changed_ms !== null)
+      .map(({ point }) => point);
+  }
+
+  /**
    * Each text is empty if it is not known.
    * @param {string} point
    * @returns {{tip: string, change: string, totals: string}}

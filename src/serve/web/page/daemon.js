@@ -58,6 +58,7 @@ export class Poller {
    * @param {object} owner
    * @param {() => View} owner.view
    * @param {() => void} owner.reloaded the daemon has other settings than at the last answer
+   * @param {() => void} owner.locked the daemon asks for a login
    * @param {(reason: string | null) => void} owner.contact with null while all is well
    */
   constructor(owner) {
@@ -123,6 +124,7 @@ export class Poller {
 
     this.generation = response.headers.get("Logod-Generation") || known;
     if (known && known !== this.generation) this.owner.reloaded();
+    if (response.status === 401) this.owner.locked();
     if (!response.ok) throw new Refusal(`logod says: ${(await response.json()).error.text}.`);
   }
 

@@ -21,6 +21,13 @@ export function make(tag, classes = "", ...children) {
 export const anchor = (href, classes, ...children) =>
   Object.assign(make("a", classes, ...children), { href });
 
+/** @type {(classes: string, text: string, onclick: () => void) => HTMLButtonElement} */
+export const button = (classes, text, onclick) =>
+  Object.assign(make("button", classes, text), { type: "button", onclick });
+
+/** @type {(id: string) => HTMLElement} */
+export const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
+
 /** @type {(title: string, ...children: Child[]) => HTMLElement} */
 export const card = (title, ...children) =>
   make("section", "card", make("h2", "", title), ...children);
@@ -76,4 +83,20 @@ export function patch(parent, ...children) {
     else old.replaceWith(fresh);
   });
   while (parent.childNodes.length > children.length) parent.childNodes[children.length].remove();
+}
+
+/**
+ * Gives the parent these very nodes, and does not move one that is there already: a control that
+ * was moved would lose the focus and the finger on it.
+ * @type {(parent: Element, ...children: (Node | false | null)[]) => void}
+ */
+export function arrange(parent, ...children) {
+  const wanted = children.flatMap((child) => (child ? [child] : []));
+
+  for (const old of Array.from(parent.childNodes)) if (!wanted.includes(old)) old.remove();
+  wanted.forEach((child, index) => {
+    const there = parent.childNodes[index] || null;
+
+    if (there !== child) parent.insertBefore(child, there);
+  });
 }

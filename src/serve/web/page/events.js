@@ -17,13 +17,20 @@ const hasFailed = ({ kind, value, text }) =>
   kind === "write" && value === null && /: failed, |refused writes/.test(text || "");
 
 /** @type {(event: LogEvent) => string} */
-const kindOf = (event) => (hasFailed(event) ? "failed write" : event.kind);
+function kindOf(event) {
+  if (event.kind === "message" && event.value !== null)
+    return event.value ? "message came" : "message went";
+  return hasFailed(event) ? "failed write" : event.kind;
+}
 
 /** @type {(event: LogEvent) => string} */
 function toneOf(event) {
   if (hasFailed(event) || (event.kind === "link" && event.value === 0)) return "fault";
   return event.kind === "gap" ? "gap" : "";
 }
+
+/** @type {(event: LogEvent) => boolean} */
+const isRise = ({ kind, value }) => (kind === "change" || kind === "message") && value === 1;
 
 /** @type {(event: LogEvent) => string} */
 const whatOf = ({ kind, value, text }) =>
@@ -40,7 +47,7 @@ function eventTable(events) {
     make("span", "kind", kindOf(event)),
     event.name ? make("span", "", event.name, " ", make("small", "", event.point || "")) :
       event.point || "",
-    make("span", event.kind === "change" && event.value ? "rise" : "", whatOf(event)),
+    make("span", isRise(event) ? "rise" : "", whatOf(event)),
   ]));
 
   element.querySelectorAll("tbody tr").forEach((row, i) => (row.className = toneOf(events[i])));

@@ -1,35 +1,39 @@
-// The "Live" tab: lamps, named signals, and values with their trends.
+// The "Live" tab: alarms, the modules, values with their trends, and named signals.
 
+import { Actions } from "./actions.js";
 import { Activity } from "./activity.js";
 import { Changes } from "./changes.js";
-import { card, make, note, patch } from "./dom.js";
-import { flags, lamp, rail } from "./lamps.js";
+import { arrange, card, make, note, patch } from "./dom.js";
+import { flags, lamp } from "./lamps.js";
+import { Rail } from "./rail.js";
 import { chosenRange, rangeChooser } from "./range.js";
 import { Recent } from "./recent.js";
 import { SavedTrends } from "./saved.js";
-import { badge, sentence, stateOf } from "./words.js";
+import { Tiles } from "./tiles.js";
+import { sentence } from "./words.js";
 
 /** @typedef {import("./trend.js").Trend} Trend */
 
 /** @type {(point: Point) => boolean} */
 const isAnalog = ({ digital }) => !digital;
 
-/** @type {(point: Point) => HTMLElement} */
-export function reading({ problem, text }) {
-  if (!problem) return make("span", "reading", text || "");
-  return Object.assign(badge(stateOf(problem)), { title: problem.text });
-}
+/**
+ * It is always there and one line high, so that an alarm moves no key from under a finger.
+ * @type {(alarms: Point[], isComplete: boolean) => HTMLElement}
+ */
+function alarmLine(alarms, isComplete) {
+  const active = alarms.filter(({ raw }) => raw)
+    .map(({ name, point }) => (name ? `${name} (${point})` : point));
 
-/** @type {(point: Point, drawing: Drawing) => HTMLElement} */
-function tile(point, { chart, range, span }) {
-  const element = make("div", point.problem ? "tile blank" : "tile",
-    make("div", "label", make("span", "", point.name || point.point),
-      make("small", "", point.name ? point.point : "")),
-    make("div", "value", reading(point)), chart,
-    make("div", "label", make("small", "", range), make("small", "", span)));
-
-  element.dataset.point = point.point;
-  return element;
+  if (active.length) {
+    return make("p", "strip-line alarms active",
+      make("b", "", `${active.length} alarm${active.length === 1 ? "" : "s"}`),
+      make("span", "", active.join(" · ")));
+  }
+  if (alarms.some(({ problem }) => problem))
+    return make("p", "strip-line alarms lost", make("b", "", "? Alarms unknown"));
+  return make("p", "strip-line alarms",
+    make("b", "", isComplete ? "No alarm" : "No alarm among the signals below"));
 }
 
 /**
@@ -39,7 +43,7 @@ function tile(point, { chart, range, span }) {
  * @returns {HTMLElement}
  */
 function signal(point, { change, totals }, drawing) {
-  const element = make("li", point.alarm ? "alarm" : "", lamp(point, ""),
+  const element = make("li", point.alarm ? "alarm" : "", lamp(point, false),
     make("div", "",
       make("div", "", point.name || point.point, " ",
         make("small", "", point.name ? point.point : "")),
@@ -53,7 +57,7 @@ function signal(point, { change, totals }, drawing) {
 
 /**
  * The terminals come first in the answer, and the last of them is AM6. Their lamps borrow the
- * names that the configuration gives them.
+ * names that the configuration gives them, and C1 also that of key.C1.
  * @type {(points: Point[]) => {terminals: Map<string, Point>, split: number}}
  */
 function findTerminals(points) {
@@ -61,10 +65,10 @@ function findTerminals(points) {
   const terminals = new Map(points.slice(0, split).map((point) => [point.point, point]));
 
   for (const { point, name, alarm } of points.slice(split)) {
-    const terminal = terminals.get(point);
+    const terminal = terminals.get(point.replace(/^key\./, ""));
 
     if (terminal) {
-      terminals.set(point,
+      terminals.set(terminal.point,
         { ...terminal, name: name || terminal.name, alarm: alarm || terminal.alarm });
     }
   }
@@ -74,26 +78,41 @@ function findTerminals(points) {
 export class LivePanel {
   /**
    * @param {string} path
+   * @param {import("./writer.js").Writer} writer
    * @param {() => void} redraw
    */
-  constructor(path, redraw) {
+  constructor(path, writer, redraw) {
     this.path = path;
     this.redraw = redraw;
-    this.element = make("div", "stack");
     this.recent = new Recent(path);
     this.changes = new Changes();
     this.activity = new Activity(path, this.changes);
     /** @type {SavedTrends | null} null for the last five minutes */
     this.saved = null;
+
+    this.rail = new Rail(writer, redraw);
+    this.actions = new Actions(writer);
+    this.named = new Tiles("tiles", writer);
+    this.unscaled = new Tiles("tiles small", writer);
+    this.unscaledCard = card("Analog terminals, unscaled", this.unscaled.element);
+    this.alarms = make("div");
+    this.trendTools = make("div");
+    this.machine = make("div", "stack machine");
+    this.values = make("div", "stack values");
+    this.columns = make("div", "columns", this.values, this.machine);
+    this.rest = make("div", "stack");
+    this.element = make("div", "stack live");
   }
 
   /**
    * @param {Live} live
    * @returns {void}
    */
-  update({ points }) {
+  update({ points, controls }) {
     this.changes.update(points);
     this.recent.add(points.filter(isAnalog), Date.now());
+    this.rail.keepInSight(points.filter(({ raw }) => raw).map(({ point }) => point));
+    this.rail.keypad.permit(controls ? controls.keys : []);
   }
 
   /**
@@ -103,6 +122,16 @@ export class LivePanel {
   lose(live) {
     this.update(live);
     this.activity.lose();
+    this.leave();
+  }
+
+  /**
+   * Lets go of the keys, and takes back an open question.
+   * @returns {void}
+   */
+  leave() {
+    this.rail.keypad.letGo();
+    this.actions.cancel();
   }
 
   /**
@@ -128,7 +157,58 @@ export class LivePanel {
 
     if (range !== (this.saved ? this.saved.range : ""))
       this.saved = range ? new SavedTrends(this.path, range) : null;
-    patch(this.element, ...this.sections(live.plc, live, hasHistory));
+
+    const points = live.points.map((point) =>
+      ({ ...point, tip: this.activity.describe(point.point).tip,
+        glows: this.changes.glows(point.point) }));
+    const { terminals, split } = findTerminals(points);
+    const configured = points.slice(split);
+    const alarms = configured.filter(({ alarm }) => alarm);
+    const hasValues = configured.some(isAnalog);
+    const hasRanges = hasHistory && points.some(({ name }) => name);
+
+    this.drawMachine(live, terminals, configured);
+    this.drawTiles(live, points.slice(0, split).filter(isAnalog), configured.filter(isAnalog));
+    patch(this.alarms, alarmLine(alarms, live.complete));
+    patch(this.trendTools, this.tools());
+    patch(this.rest, ...this.signals(configured), flags(terminals), ...(live.complete ? [] :
+      [note("The map names more points. They are all under Registers.")]));
+
+    this.values.classList.toggle("named", hasValues);
+    arrange(this.values,
+      hasValues ? this.named.element : this.unscaledCard, hasRanges && this.trendTools);
+    arrange(this.element, alarms.length > 0 && this.alarms, hasValues && this.rail.display.summary,
+      this.columns, this.rest, hasValues && this.unscaledCard);
+  }
+
+  /**
+   * @param {Live} live
+   * @param {Map<string, Point>} terminals
+   * @param {Point[]} configured
+   * @returns {void}
+   */
+  drawMachine(live, terminals, configured) {
+    this.rail.keepInSight(configured.map(({ point }) => point.split(".")[0]));
+    this.rail.keepInSight(this.activity.usedBits());
+    this.rail.draw(live, terminals);
+    this.actions.draw(live);
+    arrange(this.machine, this.rail.element, this.actions.hasAny() && this.actions.element);
+  }
+
+  /**
+   * The trends are those of the terminals, and then those of the configured points.
+   * @param {Live} live
+   * @param {Point[]} terminals
+   * @param {Point[]} configured
+   * @returns {void}
+   */
+  drawTiles({ controls }, terminals, configured) {
+    const drawings = [...terminals, ...configured].map((point, index) =>
+      /** @type {Drawing} */ (this.drawingOf(point, this.recent.trends[index])));
+
+    this.unscaled.draw(terminals, drawings, []);
+    this.named.draw(configured, drawings.slice(terminals.length),
+      controls ? controls.setpoints : []);
   }
 
   /**
@@ -155,31 +235,15 @@ export class LivePanel {
   }
 
   /**
-   * @param {Plc} plc
-   * @param {Points} answer
-   * @param {boolean} hasHistory
+   * Alarms come first, whether or not they are active, so that no row jumps.
+   * @param {Point[]} configured
    * @returns {HTMLElement[]}
    */
-  sections(plc, answer, hasHistory) {
-    const points = answer.points.map((point) =>
-      ({ ...point, tip: this.activity.describe(point.point).tip,
-        glows: this.changes.glows(point.point) }));
-    const { terminals, split } = findTerminals(points);
-    const tiles = points.filter(isAnalog).map((point, index) =>
-      tile(point, /** @type {Drawing} */ (this.drawingOf(point, this.recent.trends[index]))));
-    const unscaled = tiles.splice(0, points.slice(0, split).filter(isAnalog).length);
-    const signals = points.slice(split).filter(({ digital }) => digital).map((point) =>
-      signal(point, this.activity.describe(point.point), this.drawingOf(point)));
+  signals(configured) {
+    const bits = configured.filter(({ digital }) => digital);
+    const rows = [...bits.filter(({ alarm }) => alarm), ...bits.filter(({ alarm }) => !alarm)]
+      .map((point) => signal(point, this.activity.describe(point.point), this.drawingOf(point)));
 
-    return [
-      rail(plc, terminals),
-      ...(hasHistory && points.some(({ name }) => name) ? [this.tools()] : []),
-      ...(tiles.length ? [make("div", "tiles", ...tiles)] : []),
-      ...(signals.length ? [card("Signals", make("ul", "signals", ...signals))] : []),
-      flags(terminals),
-      card("Analog terminals, unscaled", make("div", "tiles small", ...unscaled)),
-      ...(answer.complete ? [] :
-        [note("The map names more points. They are all under Registers.")]),
-    ];
+    return rows.length ? [card("Signals", make("ul", "signals", ...rows))] : [];
   }
 }

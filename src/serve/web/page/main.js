@@ -1,25 +1,25 @@
 // Chooses the view by the address: #/ for all PLCs, #/UNIT or #/UNIT/TAB for one.
 
 import { Poller } from "./daemon.js";
-import { setText } from "./dom.js";
+import { byId } from "./dom.js";
+import { showContact, showPlcs } from "./header.js";
 import { overview } from "./overview.js";
 import { PlcView } from "./plc.js";
-
-/** @type {(id: string) => HTMLElement} */
-const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
+import { Session } from "./session.js";
 
 let view = overview();
 /** @type {PlcView | null} */
 let plc = null;
-let heardAt = "";
+let wasLost = false;
 
-/** @type {(reason: string | null) => void} */
-function showContact(reason) {
-  if (!reason) heardAt = ` Last heard at ${new Date().toLocaleTimeString()}.`;
-  document.body.dataset.contact = reason ? "lost" : "live";
-  setText(byId("contact"), reason ? "Not live" : "Live");
-  setText(byId("lost"), reason ? `${reason} No values are shown.${heardAt} Trying again…` : "");
-  byId("lost").hidden = !reason;
+/**
+ * A daemon that was away may have been restarted, which ends every session.
+ * @type {(reason: string | null) => void}
+ */
+function contact(reason) {
+  if (wasLost && !reason) session.check();
+  wasLost = reason !== null;
+  showContact(reason);
 }
 
 /** @type {() => void} */
@@ -30,26 +30,39 @@ function leavePlc() {
 
 /** @type {() => void} */
 function navigate() {
-  const [, unit, tab] = /^#\/(\d{1,3})(?:\/(\w+))?$/.exec(location.hash) || [];
+  const login = session.view();
+  const [, unit, tab] = (!login && /^#\/(\d{1,3})(?:\/(\w+))?$/.exec(location.hash)) || [];
 
   if (plc && plc.unit !== unit) leavePlc();
-  if (unit && !plc) plc = new PlcView(unit, poller);
-  if (plc) plc.showTab(tab);
-  view = plc || overview();
+  if (unit && !plc) plc = new PlcView(unit, poller, session);
+  view = login || plc || overview();
+  showPlcs([]);
   byId("view").replaceChildren(view.element);
+  if (plc) plc.showTab(tab);
+  if (login) login.focus();
   poller.restart();
 }
 
 /**
- * Names, scales and addresses may all have changed, so nothing is kept.
+ * Names, scales, addresses and rights may all have changed, so nothing is kept.
  * @type {() => void}
  */
-function reloaded() {
+function beginAnew() {
   leavePlc();
   navigate();
 }
 
-const poller = new Poller({ view: () => view, reloaded, contact: showContact });
+/** @type {() => void} */
+function reloaded() {
+  session.check();
+  beginAnew();
+}
 
-window.addEventListener("hashchange", navigate);
-navigate();
+const session = new Session(beginAnew);
+const poller = new Poller({ view: () => view, reloaded, locked: () => session.check(), contact });
+
+window.addEventListener("hashchange", () => {
+  session.stopAsking();
+  navigate();
+});
+session.start();

@@ -2,6 +2,7 @@
 
 import { modbusCard } from "./clients.js";
 import { anchor, make, note, patch } from "./dom.js";
+import { showPlcs } from "./header.js";
 import { badge, count, duration, localTime, lostPlc, sentence, stateOfPlc } from "./words.js";
 
 /** @type {(link: Link) => HTMLElement} */
@@ -60,7 +61,10 @@ function summary({ plcs, version, uptime_ms }) {
   return `${running} of ${plcs.length} running · logod ${version}, up ${duration(uptime_ms)}`;
 }
 
-/** @type {() => View} */
+/**
+ * An address without a place leads on to a lone PLC. The overview itself stays at #/.
+ * @type {() => View}
+ */
 export function overview() {
   const element = make("div", "stack");
   /** @type {Plc[]} */
@@ -69,7 +73,12 @@ export function overview() {
   /** @type {(status: Status | null) => void} */
   function show(status) {
     plcs = status ? status.plcs : plcs.map(lostPlc);
+    if (plcs.length === 1 && !location.hash) {
+      location.replace(`#/${plcs[0].unit}`);
+      return;
+    }
     document.title = "logod";
+    showPlcs(plcs);
     patch(element,
       make("div", "", make("h1", "", "Controllers"), note(status ? summary(status) : "Unknown")),
       ...savingWarnings(status && status.history),

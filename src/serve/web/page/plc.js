@@ -4,12 +4,14 @@ import { clientsView } from "./clients.js";
 import { fetchAside, pageTime } from "./daemon.js";
 import { anchor, make, note, patch } from "./dom.js";
 import { eventsView } from "./events.js";
+import { showPlcs } from "./header.js";
 import { LivePanel } from "./live.js";
 import { linkList, savingWarnings, warnings } from "./overview.js";
 import { programView } from "./program/tab.js";
 import { registersView } from "./registers.js";
 import { Stream } from "./stream.js";
 import { LOST, badge, duration, hex, lostPlc, lostPoint, stateOfPlc } from "./words.js";
+import { Writer } from "./writer.js";
 
 const TABS = ["Live", "Events", "Registers", "Program", "Clients"];
 const STATUS_MS = 10e3;
@@ -50,12 +52,14 @@ export class PlcView {
   /**
    * @param {string} unit
    * @param {import("./daemon.js").Poller} poller
+   * @param {import("./session.js").Session} session
    */
-  constructor(unit, poller) {
+  constructor(unit, poller, session) {
     const path = `plcs/${unit}`;
 
     this.unit = unit;
     this.path = path;
+    this.session = session;
     this.head = make("div");
     this.tabs = make("nav", "tabs");
     this.body = make("div");
@@ -65,7 +69,8 @@ export class PlcView {
       update: (live) => this.update(live),
       fail: (error) => poller.fail(error),
     });
-    this.panel = new LivePanel(path, () => this.drawSoon());
+    this.writer = new Writer(path, this.stream, session);
+    this.panel = new LivePanel(path, this.writer, () => this.drawSoon());
     /** @type {Map<string, () => View>} */
     this.makers = new Map([
       ["events", () => eventsView(path)],
@@ -91,6 +96,7 @@ export class PlcView {
   showTab(name = "") {
     const maker = this.makers.get(name);
 
+    this.panel.leave();
     this.tab = maker ? maker() : null;
     this.query = name === "program" ? "?wires=1" : "";
     patch(this.tabs, ...tabLinks(this.unit, maker ? name : "live"));
@@ -105,9 +111,11 @@ export class PlcView {
    */
   update(live) {
     this.live = live;
+    this.writer.plc = live.plc.name;
     this.panel.update(live);
     if (this.tab && this.tab.update) this.tab.update(live);
     this.drawSoon();
+    if (live.controls) this.session.compare(live.controls.user);
   }
 
   /** @returns {void} */
@@ -123,6 +131,7 @@ export class PlcView {
 
     const { plc } = this.live;
     document.title = `${stateOfPlc(plc).word} · ${plc.name} · logod`;
+    showPlcs([plc]);
     patch(this.head, ...heading(plc), ...savingWarnings(plc.problem === LOST ? null : this.saving));
     if (!this.tab) this.panel.draw(this.live, this.saving !== null);
   }
@@ -175,6 +184,7 @@ export class PlcView {
 
   /** @returns {void} */
   leave() {
+    this.panel.leave();
     this.stream.close();
   }
 }

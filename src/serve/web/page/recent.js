@@ -32,7 +32,11 @@ export class Recent {
     // Messages can come with every image. Only the beginning of a gap must not be passed over.
     const isDue = Math.abs(now - this.seenAt) >= STEP_MS;
     analog.forEach(({ value, text }, i) => {
-      if (isDue || value === null) this.trends[i].add([{ at: now, value, text }], now);
+      const samples = [{ at: now, value, text }];
+      const isKept = isDue || value === null;
+
+      if (isKept) this.trends[i].add(samples, now);
+      this.trends[i].passing = isKept ? [] : samples;
     });
     if (isDue) this.seenAt = now;
     if (this.missedFrom !== null && !this.isLoading) this.load(this.missedFrom, now);

@@ -2,7 +2,7 @@
 
 import { make, note, patch, setText, table } from "./dom.js";
 import { downloadChooser } from "./download.js";
-import { reading } from "./live.js";
+import { reading } from "./tiles.js";
 import { LOST, badge, count, stateOf } from "./words.js";
 
 const PAGE_ROWS = 50;

@@ -90,10 +90,34 @@ interface Row {
 // By point, such as I1, B3, AI1 or B3.Ta. One that is null or missing is not known.
 type Wires = Record<string, number | null>;
 
+// A stretch of a line whose value is not known.
+interface Mark { line: number; column: number; length: number; text: string }
+
+interface ActiveMessage {
+  block: string; name: string | null; active: boolean | null;
+  lines: string[] | null; marks: Mark[];
+}
+
+interface Display {
+  state: "message" | "none" | "unknown"; block: string | null; lines: string[];
+  text: string | null; messages: ActiveMessage[];
+}
+
+interface Login { login: "write" | "all" | null; user: string | null; expires_ms: number | null }
+
+interface Setpoint {
+  name: string; point: string; units: string | null; numeric: boolean; min: number | null;
+  min_text: string | null; max_text: string | null;
+}
+
+interface Controls {
+  user: string | null; keys: string[]; run: boolean; clock: boolean; setpoints: Setpoint[];
+}
+
 // What logod has pushed of one PLC so far. `wires` belong to the listing whose id is `program`.
 interface Live {
   uptime_ms: number; plc: Plc; points: Point[]; complete: boolean; wires: Wires;
-  program: string | null;
+  program: string | null; display?: Display; controls?: Controls;
 }
 
 // One message of the stream. `changed` is by the index in `points`.

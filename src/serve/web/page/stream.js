@@ -56,6 +56,8 @@ export class Stream {
     /** @type {Reference | null} */
     this.reference = null;
     this.trueAt = 0; // the state that was last handed over was true at this time, or later
+    this.uptimeLead = 0; // the daemon's uptime is ahead of the page's time by this much, or more
+    this.generation = "";
   }
 
   /**
@@ -95,6 +97,14 @@ export class Stream {
   }
 
   /**
+   * The daemon's uptime now, or less.
+   * @returns {number}
+   */
+  uptime() {
+    return Math.floor(pageTime() + this.uptimeLead);
+  }
+
+  /**
    * The allowance for drift adds up, so a stream that lasts needs a newer reference now and then.
    * @param {Reference} reference
    * @returns {void}
@@ -124,6 +134,8 @@ export class Stream {
       this.reference = this.reference || { askedAt, uptime: pushed.uptime_ms };
       this.trueAt = Math.min(pageTime(), earliest(this.reference, pushed.uptime_ms));
       if (!this.isFresh()) throw new Error("the message was held up");
+      this.uptimeLead = pushed.uptime_ms - pageTime();
+      this.generation = response.headers.get("Logod-Generation") || "";
       live = merge(live, pushed);
       this.owner.update(live);
       heard();

@@ -13,6 +13,8 @@ export class Trend {
   constructor() {
     /** @type {Sample[]} */
     this.samples = [];
+    /** @type {Sample[]} the value on the tile, if it came too soon to be kept */
+    this.passing = [];
   }
 
   /**
@@ -29,8 +31,8 @@ export class Trend {
 
   /** @returns {Dot[]} */
   dots() {
-    return this.samples.flatMap(({ at, value, text }, index) => {
-      const last = this.samples[index - 1];
+    return [...this.samples, ...this.passing].flatMap(({ at, value, text }, index, all) => {
+      const last = all[index - 1];
       const followsGap = !last || last.value === null || at - last.at > LONGEST_STEP_MS;
 
       return value === null ? [] : [{ at, value, text: text || "", followsGap }];

@@ -66,4 +66,5 @@ export const localTime = (ms, withFraction = false) =>
 export const hex = (number, digits) => number.toString(16).toUpperCase().padStart(digits, "0");
 
 /** @type {(text: string) => string} */
-export const sentence = (text) => `${text[0].toUpperCase()}${text.slice(1)}.`;
+export const sentence = (text) =>
+  `${text.charAt(0).toUpperCase()}${text.slice(1)}${text.endsWith(".") ? "" : "."}`;

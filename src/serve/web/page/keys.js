@@ -1,0 +1,189 @@
+// The F and cursor keys: lamps, which become buttons that work while held for those who may.
+
+import { arrange, make, patch } from "./dom.js";
+import { Hold } from "./hold.js";
+import { lamp } from "./lamps.js";
+import { Outcome } from "./outcome.js";
+
+const FUNCTION_KEYS = ["F1", "F2", "F3", "F4"];
+const CURSOR_KEYS = ["C1", "C2", "C3", "C4"];
+
+/** @type {Set<Key>} of all views, so that the page needs only one listener for each event */
+const held = new Set();
+
+/** @type {() => void} */
+const letGoOfAll = () => held.forEach((key) => key.letGo());
+
+window.addEventListener("blur", letGoOfAll);
+window.addEventListener("pagehide", letGoOfAll);
+document.addEventListener("visibilitychange", letGoOfAll);
+
+/** Presses that take turns: those of one F key, or of all cursor keys, as only one can be down. */
+class Lane {
+  constructor() {
+    /** @type {Hold | null} */
+    this.newest = null;
+    this.done = Promise.resolve();
+  }
+
+  /**
+   * @param {Hold} hold
+   * @returns {void}
+   */
+  add(hold) {
+    if (this.newest) this.newest.lift();
+    this.newest = hold;
+    this.done = this.done.then(() => hold.run());
+  }
+}
+
+class Key {
+  /**
+   * @param {string} name
+   * @param {Keypad} keypad
+   * @param {Lane} lane
+   */
+  constructor(name, keypad, lane) {
+    this.name = name;
+    this.keypad = keypad;
+    this.lane = lane;
+    this.isPermitted = false;
+    /** @type {Set<Hold>} that are under way, or wait for their turn */
+    this.holds = new Set();
+    /** @type {number | string | null} the pointer, or the key of the keyboard, that holds it */
+    this.holder = null;
+
+    this.lamp = make("span");
+    this.button = Object.assign(make("button", "key"), { type: "button", value: name });
+    this.element = make("div", name);
+    this.listenToPointers();
+    this.listenToKeyboard();
+  }
+
+  /** @returns {void} */
+  listenToPointers() {
+    const { button } = this;
+
+    button.onpointerdown = (event) => {
+      // A touch is captured by default, and could then slide off unnoticed.
+      if (button.hasPointerCapture(event.pointerId)) button.releasePointerCapture(event.pointerId);
+      if (event.button === 0) this.press(event.pointerId);
+    };
+    button.onpointerup = button.onpointerleave = ({ pointerId }) => this.lift(pointerId);
+    button.onpointercancel = () => this.letGo();
+    // A mouse has no "up" while another of its buttons is down.
+    button.onpointermove = ({ pointerId, buttons }) => {
+      if (!(buttons & 1)) this.lift(pointerId);
+    };
+    button.oncontextmenu = (event) => event.preventDefault();
+  }
+
+  /**
+   * Any other key ends the hold, because a shortcut can swallow the "up".
+   * @returns {void}
+   */
+  listenToKeyboard() {
+    const { button } = this;
+    const stop = () => typeof this.holder === "string" && this.letGo();
+
+    button.onkeydown = (event) => {
+      if (event.key !== " " && event.key !== "Enter") {
+        stop();
+        return;
+      }
+      event.preventDefault();
+      if (!event.repeat) this.press(event.key);
+    };
+    button.onkeyup = ({ key }) => this.lift(key);
+    button.onblur = stop;
+  }
+
+  /**
+   * @param {number | string} holder
+   * @returns {void}
+   */
+  press(holder) {
+    const { writer, outcome } = this.keypad;
+    if (this.holder !== null || !this.isPermitted || !writer.isReady()) return;
+
+    const hold = new Hold(writer, this.name, outcome,
+      (state) => (this.button.className = `key ${state}`));
+    this.holder = holder;
+    this.holds.add(hold);
+    held.add(this);
+    this.lane.add(hold);
+    this.lane.done.then(() => {
+      this.holds.delete(hold);
+      if (this.holds.size === 0) held.delete(this);
+    });
+  }
+
+  /**
+   * @param {number | string} holder
+   * @returns {void}
+   */
+  lift(holder) {
+    if (holder !== this.holder) return;
+    this.holder = null;
+    this.holds.forEach((hold) => hold.lift());
+  }
+
+  /** @returns {void} */
+  letGo() {
+    this.holder = null;
+    this.holds.forEach((hold) => hold.abandon());
+  }
+
+  /**
+   * @param {Point | undefined} point if the model has this key
+   * @returns {void}
+   */
+  draw(point) {
+    patch(this.lamp, ...(point ? [lamp(point)] : []));
+    this.button.disabled = !this.keypad.writer.isReady();
+    this.button.title = `Hold to press ${this.name}${point && point.name ? ` ${point.name}` : ""}`;
+    if (this.isPermitted) arrange(this.button, this.lamp);
+    arrange(this.element, point ? this.isPermitted ? this.button : this.lamp : null);
+  }
+}
+
+export class Keypad {
+  /** @param {import("./writer.js").Writer} writer */
+  constructor(writer) {
+    const cursorLane = new Lane();
+
+    this.writer = writer;
+    this.outcome = new Outcome(writer);
+
+    const functions = FUNCTION_KEYS.map((name) => new Key(name, this, new Lane()));
+    const cursor = CURSOR_KEYS.map((name) => new Key(name, this, cursorLane));
+    this.keys = [...functions, ...cursor];
+    this.functionKeys = make("div", "keys", ...functions.map(({ element }) => element));
+    this.cursorKeys = make("div", "cursor", ...cursor.map(({ element }) => element));
+  }
+
+  /**
+   * @param {string[]} points
+   * @returns {void}
+   */
+  permit(points) {
+    for (const key of this.keys) {
+      key.isPermitted = points.includes(`key.${key.name}`);
+      if (!key.isPermitted) key.letGo();
+    }
+  }
+
+  /** @returns {void} */
+  letGo() {
+    for (const key of this.keys) key.letGo();
+  }
+
+  /**
+   * @param {import("./lamps.js").Terminals} terminals
+   * @returns {void}
+   */
+  draw(terminals) {
+    for (const key of this.keys) key.draw(terminals.get(key.name));
+    this.outcome.element.toggleAttribute("data-reserved", this.keys.some((key) => key.isPermitted));
+  }
+}

@@ -1,0 +1,85 @@
+"""A browser that works the page as a person does, with mouse, finger and keyboard."""
+
+from rig.waiting import wait_until
+from rig.web import PASSWORD, Browser
+
+CENTRE = """const element = document.querySelector(arguments[0]);
+    if (!element || element.disabled) return null;
+    element.scrollIntoView({block: "center"});
+    const {x, y, width, height} = element.getBoundingClientRect();
+    return {x: x + width / 2, y: y + height / 2};"""
+HIDE = """Object.defineProperty(document, "hidden", {value: arguments[0], configurable: true});
+    document.dispatchEvent(new Event("visibilitychange"));"""
+
+# Lists what the page posts. A test can set `window.meddle` to stand between it and the network.
+RECORD = """window.posted = [];
+    const send = window.fetch;
+    window.fetch = (path, options = {}) => {
+        const go = () => send(path, options);
+        if (options.method !== "POST") return go();
+        posted.push({route: path.split("/").pop(), ...JSON.parse(options.body)});
+        return window.meddle ? meddle(posted[posted.length - 1], go) : go();
+    };"""
+
+
+class Page(Browser):
+    def __init__(self, bench):
+        super().__init__(bench)
+        self.resize(1280, 800)
+        self.command("Page.addScriptToEvaluateOnNewDocument", source=f"{{ {RECORD} }}")
+
+    def command(self, name, **arguments):
+        return self.driver.execute_cdp_cmd(name, arguments)
+
+    def script(self, text, *arguments):
+        return self.driver.execute_script(text, *arguments)
+
+    def wait_for_none(self, selector):
+        wait_until(lambda: not self.texts(selector), f"no {selector}")
+
+    def centre(self, selector):
+        """Waits until it is there and enabled."""
+        return wait_until(lambda: self.script(CENTRE, selector), selector)
+
+    def mouse(self, kind, place):
+        """The kind is Pressed, Moved (with the button down) or Released."""
+        state = {"button": "left", "buttons": int(kind != "Released"), "clickCount": 1}
+        self.command("Input.dispatchMouseEvent", type=f"mouse{kind}", **state, **place)
+
+    def touch(self, kind, *places):
+        """The kind is Start, Move, End or Cancel."""
+        self.command("Input.dispatchTouchEvent", type=f"touch{kind}", touchPoints=list(places))
+
+    def keyboard(self, kind, key, **more):
+        """The kind is Down or Up."""
+        self.command("Input.dispatchKeyEvent", type=f"key{kind}", key=key, **more)
+
+    def tap(self, selector):
+        place = self.centre(selector)
+        self.mouse("Pressed", place)
+        self.mouse("Released", place)
+
+    def type(self, text):
+        """Into whatever has the focus."""
+        self.driver.switch_to.active_element.send_keys(text)
+
+    def hide(self, is_hidden):
+        self.script(HIDE, is_hidden)
+
+    def submit_login(self, name, password=PASSWORD):
+        self.centre(".login .primary")
+        for field, text in ("username", name), ("current-password", password):
+            self.find(f"form input[autocomplete={field}]").clear()
+            self.find(f"form input[autocomplete={field}]").send_keys(text)
+        self.tap(".login .primary")
+
+    def log_in(self, name):
+        self.wait_for("#account button", "Log in")
+        self.tap("#account button")
+        self.submit_login(name)
+        self.wait_for("#account .user", name)
+
+    def writes(self):
+        """The values that the page has sent since the last call."""
+        posted = self.script("return posted.splice(0)")
+        return [post["values"] for post in posted if post["route"] == "points"]

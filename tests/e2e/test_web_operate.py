@@ -1,0 +1,308 @@
+"""Logging in and operating from the page, in a headless Chromium against logosim."""
+
+import signal
+import types
+
+import pytest
+from rig.bench import SOURCE, plc
+from rig.control import Control
+from rig.modbus import DISCRETE, HOLDING
+from rig.page import Page
+from rig.programs import config_text
+from rig.waiting import wait_until
+from rig.web import Web, needs_login, user
+
+pytestmark = needs_login
+
+KINDS = "keys", "parameters", "run", "clock"
+F1, F1_INPUT = ".key[value=F1]", 1012
+PRESS, RELEASE = {"key.F1": 1}, {"key.F1": 0}
+STOP_LEVEL = ".tile[data-point='B1.On']"
+CONTROLS = ".key, .change-it, .actions .choices"
+
+MESSAGES = """blocks = {
+  B1 = { name = "<i>x"; function = "message-text"; En = "I1"; priority = 9;
+         lines = [ "<img src=x>", "  &lt;b> 'ü'" ]; };
+  B2 = { function = "message-text"; En = "I2"; priority = 5; lines = [ "Second" ]; };
+};
+outputs = { X1 = "B1"; X2 = "B2"; };"""
+
+
+@pytest.fixture
+def page(bench):
+    return Page(bench)
+
+
+def start_tank(bench):
+    """examples/tank.conf, with a web group and a clock that may be set."""
+    stem, modbus_port, port = bench.path("tank"), bench.port(), bench.port()
+    text = (SOURCE / "examples/tank.conf").read_text(encoding="utf-8")
+    text = text.replace("/tmp/logo", str(stem)).replace(":1502", f":{modbus_port}")
+    text = text.replace('[ "run",', '[ "clock", "run",')
+    config = bench.path("conf")
+    web = {"listen": f"127.0.0.1:{port}", "users": [user("ann", *KINDS)]}
+    config.write_text(text + config_text({"web": web}), encoding="utf-8")
+    bench.circuit = None
+    simulator = bench.simulator_with("--pg", f"{stem}-pg", "--td", f"{stem}-td")
+    daemon = bench.daemon_with(modbus_port, "-c", config)
+    client = bench.client(daemon)
+    client.wait_for_images()
+    return types.SimpleNamespace(port=port, simulator=simulator, daemon=daemon, client=client)
+
+
+def start_keypad(bench, **group):
+    plant = bench.td_plant(start=False, writable=["keys"])
+    web = Web(bench, plant.settings, web={"users": [user("ann", "keys")], **group})
+    web.plant = plant
+    web.client.wait_for_images()
+    return web
+
+
+def bits_on(simulator):
+    """As the simulator itself lists them. Its help follows, to mark the end."""
+    before = len(simulator.log())
+    simulator.tell("show", "help")
+    wait_until(lambda: any("mend" in line for line in simulator.log()[before:]), "its state")
+    return " ".join(line for line in simulator.log()[before:] if "  On: " in line).split()
+
+
+def wait_for_key(web, is_down):
+    wait_until(lambda: ("F1" in bits_on(web.plant.simulator)) == is_down, f"F1 at {is_down}")
+
+
+def renewals(page):
+    return page.script("return posted.filter(({route}) => route === 'hold').length")
+
+
+def test_the_tank_answers_a_key_a_setpoint_and_stop(bench, page):
+    tank = start_tank(bench)
+    tank.simulator.tell("set AI1 600", "set I2 on", "wait 500ms", "set I2 off")
+    page.driver.get(f"http://127.0.0.1:{tank.port}/")
+    page.wait_for(".alarms.active", "Alarm (Q2)")
+    assert page.texts(CONTROLS) == []
+    page.log_in("ann")
+
+    acknowledge = page.centre(".key[value=C1]")
+    page.wait_for(".rail .lamp.off[data-point=I2]")
+    page.mouse("Pressed", acknowledge)
+    page.wait_for(".alarms", "No alarm")
+    page.wait_for(".key.down .lamp.on", "Acknowledge")
+    page.mouse("Released", acknowledge)
+    page.wait_for(".outcome.confirmed", "C1 pressed and released")
+    page.wait_for(".rail .lamp.on[data-point=Q1]", "Pump")
+
+    page.wait_for(f"{STOP_LEVEL} .reading", "80 %")
+    page.tap(f"{STOP_LEVEL} .change-it")
+    page.wait_for(f"{STOP_LEVEL} .limits", "40 % to 95 %")
+    page.type("96\n")
+    page.wait_for(f"{STOP_LEVEL} .outcome.failed", "95")
+    page.type("\b\b50,")
+    assert tank.client.write_registers(1, [70]) is None
+    page.wait_for(f"{STOP_LEVEL} .reading", "70 %")
+    page.type("5\n")
+    page.wait_for(f"{STOP_LEVEL} .outcome.confirmed", "50.5 %")
+    page.wait_for(".rail .lamp.off[data-point=Q1]")
+    assert "Q1" not in bits_on(tank.simulator)
+
+    page.writes()
+    for answer in ".button", ".primary":
+        page.tap(".actions [value=STOP]")
+        page.wait_for("dialog[open] h2", "Stop “tank”?")
+        assert page.writes() == []
+        page.tap(f"dialog {answer}")
+    page.wait_for(".actions .confirmed", "STOP")
+    tank.simulator.tell("show")
+    tank.simulator.wait_for_log("^0BA6 STOP")
+
+    page.script("Date.now = () => new Date(2031, 11, 31, 23, 59, 40).getTime()")
+    page.wait_for("#lost", "No contact")  # the leap counts as sleep
+    page.wait_for(".title .badge", "STOP")
+    page.tap(".actions [value='Set clock']")
+    page.tap("dialog .primary")
+    page.wait_for(".actions .confirmed", "Set clock")
+    assert tank.client.read(HOLDING, 1400, 5) == [2032, 1, 1, 0, 0]
+
+    page.tap("#account button")
+    page.wait_for("#account button", "Log in")
+    assert page.texts(f"{CONTROLS}, .notice") == []
+
+
+def test_a_key_is_pressed_once_and_released_however_its_hold_ends(bench, page):
+    web = start_keypad(bench)
+    page.open(web, "1")
+    page.log_in("ann")
+    key = page.centre(F1)
+    beside = {**key, "y": key["y"] - 80}
+
+    def by_mouse():
+        page.mouse("Pressed", page.centre(F1))
+
+    def by_finger():
+        page.touch("Start", page.centre(F1))
+
+    def by_keyboard():
+        page.script("document.querySelector(arguments[0]).focus()", F1)
+        page.keyboard("Down", " ")
+        page.keyboard("Down", " ", autoRepeat=True)
+
+    def expect_release():
+        wait_until(lambda: page.script("return posted.filter(p => p.values).length") > 1)
+        wait_for_key(web, False)
+        page.wait_for_none(".key.down, .key.pending")
+        assert page.writes() == [PRESS, RELEASE]
+
+    page.tap(F1)
+    expect_release()
+
+    # A key outlasts its lease only because it is renewed.
+    by_mouse()
+    wait_until(lambda: renewals(page) >= 5, "renewals")
+    assert web.client.read(DISCRETE, F1_INPUT, 1) == [1]
+    page.script("window.meddle = (post, go) => post.key ? Promise.reject(new Error()) : go()")
+    expect_release()
+    page.wait_for(".outcome.failed", "released early")
+    page.script("window.meddle = null")
+    page.mouse("Released", key)
+
+    for press, end, tidy in [
+        (by_mouse, lambda: page.mouse("Moved", beside), lambda: page.mouse("Released", key)),
+        (by_finger, lambda: page.touch("End"), None),
+        (by_finger, lambda: page.touch("Move", beside), lambda: page.touch("End")),
+        (by_finger, lambda: page.touch("Cancel"), None),
+        (by_keyboard, lambda: page.keyboard("Up", " "), None),
+        (by_keyboard, lambda: page.script("dispatchEvent(new Event('blur'))"), None),
+        (by_keyboard, lambda: page.hide(True), lambda: page.hide(False)),
+        (by_mouse, lambda: page.open(web, "1/events"), None),
+    ]:
+        press()
+        wait_for_key(web, True)
+        end()
+        expect_release()
+        if tidy:
+            tidy()
+    assert [line for line in page.console() if "409" not in line] == []
+
+
+def test_a_key_is_released_when_its_session_ends_logod_is_lost_or_its_tab_closes(bench, page):
+    web = start_keypad(bench, login="all")
+
+    def hold():
+        page.mouse("Pressed", page.centre(F1))
+        page.wait_for(".key.down")
+        wait_for_key(web, True)
+
+    page.open(web, "1")
+    page.submit_login("ann", "not this one")
+    page.wait_for(".login .outcome", "is wrong")
+    assert "boiler" not in page.texts("html")[0]
+    page.submit_login("ann")
+    hold()
+    page.script("import('./writer.js').then(({post}) => post('logout', {}))")
+    page.wait_for(".login", "Your session has ended")
+    wait_for_key(web, False)
+    page.mouse("Released", {"x": 0, "y": 0})
+
+    page.submit_login("ann")
+    page.writes()
+    hold()
+    web.daemon.child.send_signal(signal.SIGSTOP)
+    try:
+        page.wait_for("#lost", "No contact")
+    finally:
+        web.daemon.child.send_signal(signal.SIGCONT)
+    page.wait_for(".key .lamp.off[data-point=F1]")
+    assert page.writes() == [PRESS, RELEASE]
+    page.mouse("Released", {"x": 0, "y": 0})
+
+    page.driver.switch_to.new_window("tab")
+    page.open(web, "1")
+    hold()
+    page.driver.close()
+    wait_for_key(web, False)
+
+
+def test_a_write_that_is_held_up_does_not_act_and_a_lost_answer_is_a_doubt(bench, page):
+    web = start_keypad(bench)
+    page.open(web, "1")
+    page.log_in("ann")
+
+    page.script("window.meddle = (_, go) => new Promise(pass => window.pass = pass).then(go)")
+    page.tap(F1)
+    deadline = wait_until(lambda: page.script("return posted.pop()"))["before_ms"]
+    page.wait_for(".outcome.pending", "Pressing F1")
+    wait_until(lambda: web.json("status")["uptime_ms"] > deadline, "the deadline")
+    page.script("window.meddle = null; pass()")
+    page.wait_for(".outcome.doubtful", "held up")
+    page.wait_for_none(".key.pending")
+    page.tap(".notice button")
+    counters = web.json("plcs/1/counters")["counters"]
+    assert [bit["rises"] for bit in counters if bit["point"] == "F1"] == [0]
+
+    page.writes()
+    page.script("window.meddle = (_, go) => go().then(() => Promise.reject(new Error()))")
+    page.tap(F1)
+    page.wait_for(".notice", "boiler · Press F1: it is not known whether the PLC acted")
+    page.wait_for_none(".key.pending")
+    assert page.writes() == [PRESS, RELEASE]
+
+
+def test_controls_that_are_not_permitted_are_absent(bench, page):
+    entries = [{"point": "B1.T", "name": "Delay"}]
+    settings = bench.td_plant(start=False, writable=["run", "parameters"], map=entries).settings
+    web = Web(bench, settings)
+    page.open(web, "1")
+    page.wait_for(".tile .reading", "30s")
+    assert page.texts(f"{CONTROLS}, #account *, form") == []
+    assert "log in" not in page.texts("body")[0].lower()
+
+    # The PLC does not permit keys, and the user may not stop it.
+    assert web.reload(settings, web={"users": [user("ann", "keys", "parameters")]})
+    page.log_in("ann")
+    page.tap(".change-it")
+    assert page.texts(CONTROLS) == []
+    page.type("1m30s\n")
+    page.wait_for(".outcome.confirmed", "1m30s")
+
+    assert web.reload(settings, web={"users": [user("bob")]})
+    page.wait_for(".notice", "Your session has ended")
+    page.wait_for(".tile .reading", "1m30s")
+    assert page.texts(CONTROLS) == []
+
+    refusal = "new Response('{\"error\": {}}', {status: 429, headers: {'Retry-After': 17}})"
+    page.script(f"window.meddle = async () => {refusal}")
+    page.tap("#account button")
+    page.submit_login("bob")
+    page.wait_for(".login .outcome", "too many attempts. Try again in 17 s")
+
+
+def test_the_display_shows_messages_as_text_and_does_not_guess(bench, page):
+    bench.circuit = bench.path("messages")
+    bench.circuit.write_text(MESSAGES, encoding="utf-8")
+    bench.circuit.with_suffix(".scenario").write_text("")
+    simulator = bench.simulator()
+    cable = bench.cable(simulator)
+    web = Web(bench, plc(cable, writable=["run"]))
+    page.open(web, "1")
+    page.wait_for(".screen", "Message unknown")
+    assert "RUN" not in page.texts(".screen")[0]
+
+    control = Control(bench, web.daemon)
+    for command in "stop", "program", "run":
+        control.text(command)
+    page.wait_for(".screen", "RUN")
+    simulator.tell("set I2 on", "set I1 on")
+    page.wait_for(".stepping", "1 of 2")
+    assert page.texts(".screen .rows > div") == ["<img src=x>", "  &lt;b> 'ü'"]
+    assert page.texts(".caption > small") == ["B1 <i>x"]
+    assert page.texts("main img, main i") == []
+    page.tap(".stepping button:last-child")
+    page.wait_for(".screen .rows", "Second")
+    page.wait_for(".remarks", "the PLC shows the first")
+
+    page.open(web, "1/events")
+    page.wait_for("tr", "<img src=x>")
+    assert {"message came"} == {kind for kind in page.texts(".kind") if "message" in kind}
+    page.open(web, "1")
+    cable.unplug()
+    page.wait_for(".screen", "Disconnected")
+    assert page.texts(".stepping") == [] and page.console() == []

@@ -1,50 +1,111 @@
-"""What open status pages cost the daemon."""
+"""What open pages cost the daemon: each is logged in and shows the running tank, on both links."""
 
-import signal
+import json
+import re
+import selectors
+import socket
+import subprocess
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import ExitStack, closing
 from http.client import HTTPConnection
-from os import kill
 from pathlib import Path
-from time import monotonic, sleep
+from time import monotonic
 
 from bench.client import BenchError
 from bench.figure import Figure
-from bench.rig import LOOPBACK, Gateway, Plc, free_port, running_gateway, wait_until
+from bench.rig import LOOPBACK, Gateway, Plc, free_port, running_gateway
 
 PAGES = 10
+EXAMPLES = Path(__file__).parents[2] / "examples"
+PASSWORD = "bench"
 
-# As src/serve/web/page asks, with a PLC's lamps on show.
-POLL_SECONDS = 0.5
-REQUESTS = "/api/plcs/1", "/api/plcs/1/points?limit=200"
-
-
-def turn_web_on(gateway: Gateway) -> int:
-    port = free_port()
-    config = Path(Path(f"/proc/{gateway.pid}/cmdline").read_text().split("\0")[2])
-    config.write_text(f'{config.read_text()}web = {{ listen = "{LOOPBACK}:{port}"; }};\n')
-    kill(gateway.pid, signal.SIGHUP)
-    wait_until(lambda: "reloaded" in config.with_name("log").read_text(), "the web to be on")
-    return port
+# The stream of a tab of src/serve/web/page, and what else it asks for, with the seconds between.
+TABS: dict[str, tuple[str, dict[str, float]]] = {
+    "Live": ("", {"/api/status": 10, "/api/plcs/1/counters": 2, "/api/plcs/1/events?limit=1": 2}),
+    "Program": ("?wires=1", {"/api/status": 10}),
+}
 
 
-def get(connection: HTTPConnection, path: str) -> None:
-    connection.request("GET", path)
-    response = connection.getresponse()
-    if not response.read() or response.status != 200:
-        raise BenchError(f"{path} gave {response.status}")
+def tank() -> Plc:
+    settings = re.search(r"writable = .*\n    \);", (EXAMPLES / "tank.conf").read_text(), re.DOTALL)
+    if not settings:
+        raise BenchError("tank.conf has changed its form")
+    circuit, scenario = EXAMPLES / "tank.circuit", EXAMPLES / "tank.scenario"
+    return Plc("0BA6", settings=settings[0], circuit=circuit, scenario=scenario, also_td=True)
+
+
+def web_group(port: int) -> str:
+    hashed = subprocess.check_output(["logoctl", "hash-password"], input=PASSWORD, text=True)
+    user = f'name = "u"; password = "{hashed.strip()}"; writable = [ "keys", "parameters" ];'
+    return f'web = {{ listen = "{LOOPBACK}:{port}"; users = ( {{ {user} }} ); }};'
+
+
+class Page:
+    def __init__(self, stack: ExitStack, port: int, query: str) -> None:
+        self.connection = stack.enter_context(closing(HTTPConnection(LOOPBACK, port)))
+        self.cookie = self.log_in()
+        self.stream = stack.enter_context(socket.create_connection((LOOPBACK, port)))
+        request = f"GET /api/plcs/1/stream{query} HTTP/1.1\r\nHost: {LOOPBACK}\r\n"
+        self.stream.sendall(f"{request}Cookie: {self.cookie}\r\n\r\n".encode())
+        self.messages = 0
+
+    def log_in(self) -> str:
+        body = json.dumps({"name": "u", "password": PASSWORD})
+        self.connection.request("POST", "/api/login", body, {"Content-Type": "application/json"})
+        response = self.connection.getresponse()
+        response.read()
+        return response.headers["Set-Cookie"].split(";")[0]
+
+    def get(self, path: str) -> None:
+        self.connection.request("GET", path, headers={"Cookie": self.cookie})
+        response = self.connection.getresponse()
+        if not response.read() or response.status != 200:
+            raise BenchError(f"{path} gave {response.status}")
+        if "status" in path:  # logod would close a connection that is idle for as long
+            self.connection.close()
+
+    def take_messages(self) -> None:
+        piece = self.stream.recv(1 << 16)
+        if not piece:
+            raise BenchError("a stream has ended")
+        self.messages += piece.count(b"data: ")
+
+
+def keep_open(pages: list[Page], requests: dict[str, float], seconds: float) -> None:
+    """The requests are spread evenly in time, so that no two share a wake-up."""
+    started = monotonic()
+    plan = [
+        (pause * (turn + number / PAGES), number, path)
+        for path, pause in requests.items()
+        for turn in range(int(seconds / pause))
+        for number in range(len(pages))
+    ]
+    with selectors.DefaultSelector() as selector:
+        for page in pages:
+            selector.register(page.stream, selectors.EVENT_READ, page)
+        for due, number, path in sorted(plan) + [(seconds, 0, "")]:
+            while (wait := started + due - monotonic()) > 0:
+                for key, _ in selector.select(wait):
+                    key.data.take_messages()
+            if path:
+                pages[number].get(path)
+
+
+def share(gateway: Gateway, pages: list[Page], requests: dict[str, float], seconds: float) -> float:
+    before = gateway.cpu_seconds()
+    keep_open(pages, requests, seconds)
+    return 100 * (gateway.cpu_seconds() - before) / seconds
 
 
 def pages(seconds: float) -> Iterator[Figure]:
-    """The pages are spread evenly in time, so that no two share a wake-up."""
-    with running_gateway(Plc("0BA6")) as gateway:
-        with closing(HTTPConnection(LOOPBACK, turn_web_on(gateway))) as connection:
-            polls = int(seconds * PAGES / POLL_SECONDS)
-            started, cpu_before = monotonic(), gateway.cpu_seconds()
-            for poll in range(1, polls + 1):
-                for path in REQUESTS:
-                    get(connection, path)
-                sleep(max(0, started + poll * POLL_SECONDS / PAGES - monotonic()))
-            cpu = gateway.cpu_seconds() - cpu_before
-        detail = f"{cpu * 1000 / polls:.2f} ms a poll, {gateway.anonymous_mib():.1f} MiB anonymous"
-    yield Figure(f"{PAGES} pages, share of a core", 100 * cpu / seconds, "%", 2, detail)
+    """The figure is all of the daemon's time, with that for its two links."""
+    port = free_port()
+    with running_gateway(tank(), settings=web_group(port)) as gateway:
+        alone = share(gateway, [], {}, seconds)
+        for tab, (query, requests) in TABS.items():
+            with ExitStack() as stack:
+                opened = [Page(stack, port, query) for _ in range(PAGES)]
+                used = share(gateway, opened, requests, seconds)
+            rate = min(page.messages for page in opened) / seconds
+            detail = f"{alone:.2f} % with none; {rate:.1f} messages a second to each"
+            yield Figure(f"{PAGES} {tab} tabs, share of a core", used, "%", 2, detail)

@@ -28,6 +28,7 @@ class Plc:
     settings: str = ""
     circuit: Path | None = None  # in place of the sample
     scenario: Path | None = None  # for that circuit
+    also_td: bool = False  # beside PG
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,8 @@ def free_port() -> int:
 def write_config(folder: Path, port: int, devices: Mapping[Path, Plc], settings: str) -> Path:
     plcs = ", ".join(
         f'{{ name = "plc{unit}"; {plc.settings}'
-        f' {plc.link} = {{ device = "{path}"; {plc.link_settings} }}; }}'
+        f' {plc.link} = {{ device = "{path}"; {plc.link_settings} }};'
+        + (f' td = {{ device = "{path}-td"; }}; }}' if plc.also_td else " }")
         for unit, (path, plc) in enumerate(devices.items(), 1)
     )
     path = folder / "logod.conf"
@@ -121,6 +123,7 @@ def simulator_command(plc: Plc, device: Path) -> list[str | Path]:
     sample = [f"--program={SAMPLE}/sample.circuit", f"--scenario={SAMPLE}/sample.scenario"]
     program = [f"--program={plc.circuit}"] if plc.circuit else sample
     program += [f"--scenario={plc.scenario}"] if plc.scenario else []
+    program += [f"--td={device}-td"] if plc.also_td else []
     return ["logosim", *program, "--model", plc.model, f"--{plc.link}", device]
 
 

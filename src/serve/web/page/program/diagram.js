@@ -11,7 +11,7 @@ import { Search } from "./search.js";
 import { Viewport, ZOOM_STEP } from "./viewport.js";
 import { wiringOf } from "./wiring.js";
 
-const SMALLEST_OVERVIEW = 0.12; // the scale at which the captions of networks can still be read
+const FEW_NETWORKS = 3; // more begin as an overview
 
 /** @type {(text: string, title: string, act: () => void) => HTMLButtonElement} */
 function button(text, title, act) {
@@ -36,9 +36,11 @@ export class Diagram {
     /** @type {import("./draw.js").Drawn[]} */
     this.drawn = [];
     this.root = ""; // the part whose feeders alone are shown
-    this.aspect = 0; // of the stage at first; a later change would rearrange the sheet
-    /** @type {import("./viewport.js").Camera | null} to come back to from a part */
-    this.wholeView = null;
+    /** @type {Network[]} */
+    this.networks = [];
+    /** @type {Size | null} of the stage at first, so that networks stay where they are */
+    this.window = null;
+    this.restoreWholeView = () => {};
 
     this.paper = svg("g", "c-paper");
     this.stage = Object.assign(make("div", "c-stage", svg("svg", "", {}, this.paper)),
@@ -48,11 +50,12 @@ export class Diagram {
     this.chooser = make("select");
     this.scope = note("");
     this.back = make("div", "c-back",
-      button("‹ Whole program", "Escape", () => this.choose("")), this.scope);
+      button("‹ Whole program", "Escape", () => this.goBack()), this.scope);
     this.remarks = make("div", "notes");
     this.element = make("section", "card c-diagram", this.tools(), this.remarks,
-      make("div", "c-window", this.stage, this.back), legend());
+      make("div", "c-window", this.back, this.stage), legend());
 
+    this.back.hidden = true;
     this.stage.setAttribute("role", "group");
     this.stage.setAttribute("aria-label", "Circuit diagram. Arrows pan, + and - zoom, 0 fits.");
     this.chooser.setAttribute("aria-label", "Show only what feeds");
@@ -67,7 +70,7 @@ export class Diagram {
         button("−", "Zoom out", () => this.viewport.zoom(1 / ZOOM_STEP)),
         button("+", "Zoom in", () => this.viewport.zoom(ZOOM_STEP)),
         button("Fit", "Show all of it", () => this.viewport.fit()),
-        button("⤢", "Fill the window, or go back", () => this.toggleSize())));
+        button("⤢", "Fill the window", () => this.element.classList.toggle("c-large"))));
   }
 
   /**
@@ -77,15 +80,14 @@ export class Diagram {
    * @returns {void}
    */
   show(program, names) {
-    const { width, height } = this.viewport.size;
-    const isFirst = this.aspect === 0;
+    const isFirst = !this.window;
 
-    this.aspect = this.aspect || width / height || 1;
     this.circuit = circuitOf(program);
     this.names = names;
     if (this.root && !this.circuit.has(this.root)) this.choose("");
     else this.draw();
-    if (isFirst) this.startView();
+    if (isFirst) this.viewport.hold(() => this.startView());
+    else this.viewport.renew();
   }
 
   /**
@@ -102,16 +104,17 @@ export class Diagram {
     const root = this.circuit.get(this.root);
     const shown = root ? coneOf(this.circuit, root) : this.circuit;
     const figures = new Figures(this.circuit, this.names, measure);
-    const sheet = layOut(wiringOf(shown, figures), this.aspect);
 
+    this.window = this.window || this.viewport.size;
     this.lights = new Lights();
 
+    const sheet = layOut(wiringOf(shown, figures), this.window);
     const { elements, drawn } = drawSheet(sheet, this.lights);
     this.lights.show(this.values);
     this.paper.replaceChildren(...elements);
     this.drawn = drawn;
+    this.networks = sheet.networks;
     this.viewport.sheet = { width: sheet.width, height: sheet.height };
-    this.viewport.move(this.viewport.camera);
     this.search.use(drawn);
     this.chooser.replaceChildren(new Option("Whole program", ""),
       ...[...this.circuit.keys()].map((id) => new Option(figures.titleOf(id), id)));
@@ -124,16 +127,20 @@ export class Diagram {
   }
 
   /**
-   * All of the sheet if that tells something, and otherwise its first part at a size to read.
+   * @param {Network} network
    * @returns {void}
    */
-  startView() {
-    const { viewport } = this;
-    const isOverview = !this.root && this.paper.childElementCount > 3 &&
-      viewport.fitScale >= SMALLEST_OVERVIEW;
+  read(network) {
+    const [first] = network.places.values();
 
-    viewport.fit();
-    if (!viewport.fitsLegibly && !isOverview) viewport.reveal(this.drawn[0].area);
+    this.viewport.read(network, network.y + first.y);
+  }
+
+  /** @returns {void} */
+  startView() {
+    if (this.viewport.fitsLegibly) this.viewport.fit();
+    else if (!this.root && this.networks.length > FEW_NETWORKS) this.viewport.survey();
+    else this.read(this.networks[0]);
   }
 
   /**
@@ -142,45 +149,43 @@ export class Diagram {
    */
   choose(root) {
     if (root === this.root) return;
-    if (!this.root) this.wholeView = this.viewport.camera;
+    if (!this.root) this.restoreWholeView = this.viewport.bookmark();
     this.root = root;
     this.search.clear();
     this.draw();
-    if (this.wholeView && !root) this.viewport.move(this.wholeView);
-    else this.startView();
+    if (root) this.viewport.hold(() => this.startView());
+    else this.restoreWholeView();
   }
 
   /**
-   * Nothing feeds an input, so a click on one finds its other uses.
+   * Nothing feeds an input, so a click on one finds its other uses. From far off, a click
+   * beside the blocks of a network goes to that.
    * @param {Element} target
    * @returns {void}
    */
   tap(target) {
     const hit = this.drawn.find(({ element }) => element.contains(target));
     const writer = hit && hit.figure.kind !== "onward" && writerOf(this.circuit, hit.figure.id);
+    const network = this.networks.find((_, i) => this.paper.children[i].contains(target));
 
     if (writer) this.choose(writer.id);
+    else if (network && this.viewport.isFar) this.read(network);
     else if (hit) this.search.find(hit.figure.id);
   }
 
-  /** @returns {void} */
-  toggleSize() {
-    const { viewport } = this;
-    const [before, { x, y, scale }] = [viewport.size, viewport.camera];
-    const wasFitted = scale === viewport.fitScale;
-
-    this.element.classList.toggle("c-large");
-
-    const { width, height } = viewport.size;
-    const [right, down] = [(width - before.width) / 2, (height - before.height) / 2];
-    if (wasFitted) viewport.fit();
-    else viewport.move({ x: x + right, y: y + down, scale });
+  /**
+   * The button that does this vanishes, and would take the keyboard's focus with it.
+   * @returns {void}
+   */
+  goBack() {
+    this.choose("");
+    this.stage.focus({ preventScroll: true });
   }
 
   /** @returns {void} */
   escape() {
-    if (this.root) this.choose("");
+    if (this.root) this.goBack();
     else if (this.search.box.value) this.search.clear();
-    else if (this.element.classList.contains("c-large")) this.toggleSize();
+    else this.element.classList.remove("c-large");
   }
 }

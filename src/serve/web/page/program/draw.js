@@ -11,7 +11,7 @@ import { BLOCK_MARGIN, GRID, HEAD_HEIGHT, LAMP_INSET } from "./figures.js";
  * @typedef {{figure: Figure, area: Area, element: SVGElement}} Drawn
  */
 
-const [TAG_MARGIN, TAG_POINT, BUBBLE_RADIUS, LAMP_RADIUS, FRAME_PAD] = [2, 6, 4.5, 7.5, 18];
+const [TAG_MARGIN, TAG_POINT, BUBBLE_RADIUS, LAMP_RADIUS, FRAME_PAD] = [2, 6, 4.5, 7.5, 14];
 const [CAPTION_SIZE, CAPTION_LETTER] = [64, 0.62]; // the width of a letter, by its size
 const INVERTING = ["not", "nand", "nor"];
 
@@ -160,7 +160,7 @@ function drawCaption({ places, width }) {
   const { title } = figures.find((figure) => figure.title !== figure.id) || figures[0];
   const size = Math.min(CAPTION_SIZE, width / title.length / CAPTION_LETTER);
 
-  return svg("text", "c-caption", { y: -FRAME_PAD - 6, "font-size": size }, title);
+  return svg("text", "c-caption", { y: -FRAME_PAD - 14, "font-size": size }, title);
 }
 
 /** @type {(sheet: Sheet, lights: Lights) => {elements: SVGElement[], drawn: Drawn[]}} */

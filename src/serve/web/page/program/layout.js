@@ -6,6 +6,7 @@ import { columnsOf } from "./layers.js";
 import { routeColumns } from "./routes.js";
 
 const GAP = 84; // between networks
+const NARROW_WINDOW = 600;
 const WIDTHS_TRIED = [0.9, 1, 1.1, 1.2, 1.3, 1.45, 1.6];
 
 /**
@@ -69,15 +70,24 @@ function pack(networks, width) {
 }
 
 /**
- * `aspect` is the width of the window divided by its height.
- * @type {(wiring: {figures: Figure[], wires: Wire[]}, aspect: number) => Sheet}
+ * In a single column the outputs line up.
+ * @type {(sheet: Sheet) => Sheet}
  */
-export function layOut({ figures, wires }, aspect) {
+const alignRight = (sheet) => sheet.networks.some(({ x }) => x > 0) ? sheet :
+  { ...sheet, networks: sheet.networks.map((one) => ({ ...one, x: sheet.width - one.width })) };
+
+/**
+ * The sheet takes the shape of the window, but is a single column in a narrow one.
+ * @type {(wiring: {figures: Figure[], wires: Wire[]}, window: Size) => Sheet}
+ */
+export function layOut({ figures, wires }, window) {
+  const aspect = window.width / window.height;
   const networks = connectedSets(figures, wires).map((set) => networkOf(set, wires));
   const area = networks.reduce((sum, { width, height }) => sum + (width + GAP) * (height + GAP), 0);
   /** @type {(sheet: Sheet) => number} */
   const span = ({ width, height }) => Math.max(width, height * aspect);
+  const sheets = (window.width < NARROW_WINDOW ? [0] : WIDTHS_TRIED)
+    .map((factor) => pack(networks, factor * Math.sqrt(area * aspect)));
 
-  return WIDTHS_TRIED.map((factor) => pack(networks, factor * Math.sqrt(area * aspect)))
-    .sort((a, b) => span(a) - span(b))[0];
+  return alignRight(sheets.sort((a, b) => span(a) - span(b))[0]);
 }

@@ -18,6 +18,8 @@ export const legend = () => make("ul", "c-legend", ...[
   [sample("known", "c-analog"), "analog"],
   [sample("off", "c-changed"), "just changed"],
   [sample("off", "", svg("circle", "c-bubble", { cx: 24, cy: 7, r: 4.5 })), "negated"],
-  [make("b", "", "↺"), "from the last cycle"],
-  [make("b", "", "»"), "drawn elsewhere"],
-].map((children) => make("li", "", ...children)));
+  [make("b", "", "↺"), "last cycle"],
+  [make("b", "", "»"), "elsewhere"],
+].map((children) => make("li", "", ...children)),
+make("li", "c-hint", "Parameters as last read."),
+make("li", "", "Click an output for what feeds it."));

@@ -74,6 +74,7 @@ function routeOf(fan, fans, trackX) {
   const lead = [{ x: from.x + from.width, y: fan.start }, { x, y: fan.start }];
   const forks = ys.filter((y, i) => (top < y && y < bottom) || ys.indexOf(y) < i);
 
+  if (top === bottom) return { signal, lines: [[lead[0], branches[0][1]]], joints: [] };
   if (branches.length === 1) return { signal, lines: [[...lead, ...branches[0]]], joints: [] };
   return {
     signal,

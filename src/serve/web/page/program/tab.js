@@ -84,6 +84,7 @@ export function programView(path) {
   let live = null;
   /** @type {Names} */
   let names = new Map();
+  let hasHeard = false; // whether the stream has told anything yet, or has failed
   let drawn = ""; // what the drawing was made from
   let due = 0;
 
@@ -92,9 +93,9 @@ export function programView(path) {
 
   /** @type {() => void} */
   function show() {
-    diagram.element.hidden =
-      !program || program.blocks.length + Object.keys(program.terminals || {}).length === 0;
-    if (!program || diagram.element.hidden) return;
+    diagram.element.hidden = !hasHeard || !program ||
+      program.blocks.length + Object.keys(program.terminals || {}).length === 0;
+    if (!program || diagram.element.hidden || !diagram.element.isConnected) return;
 
     const wanted = JSON.stringify([program.id, ...names]);
     patch(diagram.remarks, ...remarks(program, live));
@@ -123,12 +124,14 @@ export function programView(path) {
 
     update(latest) {
       live = latest;
+      hasHeard = true;
       names = namesOf(live.points);
       show();
     },
 
     lose() {
       live = null;
+      hasHeard = true;
       if (!program) explain(LOST);
       show();
     },

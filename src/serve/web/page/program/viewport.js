@@ -1,8 +1,8 @@
 // The window on the sheet: pan and zoom by mouse, wheel, fingers and keys.
 
 const [LARGEST_SCALE, LARGEST_FIT, READING_SCALE] = [3, 1.15, 0.8];
-const FAR_SCALE = 0.42; // below this, labels cannot be read
-const [MARGIN, KEY_STEP, DRAG_SLACK] = [20, 80, 6];
+const [LEGIBLE_SCALE, FAR_SCALE] = [0.65, 0.42]; // below the second, labels give way to captions
+const [MARGIN, KEY_STEP, DRAG_SLACK] = [24, 80, 6];
 const WHEEL_LINE = 30;
 export const ZOOM_STEP = 1.4;
 
@@ -40,7 +40,10 @@ export class Viewport {
     /** @type {Map<number, Place>} */
     this.fingers = new Map();
     this.travel = 0;
+    /** @type {(() => void) | null} */
+    this.held = null;
 
+    new ResizeObserver(() => this.renew()).observe(stage);
     stage.addEventListener("pointerdown", (event) => this.press(event));
     stage.addEventListener("pointermove", (event) => this.drag(event));
     stage.addEventListener("pointerup", ({ pointerId }) => this.fingers.delete(pointerId));
@@ -58,17 +61,40 @@ export class Viewport {
     return { width: this.stage.clientWidth, height: this.stage.clientHeight };
   }
 
-  /** @returns {number} the scale at which the whole sheet is seen */
-  get fitScale() {
-    const { width, height } = this.size;
-
-    return clamp(Math.min((width - 2 * MARGIN) / this.sheet.width,
-      (height - 2 * MARGIN) / this.sheet.height), 0.01, LARGEST_FIT);
+  /**
+   * @param {Size} size
+   * @returns {number} the scale at which that fills the window
+   */
+  scaleFor({ width, height }) {
+    return clamp(Math.min((this.size.width - 2 * MARGIN) / width,
+      (this.size.height - 2 * MARGIN) / height), 0.01, LARGEST_FIT);
   }
 
   /** @returns {boolean} */
-  get fitsLegibly() {
-    return this.fitScale >= FAR_SCALE;
+  get isFar() {
+    return this.camera.scale < FAR_SCALE;
+  }
+
+  /**
+   * Sets a view, and sets it again for each new size of window or sheet, until the user moves it.
+   * @param {() => void} view
+   * @returns {void}
+   */
+  hold(view) {
+    view();
+    this.held = view;
+  }
+
+  /** @returns {void} */
+  renew() {
+    if (this.size.width > 0) this.bookmark()();
+  }
+
+  /** @returns {() => void} goes back to the present view */
+  bookmark() {
+    const { held, camera } = this;
+
+    return () => (held ? this.hold(held) : this.move(camera));
   }
 
   /**
@@ -79,6 +105,7 @@ export class Viewport {
   move({ x, y, scale }) {
     const { width, height } = this.size;
 
+    this.held = null;
     this.camera = {
       x: clamp(x, width / 4 - this.sheet.width * scale, width * 3 / 4),
       y: clamp(y, height / 4 - this.sheet.height * scale, height * 3 / 4),
@@ -86,7 +113,7 @@ export class Viewport {
     };
     this.paper.setAttribute("transform",
       `translate(${this.camera.x} ${this.camera.y}) scale(${scale})`);
-    this.stage.classList.toggle("c-far", scale < FAR_SCALE);
+    this.stage.classList.toggle("c-far", this.isFar);
   }
 
   /**
@@ -100,7 +127,7 @@ export class Viewport {
     const offset = (start, side) => {
       const spare = this.size[side] - this.sheet[side] * scale;
 
-      return spare >= 2 * MARGIN ? spare / 2 :
+      return spare >= MARGIN ? spare / 2 :
         clamp(this.size[side] / 2 - (start + area[side] / 2) * scale, spare - MARGIN, MARGIN);
     };
 
@@ -109,7 +136,37 @@ export class Viewport {
 
   /** @returns {void} */
   fit() {
-    this.reveal({ x: 0, y: 0, ...this.sheet }, this.fitScale);
+    this.hold(() => this.reveal({ x: 0, y: 0, ...this.sheet }, this.scaleFor(this.sheet)));
+  }
+
+  /**
+   * Shows all of an area if it can then be read, and otherwise its right end at this height.
+   * @param {Area} area
+   * @param {number} y
+   * @returns {void}
+   */
+  read(area, y) {
+    const scale = Math.max(this.scaleFor(area), LEGIBLE_SCALE);
+    const width = Math.min(area.width, (this.size.width - 2 * MARGIN) / scale);
+    const isTall = this.scaleFor({ width: 0, height: area.height }) < scale;
+
+    this.reveal({ ...area, x: area.x + area.width - width, width, ...(isTall && { y, height: 0 }) },
+      scale);
+  }
+
+  /**
+   * The start of the sheet: all of it, unless that is much smaller than its width alone allows.
+   * @returns {void}
+   */
+  survey() {
+    const [whole, across] = [this.sheet, { ...this.sheet, height: 0 }].map((s) => this.scaleFor(s));
+
+    this.reveal({ x: 0, y: 0, width: 0, height: 0 }, whole > across / 2 ? whole : across);
+  }
+
+  /** @returns {boolean} */
+  get fitsLegibly() {
+    return this.scaleFor(this.sheet) >= LEGIBLE_SCALE;
   }
 
   /**
@@ -121,7 +178,8 @@ export class Viewport {
    */
   zoom(factor, from = { x: this.size.width / 2, y: this.size.height / 2 }, to = from) {
     const { x, y, scale: old } = this.camera;
-    const scale = clamp(old * factor, Math.min(old, this.fitScale * 0.8), LARGEST_SCALE);
+    const least = Math.min(old, 0.8 * this.scaleFor(this.sheet));
+    const scale = clamp(old * factor, least, LARGEST_SCALE);
     const growth = scale / old;
 
     this.move({ x: to.x - (from.x - x) * growth, y: to.y - (from.y - y) * growth, scale });

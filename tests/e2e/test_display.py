@@ -28,11 +28,15 @@ def shown(ctl, lines):
     return ctl.json("display")
 
 
-def test_td_alone_reads_the_texts_on_demand_and_keeps_them_through_a_setpoint(bench):
-    load(bench, CIRCUIT)
-    plant = bench.td_plant(writable=["parameters"])
+def test_td_alone_reads_many_texts_on_demand_and_keeps_them_through_a_setpoint(bench):
+    idle = 'B%d = { function = "message-text"; En = "lo"; lines = [ "Idle" ]; };'
+    load(bench, CIRCUIT.replace("B3 =", "".join(idle % n for n in range(10, 20)) + "B3 ="))
+
+    # The cable holds each reply back until it is whole, which takes a second for these texts.
+    plant = bench.td_plant(td={"latency_ms": 800}, writable=["parameters"])
     ctl = Control(bench, plant.daemon)
     assert ctl.text("display") == "No message is active.\n"
+    assert not ctl.json("display")["needs_reading"]
 
     plant.simulator.tell("set I1 1")
     assert shown(ctl, ["Tür offen", "", "Close it"])["block"] == "B1"

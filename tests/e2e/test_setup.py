@@ -21,7 +21,7 @@ from test_exports import read_fuxa
 TABLES = {"coil": COILS, "discrete": DISCRETE, "holding": HOLDING, "input": INPUT}
 
 # Start-up, diagnosis, image, clock, and the program without its message texts (61).
-TD_READS = {"01", "02", "03", "08", "10", "30", "3C", "3D", "40", "41", "42", "5B"}
+TD_READS = {"01", "02", "03", "08", "10", "30", "3C", "3D", "40", "41", "42", "5B", "61"}
 BLOCKS_OK, FRESH = "Program and blocks OK", 1014
 READ_0BA6_TEXTS = bytes.fromhex("05 00 00 0B 2E")
 

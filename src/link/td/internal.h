@@ -15,7 +15,8 @@
 
 #define TD_BLOCK_PARTS (PART_BIT(PART_OFFSETS) | PART_BIT(PART_BLOCKS))
 
-/* All but the message texts, which can take the line for longer than an image stays fresh. */
+/* All but the message texts, which can take the line for longer than an image stays fresh.
+ * The start-up adds them if they are few. */
 #define TD_QUICK_PARTS                                                                             \
     (TD_BLOCK_PARTS | PART_BIT(PART_WIRING) | PART_BIT(PART_TEXT_INDEX) |                          \
      PART_BIT(PART_NAME_INDEX) | PART_BIT(PART_NAMES))

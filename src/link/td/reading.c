@@ -11,6 +11,10 @@
 #define ATTEMPTS_IF_GARBLED 5
 #define ATTEMPTS 2
 
+/* In the one capture, the reply ends with the last text that the index lists. */
+#define TEXT_WIRE_TIME MSEC(74)
+#define LONGEST_TEXTS_UNASKED (10 * TEXT_WIRE_TIME)
+
 /* A pass that writes have held up for longer would bring values that are too old to serve. */
 #define LONGEST_HOLD_UP SECONDS(9)
 
@@ -159,6 +163,21 @@ static void skip_if_unlisted(struct td_reading *reading, enum program_part index
     }
 }
 
+/* The start-up takes the texts along if they are so few that the image stays fresh meanwhile. */
+static void add_few_texts(struct td_master *master, struct td_reading *reading)
+{
+    const struct program *program = &reading->draft.program;
+    usec_t wire_time = 0;
+
+    for (size_t slot = 0; slot < PROGRAM_TEXTS; slot++) {
+        if (program_uses_text(program, slot))
+            wire_time = (usec_t)(slot + 1) * TEXT_WIRE_TIME;
+    }
+    if (master->phase == PHASE_READING && !(program->parts & PART_BIT(PART_TEXTS)) &&
+        wire_time <= MIN(td_driver(master)->settings.stale_after / 2, LONGEST_TEXTS_UNASKED))
+        reading->parts_left |= PART_BIT(PART_TEXTS);
+}
+
 /* What is known of the blocks is worthless if they have moved. */
 static void compare_offsets(struct td_master *master, struct td_reading *reading,
                             const struct td_telegram *reply)
@@ -209,8 +228,10 @@ static void go_on_after(struct td_master *master, struct td_reading *reading,
     reading->failures = 0;
     if (part == PART_NAME_INDEX)
         skip_if_unlisted(reading, part, PART_NAMES);
-    if (part == PART_TEXT_INDEX)
+    if (part == PART_TEXT_INDEX) {
         skip_if_unlisted(reading, part, PART_TEXTS);
+        add_few_texts(master, reading);
+    }
     if (part != PART_BLOCKS || has_all_blocks(reading))
         end_part(reading, part);
     else if (reading->blocks_opcode++ == TD_BLOCKS_LAST)

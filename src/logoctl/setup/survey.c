@@ -121,7 +121,7 @@ static bool has_started_up(const struct survey *survey)
     return report->up && !report->is_starting_up && report->has_checksum;
 }
 
-/* The start-up of a TD master reads all but the message texts, so nothing need be asked for. */
+/* The start-up of a TD master reads the blocks and their names, so nothing need be asked for. */
 static void read_over_td(struct survey *survey)
 {
     struct site_port *port = survey->port;

@@ -145,7 +145,7 @@ TEST(over_td_alone_a_message_is_shown_only_if_none_can_go_before_it)
     ck_assert_str_eq(settled(), "unknown: B2 B3?");
     set(4, true);
     ck_assert_str_eq(settled(), "message B4: B4 B2 B3?");
-    ck_assert(json_is_true(json_object_get(view(), "needs_reading")));
+    ck_assert(json_is_false(json_object_get(view(), "needs_reading"))); /* the start-up did */
     set(5, true);
     ck_assert_str_eq(settled(), "message B2: B2");
 }

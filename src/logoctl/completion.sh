@@ -30,9 +30,9 @@ _logoctl_members() {
 
 _logoctl_operand() {
     case ${words[0]-}:${#words[@]} in
-    :0) _logoctl_words status watch events get display set run stop key clock map trace record reload \
-        program backup restore probe setup ;;
-    get:* | watch:* | events:* | set:*[13579]) _logoctl_members map 10 'point|name' ;;
+    :0) _logoctl_words status watch events get display why set run stop key clock map trace record \
+        reload program backup restore probe setup hash-password ;;
+    get:* | watch:* | events:* | why:1 | set:*[13579]) _logoctl_members map 10 'point|name' ;;
     map:1) _logoctl_words text csv json fuxa node-red home-assistant telegraf kepware ;;
     key:1) _logoctl_words C{1..4} F{1..4} ;;
     key:2) _logoctl_words press release ;;

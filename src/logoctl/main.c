@@ -36,6 +36,8 @@ static const struct subcommand {
      points_print, points_are_known},
     {"display", "", "the message that the controller shows", 0, 0, "", display_run, display_print,
      NULL},
+    {"why", "POINT", "what makes an output, flag or block 1 or 0 now", 1, 1, "", why_run, why_print,
+     NULL},
     {"set", "POINT VALUE", "write a point; times may be 30s or 2m30s", 2, MANY, "", set_run,
      set_print, NULL},
     {"run", "", "start the program", 0, 0, "", start_run, mode_print, NULL},
@@ -62,6 +64,8 @@ static const struct subcommand {
      NULL},
     {"setup", "[DEVICE... | BACKUP]", "print a whole configuration; needs no daemon", 0,
      PLC_MAX_UNIT, "cL", setup_run, setup_print, setup_is_complete},
+    {"hash-password", "", "print the hash for a web user's password; needs no daemon", 0, 0, "",
+     hash_password_run, hash_password_print, NULL},
 };
 
 static const struct option known[] = {

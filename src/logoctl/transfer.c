@@ -61,7 +61,7 @@ static bool needs_reading(const json_t *answer)
 }
 
 /* The answer without the program is still worth giving, and says why it is out of reach. */
-static bool read_program(struct call *call)
+static void read_program(struct call *call)
 {
     json_t *program = transfer_ask(call, "program", NULL, "Reading the program");
     const char *code = member_text(call->problem, "code", "");
@@ -72,7 +72,6 @@ static bool read_program(struct call *call)
     json_decref(call->problem);
     call->problem = NULL;
     json_decref(program);
-    return program != NULL;
 }
 
 static bool is_stale(struct call *call)
@@ -90,9 +89,10 @@ json_t *transfer_ask_with_program(struct call *call, const char *command,
 {
     json_t *answer = call_ask(call, command, arguments, count);
 
-    if (!needs_reading(answer) || !read_program(call))
+    if (!needs_reading(answer))
         return answer;
     json_decref(answer);
+    read_program(call);
 
     /* Message texts keep the TD line for so long that the image can go stale. */
     for (usec_t end = clock_now() + IMAGE_PATIENCE; clock_now() < end && is_stale(call);)

@@ -86,8 +86,10 @@ const char *snapshot_explain_blocks(const struct snapshot *snapshot)
 
 const char *snapshot_explain_program(const struct snapshot *snapshot)
 {
-    if (snapshot->state->links[LINK_TD])
+    if (state_report(snapshot->state, LINK_TD)->up)
         return "the PLC's present program has not been read yet";
+    if (snapshot->state->links[LINK_TD])
+        return "the PLC's present program has not been read, and the TD link is not up";
     if (snapshot->mode == MODE_STOP)
         return "the PLC's program has not been read in this STOP; \"logoctl program\" reads it";
     return "the PLC's present program has not been read; PG gives it only in STOP, to \"logoctl "

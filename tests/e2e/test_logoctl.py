@@ -382,7 +382,9 @@ def completions(*words):
 
 def test_completion_knows_every_command_and_quotes_the_daemons_names(bench):
     ctl = Control(bench, bench.daemon(plc(bench.path("absent"), map=[FLOW | {"name": "Fl $(x)"}])))
-    assert completions(*ctl.command("")) == re.findall(r"^  ([a-z]+)", ctl.text("--help"), re.M)
+    assert completions(*ctl.command("")) == re.findall(
+        r"^  ([a-z][a-z-]*)", ctl.text("--help"), re.M
+    )
     assert completions(*ctl.command("get", "I1", "fl")) == [r"Fl\ \$\(x\)"]
     assert completions(*ctl.command("set", "key.F")) == [f"key.F{n}" for n in range(1, 5)]
     assert completions(*ctl.command("--plc", "=", "b")) == ["boiler"]

@@ -68,6 +68,16 @@ bool circuit_check_links(const struct circuit *circuit, struct error *error)
     return true;
 }
 
+bool circuit_find_fed_bit(const struct circuit *circuit, struct point block, struct source *bit)
+{
+    for (size_t i = TERMINAL_Q; i < TERMINAL_AQ; i++) {
+        *bit = circuit->terminals[i];
+        if (i != TERMINAL_START_UP && bit->kind == SOURCE_POINT && point_equal(bit->point, block))
+            return terminal_point(i, &bit->point);
+    }
+    return false;
+}
+
 void block_init(struct block *block, const struct function *function)
 {
     *block = (struct block){.used = true, .function = function};

@@ -102,6 +102,9 @@ bool circuit_lacks(const struct circuit *circuit, enum program_part part);
 /* Whether every block that an input or a reference names is there. */
 bool circuit_check_links(const struct circuit *circuit, struct error *error);
 
+/* A Q or M that the block feeds directly, as a source that equals the block's output. */
+bool circuit_find_fed_bit(const struct circuit *circuit, struct point block, struct source *bit);
+
 /* A block with open inputs and every parameter's initial value. */
 void block_init(struct block *block, const struct function *function);
 

@@ -79,14 +79,10 @@ static struct source find_witness(const struct circuit *circuit, struct point ou
     const struct block *block = &circuit->blocks[output.index];
     const struct argument *acknowledge = block_argument(block, PARAMETER_ACKNOWLEDGE);
     struct source enable = block->inputs[0];
+    struct source fed;
 
-    for (size_t i = TERMINAL_Q; i < TERMINAL_AQ; i++) {
-        struct source fed = circuit->terminals[i];
-
-        if (fed.kind == SOURCE_POINT && point_equal(fed.point, output) &&
-            terminal_point(i, &fed.point))
-            return fed;
-    }
+    if (circuit_find_fed_bit(circuit, output, &fed))
+        return fed;
     if (acknowledge->kind != ARGUMENT_VALUE || acknowledge->value ||
         (enable.kind == SOURCE_POINT && enable.point.kind >= POINT_B))
         return (struct source){.kind = SOURCE_UNKNOWN};

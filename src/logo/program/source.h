@@ -25,6 +25,7 @@ struct source {
 enum terminal {
     TERMINAL_Q = 0,
     TERMINAL_M = TERMINAL_Q + 16,
+    TERMINAL_START_UP = TERMINAL_M + 7, /* M8 is 1 in the first cycle, whatever feeds it */
     TERMINAL_AQ = TERMINAL_M + 27,
     TERMINAL_AM = TERMINAL_AQ + 2,
     TERMINAL_X = TERMINAL_AM + 6,

@@ -31,6 +31,7 @@ static const struct row {
     {"trace", command_trace, true, 0, 0},
     {"record", command_record, true, 1, 1},
     {"display", command_display, true, 0, 0},
+    {"why", command_why, true, 1, 1},
     {"program", command_program, true, 0, 0},
     {"backup", command_backup, true, 0, 0},
     {"check-restore", command_check_restore, true, 1, 1},

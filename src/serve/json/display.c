@@ -106,7 +106,7 @@ static json_t *explain(const struct snapshot *snapshot, const struct screen *scr
     case UNKNOWN_FORMAT:
         return json_sprintf("The display is not known: %s.", outcome_text(OUTCOME_BAD_PROGRAM));
     case UNKNOWN_ACTIVITY:
-        return json_sprintf("It is not known whether every message here is active: %s.",
+        return json_sprintf("It is not known which messages are active: %s.",
                             snapshot->blocks == OUTCOME_OK
                                 ? "M27 selects by character set, and the texts have not been read"
                                 : snapshot_explain_blocks(snapshot));

@@ -1,0 +1,444 @@
+/*
+ * The rules are those of Siemens' manual. First comes what the inputs force: if that is not the
+ * output in the frame, the two conflict. If they force nothing, the function's table has the words.
+ */
+#include "logo/program/causes.h"
+
+#include "base/text.h"
+#include "logo/program/listing_words.h"
+
+#define INPUT_BIT(input) (1U << (input))
+
+const char *const cause_names[] = {NULL,    "outside", "inputs",   "running",  "settled", "memory",
+                                   "clock", "unknown", "conflict", "repeated", "loop"};
+
+/* While the input has that level, so has the output. */
+struct force {
+    bool exists;
+    uint8_t input;
+    bool level;
+    bool output;
+};
+
+struct account {
+    enum cause cause;
+    const char *text;
+};
+
+struct manner {
+    struct force forces[2];        /* the first goes before the second */
+    uint8_t parameters;            /* how many of its first ones are worth naming */
+    struct account accounts[2][2]; /* by the level of the first input, and by the output */
+};
+
+/* clang-format off */
+#define RESET_BY(input) {true, input, 1, 0}
+#define SET_BY(input) {true, input, 1, 1}
+#define NEEDS(input) {true, input, 0, 0}
+#define BY_OUTPUT(cause, low, high) {{{cause, low}, {cause, high}}, {{cause, low}, {cause, high}}}
+#define ALWAYS(cause, text) BY_OUTPUT(cause, text, text)
+#define KEPT(text) ALWAYS(CAUSE_MEMORY, text)
+#define RUNS(text) {CAUSE_RUNNING, text}
+#define RESTS(text) {CAUSE_SETTLED, text}
+#define BOTH_DELAYS {{RESTS("its input is 0, and no time is running"), \
+                      RUNS("the off-delay is still running")}, \
+                     {RUNS("the on-delay is still running"), \
+                      RESTS("its input is 1, and the on-delay has run out")}}
+#define RUN_ON(at_rest) {{RESTS(at_rest), RUNS("the time is still running")}}
+#define EDGE BY_OUTPUT(CAUSE_MEMORY, "it is 1 only in the cycle of an edge, and this is none", \
+                       "its inputs had an edge in this cycle")
+
+static const struct manner manners[FUNCTION_COUNT] = {
+    [FUNCTION_AND_EDGE] = {.accounts = EDGE},
+    [FUNCTION_NAND_EDGE] = {.accounts = EDGE},
+    [FUNCTION_ON_DELAY] = {{NEEDS(0)}, 1,
+        {[1] = {RUNS("the time is still running"), RESTS("Trg is 1, and the time has run out")}}},
+    [FUNCTION_OFF_DELAY] = {{RESET_BY(1), SET_BY(0)}, 1,
+        RUN_ON("Trg is 0, and no time is running")},
+    [FUNCTION_ON_OFF_DELAY] = {.parameters = 2, .accounts = BOTH_DELAYS},
+    [FUNCTION_RANDOM_GENERATOR] = {.parameters = 2, .accounts = BOTH_DELAYS},
+    [FUNCTION_RETENTIVE_ON_DELAY] = {{RESET_BY(1)}, 1,
+        BY_OUTPUT(CAUSE_MEMORY, "it has not been triggered, or the time is still running",
+                  "it was triggered earlier, and stays 1 until R")},
+    [FUNCTION_WIPING_RELAY] = {{NEEDS(0)}, 1,
+        {[1] = {RESTS("Trg is still 1, and the pulse is over"),
+                RUNS("the pulse is still running")}}},
+    [FUNCTION_EDGE_WIPING_RELAY] = {{RESET_BY(1)}, 3,
+        BY_OUTPUT(CAUSE_MEMORY, "it has not been triggered, or is in a pause, or has finished",
+                  "it is in a pulse that an earlier edge began")},
+    [FUNCTION_PULSE_GENERATOR] = {{NEEDS(0)}, 2, ALWAYS(CAUSE_RUNNING, "it is pulsing")},
+    [FUNCTION_PWM] = {{NEEDS(0)}, 1, KEPT("it depends on Ax, and on how far its period has gone")},
+    [FUNCTION_STAIRWAY_SWITCH] = {{SET_BY(0)}, 1,
+        {{{CAUSE_MEMORY, "no time is running, or it is giving its warning"},
+          RUNS("the time is still running")}}},
+    [FUNCTION_MULTIFUNCTION_SWITCH] = {{RESET_BY(1)}, 2,
+        KEPT("it depends on earlier pulses at Trg")},
+    [FUNCTION_WEEKLY_TIMER] = {.parameters = 9,
+        .accounts = ALWAYS(CAUSE_CLOCK, "the PLC's clock switches it")},
+    [FUNCTION_YEARLY_TIMER] = {.accounts = ALWAYS(CAUSE_CLOCK, "the PLC's date switches it")},
+    [FUNCTION_COUNTER] = {{RESET_BY(0)}, 2, KEPT("it depends on the count")},
+    [FUNCTION_HOURS_COUNTER] = {{RESET_BY(0), RESET_BY(2)}, 0,
+        KEPT("it depends on the hours counted")},
+    [FUNCTION_THRESHOLD_TRIGGER] = {.parameters = 3,
+        .accounts = KEPT("it depends on the pulses counted at Fre")},
+    [FUNCTION_ANALOG_WATCHDOG] = {{NEEDS(0)}, 2,
+        KEPT("it compares Ax with the value that it saved when En rose")},
+    [FUNCTION_LATCHING_RELAY] = {{RESET_BY(1), SET_BY(0)}, 0,
+        BY_OUTPUT(CAUSE_MEMORY, "it was reset earlier or never set, and stays 0 until S",
+                  "it was set earlier, and stays 1 until R")},
+    [FUNCTION_PULSE_RELAY] = {{RESET_BY(2), SET_BY(1)}, 0,
+        KEPT("it keeps the state that an earlier Trg, S or R gave it")},
+    [FUNCTION_MESSAGE_TEXT] = {{SET_BY(0)}, 0,
+        {{RESTS("En is 0, and it does not wait for OK"),
+          {CAUSE_MEMORY, "En was 1 earlier, and it waits for OK"}}}},
+    [FUNCTION_SOFTKEY] = {{NEEDS(0)}, 0, KEPT("it depends on its switch in the parameter menu")},
+    [FUNCTION_SHIFT_REGISTER] = {.accounts = KEPT("it is a bit that was shifted in earlier")},
+    [FUNCTION_MATH_ERROR] = {{RESET_BY(1)}, 0, KEPT("it depends on errors in a math block")},
+};
+/* clang-format on */
+
+/* One block in one frame. */
+struct subject {
+    const struct evidence *evidence;
+    const struct block *block;
+    struct point point;
+    enum function_id id;
+    int64_t output;
+    int64_t inputs[FUNCTION_MAX_INPUTS]; /* after negation */
+    uint8_t wired;
+    uint8_t missing; /* those that are NOT_KNOWN */
+};
+
+/* What the inputs force, or NOT_KNOWN. If that is for want of their values, it is open. */
+struct forced {
+    int64_t output;
+    uint8_t inputs;
+    bool is_open;
+};
+
+static const struct forced nothing_forced = {.output = NOT_KNOWN};
+
+int64_t cause_value(const struct evidence *evidence, struct source source)
+{
+    if (source.kind != SOURCE_POINT)
+        return source.kind == SOURCE_UNKNOWN ? NOT_KNOWN : source.kind == SOURCE_HI;
+    if (source.point.kind != POINT_B)
+        return evidence->value(evidence->context, source.point);
+
+    const struct function *function = evidence->circuit->blocks[source.point.index].function;
+    int64_t value = evidence->value(evidence->context, source.point);
+    struct source fed;
+
+    if (function && function->traits & TRAIT_ANALOG)
+        return NOT_KNOWN;
+    if (value != NOT_KNOWN || !circuit_find_fed_bit(evidence->circuit, source.point, &fed))
+        return value;
+    value = evidence->value(evidence->context, fed.point);
+    return value == NOT_KNOWN ? value : value != fed.negated;
+}
+
+static struct subject subject_of(const struct evidence *evidence, struct point point)
+{
+    const struct block *block = &evidence->circuit->blocks[point.index];
+    struct subject subject = {
+        .evidence = evidence,
+        .block = block,
+        .point = point,
+        .id = function_id(block->function),
+        .output = cause_value(evidence, (struct source){.kind = SOURCE_POINT, .point = point}),
+    };
+
+    for (size_t i = 0; i < function_input_count(block->function); i++) {
+        int64_t value = cause_value(evidence, block->inputs[i]);
+
+        subject.inputs[i] = value != NOT_KNOWN && block->inputs[i].negated ? !value : value;
+        if (block->inputs[i].kind != SOURCE_OPEN)
+            subject.wired |= INPUT_BIT(i);
+        if (value == NOT_KNOWN)
+            subject.missing |= INPUT_BIT(i);
+    }
+    return subject;
+}
+
+static int64_t argument(const struct subject *subject, enum parameter_name name)
+{
+    const struct argument *found = block_argument(subject->block, name);
+
+    return found && found->kind == ARGUMENT_VALUE ? found->value : NOT_KNOWN;
+}
+
+/* What the inputs force */
+
+/* One input at the dominant level decides a gate, and open ones do not count. */
+static struct forced force_gate(const struct subject *subject, bool dominant, int64_t if_any,
+                                int64_t if_none)
+{
+    uint8_t found = 0;
+
+    for (size_t i = 0; i < FUNCTION_MAX_INPUTS; i++) {
+        if (subject->wired & INPUT_BIT(i) && subject->inputs[i] == dominant)
+            found |= INPUT_BIT(i);
+    }
+    if (found)
+        return (struct forced){if_any, found, false};
+    if (subject->missing)
+        return (struct forced){NOT_KNOWN, subject->missing, true};
+    return (struct forced){if_none, subject->wired, false};
+}
+
+/* The second force needs the first one's input too, unless both have the same effect. */
+static struct forced force_in_order(const struct subject *subject, struct force first,
+                                    struct force second)
+{
+    uint8_t both = (uint8_t)((first.exists ? INPUT_BIT(first.input) : 0) |
+                             (second.exists ? INPUT_BIT(second.input) : 0));
+    uint8_t needed = first.output == second.output ? INPUT_BIT(second.input) : both;
+
+    if (first.exists && subject->inputs[first.input] == first.level)
+        return (struct forced){first.output, INPUT_BIT(first.input), false};
+    if (second.exists && subject->inputs[second.input] == second.level &&
+        !(needed & subject->missing))
+        return (struct forced){
+            second.output, (uint8_t)((needed & subject->wired) | INPUT_BIT(second.input)), false};
+    return (struct forced){NOT_KNOWN, both & subject->missing, both & subject->missing};
+}
+
+static struct forced force_special(const struct subject *subject)
+{
+    const struct force *forces = manners[subject->id].forces;
+
+    if (subject->id == FUNCTION_MESSAGE_TEXT && argument(subject, PARAMETER_ACKNOWLEDGE) == 0)
+        return force_gate(subject, 1, 1, 0);
+    if (subject->id == FUNCTION_PULSE_RELAY && argument(subject, PARAMETER_SET_WINS) == NOT_KNOWN)
+        return (struct forced){NOT_KNOWN, subject->wired, true};
+    if (subject->id == FUNCTION_PULSE_RELAY && argument(subject, PARAMETER_SET_WINS))
+        return force_in_order(subject, forces[1], forces[0]);
+    return force_in_order(subject, forces[0], forces[1]);
+}
+
+static struct forced force(const struct subject *subject)
+{
+    switch (subject->id) {
+    case FUNCTION_AND:
+        return force_gate(subject, 0, 0, 1);
+    case FUNCTION_NAND:
+        return force_gate(subject, 0, 1, 0);
+    case FUNCTION_OR:
+        return force_gate(subject, 1, 1, 0);
+    case FUNCTION_NOR:
+    case FUNCTION_NOT:
+        return force_gate(subject, 1, 0, 1);
+    case FUNCTION_AND_EDGE:
+        return force_gate(subject, 0, 0, NOT_KNOWN);
+    case FUNCTION_NAND_EDGE:
+        return force_gate(subject, 0, NOT_KNOWN, 0);
+    case FUNCTION_XOR:
+        if (subject->missing)
+            return (struct forced){NOT_KNOWN, subject->wired, true};
+        return (struct forced){subject->inputs[0] != subject->inputs[1], subject->wired, false};
+    default:
+        return force_special(subject);
+    }
+}
+
+/* Words */
+
+static void name_inputs(struct finding *finding, const struct subject *subject, unsigned inputs)
+{
+    const struct function *function = subject->block->function;
+    const char *before = "";
+
+    for (size_t i = 0; i < FUNCTION_MAX_INPUTS; i++) {
+        if (!(inputs & INPUT_BIT(i)))
+            continue;
+        inputs &= ~INPUT_BIT(i);
+        text_append(finding->text, "%s%s", before,
+                    subject->id <= FUNCTION_NAND_EDGE
+                        ? words_of_source(subject->block->inputs[i]).text
+                        : function->inputs[i]);
+        before = inputs & (inputs - 1) ? ", " : " and ";
+    }
+}
+
+static bool is_unset_cam(enum parameter_name name, const struct argument *given)
+{
+    enum unit unit = parameter_name_unit(name);
+
+    return (unit == UNIT_TIME_OF_DAY && given->value == TIME_OF_DAY_UNSET) ||
+           (unit == UNIT_DAYS && given->value == 0);
+}
+
+static void name_values(struct finding *finding, const struct subject *subject)
+{
+    const struct block *block = subject->block;
+    enum live_field field = finding->cause == CAUSE_RUNNING ? LIVE_TA : LIVE_CNT;
+    struct point live = {POINT_LIVE, subject->point.index, (uint8_t)field};
+    int64_t value = subject->evidence->value(subject->evidence->context, live);
+    char values[sizeof finding->text] = "";
+    char text[QUANTITY_SIZE];
+
+    if (value != NOT_KNOWN)
+        text_append(values, " %s=%s", live_names[field],
+                    quantity_format(point_unit(live), value, text));
+    for (size_t i = 0; i < manners[subject->id].parameters; i++) {
+        enum parameter_name name = block->function->parameters[i].name;
+
+        if (!is_unset_cam(name, &block->arguments[i]))
+            text_append(values, " %s=%s", parameter_name_text(name),
+                        words_of_argument(block, i).text);
+    }
+    if (*values)
+        text_append(finding->text, " (%s)", values + 1);
+}
+
+/* Blocks read Q, M, S, AQ and AM as the cycle before left them, and the frame has the new ones. */
+static bool reads_last_cycle(const struct subject *subject)
+{
+    const unsigned late =
+        1U << POINT_Q | 1U << POINT_M | 1U << POINT_S | 1U << POINT_AQ | 1U << POINT_AM;
+
+    for (size_t i = 0; i < FUNCTION_MAX_INPUTS; i++) {
+        const struct source *input = &subject->block->inputs[i];
+
+        if (input->kind == SOURCE_POINT && late & 1U << input->point.kind)
+            return true;
+    }
+    return false;
+}
+
+static struct finding conflict(const struct subject *subject)
+{
+    struct finding finding = {CAUSE_CONFLICT, 0, subject->wired, ""};
+
+    text_append(finding.text, "its inputs give %d, so this frame does not fit: %s",
+                !subject->output,
+                reads_last_cycle(subject)
+                    ? "a flag or output may have changed in this cycle; ask again"
+                    : "the program or its parameters may differ from what logod knows");
+    return finding;
+}
+
+static struct finding held(const struct subject *subject, struct forced forced)
+{
+    struct finding finding = {CAUSE_INPUTS, forced.inputs, forced.inputs, ""};
+
+    if (subject->output != NOT_KNOWN && subject->output != forced.output)
+        return conflict(subject);
+    text_append(finding.text, "held at %d%s", (int)forced.output,
+                forced.inputs ? " by " : ", as no input is wired");
+    name_inputs(&finding, subject, forced.inputs);
+    return finding;
+}
+
+static struct finding unknown(uint8_t listed, const char *text)
+{
+    struct finding finding = {CAUSE_UNKNOWN, 0, listed, ""};
+
+    text_append(finding.text, "%s", text);
+    return finding;
+}
+
+static struct finding from_table(const struct subject *subject)
+{
+    const struct manner *manner = &manners[subject->id];
+
+    if (subject->output == NOT_KNOWN)
+        return unknown(subject->wired, "its output is not known");
+
+    const struct account *accounts[] = {&manner->accounts[0][subject->output],
+                                        &manner->accounts[1][subject->output]};
+    if (subject->missing & INPUT_BIT(0) && accounts[0]->cause != accounts[1]->cause)
+        return unknown(subject->wired, "not all of its inputs are known");
+
+    const struct account *account = accounts[subject->inputs[0] == 1];
+    bool follows_input = account->cause == CAUSE_RUNNING || account->cause == CAUSE_SETTLED;
+    struct finding finding = {account->cause, follows_input ? INPUT_BIT(0) : 0, subject->wired, ""};
+
+    if (!account->text)
+        return unknown(subject->wired, "logod has no rule for it");
+    finding.listed |= finding.deciding;
+    text_append(finding.text, "%s%s", account->cause == CAUSE_MEMORY ? "in its memory: " : "",
+                account->text);
+    name_values(&finding, subject);
+    return finding;
+}
+
+/* Analog thresholds */
+
+static int64_t amplified(const struct subject *subject, size_t input)
+{
+    int64_t value = subject->inputs[input] * argument(subject, PARAMETER_GAIN) / 100 +
+                    argument(subject, PARAMETER_OFFSET);
+
+    return MAX(MIN(value, INT16_MAX), -INT16_MAX);
+}
+
+static bool can_compare(const struct subject *subject)
+{
+    for (size_t i = 0; i < subject->block->function->parameter_count; i++) {
+        if (subject->block->arguments[i].kind != ARGUMENT_VALUE)
+            return false;
+    }
+    return !subject->missing;
+}
+
+/* With On below Off the two make a window, and otherwise a hysteresis. */
+static struct forced place(const struct subject *subject, int64_t value, int64_t on, int64_t off,
+                           const char **where)
+{
+    bool is_inside = on < off ? value >= on && value < off : value > off && value <= on;
+
+    if (on < off)
+        *where = is_inside ? "inside the window" : "outside the window";
+    else
+        *where = is_inside ? "between Off and On" : value > on ? "above On" : "at or below Off";
+    if (on >= off && is_inside)
+        return nothing_forced;
+    return (struct forced){on < off ? is_inside : value > on, subject->wired, false};
+}
+
+static struct finding compare(const struct subject *subject)
+{
+    if (!can_compare(subject))
+        return unknown(subject->wired, "it compares values that the frame does not have");
+
+    bool is_difference = subject->id == FUNCTION_ANALOG_COMPARATOR;
+    int64_t value = amplified(subject, 0) - (is_difference ? amplified(subject, 1) : 0);
+    int64_t on = argument(subject, PARAMETER_ON);
+    int64_t off = subject->id == FUNCTION_ANALOG_DIFFERENTIAL
+                      ? on + argument(subject, PARAMETER_DELTA)
+                      : argument(subject, PARAMETER_OFF);
+    const char *where = NULL;
+    struct forced forced = place(subject, value, on, off, &where);
+    struct finding finding = {CAUSE_MEMORY, 0, subject->wired, "in its memory"};
+
+    if (forced.output != NOT_KNOWN)
+        finding = held(subject, forced);
+    text_append(finding.text, "%s %s is %d, %s (On=%d Off=%d)",
+                finding.cause == CAUSE_CONFLICT ? ";" : ":",
+                is_difference ? "Ax - Ay" : "the value", (int)value, where, (int)on, (int)off);
+    return finding;
+}
+
+struct finding cause_of_block(const struct evidence *evidence, struct point block)
+{
+    const struct function *function = evidence->circuit->blocks[block.index].function;
+
+    if (!function)
+        return unknown(0, "logod does not know this function");
+
+    struct subject subject = subject_of(evidence, block);
+    if (function->traits & TRAIT_ANALOG)
+        return unknown(subject.wired, "no frame has an analog block's value");
+    if (subject.id == FUNCTION_ANALOG_THRESHOLD || subject.id == FUNCTION_ANALOG_DIFFERENTIAL ||
+        subject.id == FUNCTION_ANALOG_COMPARATOR)
+        return compare(&subject);
+
+    struct forced forced = force(&subject);
+    if (forced.output != NOT_KNOWN)
+        return held(&subject, forced);
+    if (forced.is_open)
+        return unknown(subject.id <= FUNCTION_NAND_EDGE ? forced.inputs : subject.wired,
+                       "not all of its inputs are known");
+    return from_table(&subject);
+}

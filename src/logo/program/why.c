@@ -1,0 +1,157 @@
+#include "logo/program/why.h"
+
+#include "base/text.h"
+#include "logo/program/listing_words.h"
+
+#define PLACES (PROGRAM_MAX_BLOCKS + TERMINAL_X)
+
+/* A step whose inputs are being gone through. */
+struct level {
+    size_t place;
+    const struct source *sources;
+    const char *const *names; /* NULL for a terminal */
+    uint8_t left;
+    uint8_t deciding;
+    uint8_t followed;
+};
+
+struct walk {
+    const struct evidence *evidence;
+    enum cause met[PLACES]; /* CAUSE_LOOP while it is among the levels, and then CAUSE_REPEATED */
+    struct level levels[PLACES];
+    unsigned depth;
+};
+
+/* The blocks come first, and then the terminals. False for what nothing in the circuit feeds. */
+static bool find_place(struct source source, size_t *place)
+{
+    struct point terminal;
+
+    *place = source.point.index;
+    if (source.kind != SOURCE_POINT || source.point.kind == POINT_B)
+        return source.kind == SOURCE_POINT;
+    for (size_t i = 0; terminal_point(i, &terminal); i++) {
+        *place = PROGRAM_MAX_BLOCKS + i;
+        if (point_equal(terminal, source.point))
+            return true;
+    }
+    return false;
+}
+
+static struct finding cause_of_leaf(struct source source)
+{
+    if (source.kind == SOURCE_UNKNOWN)
+        return (struct finding){CAUSE_UNKNOWN, .text = "logod does not know this connector"};
+    if (source.kind == SOURCE_OPEN)
+        return (struct finding){CAUSE_OUTSIDE, .text = "not wired"};
+    if (source.kind != SOURCE_POINT)
+        return (struct finding){CAUSE_OUTSIDE, .text = "a fixed level"};
+    if (source.point.kind == POINT_S)
+        return (struct finding){CAUSE_MEMORY, .text = "in the shift register's memory"};
+    if (source.point.kind == POINT_C || source.point.kind == POINT_F)
+        return (struct finding){CAUSE_OUTSIDE, .text = "a key"};
+    return (struct finding){CAUSE_OUTSIDE, .text = "an input"};
+}
+
+static struct finding cause_of_terminal(const struct evidence *evidence,
+                                        const struct why_step *step, size_t terminal)
+{
+    struct source feed = evidence->circuit->terminals[terminal];
+    int64_t fed = cause_value(evidence, feed);
+    bool is_bit = point_is_image_bit(step->source.point);
+    bool fits = !is_bit || fed == NOT_KNOWN || (fed != feed.negated) == step->value;
+    uint8_t wired = feed.kind != SOURCE_OPEN;
+    struct finding finding = {fits ? CAUSE_INPUTS : CAUSE_CONFLICT, fits ? wired : 0, wired, ""};
+
+    if (wired)
+        text_append(finding.text, "%s %s", fits ? "follows" : "this frame does not fit: it follows",
+                    words_of_source(feed).text);
+    else
+        text_append(finding.text, "%snothing is wired to it",
+                    fits ? "" : "this frame does not fit: ");
+    if (!fits && terminal == TERMINAL_START_UP)
+        text_append(finding.text, "; M8 is 1 in the first cycle");
+    else if (!fits && wired)
+        text_append(finding.text, ", which may have changed in this cycle; ask again");
+    else if (wired && step->depth > 0)
+        text_append(finding.text, "; what it feeds gets the last cycle's value");
+    return finding;
+}
+
+/* Inputs that may decide are followed too, as nothing better is known. */
+static void descend(struct walk *walk, struct why_step *step, size_t place)
+{
+    const struct circuit *circuit = walk->evidence->circuit;
+    struct level *level = &walk->levels[walk->depth++];
+
+    *level = (struct level){.place = place};
+    if (place < PROGRAM_MAX_BLOCKS) {
+        const struct block *block = &circuit->blocks[place];
+
+        level->sources = block->inputs;
+        level->names = block->function ? block->function->inputs : NULL;
+        step->finding = cause_of_block(walk->evidence, step->source.point);
+    } else {
+        level->sources = &circuit->terminals[place - PROGRAM_MAX_BLOCKS];
+        step->finding = cause_of_terminal(walk->evidence, step, place - PROGRAM_MAX_BLOCKS);
+    }
+    level->left = step->finding.listed;
+    level->deciding = step->finding.deciding;
+    level->followed = step->finding.cause == CAUSE_UNKNOWN ? level->left : level->deciding;
+    walk->met[place] = CAUSE_LOOP;
+}
+
+static void explain(struct walk *walk, struct why_step *step)
+{
+    size_t place = 0;
+
+    if (!find_place(step->source, &place))
+        step->finding = cause_of_leaf(step->source);
+    else if (walk->met[place] == CAUSE_REPEATED)
+        step->finding = (struct finding){CAUSE_REPEATED, .text = "see above"};
+    else if (walk->met[place] == CAUSE_LOOP)
+        step->finding = (struct finding){
+            CAUSE_LOOP, .text = "a feedback loop: its own value of the last cycle comes back here"};
+    else
+        descend(walk, step, place);
+}
+
+/* False when the deepest level has no input left. */
+static bool take_input(struct walk *walk, struct why_step *step)
+{
+    struct level *level = &walk->levels[walk->depth - 1];
+    size_t input = 0;
+
+    if (!level->left)
+        return false;
+    while (!get_bit(&level->left, input))
+        input++;
+    level->left &= (uint8_t) ~(1U << input);
+    *step = (struct why_step){
+        .depth = walk->depth,
+        .input = level->names ? level->names[input] : NULL,
+        .source = level->sources[input],
+        .value = cause_value(walk->evidence, level->sources[input]),
+        .decides = get_bit(&level->deciding, input),
+    };
+    if (get_bit(&level->followed, input))
+        explain(walk, step);
+    return true;
+}
+
+void why_walk(const struct evidence *evidence, struct point root,
+              void (*see)(void *context, const struct why_step *step), void *context)
+{
+    struct walk walk = {.evidence = evidence};
+    struct why_step step = {.source = {.kind = SOURCE_POINT, .point = root}, .decides = true};
+
+    step.value = cause_value(evidence, step.source);
+    explain(&walk, &step);
+    see(context, &step);
+    while (walk.depth > 0) {
+        if (take_input(&walk, &step))
+            see(context, &step);
+        else
+            walk.met[walk.levels[--walk.depth].place] = CAUSE_REPEATED;
+    }
+}

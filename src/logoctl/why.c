@@ -1,0 +1,157 @@
+/* why: the causes of a bit, as a tree that fits on a screen. */
+#include "base/text.h"
+#include "logoctl/commands.h"
+#include "logoctl/transfer.h"
+
+#include <string.h>
+
+#define MOST_LINES 30
+#define DEEPEST 12
+#define MOST_ENDS 10 /* of the causes below a tree that is cut off */
+
+json_t *why_run(struct call *call)
+{
+    json_t *answer = transfer_ask_with_program(call, "why", call->operands, 1);
+
+    if (!member_is_known(answer, "problem"))
+        return answer;
+    call->problem = json_incref(json_object_get(answer, "problem"));
+    json_decref(answer);
+    return NULL;
+}
+
+static bool has_cause(const json_t *step, const char *cause)
+{
+    return strcmp(member_text(step, "cause", ""), cause) == 0;
+}
+
+static enum tone tone_of(const json_t *step)
+{
+    if (has_cause(step, "conflict"))
+        return TONE_BAD;
+    return has_cause(step, "unknown") || has_cause(step, "running") || has_cause(step, "memory")
+               ? TONE_NOTABLE
+               : TONE_PLAIN;
+}
+
+/* A gate's inputs are all alike, so their names say nothing. */
+static void name_step(char *text, size_t size, const json_t *step, bool is_in_tree)
+{
+    const char *input = member_text(step, "input", "");
+    bool is_of_gate = strncmp(input, "In", 2) == 0 && input[2] != '\0';
+
+    if (is_in_tree && *input && !is_of_gate)
+        text_append_to(text, size, "%s: ", input);
+    text_append_to(text, size, "%s", member_text(step, "point", ""));
+    if (member_is_known(step, "name"))
+        text_append_to(text, size, " %s", member_text(step, "name", ""));
+    if (member_is_known(step, "value"))
+        text_append_to(text, size, " = %lld", member_integer(step, "value"));
+    else
+        text_append_to(text, size, " = ?");
+    if (member_is_known(step, "scaled"))
+        text_append_to(text, size, " (%s)", member_text(step, "scaled", ""));
+    if (is_in_tree && json_is_true(json_object_get(step, "negated")))
+        text_append_to(text, size, ", negated");
+}
+
+static void add_row(struct grid *grid, const json_t *step, bool is_in_tree, const char *more)
+{
+    bool has_function = member_is_known(step, "function") && member_is_known(step, "cause") &&
+                        !has_cause(step, "repeated") && !has_cause(step, "loop");
+    char subject[600] = "";
+
+    name_step(subject, sizeof subject, step, is_in_tree);
+    grid_add(grid, TONE_PLAIN, "%*s%s", is_in_tree ? 2 * (int)member_integer(step, "depth") : 2, "",
+             subject);
+    grid_add(grid, tone_of(step), "%s%s%s%s", has_function ? member_text(step, "function", "") : "",
+             has_function ? ", " : "", member_text(step, "text", ""), more);
+}
+
+static long long depth_at(const json_t *steps, size_t at)
+{
+    return member_integer(json_array_get(steps, at), "depth");
+}
+
+/* The deepest level down to which all steps fit. */
+static long long choose_depth(const json_t *steps)
+{
+    size_t lines = 0;
+
+    for (long long depth = 0; depth <= DEEPEST; depth++) {
+        for (size_t i = 0; i < json_array_size(steps); i++)
+            lines += depth_at(steps, i) == depth;
+        if (lines > MOST_LINES)
+            return depth - 1;
+    }
+    return DEEPEST;
+}
+
+/* Whether a chain of causes ends there, or says more than that inputs were passed on. */
+static bool is_end(const json_t *step)
+{
+    return member_is_known(step, "cause") && !has_cause(step, "inputs") &&
+           !has_cause(step, "settled") && !has_cause(step, "repeated");
+}
+
+static bool is_listed(const json_t *const *ends, size_t count, const json_t *step)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (json_equal(json_object_get(ends[i], "point"), json_object_get(step, "point")))
+            return true;
+    }
+    return false;
+}
+
+/* Inputs are the most numerous, so the rarer causes go first. */
+static void print_ends(FILE *out, const json_t *steps, long long depth)
+{
+    struct grid grid = {.layout = "<<"};
+    const json_t *ends[MOST_ENDS];
+    size_t count = 0;
+    bool has_more = false;
+
+    for (int takes_inputs = 0; takes_inputs <= 1; takes_inputs++) {
+        for (size_t i = 0; i < json_array_size(steps); i++) {
+            const json_t *step = json_array_get(steps, i);
+
+            if (depth_at(steps, i) <= depth || !is_end(step) ||
+                has_cause(step, "outside") != takes_inputs || is_listed(ends, count, step))
+                continue;
+            has_more = count == MOST_ENDS;
+            if (!has_more)
+                add_row(&grid, ends[count++] = step, false, "");
+        }
+    }
+    fprintf(out, "\nAsk for a line that ends in \"...\" to see more.%s\n",
+            count == 0 ? ""
+            : has_more ? " Among the causes further down:"
+                       : " The causes further down:");
+    grid_print(&grid, out);
+}
+
+void why_print(FILE *out, const json_t *result)
+{
+    const json_t *steps = json_object_get(result, "steps");
+    long long depth = choose_depth(steps);
+    struct grid grid = {.layout = "<<"};
+    bool is_cut = false;
+
+    for (size_t i = 0; i < json_array_size(steps); i++) {
+        bool hides_more = depth_at(steps, i + 1) > depth;
+
+        if (depth_at(steps, i) <= depth)
+            add_row(&grid, json_array_get(steps, i), true, hides_more ? " ..." : "");
+        is_cut |= hides_more;
+    }
+    grid_print(&grid, out);
+    if (is_cut)
+        print_ends(out, steps, depth);
+    if (member_is_known(result, "note")) {
+        fputc('\n', out);
+        output_text(out, TONE_NOTABLE, "A block is known only if it feeds a Q or an M: %s.",
+                    member_text(result, "note", ""));
+        fputc('\n', out);
+    }
+    transfer_print_origin(out, "\n", json_object_get(result, "origin"));
+}

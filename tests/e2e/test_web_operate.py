@@ -24,8 +24,16 @@ MESSAGES = """blocks = {
   B1 = { name = "<i>x"; function = "message-text"; En = "I1"; priority = 9;
          lines = [ "<img src=x>", "  &lt;b> 'ü'" ]; };
   B2 = { function = "message-text"; En = "I2"; priority = 5; lines = [ "Second" ]; };
+  B3 = { function = "message-text"; En = "I3"; priority = 1; acknowledge = true;
+         lines = [ "Third" ]; };
 };
-outputs = { X1 = "B1"; X2 = "B2"; };"""
+outputs = { X1 = "B1"; X2 = "B2"; X3 = "B3"; };"""
+MARKED = """return import("./display.js").then(({DrawnDisplay}) => {
+    const drawn = new DrawnDisplay(), marks = [{line: 1, column: 3, length: 3, text: "why"}];
+    const messages = [{block: "B1", active: true, lines: ["", "°C ??? ü"], marks}];
+    drawn.draw({plc: {}, display: {state: "message", block: "B1", messages}});
+    return [...drawn.element.querySelector("mark").parentNode.childNodes].map(n => n.textContent);
+});"""
 
 
 @pytest.fixture
@@ -79,6 +87,7 @@ def test_the_tank_answers_a_key_a_setpoint_and_stop(bench, page):
     tank.simulator.tell("set AI1 600", "set I2 on", "wait 500ms", "set I2 off")
     page.driver.get(f"http://127.0.0.1:{tank.port}/")
     page.wait_for(".alarms.active", "Alarm (Q2)")
+    page.wait_for(".screen", "B8 Tripped")
     assert page.texts(CONTROLS) == []
     page.log_in("ann")
 
@@ -86,6 +95,7 @@ def test_the_tank_answers_a_key_a_setpoint_and_stop(bench, page):
     page.wait_for(".rail .lamp.off[data-point=I2]")
     page.mouse("Pressed", acknowledge)
     page.wait_for(".alarms", "No alarm")
+    page.wait_for(".screen", "RUN")
     page.wait_for(".key.down .lamp.on", "Acknowledge")
     page.mouse("Released", acknowledge)
     page.wait_for(".outcome.confirmed", "C1 pressed and released")
@@ -279,30 +289,30 @@ def test_the_display_shows_messages_as_text_and_does_not_guess(bench, page):
     bench.circuit = bench.path("messages")
     bench.circuit.write_text(MESSAGES, encoding="utf-8")
     bench.circuit.with_suffix(".scenario").write_text("")
-    simulator = bench.simulator()
-    cable = bench.cable(simulator)
-    web = Web(bench, plc(cable, writable=["run"]))
+    plant = bench.td_plant(start=False)
+    web = Web(bench, plant.settings)
     page.open(web, "1")
-    page.wait_for(".screen", "Message unknown")
-    assert "RUN" not in page.texts(".screen")[0]
 
-    control = Control(bench, web.daemon)
-    for command in "stop", "program", "run":
-        control.text(command)
-    page.wait_for(".screen", "RUN")
-    simulator.tell("set I2 on", "set I1 on")
+    # TD alone cannot tell whether B3 has been acknowledged.
     page.wait_for(".stepping", "1 of 2")
+    assert page.texts(".screen .rows") == ["? Message unknown"]
+    plant.simulator.tell("set I2 on", "set I1 on")
+    page.wait_for(".screen .rows", "Text not read")
+    Control(bench, web.daemon).text("display")
+    page.wait_for(".screen .rows", "<img")
     assert page.texts(".screen .rows > div") == ["<img src=x>", "  &lt;b> 'ü'"]
     assert page.texts(".caption > small") == ["B1 <i>x"]
     assert page.texts("main img, main i") == []
     page.tap(".stepping button:last-child")
     page.wait_for(".screen .rows", "Second")
     page.wait_for(".remarks", "the PLC shows the first")
+    page.tap(".stepping button:last-child")
+    page.wait_for(".screen.lost", "B3 (not certain)")
+    assert page.script(MARKED) == ["°C ", "???", " ü"]
 
     page.open(web, "1/events")
-    page.wait_for("tr", "<img src=x>")
-    assert {"message came"} == {kind for kind in page.texts(".kind") if "message" in kind}
+    page.wait_for("tr", "message came<i>x B1")
     page.open(web, "1")
-    cable.unplug()
+    plant.td.unplug()
     page.wait_for(".screen", "Disconnected")
     assert page.texts(".stepping") == [] and page.console() == []

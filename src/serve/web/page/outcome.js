@@ -59,6 +59,11 @@ export class Outcome {
     this.timer = setTimeout(() => this.show("", ""), CONFIRMED_MS);
   }
 
+  /** @returns {void} */
+  forgetRefusal() {
+    if (this.element.classList.contains("failed")) this.show("", "");
+  }
+
   /**
    * A reload cuts a write off and also ends the view, so a doubt always gets a notice.
    * @param {string} subject

@@ -145,7 +145,7 @@ export class Session {
     const account = byId("account");
 
     byId("view-only").hidden = login !== null;
-    byId("all").hidden = this.isLockedOut();
+    document.body.toggleAttribute("data-locked", this.isLockedOut());
     if (user !== null) {
       account.replaceChildren(make("span", "user", user),
         button("button", "Log out", () => this.logOut()));

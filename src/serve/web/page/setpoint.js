@@ -47,7 +47,8 @@ export class Editor {
   }
 
   /**
-   * What is pushed never reaches the input: only opening the form fills it.
+   * What is pushed never reaches the input: only opening the form fills it. While the setpoint
+   * may not be changed, an open form is out of sight, and keeps its text.
    * @param {Point} point
    * @param {Setpoint | undefined} setpoint
    * @returns {void}
@@ -56,7 +57,6 @@ export class Editor {
     this.setpoint = setpoint || null;
     this.opener.disabled = !this.writer.isReady();
     if (setpoint) this.present = textToEdit(point, setpoint);
-    else this.isOpen = false;
   }
 
   /** @returns {void} */
@@ -81,6 +81,7 @@ export class Editor {
     const hadFocus = this.form.contains(document.activeElement);
 
     this.isOpen = false;
+    this.outcome.forgetRefusal();
     this.toggled();
     if (hadFocus) this.opener.focus({ preventScroll: true });
   }

@@ -51,11 +51,11 @@ class Tile {
    */
   layOut() {
     const { editor } = this;
-    const isOpen = editor !== null && editor.isOpen;
+    const usable = editor && editor.setpoint && editor;
 
-    arrange(this.value, this.reading, editor && editor.setpoint && !isOpen && editor.opener);
-    arrange(this.element, this.label, this.value, editor && isOpen ? editor.form : this.trend,
-      editor && editor.outcome.element);
+    arrange(this.value, this.reading, usable && !usable.isOpen && usable.opener);
+    arrange(this.element, this.label, this.value,
+      usable && usable.isOpen ? usable.form : this.trend, editor && editor.outcome.element);
   }
 }
 

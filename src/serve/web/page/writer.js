@@ -84,6 +84,7 @@ export class Writer {
    */
   async write(values, deadline) {
     if (!this.isReady()) return unanswered("this page has no contact with logod", false);
+    if (this.stream.uptime() > deadline) return unanswered("it has waited too long", false);
 
     const { generation } = this.stream;
     const reply = await this.post("points", { values, generation, before_ms: deadline });

@@ -4,8 +4,7 @@ import signal
 import types
 
 import pytest
-from rig.bench import SOURCE, plc
-from rig.control import Control
+from rig.bench import SOURCE
 from rig.modbus import DISCRETE, HOLDING
 from rig.page import Page
 from rig.programs import config_text
@@ -87,7 +86,7 @@ def test_the_tank_answers_a_key_a_setpoint_and_stop(bench, page):
     tank.simulator.tell("set AI1 600", "set I2 on", "wait 500ms", "set I2 off")
     page.driver.get(f"http://127.0.0.1:{tank.port}/")
     page.wait_for(".alarms.active", "Alarm (Q2)")
-    page.wait_for(".screen", "B8 Tripped")
+    page.wait_for(".screen .rows", "Pump trippedPress C1")
     assert page.texts(CONTROLS) == []
     page.log_in("ann")
 
@@ -297,8 +296,6 @@ def test_the_display_shows_messages_as_text_and_does_not_guess(bench, page):
     page.wait_for(".stepping", "1 of 2")
     assert page.texts(".screen .rows") == ["? Message unknown"]
     plant.simulator.tell("set I2 on", "set I1 on")
-    page.wait_for(".screen .rows", "Text not read")
-    Control(bench, web.daemon).text("display")
     page.wait_for(".screen .rows", "<img")
     assert page.texts(".screen .rows > div") == ["<img src=x>", "  &lt;b> 'ü'"]
     assert page.texts(".caption > small") == ["B1 <i>x"]

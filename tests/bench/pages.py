@@ -18,10 +18,12 @@ from bench.rig import LOOPBACK, Gateway, Plc, free_port, running_gateway
 PAGES = 10
 EXAMPLES = Path(__file__).parents[2] / "examples"
 PASSWORD = "bench"
+NEW_EVENTS = "/api/plcs/1/events?kind=change,gap&since=2s"
 
 # The stream of a tab of src/serve/web/page, and what else it asks for, with the seconds between.
+# These are the Live tab's shortest pauses, which it keeps while bits change all the time.
 TABS: dict[str, tuple[str, dict[str, float]]] = {
-    "Live": ("", {"/api/status": 10, "/api/plcs/1/counters": 2, "/api/plcs/1/events?limit=1": 2}),
+    "Live": ("", {"/api/status": 10, "/api/plcs/1/counters": 2, NEW_EVENTS: 2}),
     "Program": ("?wires=1", {"/api/status": 10}),
 }
 

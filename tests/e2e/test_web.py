@@ -10,9 +10,9 @@ import subprocess
 import pytest
 from rig.bench import LOCAL_WRITES, plc
 from rig.modbus import AI3_VALUE, RUN_COIL
-from rig.programs import run
+from rig.programs import config_text, run
 from rig.waiting import wait_until
-from rig.web import HAS_WEB, MARKUP, Web, named, needs_web
+from rig.web import HAS_CRYPT, HAS_WEB, MARKUP, Web, named, needs_web, user
 
 SCALED = {"type": "float32", "gain": 0.5, "offset": -1, "units": "<°C>"}
 TWINS = [{"table": "input", "address": at, "point": "AI3", **SCALED} for at in (100, 102)]
@@ -54,6 +54,14 @@ def test_a_build_without_the_library_says_so(bench, absent):
     result = run("logod", "-c", file, "--check")
     assert result.returncode == 78
     assert ":1: this logod was built without libmicrohttpd" in result.stderr
+
+
+@pytest.mark.skipif(HAS_CRYPT, reason="logod was built with libcrypt")
+def test_a_build_without_the_library_has_no_passwords(bench, absent):
+    file = bench.config(absent)
+    file.write_text(config_text({"web": {"users": [user("anna")]}}) + file.read_text())
+    for result in run("logod", "-c", file, "--check"), run("logoctl", "hash-password"):
+        assert result.returncode != 0 and "built without libcrypt" in result.stderr
 
 
 @needs_web

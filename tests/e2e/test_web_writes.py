@@ -4,6 +4,7 @@ import signal
 import socket
 
 import pytest
+from rig.bench import SOURCE
 from rig.modbus import CHECKSUM
 from rig.waiting import wait_until
 from rig.web import Visitor, Web, needs_login, user
@@ -105,6 +106,18 @@ def test_a_write_without_an_answer_says_that_it_may_have_acted(site):
     assert (reply.status, reply.json["error"]["may_have_acted"]) == (503, True)
 
 
+def test_a_second_copy_of_a_write_does_not_act_and_does_not_deny_the_first(site):
+    anna = site.visitor("anna")
+    generation = anna.ask("/api/session").headers["Logod-Generation"]
+    assert anna.write({"Batch": 60}, id=7, generation=generation).status == 200
+    assert anna.write({"Batch": 61}, id=8).status == 200
+    for _ in "before a reload", "after it":
+        reply = anna.write({"Batch": 60}, id=7, generation=generation)
+        assert (reply.status, reply.json["error"]["may_have_acted"]) == (409, True)
+        site.reload()
+    assert len(site.plant.td.queries("21")) == 2
+
+
 def test_a_write_whose_client_left_while_logod_stood_still_is_not_sent(site):
     anna = site.visitor("anna")
     site.web.daemon.child.send_signal(signal.SIGSTOP)
@@ -194,6 +207,21 @@ def test_controls_are_those_that_user_plc_links_and_program_all_permit(bench):
     assert next(messages)["clock"]
     site.plant.td.unplug()
     assert next(messages)["keys"] == []
+
+
+def test_the_display_and_a_cause_are_served_and_pushed_without_a_login(bench):
+    bench.circuit = SOURCE / "examples/tank.circuit"
+    plant = bench.td_plant(start=False, pg=True)
+    web = Web(bench, plant.settings, web={"users": USERS})
+    displays = (message["display"] for message in Visitor(web).messages() if "display" in message)
+    next(display for display in displays if display["state"] == "none")
+
+    plant.simulator.tell("set I2 on")
+    shown = next(display for display in displays if display["state"] == "message")
+    assert (shown["block"], shown["lines"][:2]) == ("B8", ["Pump tripped", "Press C1"])
+    assert web.json("plcs/1/display")["lines"] == shown["lines"]
+    assert '"point":"I2"' in web.ask("/api/plcs/1/why?point=Q2").text
+    assert web.ask("/api/plcs/1/why").status == web.ask("/api/plcs/1/why?point=AI1").status == 400
 
 
 def test_changes_are_pushed_and_a_lost_link_too(bench):

@@ -7,6 +7,7 @@
 #include "serve/json/display.h"
 #include "serve/json/points.h"
 #include "serve/json/status.h"
+#include "serve/json/why.h"
 
 #include <math.h>
 
@@ -59,6 +60,26 @@ bool api_plc(struct document *document, FILE *out)
 bool api_display(struct document *document, FILE *out)
 {
     document_put(out, view_display(document->plc));
+    return false;
+}
+
+static void drop_cause(void *cause)
+{
+    json_decref(cause);
+}
+
+bool api_find_cause(struct document *document, const char *point, struct error *error)
+{
+    if (!point)
+        return error_set(error, "name an output, a flag or a block, as in why?point=Q1");
+    document->job = view_why(document->plc, point, error);
+    document->end_job = drop_cause;
+    return document->job != NULL;
+}
+
+bool api_why(struct document *document, FILE *out)
+{
+    document_put(out, json_incref(document->job));
     return false;
 }
 

@@ -124,7 +124,8 @@ static struct write_job *begin_job(struct post *post)
 
 static bool check_shape(struct post *post, const json_t *request)
 {
-    static const char *const members[] = {"values", "generation", "before_ms", NULL};
+    static const char *const members[] = {"values", "id", "generation", "before_ms", NULL};
+    const json_t *id = json_object_get(request, "id");
     const json_t *generation = json_object_get(request, "generation");
     const json_t *before = json_object_get(request, "before_ms");
 
@@ -132,10 +133,25 @@ static bool check_shape(struct post *post, const json_t *request)
         return false;
     if (json_object_size(json_object_get(request, "values")) == 0)
         post_refuse(post, HTTP_BAD_VALUE, "values must be an object of points and their values");
+    else if (id && !json_is_integer(id))
+        post_refuse(post, HTTP_BAD_VALUE, "id must be a whole number");
     else if (generation && !json_is_string(generation))
         post_refuse(post, HTTP_BAD_VALUE, "generation must be text");
     else if (before && !json_is_number(before))
         post_refuse(post, HTTP_BAD_VALUE, "before_ms must be a number");
+    return post->status == 0;
+}
+
+/* A browser sends a request again, unasked, if its connection breaks before the answer. */
+static bool check_is_first_copy(struct post *post, const json_t *request)
+{
+    const json_t *id = json_object_get(request, "id");
+
+    if (id && !session_note_write(post->session->id, json_integer_value(id)))
+        post_fail(post, MHD_HTTP_CONFLICT,
+                  view_failure("unconfirmed", "this write has arrived twice, and the answer to the "
+                                              "first copy was lost"),
+                  true);
     return post->status == 0;
 }
 
@@ -212,7 +228,7 @@ void operate_write(struct post *post, const json_t *request)
 {
     struct error error;
 
-    if (!check_shape(post, request))
+    if (!check_shape(post, request) || !check_is_first_copy(post, request))
         return;
 
     struct write_job *job = begin_job(post);

@@ -71,6 +71,11 @@ static bool read_program_query(struct query *query)
     return read_flag(query, "id", &query->document.with_id);
 }
 
+static bool read_why_query(struct query *query)
+{
+    return api_find_cause(&query->document, argument(query, "point"), &query->error);
+}
+
 static bool read_addresses(struct query *query)
 {
     const char *list = argument(query, "at");
@@ -144,6 +149,7 @@ static const struct route plc_routes[] = {
     {"/registers", JSON, api_registers, read_addresses},
     {"/held", JSON, api_held, read_addresses},
     {"/display", JSON, api_display, NULL},
+    {"/why", JSON, api_why, read_why_query},
     {"/controls", JSON, controls_write, NULL},
     {"/program", JSON, program_write_json, read_program_query},
     {"/program.txt", TEXT, program_write_text, NULL},

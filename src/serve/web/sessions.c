@@ -93,6 +93,18 @@ const struct session *session_by_token(const char *token)
     return NULL;
 }
 
+bool session_note_write(session_id id, int64_t write_id)
+{
+    struct session *session = find(id);
+
+    for (size_t i = 0; i < MIN(session->write_count, SESSION_WRITES_KEPT); i++) {
+        if (session->write_ids[i] == write_id)
+            return false;
+    }
+    session->write_ids[session->write_count++ % SESSION_WRITES_KEPT] = write_id;
+    return true;
+}
+
 struct requester session_requester(const struct session *session)
 {
     struct requester requester = {.is_user = true};

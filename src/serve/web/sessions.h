@@ -5,6 +5,7 @@
 #include "plc/requester.h"
 
 #define SESSION_TOKEN_SIZE 65
+#define SESSION_WRITES_KEPT 32
 
 /* Names a session for as long as the daemon runs. 0 is none. */
 typedef uint64_t session_id;
@@ -16,6 +17,8 @@ struct session {
     const struct web_user *user;
     usec_t began_at;
     usec_t ends_at;
+    int64_t write_ids[SESSION_WRITES_KEPT]; /* the newest, in a ring */
+    size_t write_count;
     TAILQ_ENTRY(session) entry;
 };
 
@@ -26,6 +29,9 @@ void session_end(session_id id);
 /* NULL once it has ended or expired. */
 const struct session *session_by_id(session_id id);
 const struct session *session_by_token(const char *token);
+
+/* False if a recent write of the session had this id. */
+bool session_note_write(session_id id, int64_t write_id);
 
 /* With the user's name and rights, which are none for NULL. The rest is the caller's to fill in. */
 struct requester session_requester(const struct session *session);

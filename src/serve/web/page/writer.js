@@ -1,7 +1,6 @@
 // Requests that change something. The page sends each once, and never again.
 
 const ANSWER_MS = 60e3;
-const SLACK_MS = 250; // the page's idea of the uptime lags by the time that a message takes
 
 /**
  * @typedef {object} Reply
@@ -75,9 +74,9 @@ export class Writer {
   }
 
   /**
-   * logod refuses it if it was held up beyond the deadline, or beyond a reload. But a browser
-   * sends a request again, unasked, if its connection breaks before the answer. Such a refusal
-   * may therefore be that of a copy, whose original has acted.
+   * logod refuses it if it was held up beyond the deadline, or beyond a reload. A browser sends a
+   * request again, unasked, if its connection breaks before the answer. logod knows such a copy by
+   * its id, unless the reload that broke the connection has also ended the session.
    * @param {Record<string, number | string>} values
    * @param {number} deadline
    * @returns {Promise<Reply>}
@@ -87,14 +86,11 @@ export class Writer {
     if (this.stream.uptime() > deadline) return unanswered("it has waited too long", false);
 
     const { generation } = this.stream;
-    const reply = await this.post("points", { values, generation, before_ms: deadline });
-    const mayBeOfCopy = reply.headers.get("Logod-Generation") !== generation ||
-      this.stream.uptime() > deadline - SLACK_MS;
-    if (!reply.failure || reply.mayHaveActed || !mayBeOfCopy) return reply;
+    const id = Math.floor(Math.random() * Number.MAX_SAFE_INTEGER);
+    const reply = await this.post("points", { values, id, generation, before_ms: deadline });
 
-    const failure = "the request was held up, and the browser may have sent it twice. " +
-      `logod's last answer: ${reply.failure}`;
-    return { ...reply, mayHaveActed: true, failure };
+    if (reply.status !== 401 || reply.headers.get("Logod-Generation") === generation) return reply;
+    return { ...reply, mayHaveActed: true, failure: "a reload of logod has ended your session" };
   }
 
   /**

@@ -100,14 +100,16 @@ def share(gateway: Gateway, pages: list[Page], requests: dict[str, float], secon
 
 
 def pages(seconds: float) -> Iterator[Figure]:
-    """The figure is all of the daemon's time, with that for its two links."""
+    """The figure is what the pages add to the same daemon's time just before and just after."""
     port = free_port()
     with running_gateway(tank(), settings=web_group(port)) as gateway:
-        alone = share(gateway, [], {}, seconds)
+        before = share(gateway, [], {}, seconds / 2)
         for tab, (query, requests) in TABS.items():
             with ExitStack() as stack:
                 opened = [Page(stack, port, query) for _ in range(PAGES)]
                 used = share(gateway, opened, requests, seconds)
+            after = share(gateway, [], {}, seconds / 2)
+            alone, before = (before + after) / 2, after
             rate = min(page.messages for page in opened) / seconds
-            detail = f"{alone:.2f} % with none; {rate:.1f} messages a second to each"
-            yield Figure(f"{PAGES} {tab} tabs, share of a core", used, "%", 2, detail)
+            detail = f"{used:.2f} % in all, {alone:.2f} % with none; {rate:.1f} messages a second"
+            yield Figure(f"{PAGES} {tab} tabs, share of a core", used - alone, "%", 2, detail)

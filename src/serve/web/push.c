@@ -16,7 +16,8 @@
 #include <string.h>
 
 #define BEAT SECONDS(1)
-#define NUMBER_PAUSE MSEC(250) /* a noisy analog input changes with every image */
+#define EARLY_BEAT MSEC(300)   /* by which it joins another message, and saves a wake-up */
+#define NUMBER_PAUSE MSEC(400) /* a noisy analog input changes with every image */
 #define MOST_UNSENT ((size_t)256 * 1024)
 
 struct told {
@@ -228,7 +229,7 @@ static void tell(struct push *push, bool with_status)
         if (push->has_wires)
             add_program(push, message);
     }
-    if (with_status) {
+    if (with_status || (json_object_size(message) > 0 && now >= push->beat.due - EARLY_BEAT)) {
         add_member(message, "plc", view_plc(push->plc));
         add_display(push, message);
         add_controls(push, message);

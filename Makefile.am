@@ -6,7 +6,7 @@ WARNINGS = -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wstrict-prototypes \
 
 AM_CPPFLAGS = -include config.h -I$(srcdir)/src -DSYSCONFDIR='"$(sysconfdir)"' \
 	$(MODBUS_CFLAGS) $(SERIALPORT_CFLAGS) $(LIBCONFIG_CFLAGS) $(JANSSON_CFLAGS) $(SYSTEMD_CFLAGS) \
-	$(MICROHTTPD_CFLAGS) $(SQLITE_CFLAGS) $(CRYPT_CFLAGS)
+	$(MICROHTTPD_CFLAGS) $(SQLITE_CFLAGS) $(CRYPT_CFLAGS) $(MOSQUITTO_CFLAGS)
 AM_CFLAGS = -std=c11 $(WARNINGS) $(WERROR)
 ARFLAGS = cr
 
@@ -40,6 +40,7 @@ include src/serve/export/build.am
 include src/serve/modbus/build.am
 include src/serve/control/build.am
 include src/serve/web/build.am
+include src/serve/mqtt/build.am
 include src/logod/build.am
 include src/logoctl/build.am
 include src/logoctl/setup/build.am

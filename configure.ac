@@ -51,6 +51,15 @@ AS_IF([test "$with_sqlite" != no],
     [AS_IF([test "$with_sqlite" = yes], [AC_MSG_ERROR([SQLite not found])])])])
 AM_CONDITIONAL([HAVE_SQLITE], [test "$have_sqlite" = yes])
 
+AC_ARG_WITH([mosquitto],
+  [AS_HELP_STRING([--without-mosquitto], [leave out MQTT (default: built if libmosquitto is found)])])
+AS_IF([test "$with_mosquitto" != no],
+  [PKG_CHECK_MODULES([MOSQUITTO], [libmosquitto >= 2.0],
+    [AC_DEFINE([HAVE_MOSQUITTO], [1], [Define to speak MQTT with libmosquitto.])
+     have_mosquitto=yes],
+    [AS_IF([test "$with_mosquitto" = yes], [AC_MSG_ERROR([libmosquitto not found])])])])
+AM_CONDITIONAL([HAVE_MOSQUITTO], [test "$have_mosquitto" = yes])
+
 AC_ARG_WITH([crypt],
   [AS_HELP_STRING([--without-crypt], [leave out the page's login (default: built if libxcrypt is found)])])
 AS_IF([test "$with_crypt" != no],

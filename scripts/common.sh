@@ -7,7 +7,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd -P)
 declare -A packages_for=(
     [build]="autoconf automake gcc libc6-dev make pkgconf
              libconfig-dev libcrypt-dev libjansson-dev libmicrohttpd-dev libmodbus-dev
-             libserialport-dev libsqlite3-dev"
+             libmosquitto-dev libserialport-dev libsqlite3-dev"
     [demo]="mbpoll"
     [faults]="check"
     [test]="check libfaketime libsystemd-dev mbpoll

@@ -19,20 +19,27 @@ static void *run(void *context)
 }
 
 /* The thread inherits the mask, so none of the signals that the loop waits for can go to it. */
-static void begin_first(struct worker *worker)
+bool worker_start_thread(pthread_t *thread, void *(*work)(void *context), void *context)
 {
     sigset_t all;
     sigset_t before;
 
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &before);
+
+    bool has_started = pthread_create(thread, NULL, work, context) == 0;
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    return has_started;
+}
+
+static void begin_first(struct worker *worker)
+{
     worker->running = TAILQ_FIRST(&worker->waiting);
     if (!worker->running)
         return;
     TAILQ_REMOVE(&worker->waiting, worker->running, entry);
     worker->has_worked = false;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
-    worker->has_thread = pthread_create(&worker->thread, NULL, run, worker) == 0;
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    worker->has_thread = worker_start_thread(&worker->thread, run, worker);
 
     /* With no thread to be had, holding the loop up is better than losing the job. */
     if (!worker->has_thread)

@@ -36,3 +36,6 @@ bool worker_wait(struct worker *worker, usec_t patience);
 /* The same for the worker that saves the PLCs' state files. */
 void worker_submit(struct worker_job *job);
 void worker_drain(void);
+
+/* For work that nothing must wait for, not even other work of its kind. */
+bool worker_start_thread(pthread_t *thread, void *(*work)(void *context), void *context);

@@ -28,6 +28,7 @@ struct entry {
     double offset;
     double min;
     double max;
+    double deadband;
     const char *name;
     const char *units;
     usec_t stretch;
@@ -196,6 +197,15 @@ static void read_max(struct node node, void *target)
         node_note(node, "max must not be less than min");
 }
 
+static void read_deadband(struct node node, void *target)
+{
+    struct entry *entry = target;
+
+    read_limit(node, entry, &entry->deadband);
+    if (entry->deadband < 0)
+        node_note(node, "deadband must not be less than 0");
+}
+
 static void read_alarm(struct node node, void *target)
 {
     struct entry *entry = target;
@@ -288,6 +298,7 @@ static const struct group_key entry_keys[] = {
     {.name = "offset", .read = read_offset},
     {.name = "min", .read = read_min},
     {.name = "max", .read = read_max},
+    {.name = "deadband", .read = read_deadband},
     {.name = "alarm", .read = read_alarm},
     {.name = "stretch_ms", .read = read_stretch},
     {.name = "override", .read = read_override},
@@ -308,6 +319,7 @@ static struct mapping mapping_of(struct node node, const struct entry *entry)
     mapping.offset = entry->offset;
     mapping.min = entry->min;
     mapping.max = entry->max;
+    mapping.deadband = entry->deadband;
     mapping.stretch = entry->stretch;
     mapping.is_alarm = entry->is_alarm;
     mapping.overrides = entry->overrides;
@@ -319,7 +331,8 @@ static bool check_place(struct node node, const struct entry *entry, const struc
 {
     uint32_t end = mapping->address + mapping_span(mapping);
     bool says_something = entry->name || entry->units || entry->is_alarm || entry->stretch > 0 ||
-                          mapping_is_scaled(mapping) || mapping_has_limits(mapping);
+                          entry->deadband > 0 || mapping_is_scaled(mapping) ||
+                          mapping_has_limits(mapping);
 
     if (entry->has_address != mapping_has_address(mapping))
         return node_mistake(node, "this entry of map needs the key \"%s\" too",

@@ -44,7 +44,7 @@ bool path_is_public(const char *path)
     return stat(path, &status) == 0 && status.st_mode & S_IROTH;
 }
 
-static char *load(struct node node, const char *path, enum file_kind kind)
+static char *load(struct node node, const char *path, bool is_secret)
 {
     struct mistakes *own = xcalloc(1, sizeof *own);
     size_t size = 0;
@@ -53,7 +53,7 @@ static char *load(struct node node, const char *path, enum file_kind kind)
 
     if (!text)
         node_note(node, "%.300s: %s", path, own->kept[0].text);
-    else if (kind == FILE_SECRET && path_is_public(path))
+    else if (is_secret && path_is_public(path))
         node_warn(node, "everyone on this machine can read %.300s; give it mode 640", path);
     if (bytes)
         explicit_bzero(bytes, size);
@@ -62,18 +62,33 @@ static char *load(struct node node, const char *path, enum file_kind kind)
     return text;
 }
 
-char *path_read_text(struct node node, const char *file, enum file_kind kind)
+static char *read_text(struct node node, const char *file, bool is_secret)
 {
     char *path = path_read(node, file);
-    char *text = path ? load(node, path, kind) : NULL;
+    char *text = path ? load(node, path, is_secret) : NULL;
 
     free(path);
     return text;
 }
 
+char *path_read_pem(struct node node, const char *file, enum pem_kind kind)
+{
+    char *text = read_text(node, file, kind == PEM_KEY);
+
+    if (!text)
+        return NULL;
+    if (kind == PEM_CERTIFICATE && !strstr(text, "-----BEGIN CERTIFICATE-----"))
+        node_note(node, "this file holds no certificate in PEM format");
+    else if (kind == PEM_KEY && !strstr(text, "PRIVATE KEY-----"))
+        node_note(node, "this file holds no private key in PEM format");
+    else if (kind == PEM_KEY && (strstr(text, "BEGIN ENCRYPTED") || strstr(text, "4,ENCRYPTED")))
+        node_note(node, "this key has a passphrase, which logod cannot ask for");
+    return text;
+}
+
 char *path_read_secret_line(struct node node, const char *file)
 {
-    char *text = path_read_text(node, file, FILE_SECRET);
+    char *text = read_text(node, file, true);
 
     if (!text)
         return NULL;

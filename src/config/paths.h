@@ -8,18 +8,19 @@
 
 #define LONGEST_DIRECTORY (PATH_MAX - NAME_MAX - 2)
 
-enum file_kind {
-    FILE_PUBLIC,
-    FILE_SECRET, /* gives a warning if everyone can read it */
+enum pem_kind {
+    PEM_CERTIFICATE,
+    PEM_KEY,
 };
 
 /* A relative path counts from the configuration file, wherever the daemon was started. */
 char *path_read(struct node node, const char *file);
 
-/* What is in the file, however an editor saved it. */
-char *path_read_text(struct node node, const char *file, enum file_kind kind);
-
-/* A password or a token, without the end of its line. */
+/*
+ * What is in a file, however an editor saved it: PEM, or a password without the end of its line. A
+ * key or a password that everyone can read gives a warning.
+ */
+char *path_read_pem(struct node node, const char *file, enum pem_kind kind);
 char *path_read_secret_line(struct node node, const char *file);
 
 char *path_copy_directory(const char *path);

@@ -40,6 +40,10 @@ void web_section_free(struct web_settings *web);
 void users_section_read(struct node node, struct web_settings *web);
 void users_section_free(struct web_settings *web);
 
+/* After the PLCs, whose names become topics. */
+void mqtt_section_read(struct node node, struct settings *settings);
+void mqtt_section_free(struct mqtt_settings *mqtt);
+
 void plc_section_init(struct plc_settings *plc, uint8_t unit);
 void plc_section_read_all(struct node node, struct settings *settings);
 void plc_section_free(struct plc_settings *plc);

@@ -63,6 +63,11 @@ static void read_plcs(struct node node, void *target)
     plc_section_read_all(node, target);
 }
 
+static void read_mqtt(struct node node, void *target)
+{
+    mqtt_section_read(node, target);
+}
+
 static const struct group_key file_keys[] = {
     {.name = "modbus", .read = read_modbus},
     {.name = "control", .read = read_control},
@@ -70,6 +75,7 @@ static const struct group_key file_keys[] = {
     {.name = "state_directory", .read = read_state_directory},
     {.name = "history", .read = read_history},
     {.name = "plcs", .read = read_plcs, .required = true},
+    {.name = "mqtt", .read = read_mqtt},
     {0},
 };
 
@@ -182,5 +188,6 @@ void settings_free(struct settings *settings)
     free(settings->file);
     modbus_section_free(&settings->modbus);
     web_section_free(&settings->web);
+    mqtt_section_free(&settings->mqtt);
     free(settings);
 }

@@ -50,9 +50,40 @@ struct web_settings {
     struct web_tls tls;
 };
 
+#define MQTT_MOST_POINTS 1000 /* of a PLC */
+
+/* libmosquitto reads the file by itself. The text is kept to tell whether it has changed. */
+struct mqtt_file {
+    char *path;
+    char *text;
+};
+
+struct mqtt_tls {
+    bool is_on;
+    struct mqtt_file ca; /* without one, the system's */
+    struct mqtt_file certificate;
+    struct mqtt_file key;
+};
+
+/* Zeroed, MQTT is off. Texts that were not given are NULL. */
+struct mqtt_settings {
+    char *broker; /* HOST:PORT */
+    char host[HOST_SIZE];
+    uint16_t port;
+    char *prefix;
+    char *client_id;
+    char *username;
+    char *password;
+    struct mqtt_tls tls;
+    bool lacks_credential; /* so it must not connect */
+    unsigned writable;     /* PERMISSION_BIT()s */
+    bool home_assistant;
+};
+
 struct settings {
     struct modbus_settings modbus;
     struct web_settings web;
+    struct mqtt_settings mqtt;
     struct history_settings history;
     char *file; /* that they were read from, or NULL */
     char *control_socket;
@@ -74,6 +105,10 @@ struct settings *settings_for_device(const char *device, const char *listen,
 
 /* In any letter case. NULL if there is none. */
 const struct web_user *web_find_user(const struct web_settings *web, const char *name);
+
+/* Makes a name fit for one level of a topic. */
+void mqtt_make_level(char *name);
+bool mqtt_publishes(const struct mapping *mapping);
 
 /* $LOGOD_SOCKET, or else DEFAULT_CONTROL_SOCKET. */
 const char *settings_default_socket(void);

@@ -111,21 +111,15 @@ static void read_metrics_token(struct node node, void *target)
 static void read_certificate(struct node node, void *target)
 {
     struct web_draft *draft = target;
-    char *text = draft->web->tls.certificate = path_read_text(node, draft->file, FILE_PUBLIC);
 
-    if (text && !strstr(text, "-----BEGIN CERTIFICATE-----"))
-        node_note(node, "this file holds no certificate in PEM format");
+    draft->web->tls.certificate = path_read_pem(node, draft->file, PEM_CERTIFICATE);
 }
 
 static void read_key(struct node node, void *target)
 {
     struct web_draft *draft = target;
-    char *text = draft->web->tls.key = path_read_text(node, draft->file, FILE_SECRET);
 
-    if (text && !strstr(text, "PRIVATE KEY-----"))
-        node_note(node, "this file holds no private key in PEM format");
-    else if (text && (strstr(text, "BEGIN ENCRYPTED") || strstr(text, "4,ENCRYPTED")))
-        node_note(node, "this key has a passphrase, which logod cannot ask for");
+    draft->web->tls.key = path_read_pem(node, draft->file, PEM_KEY);
 }
 
 static void read_tls(struct node node, void *target)

@@ -53,6 +53,7 @@ static const struct {
     [OUTCOME_NOT_WATCHED] = {0x04, "the block is not listed under blocks in the configuration"},
     [OUTCOME_TWO_CONTROLLERS] = {0x04, "the PG and TD links lead to different controllers"},
     [OUTCOME_OUTDATED] = {0x04, "the configuration was reloaded after the page had loaded it"},
+    [OUTCOME_RETAINED] = {0x04, "a command that is sent as retained is never run"},
     [OUTCOME_KEY_TAKEN] = {0x04, "somebody else is holding the key"},
     [OUTCOME_BUSY] = {0x06, "too many requests are waiting for the PLC"},
     [OUTCOME_GAVE_WAY] = {0x06, "it gave way to a STOP or a key's release, and was not sent"},

@@ -30,7 +30,9 @@ bool status_is_well(const json_t *result)
             member_is_known(json_object_get(plc, "pin"), "failure"))
             return false;
     }
-    return !member_is_known(json_object_get(result, "history"), "failure");
+    return !member_is_known(json_object_get(result, "history"), "failure") &&
+           !member_is_known(json_object_get(result, "mqtt"), "failure") &&
+           !member_is_known(json_object_get(result, "mqtt"), "warning");
 }
 
 void status_print_heading(FILE *out, const json_t *plc)
@@ -257,6 +259,26 @@ static void print_history(FILE *out, const json_t *history)
         fprintf(out, "  dropped: events %lld, minutes of trends %lld\n", events, minutes);
 }
 
+static void print_broker(FILE *out, const json_t *mqtt)
+{
+    bool is_up = json_is_true(json_object_get(mqtt, "connected"));
+
+    fputc('\n', out);
+    output_text(out, TONE_HEADING, "MQTT");
+    output_text(out, TONE_PLAIN, " to %s, prefix %s: ", member_text(mqtt, "broker", ""),
+                member_text(mqtt, "prefix", ""));
+    output_text(out, is_up ? TONE_GOOD : TONE_BAD, "%s", is_up ? "connected" : "not connected");
+    fprintf(out, " for %s, events waiting %lld\n",
+            output_duration(member_integer(mqtt, "since_ms")).text,
+            member_integer(mqtt, "waiting"));
+    if (member_is_known(mqtt, "failure"))
+        print_note(out, TONE_BAD, "no connection", member_text(mqtt, "failure", ""));
+    if (member_is_known(mqtt, "warning"))
+        print_note(out, TONE_BAD, "refused", member_text(mqtt, "warning", ""));
+    if (member_integer(mqtt, "dropped_events") > 0)
+        fprintf(out, "  dropped: events %lld\n", member_integer(mqtt, "dropped_events"));
+}
+
 void status_print(FILE *out, const json_t *result)
 {
     const json_t *plc;
@@ -267,4 +289,6 @@ void status_print(FILE *out, const json_t *result)
     print_modbus(out, json_object_get(result, "modbus"));
     if (member_is_known(result, "history"))
         print_history(out, json_object_get(result, "history"));
+    if (member_is_known(result, "mqtt"))
+        print_broker(out, json_object_get(result, "mqtt"));
 }

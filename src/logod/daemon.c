@@ -85,9 +85,11 @@ int daemon_run(struct settings *settings, const char *file)
 {
     struct gateway gateway = {0};
     struct traffic traffic = {0};
+    struct broker_state broker = {0};
     struct daemon daemon = {
         .gateway = &gateway,
         .traffic = &traffic,
+        .broker = &broker,
         .file = file,
         .started_at = clock_now(),
         .reload = reload_ask,

@@ -3,6 +3,8 @@
 #include "base/text.h"
 #include "serve/control/server.h"
 #include "serve/modbus/server.h"
+#include "serve/mqtt/client.h"
+#include "serve/tap.h"
 #include "serve/web/server.h"
 
 static const struct front_end *const front_ends[] = {
@@ -10,6 +12,9 @@ static const struct front_end *const front_ends[] = {
     &control_front_end,
 #ifdef HAVE_MICROHTTPD
     &web_front_end,
+#endif
+#ifdef HAVE_MOSQUITTO
+    &mqtt_front_end,
 #endif
 };
 
@@ -54,6 +59,7 @@ void front_ends_close(void)
             front_ends[i]->close(selves[i]);
         selves[i] = NULL;
     }
+    taps_drop();
 }
 
 static void revert_first(size_t count)

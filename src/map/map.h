@@ -49,11 +49,12 @@ struct mapping {
     double offset;
     double min; /* of a written value, in the entry's units; infinite if there is no limit */
     double max;
-    usec_t stretch; /* for which a bit reads 1 after a rise */
-    char *name;     /* or NULL */
-    char *units;    /* or NULL */
-    unsigned line;  /* in the configuration; 0 in the default map */
-    unsigned order; /* in which it was added */
+    double deadband; /* the least change that MQTT publishes, in the entry's units */
+    usec_t stretch;  /* for which a bit reads 1 after a rise */
+    char *name;      /* or NULL */
+    char *units;     /* or NULL */
+    unsigned line;   /* in the configuration; 0 in the default map */
+    unsigned order;  /* in which it was added */
 };
 
 /* One point of a mapping, at its address. */

@@ -3,6 +3,7 @@
 
 #include "map/map.h"
 #include "plc/gateway.h"
+#include "serve/broker_state.h"
 #include "serve/traffic.h"
 
 struct settings;
@@ -37,6 +38,7 @@ struct daemon {
     const struct settings *settings; /* those in force, from the first apply() on */
     const char *file;                /* NULL with --device */
     usec_t started_at;
+    struct broker_state *broker;
 
     /* The descriptors of socket activation, which are for Modbus. */
     int first_inherited;
@@ -63,7 +65,8 @@ struct front_end {
     bool (*bind)(void *self, const struct settings *next, struct error *error);
     void (*revert)(void *self);
 
-    /* The gateway and daemon.settings have just changed: PLCs and the old settings may be gone. */
+    /* The gateway and daemon.settings have just changed: PLCs may be gone, and the old settings go
+     * next. */
     void (*apply)(void *self);
     void (*close)(void *self);
 };

@@ -7,6 +7,7 @@
 #include "plant.h"
 #include "rig/timeline.h"
 #include "serve/control/commands.h"
+#include "serve/tap.h"
 
 #include <ctype.h>
 #include <stdlib.h>
@@ -131,7 +132,7 @@ void fuzz_run(struct input input)
     caller_pool_init(&pool);
     converse(&pool, input, flags & HANGS_UP);
     plant_wind_down();
-    taps_drop(&pool);
+    taps_drop();
     plant_end(may_ask_for_change(input));
 }
 

@@ -57,7 +57,8 @@ const struct daemon *plant_start(unsigned flags, const char *more)
 {
     static const struct listener_set no_listeners;
     static struct traffic traffic = {&no_listeners};
-    static struct daemon daemon = {&gateway, &traffic, .reload = refuse_reload,
+    static struct broker_state broker;
+    static struct daemon daemon = {&gateway, &traffic, .broker = &broker, .reload = refuse_reload,
                                    .cancel_reload = ignore_reload};
 
     plant_flags = flags;

@@ -108,3 +108,17 @@ bool parameter_may_allow(struct point point, int64_t value)
     }
     return false;
 }
+
+struct raw_range parameter_widest_range(struct point point)
+{
+    struct raw_range range = {INT32_MAX, INT32_MIN};
+
+    for (size_t i = 0; i < FUNCTION_COUNT; i++) {
+        const struct parameter *parameter = function_parameter(&functions[i], point.field);
+
+        if (parameter && parameter_is_point(parameter))
+            range = (struct raw_range){MIN(range.lowest, parameter->min),
+                                       MAX(range.highest, parameter->max)};
+    }
+    return range;
+}

@@ -19,3 +19,6 @@ enum outcome parameter_set(struct program *program, struct point point, int64_t 
 
 /* Whether any function's parameter of that name allows the value: a check without the program. */
 bool parameter_may_allow(struct point point, int64_t value);
+
+/* The values between the lowest and the highest that any of those parameters allows. */
+struct raw_range parameter_widest_range(struct point point);

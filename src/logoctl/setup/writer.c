@@ -306,6 +306,12 @@ static void write_modbus(FILE *out, const char *listen)
           "#history = { keep_days = 90; max_mb = 256; };\n",
           out);
 #endif
+#ifdef HAVE_MOSQUITTO
+    fputs("\n"
+          "# Publishes the named points to an MQTT broker, where Home Assistant can find them.\n"
+          "#mqtt = { broker = \"127.0.0.1:1883\"; home_assistant = true; writable = [ ]; };\n",
+          out);
+#endif
 }
 
 void writer_write(const struct site *site, FILE *out)

@@ -18,7 +18,6 @@ struct caller;
 struct caller_pool {
     const struct daemon *daemon;
     void (*serve)(struct caller *caller, const struct control_request *request);
-    LIST_HEAD(, tap) taps; /* they outlast their callers */
     struct pool callers;
     unsigned generation; /* of the settings */
 };

@@ -17,6 +17,3 @@ control_command command_map, command_events, command_get, command_watch, command
 
 /* An EVENT_TRACE at the given time, after that many which the caller did not get. */
 json_t *trace_view(const struct trace *trace, json_int_t time, json_int_t dropped);
-
-/* For when the daemon ends, once the callers are closed and the gateway has released the keys. */
-void taps_drop(struct caller_pool *pool);

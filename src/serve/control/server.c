@@ -116,7 +116,6 @@ static void server_close(void *self)
     struct control_server *server = self;
 
     pool_close_all(&server->pool.callers);
-    taps_drop(&server->pool);
     close_door(&server->next);
     close_door(&server->present);
     free(server);

@@ -1,89 +1,44 @@
-/* A key pressed and released. The daemon does both, so that a caller that dies holds nothing. */
+/* key: finds a key by any of its names, and taps it. */
 #include "serve/control/commands.h"
 
 #include "map/map.h"
-#include "plc/gate.h"
 #include "serve/json/values.h"
+#include "serve/tap.h"
 
 #include <stdlib.h>
-#include <string.h>
 
-/* Many scans of a program, and longer than the image takes to show the key. */
-#define HOLD_TIME MSEC(300)
-
-struct tap {
-    struct caller_pool *pool;
-    LIST_ENTRY(tap) entry;
-    struct caller *caller; /* NULL once it has gone */
-    char *device;          /* a reload may rename or remove the PLC while the key is down */
-    struct point_value key;
-    struct requester requester;
-    struct timer timer;
+struct tap_job {
+    struct caller *caller;
+    struct point key;
+    struct tap *tap; /* NULL once it is over */
 };
 
-static void tap_free(struct tap *tap)
+static void answer_key(struct caller *caller, struct point key)
 {
-    requester_leave(&tap->requester);
-    timer_set(&tap->timer, NEVER);
-    LIST_REMOVE(tap, entry);
-    free(tap->device);
-    free(tap);
-}
-
-static struct plc *find_plc(const struct tap *tap)
-{
-    const struct gateway *gateway = tap->pool->daemon->gateway;
-
-    for (size_t i = 0; i < gateway->count; i++) {
-        const char *device = plc_settings(gateway->plcs[i])->links[LINK_TD].device;
-
-        if (device && strcmp(device, tap->device) == 0)
-            return gateway->plcs[i];
-    }
-    return NULL;
-}
-
-/* The gate remembers a release that has failed. */
-static void on_written(void *context, enum outcome outcome)
-{
-    struct tap *tap = context;
     char name[POINT_NAME_SIZE];
 
-    if (tap->key.value && outcome == OUTCOME_OK) {
-        timer_set(&tap->timer, clock_now() + HOLD_TIME);
-        return;
-    }
-    if (tap->caller && outcome == OUTCOME_OK)
-        caller_answer(tap->caller, json_pack("{ss}", "key", point_name(tap->key.point, name)));
-    else if (tap->caller)
-        caller_refuse(tap->caller, write_problem(outcome, PERMISSION_KEYS));
-    tap_free(tap);
+    caller_answer(caller, json_pack("{ss}", "key", point_name(key, name)));
 }
 
-static void write_key(struct tap *tap, struct plc *plc, bool down)
+static void on_tapped(void *context, enum outcome outcome, bool was_pressed)
 {
-    tap->key.value = down;
+    struct tap_job *job = context;
 
-    enum outcome outcome = plc ? write_points(plc, &tap->key, 1, &tap->requester) : OUTCOME_NO_LINK;
-    if (outcome != OUTCOME_PENDING)
-        on_written(tap, outcome);
+    (void)was_pressed;
+    job->tap = NULL;
+    if (outcome == OUTCOME_OK)
+        answer_key(job->caller, job->key);
+    else
+        caller_refuse(job->caller, write_problem(outcome, PERMISSION_KEYS));
 }
 
-static void release(void *context)
+static void end_job(void *context)
 {
-    struct tap *tap = context;
+    struct tap_job *job = context;
 
-    tap->requester.asked_at = clock_now();
-    write_key(tap, find_plc(tap), false);
-}
-
-static void on_caller_gone(void *context)
-{
-    struct tap *tap = context;
-
-    tap->caller = NULL;
-    if (tap->key.value)
-        requester_hang_up(&tap->requester);
+    if (job->tap)
+        tap_leave(job->tap);
+    free(job);
 }
 
 /* F1, key.F1, or the name that the map gives to either. */
@@ -109,37 +64,23 @@ static bool find_key(struct caller *caller, const struct plc *plc, const char *t
 
 void command_find_key(struct caller *caller, struct plc *plc, const struct control_request *request)
 {
-    char name[POINT_NAME_SIZE];
     struct point key;
 
     if (find_key(caller, plc, request->arguments[0], &key))
-        caller_answer(caller, json_pack("{ss}", "key", point_name(key, name)));
+        answer_key(caller, key);
 }
 
 void command_tap(struct caller *caller, struct plc *plc, const struct control_request *request)
 {
-    const char *device = plc_settings(plc)->links[LINK_TD].device;
+    struct requester requester = caller_requester(caller, NULL, NULL);
     struct point key;
 
     if (!find_key(caller, plc, request->arguments[0], &key))
         return;
 
-    struct tap *tap = xcalloc(1, sizeof *tap);
-    tap->pool = caller->pool;
-    tap->caller = caller;
-    tap->device = xstrdup(device ? device : "");
-    tap->key.point = key;
-    tap->requester = caller_requester(caller, on_written, tap);
-    timer_init(&tap->timer, release, tap);
-    LIST_INSERT_HEAD(&tap->pool->taps, tap, entry);
-    caller_begin_job(caller, tap, on_caller_gone);
-    write_key(tap, plc, true);
-}
-
-void taps_drop(struct caller_pool *pool)
-{
-    for (struct tap *tap = LIST_FIRST(&pool->taps), *next; tap; tap = next) {
-        next = LIST_NEXT(tap, entry);
-        tap_free(tap);
-    }
+    struct tap_job *job = xcalloc(1, sizeof *job);
+    *job = (struct tap_job){caller, key, NULL};
+    job->tap = tap_create(caller->pool->daemon->gateway, &requester, on_tapped, job);
+    caller_begin_job(caller, job, end_job);
+    tap_press(job->tap, plc, key);
 }

@@ -130,7 +130,7 @@ static json_t *value_text(const struct selected *item)
                         item->units ? " " : "", item->units ? item->units : "");
 }
 
-static const char *units_of(const struct selected *item)
+const char *selected_units(const struct selected *item)
 {
     return item->units || selected_is_scaled(item) ? item->units : point_raw_units(item->point);
 }
@@ -147,7 +147,7 @@ json_t *view_point(const struct selected *item)
     json_object_set_new(object, "value",
                         is_known ? view_number(selected_value(item)) : json_null());
     json_object_set_new(object, "raw", view_integer(is_known, item->raw));
-    json_object_set_new(object, "units", view_text(units_of(item)));
+    json_object_set_new(object, "units", view_text(selected_units(item)));
     json_object_set_new(object, "text", is_known ? value_text(item) : json_null());
     json_object_set_new(object, "problem", view_problem(item->outcome));
     if (item->is_alarm)

@@ -15,6 +15,9 @@ bool points_resume(struct selection *selection, struct plc *plc, struct requeste
 /* raw * gain + offset, of an item that has a value. */
 double selected_value(const struct selected *item);
 
+/* The entry's, or else those of a raw time. NULL if there are none. */
+const char *selected_units(const struct selected *item);
+
 /* An array of the items, which must have been read. */
 json_t *view_points(const struct selection *selection);
 

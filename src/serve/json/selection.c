@@ -24,6 +24,7 @@ void selection_add_point(struct selection *selection, struct point point,
         .units = mapping && mapping->units ? xstrdup(mapping->units) : NULL,
         .gain = mapping ? mapping->gain : 1,
         .offset = mapping ? mapping->offset : 0,
+        .deadband = mapping ? mapping->deadband : 0,
         .stretch = mapping ? mapping->stretch : 0,
         .is_alarm = mapping && mapping->is_alarm,
     };

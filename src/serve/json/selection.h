@@ -6,10 +6,11 @@
 
 struct selected {
     struct point point;
-    char *name; /* these six are the configuration's if it was asked for by that name */
+    char *name; /* these seven are the configuration's if it was asked for by that name */
     char *units;
     double gain;
     double offset;
+    double deadband;
     usec_t stretch;
     bool is_alarm;
     bool is_read;

@@ -2,6 +2,7 @@
 
 #include "base/date.h"
 #include "base/wall_clock.h"
+#include "config/settings.h"
 #include "history/history.h"
 #include "link/health.h"
 #include "link/pg/wire.h"
@@ -176,6 +177,18 @@ json_t *view_history(void)
                      (json_int_t)status.dropped_minutes);
 }
 
+json_t *view_broker(const struct broker_state *state)
+{
+    if (!state->settings)
+        return json_null();
+    return json_pack("{so so sb so so so sI sI}", "broker", view_text(state->settings->broker),
+                     "prefix", view_text(state->settings->prefix), "connected", state->is_connected,
+                     "since_ms", view_age(true, state->changed_at, clock_now()), "failure",
+                     view_text(state->failure.text), "warning", view_text(state->warning.text),
+                     "waiting", (json_int_t)state->waiting_events, "dropped_events",
+                     (json_int_t)state->dropped_events);
+}
+
 json_t *view_status(const struct daemon *daemon, const struct plc *only)
 {
     const struct gateway *gateway = daemon->gateway;
@@ -185,7 +198,8 @@ json_t *view_status(const struct daemon *daemon, const struct plc *only)
         if (!only || gateway->plcs[i] == only)
             json_array_append_new(plcs, view_plc(gateway->plcs[i]));
     }
-    return json_pack("{ss so so so so}", "version", PACKAGE_VERSION, "uptime_ms",
+    return json_pack("{ss so so so so so}", "version", PACKAGE_VERSION, "uptime_ms",
                      view_age(true, daemon->started_at, clock_now()), "plcs", plcs, "modbus",
-                     view_modbus(daemon->traffic, SIZE_MAX), "history", view_history());
+                     view_modbus(daemon->traffic, SIZE_MAX), "history", view_history(), "mqtt",
+                     view_broker(daemon->broker));
 }

@@ -11,3 +11,4 @@ json_t *view_plc(const struct plc *plc);
 
 /* null while there is no history. */
 json_t *view_history(void);
+json_t *view_broker(const struct broker_state *state);

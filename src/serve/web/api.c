@@ -47,6 +47,8 @@ bool api_status(struct document *document, FILE *out)
     api_modbus(document, out);
     fputs(",\"history\":", out);
     api_history(document, out);
+    fputs(",\"mqtt\":", out);
+    document_put(out, view_broker(daemon->broker));
     fputc('}', out);
     return false;
 }

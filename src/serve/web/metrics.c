@@ -94,6 +94,28 @@ static void write_refusals(FILE *out, const char *name, const struct daemon *dae
     fprintf(out, "%s{reason=\"max_clients\"} %" PRIu64 "\n", name, daemon->traffic->refused_full);
 }
 
+static void write_broker_figure(FILE *out, const char *name, const struct daemon *daemon,
+                                uint64_t value)
+{
+    if (daemon->broker->settings)
+        fprintf(out, "%s %" PRIu64 "\n", name, value);
+}
+
+static void write_broker_connected(FILE *out, const char *name, const struct daemon *daemon)
+{
+    write_broker_figure(out, name, daemon, daemon->broker->is_connected);
+}
+
+static void write_broker_waiting(FILE *out, const char *name, const struct daemon *daemon)
+{
+    write_broker_figure(out, name, daemon, daemon->broker->waiting_events);
+}
+
+static void write_broker_dropped(FILE *out, const char *name, const struct daemon *daemon)
+{
+    write_broker_figure(out, name, daemon, daemon->broker->dropped_events);
+}
+
 static double history_saving(const struct history_status *status)
 {
     return !status->failure;
@@ -303,6 +325,12 @@ static const struct family families[] = {
      .history = history_dropped_events},
     {"logod_history_dropped_trend_rows_total", "counter",
      "Minutes of trends that could not be saved in time.", .history = history_dropped_minutes},
+    {"logod_mqtt_connected", "gauge", "Whether there is a connection to the broker.",
+     .daemon = write_broker_connected},
+    {"logod_mqtt_waiting_events", "gauge", "Events that the broker has yet to acknowledge.",
+     .daemon = write_broker_waiting},
+    {"logod_mqtt_dropped_events_total", "counter", "Events that never reached the broker.",
+     .daemon = write_broker_dropped},
     {"logod_plc_fresh", "gauge", "Whether there is a fresh process image.", .plc = write_freshness},
     {"logod_plc_mode", "gauge", "1 for the mode that the PLC is in.", .plc = write_mode},
     {"logod_plc_pin_holds", "gauge", "Whether the program is the pinned one.", .plc = write_pin},

@@ -6,9 +6,6 @@
 
 #include <inttypes.h>
 
-#define FNV_OFFSET UINT64_C(0xCBF29CE484222325)
-#define FNV_PRIME UINT64_C(0x100000001B3)
-
 struct program_id program_id(const struct plc *plc)
 {
     const struct backup *backup = transfer_known_program(plc).backup;
@@ -17,14 +14,11 @@ struct program_id program_id(const struct plc *plc)
     if (!backup)
         return id;
 
-    uint64_t hash = (FNV_OFFSET ^ backup->program.parts) * FNV_PRIME;
-    for (enum program_part part = 0; part < PART_COUNT; part++) {
-        const uint8_t *bytes = program_part_view(&backup->program, part);
-        size_t size = part_place(backup->program.model, part).size;
-
-        for (size_t i = 0; i < size; i++)
-            hash = (hash ^ bytes[i]) * FNV_PRIME;
-    }
+    const struct program *program = &backup->program;
+    uint64_t hash = hash_bytes(HASH_START, &program->parts, sizeof program->parts);
+    for (enum program_part part = 0; part < PART_COUNT; part++)
+        hash = hash_bytes(hash, program_part_view(program, part),
+                          part_place(program->model, part).size);
     snprintf(id.text, sizeof id.text, "%016" PRIx64, hash);
     return id;
 }

@@ -10,7 +10,7 @@ declare -A packages_for=(
              libmosquitto-dev libserialport-dev libsqlite3-dev"
     [demo]="mbpoll"
     [faults]="check"
-    [test]="check libfaketime libsystemd-dev mbpoll
+    [test]="check libfaketime libsystemd-dev mbpoll openssl python3-jinja2 python3-paho-mqtt
             python3-pymodbus python3-pytest python3-pytest-xdist python3-serial-asyncio python3-yaml
             systemd"
     [browser]="chromium chromium-driver fonts-dejavu-core python3-selenium"
@@ -116,17 +116,27 @@ need_promtool() {
     need_tool prometheus /usr/bin/promtool
 }
 
-# Installing ser2net's package would start a service that offers this machine's serial ports.
-# The names of its libraries differ between releases, so apt is asked for them.
-need_ser2net() {
+# need_server PACKAGE: as need_tool, for a server of that name with libraries of its own. Their names
+# differ between releases, so apt is asked for them.
+need_server() {
     local package missing=()
 
-    need_tool ser2net /usr/sbin/ser2net
+    need_tool "$1" "/usr/sbin/$1"
     command -v apt-cache >/dev/null || return 0
-    for package in $(LC_ALL=C apt-cache depends ser2net | awk '/^ *Depends: lib/ { print $2 }'); do
+    for package in $(LC_ALL=C apt-cache depends "$1" | awk '/^ *Depends: lib/ { print $2 }'); do
         is_installed "$package" || missing+=("$package")
     done
     ((${#missing[@]} == 0)) || apt_install "${missing[@]}"
+}
+
+# Installing ser2net's package would start a service that offers this machine's serial ports.
+need_ser2net() {
+    need_server ser2net
+}
+
+# Installing mosquitto's package would start a broker.
+need_mosquitto() {
+    need_server mosquitto
 }
 
 # configure_build NAME [OPTION...]: sets $build to build/NAME, configured with just these options.

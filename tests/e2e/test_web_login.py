@@ -1,13 +1,12 @@
 """Users, sessions, origins and TLS."""
 
-import shutil
 import ssl
-import subprocess
 from http.cookies import SimpleCookie
 
 import pytest
 from rig.bench import plc
 from rig.programs import config_text, run
+from rig.secrets import certificate, secret
 from rig.web import HASH, PASSWORD, Visitor, Web, needs_login, user
 
 pytestmark = needs_login
@@ -29,24 +28,6 @@ def visitor(web, name):
     logged_in = Visitor(web)
     assert logged_in.log_in(name).status == 200
     return logged_in
-
-
-def secret(bench, content, mode=0o600):
-    path = bench.path("secret")
-    path.write_bytes(content if isinstance(content, bytes) else content.encode())
-    path.chmod(mode)
-    return str(path)
-
-
-def certificate(bench):
-    if not shutil.which("openssl"):
-        pytest.skip("openssl is not installed")
-    tls = {"certificate": str(bench.path("certificate")), "key": str(bench.path("key"))}
-    command = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=logod"
-    command += " -addext subjectAltName=IP:127.0.0.1"
-    files = "-out", tls["certificate"], "-keyout", tls["key"]
-    subprocess.run([*command.split(), *files], check=True, capture_output=True)
-    return tls
 
 
 def check(bench, mode=0o600, **web):

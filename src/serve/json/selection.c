@@ -117,6 +117,15 @@ bool selection_add_all(struct selection *selection, const struct plc *plc, const
     return true;
 }
 
+const struct selected *selection_find(const struct selection *selection, struct point point)
+{
+    for (size_t i = 0; i < selection->count; i++) {
+        if (point_equal(selection->items[i].point, point))
+            return &selection->items[i];
+    }
+    return NULL;
+}
+
 void selection_free(struct selection *selection)
 {
     for (size_t i = 0; i < selection->count; i++) {

@@ -45,4 +45,7 @@ void selection_add_point(struct selection *selection, struct point point,
 bool selection_add_all(struct selection *selection, const struct plc *plc, const char *const *names,
                        size_t count, struct error *error);
 
+/* The first item for the point, or NULL. */
+const struct selected *selection_find(const struct selection *selection, struct point point);
+
 void selection_free(struct selection *selection);

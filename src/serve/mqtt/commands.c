@@ -112,7 +112,7 @@ static const char *name_to_write(const struct feed *feed, const char *level)
     struct point_range range;
     struct error error;
     bool is_point = point_range_parse(level, &range, &error) && range.count == 1;
-    const struct selected *item = is_point ? feed_find(feed, range.first) : NULL;
+    const struct selected *item = is_point ? selection_find(&feed->points, range.first) : NULL;
 
     return item && item->name ? item->name : level;
 }

@@ -160,20 +160,31 @@ static bool may_write(const struct device *device, struct point point)
            device->settings->writable & PERMISSION_BIT(point_permission(point));
 }
 
+static struct topic name_of(const struct selected *item)
+{
+    char name[POINT_NAME_SIZE];
+
+    point_name(item->point, name);
+    if (item->name)
+        return topic_make("%s", item->name);
+    if (item->point.kind == POINT_KEY)
+        return topic_make("Key %s", strchr(name, '.') + 1);
+    return topic_make("%s", item->point.kind == POINT_RUN ? "Run" : name);
+}
+
 /* RUN is available without an image, or a stopped PLC could not be started. */
 static json_t *add_point(const struct device *device, const char *platform,
                          const struct selected *item)
 {
     char name[POINT_NAME_SIZE];
-    const char *usual = item->point.kind == POINT_RUN ? "Run" : name;
-    json_t *entity = add_entity(device, platform, point_name(item->point, name),
-                                item->name ? item->name : usual);
+    json_t *entity =
+        add_entity(device, platform, point_name(item->point, name), name_of(item).text);
 
     if (strcmp(platform, "button") != 0)
         set_text(entity, "state_topic", topic_make("%s/%s", device->topic, name).text);
     if (!strstr(platform, "sensor"))
         set_text(entity, "command_topic", topic_make("%s/%s/set", device->topic, name).text);
-    if (point_has_own_status(item->point))
+    if (point_has_own_status(item->point) && strcmp(platform, "button") != 0)
         set_availability(entity, device, item->point.kind != POINT_RUN, &item->point);
     return entity;
 }
@@ -303,6 +314,16 @@ static json_t *add_fitting_entity(const struct device *device, const struct sele
     return point_shape(point) == SHAPE_BIT ? add_bit(device, item) : add_sensor(device, item);
 }
 
+static void add_unnamed_keys(const struct device *device, const struct selection *points)
+{
+    for (uint16_t i = 0; i < KEY_COUNT; i++) {
+        struct selected key = {.point = {.kind = POINT_KEY, .index = i}};
+
+        if (may_write(device, key.point) && !selection_find(points, key.point))
+            add_key(device, &key);
+    }
+}
+
 static void add_points(const struct device *device, const struct selection *points)
 {
     for (size_t i = 0; i < points->count; i++) {
@@ -374,6 +395,7 @@ json_t *discovery_message(const struct plc *plc, const struct mqtt_settings *set
 
     set_availability(message, &device, true, NULL);
     add_points(&device, points);
+    add_unnamed_keys(&device, points);
     add_extra(&device, "sensor", "display", "summary", "Display");
     add_diagnostics(&device);
     return message;

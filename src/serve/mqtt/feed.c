@@ -28,22 +28,13 @@ struct sent {
 
 /* Choosing the points */
 
-const struct selected *feed_find(const struct feed *feed, struct point point)
-{
-    for (size_t i = 0; i < feed->points.count; i++) {
-        if (point_equal(feed->points.items[i].point, point))
-            return &feed->points.items[i];
-    }
-    return NULL;
-}
-
 /* A point has one topic, so of two entries for it only the first counts. */
 static void add_named(struct feed *feed, const struct mapping *mapping)
 {
     for (uint32_t i = 0; i < mapping->points.count && feed->points.count < MQTT_MOST_POINTS; i++) {
         struct point point = point_range_at(mapping->points, i);
 
-        if (!feed_find(feed, point))
+        if (!selection_find(&feed->points, point))
             selection_add_point(&feed->points, point, mapping);
     }
 }
@@ -84,7 +75,7 @@ static void choose_points(struct feed *feed)
     feed->has_terminals = feed->points.count == 0;
     if (feed->has_terminals)
         add_terminals(feed, map);
-    if (!feed_find(feed, run))
+    if (!selection_find(&feed->points, run))
         selection_add_point(&feed->points, run, NULL);
     free(feed->sent);
     feed->sent = xcalloc(feed->points.count, sizeof *feed->sent);

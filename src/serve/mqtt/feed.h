@@ -51,6 +51,3 @@ void feed_say_offline(struct feed *feed);
 
 /* Removes from Home Assistant what only this earlier discovery message has. */
 void feed_prune(const struct feed *feed, const struct received *old);
-
-/* The entry by which this point is published, or NULL. */
-const struct selected *feed_find(const struct feed *feed, struct point point);

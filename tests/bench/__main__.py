@@ -4,7 +4,7 @@ import argparse
 import sys
 from collections.abc import Callable, Iterator
 
-from bench import engine, history, latency, many_plcs, one_plc, pages, peers, setpoints
+from bench import engine, history, latency, many_plcs, mqtt, one_plc, pages, peers, setpoints
 from bench.client import BenchError
 from bench.figure import Figure
 
@@ -22,6 +22,8 @@ MEASUREMENTS: dict[str, Callable[[float], Iterator[Figure]]] = {
     "growth": many_plcs.growth,
     "large-map": many_plcs.large_map,
     "pages": pages.pages,
+    "frame-to-subscriber": mqtt.frame_to_subscriber,
+    "fleet": mqtt.fleet,
     "history": history.history,
     "scan": engine.scan,
 }

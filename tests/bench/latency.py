@@ -5,7 +5,7 @@ import socket
 import struct
 import threading
 import tty
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from statistics import median, quantiles
@@ -29,35 +29,45 @@ def expect(terminal: int, query: str) -> None:
         raise BenchError(f"logod sent {heard.hex(' ')} where {query} was due")
 
 
-def time_one_frame(terminal: int, client: Client, value: int) -> float:
-    """The time includes one Modbus round trip or more, and so errs on the high side."""
+def time_one_frame(terminal: int, wait: Callable[[int], None], value: int) -> float:
+    """From the last byte of a frame with this value in AI1, until wait() has seen the value."""
     os.write(terminal, FRAME_HEAD + struct.pack("<h", value) + bytes(30))
     sleep(IDLE_SECONDS)
     started = monotonic()
     os.write(terminal, b"\xaa")
-    while client.read(1, 0, 1) != struct.pack(">h", value):
-        pass
+    wait(value)
     elapsed = monotonic() - started
     expect(terminal, "06")
     return elapsed
 
 
-def frame_to_value(seconds: float) -> Iterator[Figure]:
-    """Plays the 0BA6 itself, to know when the last byte left."""
+def play_0ba6(stack: ExitStack, folder: Path, settings: str = "") -> tuple[int, Client]:
+    """We play the controller ourselves, to know when a frame's last byte left."""
     terminal, device = os.openpty()
     tty.setraw(device)
+    stack.callback(os.close, terminal)
+    stack.callback(os.close, device)
+    devices = {Path(os.ttyname(device)): Plc("0BA6")}
+    client = start_daemon(stack, folder / "log", devices, settings).client
+    for query, answer in DIALOGUE:
+        expect(terminal, query)
+        os.write(terminal, bytes.fromhex(answer))
+    os.write(terminal, FRAME_HEAD + bytes(32) + b"\xaa")
+    expect(terminal, "06")
+    return terminal, client
+
+
+def frame_to_value(seconds: float) -> Iterator[Figure]:
+    """The time includes one Modbus round trip or more, and so errs on the high side."""
     with TemporaryDirectory() as folder, ExitStack() as stack:
-        stack.callback(os.close, terminal)
-        stack.callback(os.close, device)
-        devices = {Path(os.ttyname(device)): Plc("0BA6")}
-        client = start_daemon(stack, Path(folder) / "log", devices).client
-        for query, answer in DIALOGUE:
-            expect(terminal, query)
-            os.write(terminal, bytes.fromhex(answer))
-        os.write(terminal, FRAME_HEAD + bytes(32) + b"\xaa")
-        expect(terminal, "06")
+        terminal, client = play_0ba6(stack, Path(folder))
+
+        def wait(value: int) -> None:
+            while client.read(1, 0, 1) != struct.pack(">h", value):
+                pass
+
         count = round(seconds / IDLE_SECONDS)
-        times = [1000 * time_one_frame(terminal, client, 1 + n % 1000) for n in range(count)]
+        times = [1000 * time_one_frame(terminal, wait, 1 + n % 1000) for n in range(count)]
 
     detail = f"median {median(times):.3f} ms, {count} frames"
     yield Figure("frame to value, p99", quantiles(times, n=100)[-1], "ms", 1, detail)

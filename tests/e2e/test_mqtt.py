@@ -152,7 +152,7 @@ def test_a_retained_command_and_one_from_our_absence_never_run(bench):
     plant.heard.publish("site/boiler/B2.On/set", "30")
     plant.site.start()
     plant.heard.wait_for("site/status", "online")
-    plant.site.client.wait_for_images()
+    wait_until(lambda: plant.site.ctl.value("B2.On"), "the TD link")
     plant.site.reload(plant.chain.settings, writable=["keys", "parameters"])
 
     assert plant.heard.command("B2.On", "40")["error"] is None

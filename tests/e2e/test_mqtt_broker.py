@@ -1,14 +1,12 @@
 """Brokers that are absent, stalled, restarted or strict, and what a reload takes back."""
 
-import base64
-import hashlib
 import re
 import socket
 
 import pytest
 from rig.bench import plc
 from rig.modbus import AI3, AI3_VALUE, INPUT
-from rig.mqtt import Broker, Site, frozen, needs_mqtt
+from rig.mqtt import Broker, Site, frozen, needs_mqtt, password_line
 from rig.secrets import certificate, secret
 from rig.waiting import wait_until
 
@@ -113,13 +111,6 @@ def test_a_full_queue_drops_the_oldest_events_and_says_how_many(bench):
         f"{state['dropped_events']} events"
     )
     assert [e["value"] for e in events] == [turn for turn in range(26, 526) for _ in values]
-
-
-def password_line(name, password):
-    """As mosquitto_passwd writes it for SHA-512."""
-    salt = b"twelve bytes"
-    digest = hashlib.sha512(password.encode() + salt).digest()
-    return f"{name}:$6${base64.b64encode(salt).decode()}${base64.b64encode(digest).decode()}\n"
 
 
 def test_a_wrong_password_and_a_missing_right_are_explained(bench):

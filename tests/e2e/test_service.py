@@ -1,11 +1,14 @@
 """The installed units under real systemd, with mbpoll as the client."""
 
 import re
+import shutil
 
 import pytest
 from rig.bench import plc
 from rig.machine import DEVICE, Machine
 from rig.modbus import AI3, AI3_VALUE
+from rig.mqtt import needs_mqtt, password_line
+from rig.secrets import certificate
 from rig.waiting import wait_until
 
 ERROR, WARNING, INFO = "3", "4", "6"
@@ -148,3 +151,30 @@ def test_a_waiting_connection_does_not_start_a_bad_file_over_and_over(machine):
 
     machine.configure(plcs=[plc(DEVICE)])
     wait_until_served(machine)
+
+
+@needs_mqtt
+def test_it_reaches_a_broker_over_tls_with_a_password_that_only_root_can_read(machine, bench):
+    if not shutil.which("mosquitto"):
+        pytest.skip("mosquitto is not on the PATH; scripts/check provides it")
+    for name, path in {**certificate(bench), "mosquitto": shutil.which("mosquitto")}.items():
+        shutil.copy(path, machine.root / "etc" / name)
+    machine.write("etc/passwords", password_line("site", "s3cret"))
+    lines = "user root", "listener 8883 127.0.0.1", "password_file /etc/passwords"
+    machine.write(
+        "etc/m.conf", "\n".join([*lines, "certfile /etc/certificate", "keyfile /etc/key"])
+    )
+    machine.write(
+        "etc/systemd/system/m.service", "[Service]\nExecStart=/etc/mosquitto -c /etc/m.conf"
+    )
+    machine.write("etc/mqtt.password", "s3cret\n")
+    (machine.root / "etc/mqtt.password").chmod(0o600)
+
+    machine.override("logod.service", "[Service]\nLoadCredential=mqtt:/etc/mqtt.password\n")
+    login = {"username": "site", "password_file": "/run/credentials/logod.service/mqtt"}
+    mqtt = {"broker": "127.0.0.1", "tls": {"ca": "/etc/certificate"}, **login}
+    machine.configure(plcs=[plc(DEVICE)], mqtt=mqtt)
+    machine.systemctl("start", "m", "logod")
+    machine.wait_for_journal("^mqtt: connected to 127.0.0.1:8883")
+    machine.systemctl("reload", "logod")
+    assert ": connected for" in machine.run("logoctl", "status").stdout

@@ -178,6 +178,8 @@ void fuzz_make_seeds(void)
         "users = ( { name = \"u\"; writable = \"run\";\n"
         "password = \"$5$s$5B8vYYiY.CVt1RlTTf8KbXBH3hsxY/GNooZaBBGWEc5\"; } ); };\n" IN_PLC(""),
         "web = { metrics_token_file = \"/none/t\"; tls = { certificate = \"c\"; key = \"k\"; }; };",
+        "mqtt = { broker = \"[::1]\"; prefix = \"a/b\"; username = \"u\"; writable = \"run\";\n"
+        "tls = { }; home_assistant = true; };\n" IN_HOLDING("point = \"AI1\"; deadband = 2;"),
         "history = { keep_days = 7; max_mb = 1; };\n" IN_HOLDING("point = \"I1-I2.rises\";"),
         IN_HOLDING("point = \"Q1\"; stretch_ms = 3000;"),
         IN_PLC("map = { point = \"B1.On\"; gain = -0.1; min = -5; max = 9.5; };"),

@@ -1,8 +1,10 @@
 """The real mosquitto on loopback, Paho as its other client, and a daemon that uses it."""
 
+import base64
 import collections
 import contextlib
 import getpass
+import hashlib
 import json
 import shutil
 import signal
@@ -29,6 +31,13 @@ def frozen(child):
         child.send_signal(signal.SIGCONT)
 
 
+def password_line(name, password):
+    """As mosquitto_passwd writes it for SHA-512."""
+    salt = b"twelve bytes"
+    digest = hashlib.sha512(password.encode() + salt).digest()
+    return f"{name}:$6${base64.b64encode(salt).decode()}${base64.b64encode(digest).decode()}\n"
+
+
 class Broker:
     """`port` is open to all, for the test. logod gets `address`, whose settings are the lines."""
 
@@ -41,7 +50,7 @@ class Broker:
         self.config = bench.path("mosquitto")
         self.config.write_text(
             f"user {getpass.getuser()}\nper_listener_settings true\nlog_dest stdout\n"
-            f"max_queued_messages 0\nlistener {self.port} 127.0.0.1\nallow_anonymous true\n"
+            f"max_queued_messages 100000\nlistener {self.port} 127.0.0.1\nallow_anonymous true\n"
             f"listener {self.logod_port} 127.0.0.1\n" + "\n".join(lines or ["allow_anonymous true"])
         )
         self.start()

@@ -111,7 +111,7 @@ def fleet(seconds: float) -> Iterator[Figure]:
         cpu, read = cpu_seconds(broker.pid) - cpu, broker.bytes_read() - read
 
     detail = (
-        f"{tally.messages / seconds:.0f} messages a second, of {read / tally.messages:.0f} bytes and "
-        f"{1e6 * cpu / tally.messages:.0f} µs of the broker's time each"
+        f"{tally.messages / seconds:.0f} messages a second, of {read / tally.messages:.0f} bytes"
+        f" and {1e6 * cpu / tally.messages:.0f} µs of the broker's time each"
     )
     yield Figure(f"{SITES} sites of {PLCS}, changes lost", tally.lost(seconds), "", 0, detail)

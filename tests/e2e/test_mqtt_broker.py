@@ -117,7 +117,7 @@ def test_a_wrong_password_and_a_missing_right_are_explained(bench):
     passwords = secret(bench, password_line("site", "s3cret ü"))
     rights = secret(bench, "user site\ntopic readwrite site/#\n")
     broker = Broker(bench, f"password_file {passwords}", f"acl_file {rights}")
-    site = Site(bench, broker, absent(), username="site", password_file=secret(bench, "wrong"))
+    site = Site(bench, broker, absent(), username="site", password_file=secret(bench, "m1stake"))
     site.wait_for("failure", "it refuses us: Not authorized")
 
     login = {"username": "site", "password_file": secret(bench, "\ufeffs3cret ü\r\n")}
@@ -128,7 +128,7 @@ def test_a_wrong_password_and_a_missing_right_are_explained(bench):
     site.reload(absent(), home_assistant=True, **login)
     site.wait_for("warning", "cannot publish homeassistant/device/")
     assert "Not authorized" in site.ctl.text("status", status=1)
-    assert not site.daemon.log("s3cret|wrong")
+    assert not site.daemon.log("s3cret|m1stake")
 
 
 def test_tls_checks_the_broker_and_shows_our_certificate(bench):

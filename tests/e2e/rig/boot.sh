@@ -42,6 +42,9 @@ if [ -w /usr ] || [ -w /proc/sys/kernel/core_pattern ]; then
     echo "boot.sh: the host's /usr or /proc/sys is still writable" >&2
     exit 1
 fi
+
+# systemd hands over credentials in a mount that must spread. No mount has a peer on the host.
+mount --make-shared /run
 systemd-sysusers /etc/sysusers.d/*.conf
 
 # The kernel's modules, clock and log belong to no namespace.

@@ -56,7 +56,7 @@ class Page:
         self.connection.request("POST", "/api/login", body, {"Content-Type": "application/json"})
         response = self.connection.getresponse()
         response.read()
-        return response.headers["Set-Cookie"].split(";")[0]
+        return str(response.headers["Set-Cookie"]).split(";")[0]
 
     def get(self, path: str) -> None:
         self.connection.request("GET", path, headers={"Cookie": self.cookie})

@@ -81,7 +81,7 @@ bool plant_has_key_down(void)
     struct image image = logo_image(logo);
     bool is_down = false;
 
-    for (uint16_t i = 0; i < KEY_F1; i++) {
+    for (uint16_t i = 0; i < (uint16_t)KEY_F1; i++) {
         is_down |= image_get(&image, (struct point){.kind = POINT_C, .index = i}) ||
                    image_get(&image, (struct point){.kind = POINT_F, .index = i});
     }

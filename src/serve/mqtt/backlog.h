@@ -10,8 +10,7 @@
  * Collects the records from this serial on, if it was not collecting. The settings must last until
  * the next call. It keeps the state's counts of events.
  */
-void backlog_start(const struct mqtt_settings *settings, struct broker_state *state,
-                   int64_t serial);
+void backlog_start(const struct mqtt_settings *next, struct broker_state *counts, int64_t serial);
 
 /* Throws away what waits. Safe if it is not collecting. */
 void backlog_stop(void);

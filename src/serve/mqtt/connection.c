@@ -359,8 +359,10 @@ static void close_socket(void)
     close(it.watch.fd);
     timer_set(&it.work, NEVER);
     timer_set(&it.probe_timer, NEVER);
-    while (!TAILQ_EMPTY(&it.requests))
-        forget(TAILQ_FIRST(&it.requests));
+    for (struct request *each = TAILQ_FIRST(&it.requests), *next; each; each = next) {
+        next = TAILQ_NEXT(each, entry);
+        forget(each);
+    }
     it.client = NULL;
     it.queued = 0;
 }

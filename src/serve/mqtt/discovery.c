@@ -316,8 +316,8 @@ static json_t *add_fitting_entity(const struct device *device, const struct sele
 
 static void add_unnamed_keys(const struct device *device, const struct selection *points)
 {
-    for (uint16_t i = 0; i < KEY_COUNT; i++) {
-        struct selected key = {.point = {.kind = POINT_KEY, .index = i}};
+    for (enum key i = 0; i < KEY_COUNT; i++) {
+        struct selected key = {.point = {.kind = POINT_KEY, .index = (uint16_t)i}};
 
         if (may_write(device, key.point) && !selection_find(points, key.point))
             add_key(device, &key);

@@ -55,17 +55,19 @@ static void name_step(char *text, size_t size, const json_t *step, bool is_in_tr
         text_append_to(text, size, ", negated");
 }
 
-static void add_row(struct grid *grid, const json_t *step, bool is_in_tree, const char *more)
+/* The words are those of `told`, which is the step itself or an earlier one for the same point. */
+static void add_row(struct grid *grid, const json_t *step, const json_t *told, bool is_in_tree,
+                    bool hides_more)
 {
-    bool has_function = member_is_known(step, "function") && member_is_known(step, "cause") &&
-                        !has_cause(step, "repeated") && !has_cause(step, "loop");
+    bool has_function = member_is_known(told, "function") && member_is_known(told, "cause") &&
+                        !has_cause(told, "repeated") && !has_cause(told, "loop");
     char subject[600] = "";
 
     name_step(subject, sizeof subject, step, is_in_tree);
     grid_add(grid, TONE_PLAIN, "%*s%s", is_in_tree ? 2 * (int)member_integer(step, "depth") : 2, "",
              subject);
-    grid_add(grid, tone_of(step), "%s%s%s%s", has_function ? member_text(step, "function", "") : "",
-             has_function ? ", " : "", member_text(step, "text", ""), more);
+    grid_add(grid, tone_of(told), "%s%s%s%s", has_function ? member_text(told, "function", "") : "",
+             has_function ? ", " : "", member_text(told, "text", ""), hides_more ? " ..." : "");
 }
 
 static long long depth_at(const json_t *steps, size_t at)
@@ -94,13 +96,39 @@ static bool is_end(const json_t *step)
            !has_cause(step, "settled") && !has_cause(step, "repeated");
 }
 
+static bool is_same_point(const json_t *a, const json_t *b)
+{
+    return json_equal(json_object_get(a, "point"), json_object_get(b, "point"));
+}
+
 static bool is_listed(const json_t *const *ends, size_t count, const json_t *step)
 {
     for (size_t i = 0; i < count; i++) {
-        if (json_equal(json_object_get(ends[i], "point"), json_object_get(step, "point")))
+        if (is_same_point(ends[i], step))
             return true;
     }
     return false;
+}
+
+/* Below a step whose cause is unknown, inputs are followed although they may not decide. */
+static bool follows_only_causes(const json_t *steps)
+{
+    const json_t *step;
+    size_t i;
+
+    json_array_foreach (steps, i, step) {
+        if (member_is_known(step, "cause") && !json_is_true(json_object_get(step, "decides")))
+            return false;
+    }
+    return true;
+}
+
+static const char *heading_of_ends(const json_t *steps, bool has_more)
+{
+    if (!follows_only_causes(steps))
+        return has_more ? " Among the possible causes further down:"
+                        : " Possible causes further down:";
+    return has_more ? " Among the causes further down:" : " The causes further down:";
 }
 
 /* Inputs are the most numerous, so the rarer causes go first. */
@@ -120,14 +148,26 @@ static void print_ends(FILE *out, const json_t *steps, long long depth)
                 continue;
             has_more = count == MOST_ENDS;
             if (!has_more)
-                add_row(&grid, ends[count++] = step, false, "");
+                add_row(&grid, ends[count++] = step, step, false, false);
         }
     }
     fprintf(out, "\nAsk for a line that ends in \"...\" to see more.%s\n",
-            count == 0 ? ""
-            : has_more ? " Among the causes further down:"
-                       : " The causes further down:");
+            count > 0 ? heading_of_ends(steps, has_more) : "");
     grid_print(&grid, out);
+}
+
+/* "See above" is no use if the step that it refers to is cut off, so that one then stands in. */
+static size_t find_telling(const json_t *steps, size_t at, long long depth)
+{
+    const json_t *step = json_array_get(steps, at);
+
+    for (size_t i = 0; i < at && has_cause(step, "repeated"); i++) {
+        const json_t *earlier = json_array_get(steps, i);
+
+        if (is_same_point(earlier, step) && member_is_known(earlier, "cause"))
+            return depth_at(steps, i) > depth ? i : at;
+    }
+    return at;
 }
 
 void why_print(FILE *out, const json_t *result)
@@ -138,10 +178,13 @@ void why_print(FILE *out, const json_t *result)
     bool is_cut = false;
 
     for (size_t i = 0; i < json_array_size(steps); i++) {
-        bool hides_more = depth_at(steps, i + 1) > depth;
+        if (depth_at(steps, i) > depth)
+            continue;
 
-        if (depth_at(steps, i) <= depth)
-            add_row(&grid, json_array_get(steps, i), true, hides_more ? " ..." : "");
+        size_t told = find_telling(steps, i, depth);
+        bool hides_more = depth_at(steps, told + 1) > MAX(depth, depth_at(steps, told));
+
+        add_row(&grid, json_array_get(steps, i), json_array_get(steps, told), true, hides_more);
         is_cut |= hides_more;
     }
     grid_print(&grid, out);

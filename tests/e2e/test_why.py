@@ -73,3 +73,32 @@ def test_200_blocks_fit_on_a_screen_and_still_lead_to_the_input(bench):
     assert [line.split()[0] for line in lines[-2:]] == ["M1", "I7"]
     assert "feedback loop" in lines[-2]
     assert len(causes(ctl, "M1")) == 402
+
+
+def chain(first, last):
+    return "".join(
+        f'B{n} = {{ function = "or"; In1 = "B{n - 1}"; }};' for n in range(first, last + 1)
+    )
+
+
+def test_a_cut_tree_does_not_refer_to_a_line_that_it_hides(bench):
+    blocks = 'B1 = { function = "and"; In1 = "I1"; };' + chain(2, 20)
+    blocks += 'B21 = { function = "or"; inputs = [ "B20", "B1" ]; };'
+    _, ctl = start(bench, f'blocks = {{ {blocks} }}; outputs = {{ Q1 = "B21"; }};', pg=True)
+
+    wait_for_causes(ctl, "Q1", ("Q1", 0, "inputs"), ("B21", 0, "inputs"))
+    text = ctl.text("why", "Q1")
+    assert "see above" not in text
+    assert "and, held at 0 by I1 ...\n" in text
+    assert "The causes further down:" in text
+
+
+def test_an_input_below_an_unknown_block_is_only_a_possible_cause(bench):
+    blocks = 'B1 = { function = "and"; In1 = "I1"; };' + chain(2, 20)
+    blocks += 'B21 = { function = "not"; In1 = "I2"; };'
+    blocks += 'B22 = { function = "or"; inputs = [ "B20", "B21" ]; };'
+    _, ctl = start(bench, f'blocks = {{ {blocks} }}; outputs = {{ Q1 = "B22"; }};')
+
+    # I2 makes Q1 high, and I1 has no part in it.
+    ends = ctl.text("why", "Q1").partition("ossible causes further down:")[2]
+    assert "I1 = 0" in ends

@@ -93,7 +93,8 @@ static const struct manner manners[FUNCTION_COUNT] = {
           {CAUSE_MEMORY, "En was 1 earlier, and it waits for OK"}}}},
     [FUNCTION_SOFTKEY] = {{NEEDS(0)}, 0, KEPT("it depends on its switch in the parameter menu")},
     [FUNCTION_SHIFT_REGISTER] = {.accounts = KEPT("it is a bit that was shifted in earlier")},
-    [FUNCTION_MATH_ERROR] = {{RESET_BY(1)}, 0, KEPT("it depends on errors in a math block")},
+    [FUNCTION_MATH_ERROR] = {{RESET_BY(1)}, 0,
+        KEPT("it depends on errors that a math block has while En is 1")},
 };
 /* clang-format on */
 
@@ -203,10 +204,25 @@ static struct forced force_in_order(const struct subject *subject, struct force 
     return (struct forced){NOT_KNOWN, both & subject->missing, both & subject->missing};
 }
 
+/* One parameter makes a low En a third reset. It is not known where a 0BA4 or 0BA5 stores it. */
+static struct forced force_hours(const struct subject *subject, struct forced by_resets)
+{
+    const size_t enable = 1;
+    int64_t is_reset_by_en = argument(subject, PARAMETER_RESET_BY_EN);
+
+    if (by_resets.output != NOT_KNOWN || is_reset_by_en == 0 || subject->inputs[enable] == 1)
+        return by_resets;
+    if (is_reset_by_en == 1 && subject->inputs[enable] == 0)
+        return (struct forced){0, INPUT_BIT(enable), false};
+    return subject->output == 1 ? by_resets : (struct forced){NOT_KNOWN, subject->wired, true};
+}
+
 static struct forced force_special(const struct subject *subject)
 {
     const struct force *forces = manners[subject->id].forces;
 
+    if (subject->id == FUNCTION_HOURS_COUNTER)
+        return force_hours(subject, force_in_order(subject, forces[0], forces[1]));
     if (subject->id == FUNCTION_MESSAGE_TEXT && argument(subject, PARAMETER_ACKNOWLEDGE) == 0)
         return force_gate(subject, 1, 1, 0);
     if (subject->id == FUNCTION_PULSE_RELAY && argument(subject, PARAMETER_SET_WINS) == NOT_KNOWN)
@@ -439,6 +455,10 @@ struct finding cause_of_block(const struct evidence *evidence, struct point bloc
         return held(&subject, forced);
     if (forced.is_open)
         return unknown(subject.id <= FUNCTION_NAND_EDGE ? forced.inputs : subject.wired,
-                       "not all of its inputs are known");
+                       subject.missing ? "not all of its inputs are known"
+                                       : "not all of its parameters are known");
+    if (subject.id == FUNCTION_PULSE_GENERATOR &&
+        (argument(&subject, PARAMETER_TH) == 0 || argument(&subject, PARAMETER_TL) == 0))
+        return unknown(subject.wired, "TH or TL is 0, so it may not pulse at all");
     return from_table(&subject);
 }

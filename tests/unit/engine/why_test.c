@@ -284,14 +284,51 @@ TEST(each_block_is_explained_once)
     ck_assert_uint_eq(found[CAUSE_LOOP], 4);
 }
 
-TEST(a_frame_that_contradicts_a_gate_gets_no_cause)
+/* B1 has I1 at that input, and no other wire. */
+static struct block *make_lone_block(enum function_id id, size_t input)
 {
     circuit_init(&circuit, model_by_name("0BA6"));
-    block_init(&circuit.blocks[0], &functions[FUNCTION_AND]);
-    circuit.blocks[0].inputs[0] = source_of(POINT_I, 0);
+    block_init(&circuit.blocks[0], &functions[id]);
+    circuit.blocks[0].inputs[input] = source_of(POINT_I, 0);
+    return &circuit.blocks[0];
+}
+
+static enum cause cause_of_lone_block(void)
+{
+    return cause_of_block(&evidence, point_of(POINT_B, 0)).cause;
+}
+
+TEST(a_frame_that_contradicts_a_gate_gets_no_cause)
+{
+    make_lone_block(FUNCTION_AND, 0);
     image_set(&frame, point_of(POINT_B, 0), 1);
 
     struct finding finding = cause_of_block(&evidence, point_of(POINT_B, 0));
     ck_assert_int_eq(finding.cause, CAUSE_CONFLICT);
     ck_assert_uint_eq(finding.deciding, 0);
+}
+
+TEST(the_hours_are_not_blamed_where_en_may_hold_their_counter_at_0)
+{
+    struct argument *reset_by_en = &make_lone_block(FUNCTION_HOURS_COUNTER, 1)->arguments[2];
+
+    reset_by_en->value = 0;
+    ck_assert_int_eq(cause_of_lone_block(), CAUSE_MEMORY);
+    reset_by_en->value = 1;
+    assert_contains(cause_of_block(&evidence, point_of(POINT_B, 0)).text, "held at 0 by En");
+    reset_by_en->kind = ARGUMENT_UNKNOWN;
+    ck_assert_int_eq(cause_of_lone_block(), CAUSE_UNKNOWN);
+    image_set(&frame, point_of(POINT_I, 0), 1);
+    ck_assert_int_eq(cause_of_lone_block(), CAUSE_MEMORY);
+}
+
+TEST(a_pulse_generator_with_a_time_of_0_is_not_said_to_pulse)
+{
+    struct block *block = make_lone_block(FUNCTION_PULSE_GENERATOR, 0);
+
+    image_set(&frame, point_of(POINT_I, 0), 1);
+    block->arguments[0].value = block->arguments[1].value = 100;
+    ck_assert_int_eq(cause_of_lone_block(), CAUSE_RUNNING);
+    block->arguments[0].value = 0;
+    ck_assert_int_eq(cause_of_lone_block(), CAUSE_UNKNOWN);
 }

@@ -11,7 +11,7 @@
 #define ATTEMPTS_IF_GARBLED 5
 #define ATTEMPTS 2
 
-/* In the one capture, the reply ends with the last text that the index lists. */
+/* In the one published example, the reply ends with the last text that the index lists. */
 #define TEXT_WIRE_TIME MSEC(74)
 #define LONGEST_TEXTS_UNASKED (10 * TEXT_WIRE_TIME)
 
@@ -163,18 +163,26 @@ static void skip_if_unlisted(struct td_reading *reading, enum program_part index
     }
 }
 
+/* A text may lie at its entry's place or at its number, so the later of the two counts. */
+static usec_t texts_wire_time(const struct program *program)
+{
+    size_t texts = 0;
+
+    for (size_t slot = 0; slot < PROGRAM_TEXTS; slot++) {
+        if (program_uses_text(program, slot))
+            texts = MAX(texts, MAX(slot, program->text_index[2 * slot]) + 1);
+    }
+    return (usec_t)texts * TEXT_WIRE_TIME;
+}
+
 /* The start-up takes the texts along if they are so few that the image stays fresh meanwhile. */
 static void add_few_texts(struct td_master *master, struct td_reading *reading)
 {
     const struct program *program = &reading->draft.program;
-    usec_t wire_time = 0;
+    usec_t longest = MIN(td_driver(master)->settings.stale_after / 2, LONGEST_TEXTS_UNASKED);
 
-    for (size_t slot = 0; slot < PROGRAM_TEXTS; slot++) {
-        if (program_uses_text(program, slot))
-            wire_time = (usec_t)(slot + 1) * TEXT_WIRE_TIME;
-    }
     if (master->phase == PHASE_READING && !(program->parts & PART_BIT(PART_TEXTS)) &&
-        wire_time <= MIN(td_driver(master)->settings.stale_after / 2, LONGEST_TEXTS_UNASKED))
+        texts_wire_time(program) <= longest)
         reading->parts_left |= PART_BIT(PART_TEXTS);
 }
 

@@ -118,6 +118,8 @@ static struct bytes answer(uint8_t opcode)
         append(&reply, bench.program.wiring, 200);
     else if (opcode >= 0x41 && opcode <= 0x59)
         append_records(&reply, opcode - 0x41);
+    else if (bench.text_index && (opcode == 0x5B || opcode == 0x61))
+        append_hex(&reply, opcode == 0x5B ? bench.text_index : "20*256");
     else if (fixed[opcode])
         append_hex(&reply, fixed[opcode]);
     else

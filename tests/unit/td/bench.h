@@ -47,6 +47,7 @@ extern struct bench {
     uint16_t checksum_step; /* for each parameter telegram */
     const char *image;
     const char *after_records;
+    const char *text_index; /* if not NULL, there are two texts in place of fifty */
     bool echoes;
     uint8_t key_refused; /* a code of opcode 09 */
     uint8_t keys_down;   /* F1 to F4, from bit 0 */

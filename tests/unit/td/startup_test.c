@@ -114,3 +114,22 @@ TEST(a_held_key_is_released_as_soon_as_a_lost_link_is_back)
     bench_run_until_query(0x09);
     ck_assert_str_eq(bench.story, "01, 09 21");
 }
+
+static const struct {
+    const char *index;
+    unsigned readings;
+} text_indexes[] = {
+    {"00 01 01 01 FF*96", 1},
+    {"FF*20 00 01 FF*78", 0}, /* the eleventh place */
+    {"28 01 FF*98", 0},       /* the first place, but text 40 */
+};
+
+TEST_EACH(only_a_start_up_reads_texts_unasked_and_only_a_few, LENGTH(text_indexes))
+{
+    bench_create(TD FOLLOWING);
+    bench.text_index = text_indexes[_i].index;
+    bench_run_until_query(0x02);
+    ck_assert_uint_eq(bench.counts[0x61], text_indexes[_i].readings);
+    timeline_run(SECONDS(60));
+    ck_assert_uint_eq(bench.counts[0x61], text_indexes[_i].readings);
+}

@@ -1,13 +1,17 @@
 #include "plc/display.h"
 
+#include "base/wall_clock.h"
+
 #include <stdlib.h>
 
-/* What has been seen of one message block. Its times are counts of reviews. */
+/* What has been seen of one message block. Its first two times are counts of reviews. */
 struct track {
     uint64_t high_since;    /* its output, without a break in what was seen; else 0 */
     uint64_t low_at;        /* when its output was last seen low */
+    int64_t came_at;        /* as in struct screen_entry */
     enum activity activity; /* at the last review */
     bool is_told_active;    /* by the last change that was published for it */
+    bool is_told_in_second; /* and whether that was in the second character set */
 };
 
 struct display {
@@ -32,18 +36,45 @@ struct display {
 
 /* The digest */
 
+static const struct message_block *find_same(const struct messages *messages,
+                                             const struct message_block *block)
+{
+    for (size_t i = 0; i < messages->count; i++) {
+        if (messages_may_be_same(&messages->blocks[i], block))
+            return &messages->blocks[i];
+    }
+    return NULL;
+}
+
 static struct track *tracks_for(const struct display *display, const struct messages *messages)
 {
     struct track *tracks = xcalloc(messages->count, sizeof *tracks);
 
     for (size_t i = 0; i < messages->count; i++) {
-        tracks[i].activity = MAYBE_ACTIVE;
-        for (size_t old = 0; old < display->messages.count; old++) {
-            if (point_equal(display->messages.blocks[old].point, messages->blocks[i].point))
-                tracks[i] = display->tracks[old];
-        }
+        const struct message_block *old = find_same(&display->messages, &messages->blocks[i]);
+
+        tracks[i] = old ? display->tracks[old - display->messages.blocks]
+                        : (struct track){.activity = MAYBE_ACTIVE};
     }
     return tracks;
+}
+
+/* If the program was replaced unseen, nothing has told yet that its active messages have gone. */
+static void publish_lost(const struct display *display, const struct plc_state *state,
+                         const struct messages *old, const struct track *old_tracks)
+{
+    struct message_change changes[PROGRAM_MAX_BLOCKS];
+    struct message_event news = {.changes = changes};
+
+    for (size_t i = 0; i < old->count; i++) {
+        const struct message_block *block = &old->blocks[i];
+
+        if (old_tracks[i].is_told_active && !find_same(&display->messages, block))
+            changes[news.count++] = (struct message_change){
+                .block = block, .wording = &block->wordings[old_tracks[i].is_told_in_second]};
+    }
+    if (news.count > 0 && display->is_understood)
+        state_publish(state, (struct event){EVENT_MESSAGE, .message = news});
 }
 
 static bool has_digest(const struct display *display, const struct snapshot *snapshot)
@@ -55,18 +86,19 @@ static bool has_digest(const struct display *display, const struct snapshot *sna
 static void renew_digest(struct display *display, const struct snapshot *snapshot)
 {
     const struct plc_settings *settings = snapshot->state->settings;
+    struct messages old = display->messages;
+    struct track *old_tracks = display->tracks;
     struct messages messages;
 
     display->digested = snapshot->known.backup;
     display->is_outdated = false;
     display->is_understood = messages_digest(&messages, &display->digested->program,
                                              settings->charset, settings->second_charset);
-
-    struct track *tracks = tracks_for(display, &messages);
-    messages_free(&display->messages);
-    free(display->tracks);
+    display->tracks = tracks_for(display, &messages);
     display->messages = messages;
-    display->tracks = tracks;
+    publish_lost(display, snapshot->state, &old, old_tracks);
+    messages_free(&old);
+    free(old_tracks);
 }
 
 /* Which are active */
@@ -103,7 +135,7 @@ static struct screen_entry entry_of(const struct display *display, const struct 
     bool has_flag = snapshot->image && has_digest(display, snapshot);
     bool flag = has_flag && image_get(snapshot->image, CHARACTER_SET_FLAG);
     struct screen_entry entry = {block, messages_choose(messages, block, flag),
-                                 output_of(display, snapshot, block)};
+                                 output_of(display, snapshot, block), display->tracks[at].came_at};
 
     if (has_flag && !entry.wording)
         entry.activity = INACTIVE;
@@ -226,6 +258,10 @@ static void follow_outputs(struct display *display, const struct snapshot *snaps
         enum activity output = output_of(display, snapshot, &display->messages.blocks[i]);
         struct track *track = &display->tracks[i];
 
+        if (output != ACTIVE || !is_unbroken)
+            track->came_at = 0;
+        else if (track->low_at != 0 && track->low_at == display->reviews - 1)
+            track->came_at = wall_clock_now();
         if (output == INACTIVE)
             track->low_at = display->reviews;
         if (output != ACTIVE)
@@ -247,6 +283,7 @@ static bool follow_activity(struct track *track, struct screen_entry entry,
     track->activity = entry.activity;
     if (entry.activity != MAYBE_ACTIVE && is_active != track->is_told_active) {
         track->is_told_active = is_active;
+        track->is_told_in_second = entry.wording == &entry.block->wordings[1];
         changes[(*count)++] =
             (struct message_change){entry.block, entry.wording, is_active, before != MAYBE_ACTIVE};
     }

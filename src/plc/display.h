@@ -28,6 +28,7 @@ struct screen_entry {
     const struct message_block *block;
     const struct wording *wording;
     enum activity activity;
+    int64_t came_at; /* by wall_clock_now(); 0 unless it was seen to come, and ever since */
 };
 
 /* Like the snapshot that it is made from, it lasts only until the loop goes on. */

@@ -315,7 +315,7 @@ const struct display *plc_display(const struct plc *plc)
 
 struct snapshot plc_snapshot(const struct plc *plc)
 {
-    return snapshot_take(&plc->blocks, plc_known_program(plc));
+    return snapshot_take(plc, &plc->blocks, plc_known_program(plc));
 }
 
 const char *plc_save_failure(const struct plc *plc)

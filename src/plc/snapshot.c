@@ -16,11 +16,13 @@ static enum outcome check_blocks(const struct snapshot *snapshot, usec_t now)
     return outcome;
 }
 
-struct snapshot snapshot_take(const struct blocks *blocks, struct known_program known)
+struct snapshot snapshot_take(const struct plc *plc, const struct blocks *blocks,
+                              struct known_program known)
 {
     const struct plc_state *state = blocks->state;
     usec_t now = clock_now();
     struct snapshot snapshot = {
+        .plc = plc,
         .state = state,
         .known = known,
         .mode = state_fresh_mode(state, now),

@@ -6,6 +6,7 @@
 
 /* It points into its PLC, so it lasts only until the loop goes on. */
 struct snapshot {
+    const struct plc *plc;
     const struct plc_state *state;
     struct known_program known;
     enum mode mode;            /* MODE_UNKNOWN unless it is fresh */
@@ -16,7 +17,8 @@ struct snapshot {
     const struct blocks *records;
 };
 
-struct snapshot snapshot_take(const struct blocks *blocks, struct known_program known);
+struct snapshot snapshot_take(const struct plc *plc, const struct blocks *blocks,
+                              struct known_program known);
 
 /* A terminal, a block's output or a live value. VALUE_UNKNOWN if the frame does not tell it. */
 int64_t snapshot_value(const struct snapshot *snapshot, struct point point);

@@ -24,6 +24,24 @@ static uint8_t blank_length(const struct message_line *line)
     return line->may_show_more;
 }
 
+/* Those of the block that the line names, if it is there and understood. */
+static char *word_parameters(const struct circuit *circuit, const struct message_line *line)
+{
+    if (line->kind != LINE_BLOCK_VALUE || line->block < 1 || line->block > PROGRAM_MAX_BLOCKS)
+        return NULL;
+
+    const struct block *block = &circuit->blocks[line->block - 1];
+    struct words words = {""};
+
+    for (size_t i = 0; block->function && i < block->function->parameter_count; i++) {
+        if (block_shows_argument(circuit, block, i) && block->arguments[i].kind == ARGUMENT_VALUE)
+            text_append(words.text, " %s=%s",
+                        parameter_name_text(block->function->parameters[i].name),
+                        words_of_argument(block, i).text);
+    }
+    return *words.text ? xstrdup(words.text) : NULL;
+}
+
 static char *word_line(const struct listing *listing, const struct message *message, size_t at,
                        struct blank *blank)
 {
@@ -38,7 +56,7 @@ static char *word_line(const struct listing *listing, const struct message *mess
         text_append(before.text, " ");
     }
     *blank = (struct blank){(uint8_t)line->kind, line->block, (uint8_t)text_width(before.text),
-                            blank_length(line)};
+                            blank_length(line), word_parameters(listing->circuit, line)};
     text_append(before.text, "%.*s%s", blank->length, "??????????", after.text);
     return xstrdup(before.text);
 }
@@ -130,16 +148,39 @@ bool messages_digest(struct messages *messages, const struct program *program,
     return is_sound;
 }
 
+static void free_wording(struct wording *wording)
+{
+    for (size_t i = 0; i < MESSAGE_LINES; i++) {
+        free(wording->lines[i]);
+        free(wording->blanks[i].parameters);
+    }
+}
+
 void messages_free(struct messages *messages)
 {
     for (size_t i = 0; i < messages->count; i++) {
-        for (size_t line = 0; line < MESSAGE_LINES; line++) {
-            free(messages->blocks[i].wordings[0].lines[line]);
-            free(messages->blocks[i].wordings[1].lines[line]);
-        }
+        free_wording(&messages->blocks[i].wordings[0]);
+        free_wording(&messages->blocks[i].wordings[1]);
     }
     free(messages->blocks);
     *messages = (struct messages){0};
+}
+
+static bool wordings_differ(const struct wording *a, const struct wording *b)
+{
+    if (!a->is_read || !b->is_read)
+        return false;
+
+    bool differ = a->line_count != b->line_count;
+    for (size_t i = 0; i < a->line_count && !differ; i++)
+        differ = strcmp(a->lines[i], b->lines[i]) != 0;
+    return differ;
+}
+
+bool messages_may_be_same(const struct message_block *a, const struct message_block *b)
+{
+    return point_equal(a->point, b->point) && !wordings_differ(&a->wordings[0], &b->wordings[0]) &&
+           !wordings_differ(&a->wordings[1], &b->wordings[1]);
 }
 
 const struct wording *messages_choose(const struct messages *messages,

@@ -8,10 +8,11 @@
 
 /* A stretch of question marks, in the place of something live. */
 struct blank {
-    uint8_t kind;   /* enum line_kind; LINE_TEXT if it is not known what a 0BA6 puts there */
-    uint8_t block;  /* of a LINE_BLOCK_VALUE */
-    uint8_t column; /* in characters */
-    uint8_t length; /* 0 if the line has none */
+    uint8_t kind;     /* enum line_kind; LINE_TEXT if it is not known what a 0BA6 puts there */
+    uint8_t block;    /* of a LINE_BLOCK_VALUE */
+    uint8_t column;   /* in characters */
+    uint8_t length;   /* 0 if the line has none */
+    char *parameters; /* that block's, such as " On=10 Off=5"; else NULL */
 };
 
 struct wording {
@@ -44,6 +45,9 @@ struct messages {
 bool messages_digest(struct messages *messages, const struct program *program,
                      const struct charset *charset, const struct charset *second_charset);
 void messages_free(struct messages *messages);
+
+/* Whether they may be one message, as two readings of a program have it. */
+bool messages_may_be_same(const struct message_block *a, const struct message_block *b);
 
 /* The wording for this state of M27, or NULL if the controller then keeps the message back. */
 const struct wording *messages_choose(const struct messages *messages,

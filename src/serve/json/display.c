@@ -1,7 +1,9 @@
 #include "serve/json/display.h"
 
+#include "base/date.h"
 #include "base/text.h"
 #include "logo/program/listing_words.h"
+#include "plc/read.h"
 #include "serve/json/origin.h"
 #include "serve/json/values.h"
 
@@ -19,42 +21,74 @@ static json_t *view_lines(const struct wording *wording)
 }
 
 /* It is not known which of a block's values a text selects, so those that we have go beside it. */
-static void add_live_values(struct sentence *sentence, const struct snapshot *snapshot,
-                            unsigned block)
+static void add_block_values(struct sentence *sentence, const struct snapshot *snapshot,
+                             const struct blank *blank)
 {
     static const enum live_field shown[] = {LIVE_TA, LIVE_CNT};
     char name[POINT_NAME_SIZE];
     char text[QUANTITY_SIZE];
 
     text_append(sentence->text, "; the text does not tell logod which");
-    for (size_t i = 0; block > 0 && i < LENGTH(shown); i++) {
-        struct point point = {POINT_LIVE, (uint16_t)(block - 1), (uint8_t)shown[i]};
+    for (size_t i = 0; blank->block > 0 && i < LENGTH(shown); i++) {
+        struct point point = {POINT_LIVE, (uint16_t)(blank->block - 1), (uint8_t)shown[i]};
         int64_t value = snapshot_value(snapshot, point);
 
         if (value != VALUE_UNKNOWN)
             text_append(sentence->text, "; %s is %s", point_name(point, name),
                         quantity_format(point_unit(point), value, text));
     }
+    if (blank->parameters)
+        text_append(sentence->text, "; as last read, it has%s", blank->parameters);
 }
 
-static struct sentence explain_blank(const struct snapshot *snapshot, const struct blank *blank)
+/* Only TD tells the clock in RUN. */
+static void add_plc_clock(struct sentence *sentence, const struct plc *plc)
+{
+    struct point_value fields[CLOCK_SET_FIELDS];
+
+    for (size_t i = 0; i < LENGTH(fields); i++)
+        fields[i] = (struct point_value){.point = {.kind = POINT_CLOCK, .index = (uint16_t)i}};
+    if (read_known_points(plc, fields, LENGTH(fields)) == OUTCOME_OK)
+        text_append(sentence->text, "; the PLC's clock reads %04d-%02d-%02d %02d:%02d",
+                    (int)fields[CLOCK_YEAR].value, (int)fields[CLOCK_MONTH].value,
+                    (int)fields[CLOCK_DAY].value, (int)fields[CLOCK_HOUR].value,
+                    (int)fields[CLOCK_MINUTE].value);
+}
+
+/* The PLC's clock may differ from ours by any amount, so our time does not go into the text. */
+static void add_coming(struct sentence *sentence, int64_t came_at)
+{
+    struct date_text date = date_format(came_at);
+
+    if (came_at != 0)
+        text_append(sentence->text, "; logod saw the message come on %.10s at %.8s UTC", date.text,
+                    date.text + sizeof "2026-03-29");
+}
+
+static struct sentence explain_blank(const struct snapshot *snapshot,
+                                     const struct screen_entry *entry, const struct blank *blank)
 {
     const struct message_line line = {.kind = blank->kind, .block = blank->block};
     struct sentence sentence = {""};
 
     text_append(sentence.text, "%s", words_of_live_part(&line).text);
-    if (line.kind == LINE_TEXT)
+    if (line.kind == LINE_TEXT) {
         text_append(sentence.text, "perhaps a value, a time or a bar graph; how a 0BA6 stores "
                                    "those is not known");
-    else if (line.kind == LINE_BLOCK_VALUE)
-        add_live_values(&sentence, snapshot, line.block);
-    else
+        add_plc_clock(&sentence, snapshot->plc);
+    } else if (line.kind == LINE_BLOCK_VALUE) {
+        add_block_values(&sentence, snapshot, blank);
+    } else {
         text_append(sentence.text, "; this PLC tells its clock only in STOP");
+    }
+    if (line.kind == LINE_TRIGGER_TIME || line.kind == LINE_TRIGGER_DATE)
+        add_coming(&sentence, entry->came_at);
     return sentence;
 }
 
-static json_t *view_marks(const struct snapshot *snapshot, const struct wording *wording)
+static json_t *view_marks(const struct snapshot *snapshot, const struct screen_entry *entry)
 {
+    const struct wording *wording = entry->wording;
     json_t *marks = json_array();
 
     for (int i = 0; i < wording->line_count; i++) {
@@ -63,7 +97,7 @@ static json_t *view_marks(const struct snapshot *snapshot, const struct wording 
         if (blank->length > 0)
             json_array_append_new(marks, json_pack("{si si si ss}", "line", i, "column",
                                                    blank->column, "length", blank->length, "text",
-                                                   explain_blank(snapshot, blank).text));
+                                                   explain_blank(snapshot, entry, blank).text));
     }
     return marks;
 }
@@ -78,7 +112,7 @@ static json_t *view_entry(const struct snapshot *snapshot, const struct screen_e
                      view_integer(block->priority != PRIORITY_UNKNOWN, block->priority), "active",
                      entry->activity == ACTIVE ? json_true() : json_null(), "lines",
                      entry->wording->is_read ? view_lines(entry->wording) : json_null(), "marks",
-                     view_marks(snapshot, entry->wording));
+                     view_marks(snapshot, entry));
 }
 
 static json_t *explain_message(const struct snapshot *snapshot, const struct screen_entry *shown)

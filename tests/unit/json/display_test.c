@@ -1,5 +1,6 @@
 #include "plc/plant.h"
 
+#include "base/text.h"
 #include "logo/program/backup.h"
 #include "logo/program/layout.h"
 #include "serve/json/display.h"
@@ -23,10 +24,18 @@ static const char circuit[] =
     "}; outputs = { M1 = \"!B2\"; M27 = \"I5\"; };";
 
 static unsigned events;
+static char changes[100]; /* such as "+one-one" */
 
 static void count_event(void *context, const struct event *event)
 {
     events++;
+    for (size_t i = 0; i < event->message.count; i++) {
+        const struct message_change *change = &event->message.changes[i];
+        bool has_line = change->wording && change->wording->line_count > 0;
+
+        text_append(changes, "%c%s", change->is_active ? '+' : '-',
+                    has_line ? change->wording->lines[0] : "");
+    }
 }
 
 /* The daemon is given the controller's program as by the setting `program`. */
@@ -131,15 +140,20 @@ TEST(of_equals_none_is_chosen_unless_its_age_was_seen)
     ck_assert_str_eq(summary(), "none:");
 }
 
-TEST(over_td_alone_a_message_is_shown_only_if_none_can_go_before_it)
+static void add_td_link(void)
 {
-    plant.settings.links[LINK_PG].device = NULL;
-    start(circuit, "0BA6");
     logo_add_td_cable(plant.logo, "td");
     plant.settings.links[LINK_TD] =
         (struct link_settings){.device = "td", .poll_interval = MSEC(100)};
     plc_apply_settings(plant.gateway.plcs[0], &plant.settings);
     timeline_run(SECONDS(10));
+}
+
+TEST(over_td_alone_a_message_is_shown_only_if_none_can_go_before_it)
+{
+    plant.settings.links[LINK_PG].device = NULL;
+    start(circuit, "0BA6");
+    add_td_link();
     ck_assert_str_eq(summary(), "unknown: B3?");
     set(2, true);
     ck_assert_str_eq(settled(), "unknown: B2 B3?");
@@ -179,19 +193,61 @@ TEST(a_value_or_a_date_is_marked_and_the_live_count_is_given_beside_it)
 
     plant.settings.blocks = &counter;
     plant.settings.watch_list = (struct watch_list){.count = 1, .records_size = 10, .ids = {20}};
-    memcpy(start("blocks = { B1 = { function = \"message-text\"; En = \"hi\"; lines = [\"x\"]; };"
-                 "B11 = { function = \"counter\"; Cnt = \"I1\"; }; }; outputs = {};",
-                 "0BA5")
-               ->texts,
-           lines.data, lines.size);
+    memcpy(
+        start("blocks = { B1 = { function = \"message-text\"; En = \"hi\"; lines = [\"x\"]; };"
+              "B11 = { function = \"counter\"; Cnt = \"I1\"; On = 7; Off = 3; }; }; outputs = {};",
+              "0BA5")
+            ->texts,
+        lines.data, lines.size);
     set(1, true);
     timeline_run(SECONDS(3));
     assert_json(view(), "\"lines\":[\"A ?????? Z\",\"?????????? º\"]");
     assert_json(view(), "{\"line\":0,\"column\":2,\"length\":6,\"text\":\"a value of B11;");
-    assert_json(view(), "B11.Cnt is 1\"},{\"line\":1,\"column\":0,\"length\":10");
+    assert_json(view(), "B11.Cnt is 1; as last read, it has On=7 Off=3\"}");
+    assert_json(view(), "{\"line\":1,\"column\":0,\"length\":10");
 }
 
-TEST(a_line_of_a_0ba6_with_strange_bytes_is_marked)
+TEST(when_a_message_came_is_given_only_if_that_was_seen)
+{
+    struct bytes line = hex("05 00 00*14");
+
+    memcpy(
+        start("blocks = { B1 = { function = \"message-text\"; En = \"I1\"; lines = [\"x\"]; }; };"
+              "outputs = {};",
+              "0BA5")
+            ->texts,
+        line.data, line.size);
+    set(1, true);
+    timeline_run(SECONDS(3));
+    assert_json(view(), "only in STOP\"");
+    set(1, false);
+    timeline_run(SETTLE);
+    set(1, true);
+    timeline_run(SETTLE);
+    assert_json(view(), "only in STOP; logod saw the message come on 20");
+
+    /* It may have gone and come again meanwhile. */
+    plant.cable->to_host.tamper = wire_drop_all;
+    timeline_run(SECONDS(3));
+    plant.cable->to_host.tamper = NULL;
+    timeline_run(SECONDS(5));
+    assert_json(view(), "only in STOP\"");
+}
+
+TEST(a_message_of_a_replaced_program_goes_and_one_of_the_same_program_stays)
+{
+    struct program *program = start(circuit, "0BA6");
+
+    set(1, true);
+    timeline_run(SECONDS(2));
+    plc_apply_settings(plant.gateway.plcs[0], &plant.settings);
+    ck_assert_str_eq(changes, "+one");
+    program->texts[0] = 'O';
+    plc_apply_settings(plant.gateway.plcs[0], &plant.settings);
+    ck_assert_str_eq(changes, "+one-one+One");
+}
+
+TEST(a_line_of_a_0ba6_with_strange_bytes_is_marked_and_gets_the_clock_if_td_tells_it)
 {
     struct program *program = start(circuit, "0BA6");
 
@@ -201,4 +257,10 @@ TEST(a_line_of_a_0ba6_with_strange_bytes_is_marked)
     timeline_run(SECONDS(2));
     assert_json(view(), "\"lines\":[\"one\",\"?\"]");
     assert_json(view(), "\"marks\":[{\"line\":1,\"column\":0,\"length\":1,");
+    assert_json(view(), "is not known\"}]");
+
+    /* TD reads the controller's own copy. */
+    *(struct program *)logo_program(plant.logo) = *program;
+    add_td_link();
+    assert_json(view(), "is not known; the PLC's clock reads 2024-02-29 23:58\"}]");
 }

@@ -169,6 +169,8 @@ void fuzz_make_seeds(void)
         "6set\tclock.year\t2024\tclock.month\t2\tclock.day\t29\tclock.hour\t1\tclock.minute\t2",
         "4backup\ncheck-restore\t4C4F",
         "1program",
+        "1why\tQ1\nwhy\tB2\nwhy\tFlow\ndisplay",
+        "4program\ndisplay\nwhy\tM8",
         ";tap\tkey.C3",
     };
 

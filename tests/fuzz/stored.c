@@ -3,7 +3,9 @@
 #include "base/text.h"
 #include "fuzz.h"
 #include "logo/program/listing.h"
+#include "logo/program/messages.h"
 #include "logo/program/parameter.h"
+#include "logo/program/why.h"
 
 /* Finding a block takes a pass over all, so a full program would slow the fuzzer to a crawl. */
 #define MOST_BLOCKS_PROBED 4
@@ -23,9 +25,16 @@ const struct program *stored_sample(const char *model, size_t first, size_t coun
             continue;
         block_init(&circuit.blocks[i], function);
         snprintf(circuit.blocks[i].name, sizeof circuit.blocks[i].name, "%s", function->name);
+        circuit.terminals[TERMINAL_Q + i] =
+            (struct source){.kind = function->traits & TRAIT_ANALOG ? SOURCE_OPEN : SOURCE_POINT,
+                            .point = {.kind = POINT_B, .index = (uint16_t)i}};
     }
-    circuit.messages[circuit.message_count++].lines[0] =
-        (struct message_line){.kind = LINE_TEXT, .text = "Hot"};
+    circuit.messages[circuit.message_count++] = (struct message){
+        .lines = {{.kind = LINE_TEXT, .text = "Hot"},
+                  {.kind = circuit.model->generation == 6 ? LINE_TEXT : LINE_BLOCK_VALUE,
+                   .block = 1,
+                   .text = "Len:",
+                   .column = 4}}};
     require(circuit_encode(&circuit, &program, &error));
     return &program;
 }
@@ -73,6 +82,71 @@ static void check_diff(const struct program *program, const struct charset *char
     listing_write_diff(diff, capture_begin(&capture));
     require(capture_end(&capture) > 0);
     json_decref(diff);
+}
+
+/* A line is fit for a terminal, and its mark covers nothing but question marks. */
+static void check_wording(const struct wording *wording)
+{
+    for (size_t i = 0; i < wording->line_count; i++) {
+        const struct blank *blank = &wording->blanks[i];
+        const char *at = wording->lines[i];
+        uint32_t character = 0;
+
+        require(text_is_printable(at) && text_width(at) >= (size_t)blank->column + blank->length);
+        require(!blank->parameters || text_is_printable(blank->parameters));
+        for (size_t column = 0; column < blank->column; column++)
+            at += text_decode_utf8(at, &character);
+        require(strspn(at, "?") >= blank->length);
+    }
+}
+
+static void check_messages(const struct program *program, const struct charset *charset)
+{
+    struct messages messages;
+
+    require(messages_digest(&messages, program, charset, NULL) ==
+            !circuit_lacks(&circuit, PART_WIRING));
+    for (size_t i = 0; i < messages.count; i++) {
+        const struct message_block *block = &messages.blocks[i];
+
+        require(text_is_printable(block->name) && messages_may_be_same(block, block));
+        require(messages_choose(&messages, block, false) ||
+                messages_choose(&messages, block, true));
+        check_wording(&block->wordings[0]);
+        check_wording(&block->wordings[1]);
+    }
+    messages_free(&messages);
+}
+
+/* Any frame at all, made of the bits of one number. An odd one has no blocks, as over TD. */
+static int64_t made_up_value(const void *context, struct point point)
+{
+    uint64_t bits = *(const uint64_t *)context;
+    uint64_t own = bits >> (point.kind * 5U + point.index) % 32;
+
+    if ((point.kind == POINT_B || point.kind == POINT_LIVE) && bits & 1)
+        return NOT_KNOWN;
+    return point_is_image_bit(point) ? (int64_t)(own & 1) : (int16_t)own;
+}
+
+/* The steps are a tree in which no block is explained twice. */
+static void check_step(void *context, const struct why_step *step)
+{
+    unsigned *steps = context;
+
+    require(step->depth <= *steps);
+    require(++*steps <= 1 + TERMINAL_X + FUNCTION_MAX_INPUTS * PROGRAM_MAX_BLOCKS);
+    require(text_is_printable(step->finding.text));
+    require((step->finding.cause == CAUSE_NONE) == !*step->finding.text);
+    require(!(step->finding.deciding & ~step->finding.listed));
+}
+
+static void check_causes(struct point root, int64_t value)
+{
+    const uint64_t bits = (uint64_t)value;
+    unsigned steps = 0;
+
+    why_walk(&(struct evidence){&circuit, made_up_value, &bits}, root, check_step, &steps);
 }
 
 /* A refusal changes nothing. A success reads back, and changes that parameter's bytes alone. */
@@ -148,10 +222,13 @@ void stored_check(const struct program *program, int64_t value)
     require(charset_by_name(charsets[program->title[0] % LENGTH(charsets)], &charset, &error));
     check_listings(charset);
     check_diff(program, charset, value);
+    check_messages(program, charset);
+    check_causes((struct point){.kind = POINT_Q}, value);
     for (uint16_t i = 0; i < PROGRAM_MAX_BLOCKS && probed < MOST_BLOCKS_PROBED; i++) {
         require(circuit.blocks[i].used == (program_offset(program, i + 1U) != PROGRAM_UNUSED));
         if (circuit.blocks[i].used && circuit.blocks[i].function) {
             check_parameters(program, i, value);
+            check_causes((struct point){.kind = POINT_B, .index = i}, value);
             probed++;
         }
     }

@@ -2,7 +2,6 @@
 
 import contextlib
 import json
-import os
 import random
 import re
 import shutil
@@ -18,6 +17,7 @@ from rig.bench import plc
 from rig.control import Control
 from rig.modbus import AI3, AI3_VALUE, DISCRETE, INPUT, NO_ANSWER
 from rig.programs import BUILD, Process, config_text
+from rig.shim import preload
 from rig.waiting import PATIENCE, wait_until
 
 pytestmark = pytest.mark.skipif(
@@ -92,18 +92,9 @@ class Shim:
     """Stands between one daemon and the C library. The machine's clock is never touched."""
 
     def __init__(self, bench):
-        if not shutil.which("cc"):
-            pytest.skip("there is no C compiler")
         self.directory = bench.path("shim")
         self.directory.mkdir()
-        library = self.directory / "shim.so"
-        command = ["cc", "-shared", "-fPIC", "-xc", "-", "-o", library]
-        subprocess.run(command, input=SHIM, text=True, check=True)
-        self.environment = {
-            "LD_PRELOAD": str(library),
-            "SHIM_DIRECTORY": str(self.directory),
-            "ASAN_OPTIONS": os.environ.get("ASAN_OPTIONS", "") + ":verify_asan_link_order=0",
-        }
+        self.environment = preload(bench, SHIM) | {"SHIM_DIRECTORY": str(self.directory)}
 
     def set(self, name, number):
         (self.directory / "new").write_text(str(number))

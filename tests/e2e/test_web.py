@@ -11,6 +11,7 @@ import pytest
 from rig.bench import LOCAL_WRITES, plc
 from rig.modbus import AI3_VALUE, RUN_COIL
 from rig.programs import config_text, run
+from rig.shim import preload
 from rig.waiting import wait_until
 from rig.web import HAS_CRYPT, HAS_WEB, MARKUP, Web, named, needs_web, user
 
@@ -18,6 +19,17 @@ SCALED = {"type": "float32", "gain": 0.5, "offset": -1, "units": "<°C>"}
 TWINS = [{"table": "input", "address": at, "point": "AI3", **SCALED} for at in (100, 102)]
 MAP = [*TWINS, named(0, "AI3", MARKUP, **SCALED)]
 LARGE_MAP = [named(2000 + 6 * n, "AM1-AM6", f"{n:0120}") for n in range(5000)]
+
+SLOW_MACHINE = """
+#include <sys/epoll.h>
+#include <unistd.h>
+
+int epoll_wait(int fd, struct epoll_event *events, int room, int timeout)
+{
+    usleep(100);
+    return epoll_pwait(fd, events, room, timeout, NULL);
+}
+"""
 
 
 @pytest.fixture
@@ -62,6 +74,14 @@ def test_a_build_without_the_library_has_no_passwords(bench, absent):
     file.write_text(config_text({"web": {"users": [user("anna")]}}) + file.read_text())
     for result in run("logod", "-c", file, "--check"), run("logoctl", "hash-password"):
         assert result.returncode != 0 and "built without libcrypt" in result.stderr
+
+
+@needs_web
+def test_it_answers_where_every_turn_of_the_loop_takes_time(bench, absent):
+    web = Web(bench, absent, environment=preload(bench, SLOW_MACHINE))
+    connection = web.connect()
+    for _ in range(3):
+        assert web.ask("/api/status", connection=connection).status == 200
 
 
 @needs_web

@@ -1,5 +1,7 @@
 #include "serve/web/suspension.h"
 
+#include "base/util.h"
+
 void suspension_begin(struct suspension *suspension)
 {
     if (suspension->is_suspended)
@@ -16,7 +18,7 @@ void suspension_end(struct suspension *suspension)
     suspension->is_suspended = false;
     LIST_REMOVE(suspension, entry);
     MHD_resume_connection(suspension->connection);
-    timer_set(suspension->all->timer, clock_now());
+    timer_set(suspension->all->timer, MIN(suspension->all->timer->due, clock_now()));
 }
 
 void suspensions_abandon(struct suspensions *all, const struct MHD_Connection *connection)

@@ -314,6 +314,24 @@ void write_abandon(struct plc *plc, const struct point_value *values, size_t cou
     remember_releases(plc, &write, NULL);
 }
 
+/* A waiting release is certain, as it is made up for if it fails. A waiting press is not. */
+unsigned write_keys_down(const struct plc *plc)
+{
+    const struct link_report *td = state_report(&plc->state, LINK_TD);
+    unsigned keys = td->keys_held & ~(unsigned)td->keys_to_release;
+    const struct request *request;
+
+    TAILQ_FOREACH (request, &plc->queue.open, entry) {
+        if (!request->is_write || request->transfer)
+            continue;
+        keys &= ~keys_from_values(request->values, request->count, false);
+        keys |= keys_from_values(request->values + request->done, request->count - request->done,
+                                 true) &
+                ~request->keys_owed;
+    }
+    return keys;
+}
+
 bool write_is_possible(const struct plc *plc, struct point point, const struct requester *requester)
 {
     struct write write = write_by(requester, &(struct point_value){.point = point}, 1);

@@ -25,6 +25,12 @@ enum outcome write_counters(struct plc *plc, const struct point_value *values, s
 void write_abandon(struct plc *plc, const struct point_value *values, size_t count,
                    const struct requester *requester);
 
+/*
+ * The KEY_BIT()s of the keys that are down for a requester, or that a waiting write is to press.
+ * It leaves out those that will be released without another write.
+ */
+unsigned write_keys_down(const struct plc *plc);
+
 /* Whether the PLC's own `writable` permits it. */
 bool write_is_permitted(const struct plc_settings *settings, struct point point);
 

@@ -183,6 +183,45 @@ def test_a_hold_ends_without_a_release_of_its_own_once_the_key_is_up(site):
     assert site.keys() == [PRESS_F1, RELEASE_F1] * 2 + [PRESS_F1, "09 12", "09 22"]
 
 
+def test_a_press_takes_no_key_from_somebody_else(site):
+    anna, ben, scada = site.visitor("anna"), site.visitor("ben"), site.web.client
+    assert scada.write_coil(9012, True) is scada.write_coil(9008, True) is None
+    for key in "key.F1", "key.C1", "key.C2":
+        reply = anna.write({key: 1})
+        assert (reply.status, hold(anna, key)) == (409, 409) and "somebody else" in reply.text
+    assert site.keys() == [PRESS_F1, "09 05"]
+
+    assert anna.write({"key.C1": 0}).status == anna.write({"key.C2": 1}).status == 200
+    assert ben.write({"key.C3": 1}).status == 409
+    assert anna.write({"key.C3": 1}).status == 200 and hold(anna, "key.C2") == 409
+    site.web.daemon.wait_for_log("fell silent.: key.C3 = 0: confirmed")
+    assert RELEASE_F1 not in site.keys()
+
+
+def test_a_press_can_follow_a_release_that_is_still_waiting(site):
+    anna, ben = site.visitor("anna"), site.visitor("ben")
+    assert anna.write({"key.F1": 1}).status == 200
+    site.plant.td.delayed = True
+    sent = []
+    for visitor, value in (anna, 0), (ben, 1):
+        sent.append(visitor.send("/api/plcs/1/points", {"values": {"key.F1": value}}))
+        visitor.name()  # by its answer, the write has been read
+    site.plant.td.delayed = False
+    assert [connection.getresponse().status for connection in sent] == [200, 200]
+    site.web.daemon.wait_for_log("ben .the page fell silent.: key.F1 = 0: confirmed")
+    assert site.keys() == [PRESS_F1, RELEASE_F1] * 2
+
+
+def test_a_lost_link_ends_a_hold_and_the_key_goes_up_when_it_is_back(site):
+    anna = site.visitor("anna")
+    assert anna.write({"key.F1": 1}).status == 200
+    site.plant.td.unplug()
+    site.web.daemon.wait_for_log("TD link is down")
+    assert hold(anna) == 409
+    site.plant.td.plug()
+    wait_until(lambda: site.keys()[:2] == [PRESS_F1, RELEASE_F1], "the release")
+
+
 def test_controls_are_those_that_user_plc_links_and_program_all_permit(bench):
     site = Site(bench, writable=["keys", "parameters", "clock"], pg=True)
 

@@ -3,7 +3,6 @@
 #include "base/text.h"
 #include "plc/events.h"
 #include "plc/gate.h"
-#include "plc/read.h"
 
 #include <stdlib.h>
 
@@ -13,7 +12,6 @@ struct hold {
     struct plc *plc;
     struct point key;
     session_id session;
-    bool is_confirmed;
     struct timer lease;
     struct requester requester; /* of the release */
     LIST_ENTRY(hold) entry;
@@ -50,11 +48,10 @@ static struct hold *find(const struct plc *plc, enum key key, session_id session
     return NULL;
 }
 
-static bool is_released_by_another(const struct hold *hold)
+/* Its press may have failed, or something else may have released the key. */
+static bool is_down(const struct hold *hold)
 {
-    struct point_value key = {.point = hold->key};
-
-    return hold->is_confirmed && read_known_points(hold->plc, &key, 1) == OUTCOME_OK && !key.value;
+    return write_keys_down(hold->plc) & KEY_BIT(hold->key.index);
 }
 
 /* The gate has logged a failure, and the link makes up for it. */
@@ -71,7 +68,7 @@ static void release(struct hold *hold, const char *reason)
     timer_set(&hold->lease, NEVER);
     text_append(hold->requester.name, " (%s)", reason);
     hold->requester.asked_at = clock_now();
-    if (write_points(hold->plc, &up, 1, &hold->requester) != OUTCOME_PENDING)
+    if (!is_down(hold) || write_points(hold->plc, &up, 1, &hold->requester) != OUTCOME_PENDING)
         drop(hold);
 }
 
@@ -95,77 +92,53 @@ static struct hold *create(struct plc *plc, enum key key, const struct session *
     return hold;
 }
 
-unsigned holds_begin(struct plc *plc, unsigned keys, const struct session *session)
-{
-    unsigned begun = 0;
-
-    for (enum key key = 0; key < KEY_COUNT; key++) {
-        if (!(keys & KEY_BIT(key)))
-            continue;
-
-        struct hold *hold = find(plc, key, session->id);
-        if (!hold) {
-            hold = create(plc, key, session);
-            begun |= KEY_BIT(key);
-        }
-        hold->is_confirmed = false;
-        timer_set(&hold->lease, clock_now() + LEASE);
-    }
-    return begun;
-}
-
-void holds_confirm(const struct plc *plc, unsigned keys, session_id session)
-{
-    struct hold *each;
-
-    LIST_FOREACH (each, &holds, entry)
-        each->is_confirmed |= is_among(each, plc, keys) && each->session == session;
-}
-
-/* A confirmed hold belongs to a later press. */
-void holds_withdraw(const struct plc *plc, unsigned keys, session_id session)
-{
-    for (enum key key = 0; key < KEY_COUNT; key++) {
-        struct hold *hold = keys & KEY_BIT(key) ? find(plc, key, session) : NULL;
-
-        if (hold && !hold->is_confirmed)
-            drop(hold);
-    }
-}
-
-bool holds_renew(const struct plc *plc, enum key key, session_id session)
-{
-    struct hold *hold = find(plc, key, session);
-
-    if (!hold)
-        return false;
-    if (is_released_by_another(hold)) {
-        drop(hold);
-        return false;
-    }
-    timer_set(&hold->lease, clock_now() + LEASE);
-    return true;
-}
-
-unsigned holds_of_others(const struct plc *plc, session_id session)
-{
-    const struct hold *each;
-    unsigned keys = 0;
-
-    LIST_FOREACH (each, &holds, entry) {
-        if (is_among(each, plc, ALL_KEYS) && each->session != session)
-            keys |= KEY_BIT(each->key.index);
-    }
-    return keys;
-}
-
-void holds_forget(const struct plc *plc, unsigned keys)
+static void forget(const struct plc *plc, unsigned keys)
 {
     for (struct hold *each = LIST_FIRST(&holds), *next; each; each = next) {
         next = LIST_NEXT(each, entry);
         if (is_among(each, plc, keys))
             drop(each);
     }
+}
+
+void holds_review(const struct plc *plc)
+{
+    forget(plc, ~write_keys_down(plc));
+}
+
+/* A cursor key takes the place of another, so the four count as one. */
+bool holds_are_free(const struct plc *plc, unsigned keys, session_id session)
+{
+    unsigned taken = write_keys_down(plc) & (keys & CURSOR_KEYS ? keys | CURSOR_KEYS : keys);
+
+    for (enum key key = 0; key < KEY_COUNT; key++) {
+        if (taken & KEY_BIT(key) && !find(plc, key, session))
+            return false;
+    }
+    return true;
+}
+
+void holds_begin(struct plc *plc, unsigned keys, const struct session *session)
+{
+    for (enum key key = 0; key < KEY_COUNT; key++) {
+        if (!(keys & KEY_BIT(key)))
+            continue;
+
+        struct hold *hold = find(plc, key, session->id);
+        if (!hold)
+            hold = create(plc, key, session);
+        timer_set(&hold->lease, clock_now() + LEASE);
+    }
+}
+
+bool holds_renew(const struct plc *plc, enum key key, session_id session)
+{
+    holds_review(plc);
+
+    struct hold *hold = find(plc, key, session);
+    if (hold)
+        timer_set(&hold->lease, clock_now() + LEASE);
+    return hold != NULL;
 }
 
 void holds_release(session_id session, const char *reason)
@@ -181,7 +154,7 @@ void holds_release(session_id session, const char *reason)
 static void see_removal(void *context, const struct event *event)
 {
     (void)context;
-    holds_forget(event->plc, ALL_KEYS);
+    forget(event->plc, ALL_KEYS);
 }
 
 static struct subscriber subscriber = {.kinds = EVENT_BIT(EVENT_REMOVED), .see = see_removal};

@@ -11,18 +11,14 @@ void holds_start(void);
 /* For when the daemon ends, and the gateway has released the keys. */
 void holds_stop(void);
 
-/* These take and give KEY_BIT()s. */
-unsigned holds_of_others(const struct plc *plc, session_id session);
+/* Ends the holds of keys that are no longer down. Whoever presses one next then has it alone. */
+void holds_review(const struct plc *plc);
 
-/* For a press that the gate has taken. Gives the keys that the session did not hold before. */
-unsigned holds_begin(struct plc *plc, unsigned keys, const struct session *session);
-void holds_confirm(const struct plc *plc, unsigned keys, session_id session);
+/* Whether a press of these KEY_BIT()s takes no key from another session or another front end. */
+bool holds_are_free(const struct plc *plc, unsigned keys, session_id session);
 
-/* For a press that has certainly not acted. */
-void holds_withdraw(const struct plc *plc, unsigned keys, session_id session);
-
-/* These keys are no longer for us to release. */
-void holds_forget(const struct plc *plc, unsigned keys);
+/* For a press of these KEY_BIT()s that the gate has taken. */
+void holds_begin(struct plc *plc, unsigned keys, const struct session *session);
 
 /* False if the session does not hold the key, or something else has released it. */
 bool holds_renew(const struct plc *plc, enum key key, session_id session);

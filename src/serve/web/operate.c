@@ -16,13 +16,12 @@ struct write_job {
     session_id session;
     struct requester requester;
     struct typed_write write;
-    unsigned holds_begun; /* KEY_BIT()s */
     struct watch hang_up;
 };
 
-static unsigned keys_of(const struct write_job *job, bool down)
+static unsigned keys_pressed(const struct write_job *job)
 {
-    return keys_from_values(job->write.values, job->write.count, down);
+    return keys_from_values(job->write.values, job->write.count, true);
 }
 
 /* Answering */
@@ -50,16 +49,13 @@ static void on_written(void *context, enum outcome outcome)
     struct plc *plc = job->post->plc;
 
     watch_stop(&job->hang_up);
-    if (outcome == OUTCOME_OK) {
-        holds_confirm(plc, keys_of(job, true), job->session);
+    holds_review(plc);
+    if (outcome == OUTCOME_OK)
         post_answer(job->post, json_pack("{so so}", "plc", view_text(plc_settings(plc)->name),
                                          "points", view_typed_write(&job->write, &job->requester)));
-        return;
-    }
-    if (!outcome_may_have_acted(outcome))
-        holds_withdraw(plc, job->holds_begun, job->session);
-    post_fail(job->post, status_of(outcome), typed_write_problem(&job->write, plc, outcome),
-              outcome_may_have_acted(outcome));
+    else
+        post_fail(job->post, status_of(outcome), typed_write_problem(&job->write, plc, outcome),
+                  outcome_may_have_acted(outcome));
 }
 
 /* A reload ends every request, and may have taken rights from the user. */
@@ -193,20 +189,19 @@ static enum outcome check_circumstances(const struct write_job *job, const json_
         return OUTCOME_EXPIRED;
     if (has_hung_up(exchange_socket(&post->exchange)))
         return OUTCOME_WITHDRAWN;
-    return keys_of(job, true) & holds_of_others(post->plc, job->session) ? OUTCOME_KEY_TAKEN
-                                                                         : OUTCOME_OK;
+    return holds_are_free(post->plc, keys_pressed(job), job->session) ? OUTCOME_OK
+                                                                      : OUTCOME_KEY_TAKEN;
 }
 
 static enum outcome submit(struct write_job *job)
 {
     struct post *post = job->post;
-    enum outcome outcome = typed_write_submit(&job->write, post->plc, &job->requester);
 
-    /* The gate sees to a release whatever becomes of the write. */
-    if (job->requester.rights & PERMISSION_BIT(PERMISSION_KEYS))
-        holds_forget(post->plc, keys_of(job, false));
+    holds_review(post->plc);
+
+    enum outcome outcome = typed_write_submit(&job->write, post->plc, &job->requester);
     if (outcome == OUTCOME_PENDING) {
-        job->holds_begun = holds_begin(post->plc, keys_of(job, true), post->session);
+        holds_begin(post->plc, keys_pressed(job), post->session);
         watch_start(&job->hang_up, exchange_socket(&post->exchange), EPOLLRDHUP, on_hang_up, job);
     }
     return outcome;

@@ -1,5 +1,6 @@
 /* hash-password: turns a password into the value for a web user's `password`. */
 #include "base/password.h"
+#include "base/text.h"
 #include "logoctl/commands.h"
 
 #include <errno.h>
@@ -7,6 +8,8 @@
 #include <string.h>
 #include <termios.h>
 #include <unistd.h>
+
+#define BYTE_ORDER_MARK "\xEF\xBB\xBF"
 
 struct line {
     char text[PASSWORD_LONGEST + 2]; /* with room for a CR */
@@ -60,6 +63,10 @@ static bool read_line(struct call *call, struct line *line)
         if (line->length < sizeof line->text - 1)
             line->text[line->length] = byte;
         line->length++;
+
+        /* Windows puts it before the text of a file or a pipe. */
+        if (line->length == strlen(BYTE_ORDER_MARK) && strcmp(line->text, BYTE_ORDER_MARK) == 0)
+            *line = (struct line){0};
     }
     if (line->length > 0 && line->length < sizeof line->text &&
         line->text[line->length - 1] == '\r')
@@ -79,8 +86,12 @@ static bool read_password(struct call *call, const char *prompt, struct line *li
         return call_fail(call, "failed", "the password is empty");
     if (line->length > PASSWORD_LONGEST)
         return call_fail(call, "failed", "the password is longer than %d bytes", PASSWORD_LONGEST);
-    return strlen(line->text) == line->length ||
-           call_fail(call, "failed", "the password holds a NUL byte");
+    if (strlen(line->text) != line->length)
+        return call_fail(call, "failed", "the password holds a NUL byte");
+    return text_is_printable(line->text) ||
+           call_fail(call, "failed",
+                     "the password holds a control character or is not UTF-8, so nobody could "
+                     "type it in a browser");
 }
 
 static bool ask_twice(struct call *call, struct line *line)

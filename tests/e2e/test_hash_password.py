@@ -38,6 +38,16 @@ def test_it_hashes_the_first_line_however_that_ends():
         assert is_hash_of(result.stdout, longest)
 
 
+def test_it_leaves_out_a_byte_order_mark():
+    assert is_hash_of(piped("\ufeffsecret\r\n".encode()).stdout, b"secret")
+
+
+def test_it_refuses_what_a_browser_could_not_send():
+    for data in "Grüße".encode("latin-1"), b"secrer\x08t", b"secret\x1b[D", b"secret\r\r\n":
+        result = piped(data)
+        assert (result.returncode, result.stdout) == (1, b"") and b"browser" in result.stderr
+
+
 def test_it_refuses_what_it_would_have_to_cut_or_leave_out():
     cases = {b"": "empty", b"\r\nx": "empty", b"x" * 257: "longer", b"a\0b\n": "NUL"}
     for data, reason in (cases | {b"x" * 256 + b"\rx": "longer"}).items():

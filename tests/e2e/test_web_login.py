@@ -61,6 +61,16 @@ def test_a_login_gives_a_cookie_that_a_logout_makes_worthless(bench, boiler):
     assert web.daemon.log("web: anna logged in from 127.0.0.1") and not web.daemon.log("write by")
 
 
+def test_the_cookies_of_earlier_starts_do_not_pile_up(bench, boiler):
+    anna = Visitor(Web(bench, boiler, web={"users": [ANNA]}))
+    for count, removed in (15, []), (16, ["logod-00000000"]):
+        earlier = "".join(f"; logod-{number:08x}=x" for number in range(count))
+        reply = anna.log_in("anna", Cookie=f"logod-theme=dark{earlier}")
+        cookies = SimpleCookie("; ".join(reply.headers.get_all("Set-Cookie")))
+        assert [name for name in cookies if cookies[name]["max-age"] == "0"] == removed
+        assert len(cookies) == 1 + len(removed)
+
+
 def test_a_wrong_name_and_a_wrong_password_look_alike_and_are_limited(bench, boiler):
     web = Web(bench, boiler, web={"users": [ANNA]})
     guesser = Visitor(web)

@@ -64,13 +64,17 @@ struct plc *exchange_take_plc(const struct exchange *exchange, const char **path
     return unit > 0 ? exchange->sources->daemon->gateway->by_unit[unit] : NULL;
 }
 
-void exchange_set_header(struct exchange *exchange, const char *name, const char *format, ...)
+void exchange_add_header(struct exchange *exchange, const char *name, const char *format, ...)
 {
     va_list arguments;
 
-    exchange->extra_header.name = name;
+    if (exchange->extra_header_count == LENGTH(exchange->extra_headers))
+        return;
+
+    struct extra_header *header = &exchange->extra_headers[exchange->extra_header_count++];
+    header->name = name;
     va_start(arguments, format);
-    vsnprintf(exchange->extra_header.value, sizeof exchange->extra_header.value, format, arguments);
+    vsnprintf(header->value, sizeof header->value, format, arguments);
     va_end(arguments);
 }
 
@@ -84,9 +88,10 @@ static bool add_headers(const struct exchange *exchange, const char *type,
 
     for (size_t i = 0; ok && i < LENGTH(common_headers); i++)
         ok = MHD_add_response_header(response, common_headers[i][0], common_headers[i][1]);
-    return ok && (!exchange->extra_header.name ||
-                  MHD_add_response_header(response, exchange->extra_header.name,
-                                          exchange->extra_header.value));
+    for (size_t i = 0; ok && i < exchange->extra_header_count; i++)
+        ok = MHD_add_response_header(response, exchange->extra_headers[i].name,
+                                     exchange->extra_headers[i].value);
+    return ok;
 }
 
 enum MHD_Result exchange_send(const struct exchange *exchange, unsigned status, const char *type,

@@ -22,10 +22,11 @@ struct exchange {
     struct sources *sources;
     struct MHD_Connection *connection;
     bool is_head;
-    struct {
-        const char *name; /* or NULL */
+    struct extra_header {
+        const char *name;
         char value[192];
-    } extra_header; /* of the reply */
+    } extra_headers[2]; /* of the reply */
+    size_t extra_header_count;
 };
 
 const struct web_settings *exchange_settings(const struct exchange *exchange);
@@ -40,7 +41,8 @@ bool exchange_has_body(const struct exchange *exchange);
 /* The PLC of a path that begins with /api/plcs/UNIT, or NULL. Advances *path past that. */
 struct plc *exchange_take_plc(const struct exchange *exchange, const char **path);
 
-void exchange_set_header(struct exchange *exchange, const char *name, const char *format, ...)
+/* It leaves out one that there is no room for. */
+void exchange_add_header(struct exchange *exchange, const char *name, const char *format, ...)
     PRINTF_LIKE(3, 4);
 
 /* These take over the response, which may be NULL, or the value. */

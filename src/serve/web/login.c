@@ -20,6 +20,7 @@
 #define STOP_PATIENCE SECONDS(2)
 #define COOKIE_PREFIX "logod-"
 #define COOKIE_DIGITS 8
+#define MOST_COOKIES 16
 
 struct check {
     struct worker_job job;
@@ -38,8 +39,7 @@ static struct attempts attempts;
 static size_t check_count;
 static usec_t next_complaint;
 
-/* Browsers keep cookies by host alone. With a name of its own, each logod there keeps its cookie.
- */
+/* Browsers keep cookies by host alone, so each logod on a host needs a name of its own. */
 static char cookie_name[sizeof COOKIE_PREFIX + COOKIE_DIGITS];
 
 /* The cookie */
@@ -54,14 +54,46 @@ static bool has_cookie_name(void)
 }
 
 /* An empty token removes it. The TLS may also be a proxy's. */
-static void set_cookie(struct exchange *exchange, const char *token)
+static void set_cookie(struct exchange *exchange, const char *name, const char *token)
 {
     const char *origin = exchange_header(exchange, "Origin");
     bool has_tls =
         exchange_settings(exchange)->tls.key || (origin && text_take_prefix(&origin, "https:"));
 
-    exchange_set_header(exchange, "Set-Cookie", "%s=%s; Path=/; HttpOnly; SameSite=Strict%s%s",
-                        cookie_name, token, has_tls ? "; Secure" : "", *token ? "" : "; Max-Age=0");
+    exchange_add_header(exchange, "Set-Cookie", "%s=%s; Path=/; HttpOnly; SameSite=Strict%s%s",
+                        name, token, has_tls ? "; Secure" : "", *token ? "" : "; Max-Age=0");
+}
+
+struct other_cookies {
+    const char *oldest; /* which browsers send first */
+    size_t count;
+};
+
+static enum MHD_Result note_cookie(void *context, enum MHD_ValueKind kind, const char *name,
+                                   const char *value)
+{
+    struct other_cookies *others = context;
+    const char *ending = name;
+
+    (void)kind, (void)value;
+    if (text_take_prefix(&ending, COOKIE_PREFIX) && strlen(ending) == COOKIE_DIGITS &&
+        strspn(ending, "0123456789abcdef") == COOKIE_DIGITS && strcmp(name, cookie_name) != 0 &&
+        others->count++ == 0)
+        others->oldest = name;
+    return MHD_YES;
+}
+
+/*
+ * Each start of logod leaves a cookie behind, and a tablet's browser is never closed. In the end
+ * its requests would be too long to be read.
+ */
+static void limit_cookies(struct exchange *exchange)
+{
+    struct other_cookies others = {0};
+
+    MHD_get_connection_values(exchange->connection, MHD_COOKIE_KIND, note_cookie, &others);
+    if (others.count >= MOST_COOKIES)
+        set_cookie(exchange, others.oldest, "");
 }
 
 const struct session *login_session(const struct exchange *exchange)
@@ -101,7 +133,7 @@ void login_end(struct post *post, const json_t *request)
     if (post->session) {
         log_info("web: %s logged out", post->session->user->name);
         end_session(post->session);
-        set_cookie(&post->exchange, "");
+        set_cookie(&post->exchange, cookie_name, "");
     }
     post_answer(post, view_session(exchange_settings(&post->exchange), NULL));
 }
@@ -124,7 +156,8 @@ static void admit(struct post *post, const struct web_user *user)
     }
     log_info("web: %s logged in from %s", user->name,
              endpoint_format(exchange_peer(exchange), peer));
-    set_cookie(exchange, session->token);
+    set_cookie(exchange, cookie_name, session->token);
+    limit_cookies(exchange);
     post_answer(post, view_session(exchange_settings(exchange), session));
 }
 
@@ -222,7 +255,7 @@ static void put_off(struct post *post, usec_t wait)
 
     log_line(log_complaint_level(&next_complaint), "web: too many logins from %s",
              endpoint_format(exchange_peer(&post->exchange), peer));
-    exchange_set_header(&post->exchange, "Retry-After", "%ld", seconds);
+    exchange_add_header(&post->exchange, "Retry-After", "%ld", seconds);
     error_format(&error, "there were too many logins; try again in %ld s", seconds);
     post_refuse(post, MHD_HTTP_TOO_MANY_REQUESTS, error.text);
 }

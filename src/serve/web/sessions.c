@@ -116,8 +116,7 @@ struct requester session_requester(const struct session *session)
     return requester;
 }
 
-/* A longer session_minutes does not revive or prolong a session, but a shorter one holds at once.
- */
+/* A shorter session_minutes holds at once. A longer one revives or prolongs no session. */
 void sessions_apply(const struct web_settings *web)
 {
     for (struct session *each = TAILQ_FIRST(&sessions), *next; each; each = next) {

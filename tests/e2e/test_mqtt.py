@@ -184,6 +184,39 @@ def test_a_key_is_a_tap_that_ends_even_if_the_broker_does(plant):
     wait_until(lambda: plant.keys()[-1] == "09 22", "the release")
 
 
+def test_a_burst_keeps_its_order_gets_every_result_and_leaves_room_for_modbus(plant):
+    heard, result = plant.heard, "site/boiler/B2.On/result"
+    with frozen(plant.site.daemon.child):
+        for number in range(200):
+            heard.client.publish("site/boiler/B2.On/set", str(11 + number % 60))
+        heard.catch_up()
+    wait_until(lambda: heard.texts(result), "the first refusal")
+    assert plant.site.client.write_registers(0, [0, 7]) is None
+    wait_until(lambda: len(heard.texts(result)) == 200, "every result")
+    confirmed = [each["value"] for each in heard.objects(result) if not each["error"]]
+    assert confirmed == list(range(11, 11 + len(confirmed))) != []
+    assert len(plant.td.queries("21")) == len(confirmed) + 1
+
+
+def test_a_stop_overtakes_setpoints_and_a_reload_ends_those_that_wait(bench):
+    plant = Plant(bench, writable=["parameters", "run"])
+    heard, result = plant.heard, "site/boiler/B2.On/result"
+
+    def send_many():
+        for number in range(20):
+            heard.client.publish("site/boiler/B2.On/set", str(11 + number))
+
+    send_many()
+    assert heard.command("run", "0")["error"] is None
+    wait_until(lambda: len(heard.texts(result)) == 20, "every result")
+    assert heard.command("run", "1")["error"] is None
+
+    send_many()
+    wait_until(lambda: len(heard.texts(result)) > 20, "the first refusal")
+    plant.site.reload(plc("/nonexistent/pg", name="other"), writable=["parameters"])
+    wait_until(lambda: len(heard.texts(result)) == 40, "every result")
+
+
 def test_a_reload_changes_rights_at_once_and_keeps_the_connection(plant):
     plant.site.reload(plant.chain.settings, writable=["run"])
     assert plant.heard.command("key.F1", "1")["error"]["code"] == "not_permitted"

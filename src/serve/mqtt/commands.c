@@ -1,3 +1,7 @@
+/*
+ * A PLC gets one command at a time, in the order of arrival, as from any other client. The others
+ * wait here. In the PLC's own queue, a burst would leave no room or time for a Modbus write.
+ */
 #include "serve/mqtt/commands.h"
 
 #include "base/text.h"
@@ -11,18 +15,26 @@
 /* More than the pause between the connection's probes and two trips to the broker. */
 #define OLDEST SECONDS(5)
 #define LONGEST_PAYLOAD 100
+#define MOST_AHEAD 16
 
 struct order {
     struct topic result;
     char text[LONGEST_PAYLOAD + 1];
+    struct gateway *gateway;
     struct plc *plc; /* it ends a write before it goes, but a tap can outlast it */
     struct requester requester;
     struct typed_write write;
+    bool has_begun;
     struct tap *tap;
-    LIST_ENTRY(order) entry;
+    TAILQ_ENTRY(order) entry;
 };
 
-static LIST_HEAD(, order) orders;
+static void begin_next(void *context);
+
+static TAILQ_HEAD(, order) orders = TAILQ_HEAD_INITIALIZER(orders);
+static struct timer turn = {.due = NEVER, .handler = begin_next};
+
+/* Results */
 
 static void drop(struct order *order)
 {
@@ -30,13 +42,18 @@ static void drop(struct order *order)
         tap_leave(order->tap);
     requester_leave(&order->requester);
     typed_write_free(&order->write);
-    LIST_REMOVE(order, entry);
+    TAILQ_REMOVE(&orders, order, entry);
     free(order);
+    timer_set(&turn, TAILQ_EMPTY(&orders) ? NEVER : 0);
 }
 
-/* Only a confirmed write has a value, so that nobody takes an attempt for what the PLC holds. */
+/*
+ * Only a confirmed write has a value, so that nobody takes an attempt for what the PLC holds. What
+ * the broker must acknowledge goes in order, so a flood of refusals would hold back an "offline".
+ */
 static void answer(struct order *order, json_t *problem, bool may_have_acted)
 {
+    bool is_one_of_many = problem && !may_have_acted && connection_is_busy();
     json_t *value =
         problem ? json_null() : view_number(selected_value(order->write.selection.items));
 
@@ -45,7 +62,7 @@ static void answer(struct order *order, json_t *problem, bool may_have_acted)
     connection_publish_json(order->result.text,
                             json_pack("{so so? so}", "value", value, "error", problem, "request",
                                       view_text(order->text)),
-                            AS_NOTICE);
+                            is_one_of_many ? AS_LIVE_VALUE : AS_NOTICE);
     drop(order);
 }
 
@@ -67,18 +84,6 @@ static void on_tapped(void *context, enum outcome outcome, bool was_pressed)
            was_pressed || outcome_may_have_acted(outcome));
 }
 
-/* Two taps at once would be one press, and both would be confirmed. */
-static bool is_being_tapped(const struct order *order, struct point key)
-{
-    const struct order *other;
-
-    LIST_FOREACH (other, &orders, entry) {
-        if (other->tap && other->plc == order->plc && point_equal(other->write.values->point, key))
-            return true;
-    }
-    return false;
-}
-
 static void refuse(struct order *order, const char *point, enum outcome outcome, const char *reason)
 {
     struct error subject;
@@ -89,22 +94,85 @@ static void refuse(struct order *order, const char *point, enum outcome outcome,
     answer(order, reason ? view_failure("usage", reason) : view_problem(outcome), false);
 }
 
-static void submit(struct order *order, const char *point, struct gateway *gateway)
+/* Taking turns */
+
+static struct point point_of(const struct order *order)
 {
-    struct point_value value = order->write.values[0];
+    return order->write.values->point;
+}
 
-    if (value.point.kind != POINT_KEY || value.value != 1) {
-        enum outcome outcome = typed_write_submit(&order->write, order->plc, &order->requester);
+static bool is_tap(const struct order *order)
+{
+    return point_of(order).kind == POINT_KEY && order->write.values->value == 1;
+}
 
-        if (outcome != OUTCOME_PENDING)
-            on_written(order, outcome);
-    } else if (is_being_tapped(order, value.point)) {
-        refuse(order, point, OUTCOME_KEY_TAKEN, NULL);
-    } else {
-        order->tap = tap_create(gateway, &order->requester, on_tapped, order);
-        tap_press(order->tap, order->plc, value.point);
+static bool is_stop(const struct order *order)
+{
+    return point_of(order).kind == POINT_RUN && order->write.values->value == 0;
+}
+
+/* A STOP does not wait here for a slow write. It must not overtake a START, which would undo it. */
+static size_t count_ahead(const struct order *order)
+{
+    size_t count = 0;
+
+    for (const struct order *other = TAILQ_FIRST(&orders); other != order;
+         other = TAILQ_NEXT(other, entry))
+        count += other->plc == order->plc && (!is_stop(order) || point_of(other).kind == POINT_RUN);
+    return count;
+}
+
+/* A program could take two taps with no pause for one press, and both would be confirmed. */
+static bool repeats_a_tap(const struct order *order)
+{
+    for (const struct order *other = TAILQ_FIRST(&orders); other != order && is_tap(order);
+         other = TAILQ_NEXT(other, entry)) {
+        if (other->plc == order->plc && is_tap(other) &&
+            point_equal(point_of(other), point_of(order)))
+            return true;
+    }
+    return false;
+}
+
+/* The queue counts the time from the command's arrival, and refuses one that has waited too long.
+ */
+static void begin(struct order *order)
+{
+    order->has_begun = true;
+    if (is_tap(order)) {
+        order->tap = tap_create(order->gateway, &order->requester, on_tapped, order);
+        tap_press(order->tap, order->plc, point_of(order));
+        return;
+    }
+
+    enum outcome outcome = typed_write_submit(&order->write, order->plc, &order->requester);
+    if (outcome != OUTCOME_PENDING)
+        on_written(order, outcome);
+}
+
+static void begin_next(void *context)
+{
+    (void)context;
+    for (struct order *order = TAILQ_FIRST(&orders), *next; order; order = next) {
+        next = TAILQ_NEXT(order, entry);
+        if (!order->has_begun && count_ahead(order) == 0)
+            begin(order);
     }
 }
+
+static void submit(struct order *order, const char *point)
+{
+    size_t ahead = count_ahead(order);
+
+    if (repeats_a_tap(order))
+        refuse(order, point, OUTCOME_KEY_TAKEN, NULL);
+    else if (ahead >= MOST_AHEAD)
+        refuse(order, point, OUTCOME_BUSY, NULL);
+    else if (ahead == 0)
+        begin(order);
+}
+
+/* Arrival */
 
 /* A point is written on the scale on which it is published. */
 static const char *name_to_write(const struct feed *feed, const char *level)
@@ -128,11 +196,13 @@ static bool take_text(struct order *order, const struct received *message, struc
            error_set(error, "a value is text of at most %d bytes", LONGEST_PAYLOAD);
 }
 
-static struct order *create(const struct topic *topic, const struct feed *feed)
+static struct order *create(const struct topic *topic, const struct feed *feed,
+                            struct gateway *gateway)
 {
     struct order *order = xcalloc(1, sizeof *order);
 
     order->result = topic_make("%s/result", topic->text);
+    order->gateway = gateway;
     order->plc = feed ? feed->plc : NULL;
     order->requester = (struct requester){
         .name = "the MQTT user",
@@ -142,7 +212,7 @@ static struct order *create(const struct topic *topic, const struct feed *feed)
         .done = on_written,
         .context = order,
     };
-    LIST_INSERT_HEAD(&orders, order, entry);
+    TAILQ_INSERT_TAIL(&orders, order, entry);
     return order;
 }
 
@@ -156,7 +226,7 @@ void commands_take(const struct received *message, const struct topic *topic,
     if (message->is_retained && message->size == 0)
         return;
 
-    struct order *order = create(topic, feed);
+    struct order *order = create(topic, feed, gateway);
     bool is_text = take_text(order, message, &error);
     if (!feed)
         answer(order, view_failure("usage", "no PLC has this name"), false);
@@ -168,22 +238,27 @@ void commands_take(const struct received *message, const struct topic *topic,
                                                order->text, &error))
         refuse(order, point, OUTCOME_NOT_UNDERSTOOD, error.text);
     else
-        submit(order, point, gateway);
+        submit(order, point);
 }
 
+/* The PLC of an order that waits here may have gone, or stand for another controller. */
 void commands_set_rights(unsigned rights)
 {
-    struct order *order;
-
-    LIST_FOREACH (order, &orders, entry) {
-        if (order->tap)
+    for (struct order *order = TAILQ_FIRST(&orders), *next; order; order = next) {
+        next = TAILQ_NEXT(order, entry);
+        if (!order->has_begun)
+            answer(order, view_problem(OUTCOME_EXPIRED), false);
+        else if (order->tap)
             tap_set_rights(order->tap, rights);
-        requester_set_rights(&order->requester, rights);
+        else
+            requester_set_rights(&order->requester, rights);
     }
 }
 
 void commands_drop(void)
 {
-    while (!LIST_EMPTY(&orders))
-        drop(LIST_FIRST(&orders));
+    for (struct order *order = TAILQ_FIRST(&orders), *next; order; order = next) {
+        next = TAILQ_NEXT(order, entry);
+        drop(order);
+    }
 }

@@ -8,7 +8,7 @@
 void commands_take(const struct received *message, const struct topic *topic,
                    const struct feed *feed, struct gateway *gateway);
 
-/* After a reload: what has not begun is judged again. */
+/* After a reload: what waits for its turn is refused, and the gate judges the rest again. */
 void commands_set_rights(unsigned rights);
 
 /* For when the daemon ends. */

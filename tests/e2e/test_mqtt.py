@@ -217,6 +217,19 @@ def test_a_stop_overtakes_setpoints_and_a_reload_ends_those_that_wait(bench):
     wait_until(lambda: len(heard.texts(result)) == 40, "every result")
 
 
+def test_a_point_or_plc_that_a_reload_removes_is_not_left_online(plant):
+    heard = plant.heard
+    plant.site.reload(plant.chain.settings | {"map": MAP[:3]})
+    heard.wait_for("site/boiler/B2.On/status", "offline")
+    assert heard.texts("site/boiler/B1/status")[-1] == "online"
+
+    plant.site.reload(plant.chain.settings | {"name": "renamed"})
+    heard.wait_for("site/renamed/status", "online")
+    heard.wait_for("site/boiler/status", "")
+    assert heard.texts("site/boiler/status")[-2] == "offline"
+    assert {heard.texts(f"site/boiler/{name}/status")[-1] for name in ("B1", "run")} == {"offline"}
+
+
 def test_a_reload_changes_rights_at_once_and_keeps_the_connection(plant):
     plant.site.reload(plant.chain.settings, writable=["run"])
     assert plant.heard.command("key.F1", "1")["error"]["code"] == "not_permitted"

@@ -1,12 +1,16 @@
 """Brokers that are absent, stalled, restarted or strict, and what a reload takes back."""
 
+import contextlib
+import pathlib
 import re
+import signal
 import socket
+import textwrap
 
 import pytest
-from rig.bench import plc
+from rig.bench import SOURCE, plc
 from rig.modbus import AI3, AI3_VALUE, INPUT
-from rig.mqtt import Broker, Site, frozen, needs_mqtt, password_line
+from rig.mqtt import Broker, Site, Subscriber, frozen, needs_mqtt, password_line
 from rig.secrets import certificate, secret
 from rig.waiting import wait_until
 
@@ -131,6 +135,34 @@ def test_a_wrong_password_and_a_missing_right_are_explained(bench):
     assert not site.daemon.log("s3cret|m1stake")
 
 
+def test_what_was_refused_is_said_again_when_the_broker_allows_it(bench):
+    rights = pathlib.Path(secret(bench, "topic readwrite other/#\n"))
+    broker = Broker(bench, "allow_anonymous true", f"acl_file {rights}")
+    heard = broker.subscriber()
+    site = Site(bench, broker, absent())
+    site.wait_for("warning", "Not authorized")
+    assert site.daemon.log("cannot publish site/.*Not authorized")
+
+    rights.write_text("topic readwrite site/#\n")
+    broker.child.send_signal(signal.SIGHUP)
+    heard.wait_for("site/status", "online")
+    wait_until(lambda: site.state()["warning"] is None, "the warning to end")
+    assert len(site.daemon.log("mqtt: connected")) == 1
+
+
+@pytest.mark.parametrize(
+    "line, member, text",
+    [
+        ("retain_available false", "failure", "Retain not supported"),
+        ("max_qos 0", "failure", "QoS not supported"),
+        ("max_packet_size 1000", "warning", "config: Packet larger"),
+    ],
+)
+def test_a_limit_of_the_broker_is_named(bench, line, member, text):
+    broker = Broker(bench, "allow_anonymous true", line)
+    Site(bench, broker, absent(), home_assistant=True).wait_for(member, text)
+
+
 def test_tls_checks_the_broker_and_shows_our_certificate(bench):
     theirs, ours, other = certificate(bench), certificate(bench), certificate(bench)
     listener = [f"certfile {theirs['certificate']}", f"keyfile {theirs['key']}"]
@@ -161,6 +193,23 @@ def test_tls_checks_the_broker_and_shows_our_certificate(bench):
     for _ in range(50):
         heard.client.publish("site/boiler/run/set", "0")
     wait_until(lambda: len(heard.texts("site/boiler/run/result")) == 50, "every result")
+
+
+def test_the_rights_that_the_manual_gives_for_a_fleet(bench):
+    manual = (SOURCE / "docs/mqtt.md").read_text(encoding="utf-8")
+    rights = textwrap.dedent(re.search(r"^    pattern .*\n(\n|    .*\n)+", manual, re.M)[0])
+    broker = Broker(bench, "allow_anonymous true", f"acl_file {secret(bench, rights)}")
+    heard = broker.subscriber()
+    site = Site(bench, broker, absent(), prefix="plants/north", username="north")
+    heard.wait_for("plants/north/status", "online")
+
+    for user in "south", "scada", "dispatch":
+        other = bench.enter_context(contextlib.closing(Subscriber(broker.logod_port, user=user)))
+        other.publish("plants/north/status", user)
+        other.publish("plants/north/boiler/run/set", user)
+    (result,) = wait_until(lambda: other.objects("plants/north/boiler/run/result"), "the result")
+    assert result["request"] == "dispatch" and heard.texts("plants/north/status") == ["online"]
+    assert site.state()["warning"] is None
 
 
 @pytest.mark.parametrize("tls", [{}, {"tls": {}}], ids=["plain", "tls"])

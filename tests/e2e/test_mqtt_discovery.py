@@ -198,6 +198,17 @@ def test_only_what_both_mqtt_and_the_plc_permit_is_a_control_and_ids_stay(bench,
     wait_until(retained_is_whole, "the message without the removed entities")
 
 
+def test_line_errors_are_sent_while_images_keep_coming(bench):
+    broker, cable = Broker(bench), bench.cable(bench.simulator())
+    home = Home(broker)
+    Site(bench, broker, plc(cable), home_assistant=True)
+    home.wait_for({"M24": "on"})
+    for _ in range(3):  # the first can come with the values that follow the discovery
+        before = home.state("Line errors")
+        cable.say(b"\xee")
+        wait_until(lambda: home.state("Line errors") != before, "the error")
+
+
 def test_every_unit_gets_a_class_that_fits_or_none(bench):
     units = [unit for each, _ in SENSOR_CLASSES.values() for unit in each.split()]
     units += ["%", "ppm", "m m", "Bar", '{{ "x" }}']

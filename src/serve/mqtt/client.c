@@ -23,6 +23,7 @@
 #define LONGEST_PAUSE SECONDS(60)
 #define STEADY_AFTER SECONDS(20)
 #define SLOW_DIAL_SECONDS 12
+#define FIRST_REFUSAL_PAUSE SECONDS(4)
 
 static enum {
     OFF,
@@ -38,6 +39,8 @@ static struct timer timer;
 static usec_t next_pause;
 static unsigned brief_connections; /* in a row */
 static usec_t next_complaint;
+static usec_t refusal_pause;
+static bool was_refused; /* since the broker was last told everything */
 
 static void dial(void);
 
@@ -86,6 +89,11 @@ static void on_warning(const char *text)
     error_format(&state->warning, "%s", text);
     text_make_printable(state->warning.text);
     log_line(log_complaint_level(&next_complaint), "mqtt: %s", state->warning.text);
+    was_refused = true;
+    if (stage == CONNECTED && timer.due == NEVER) {
+        refusal_pause = FIRST_REFUSAL_PAUSE;
+        timer_set(&timer, clock_now() + refusal_pause);
+    }
 }
 
 static void note_loss(const char *reason)
@@ -141,13 +149,28 @@ static void dial(void)
         dial_cancel();
 }
 
+/* A status or a subscription that was refused would stay wrong after the broker is put right. */
+static void repeat_after_refusal(void)
+{
+    if (!was_refused) {
+        *state->warning.text = '\0';
+        return;
+    }
+    was_refused = false;
+    refusal_pause = MIN(2 * refusal_pause, LONGEST_PAUSE);
+    timer_set(&timer, clock_now() + refusal_pause);
+    publisher_greet();
+}
+
 /* The kernel goes on trying an address that is silent, for about two minutes. */
 static void on_timer(void *context)
 {
     (void)context;
     if (stage == PAUSING)
         dial();
-    else if (!*state->failure.text)
+    else if (stage == CONNECTED)
+        repeat_after_refusal();
+    else if (stage == DIALLING && !*state->failure.text)
         note_failure("nothing answers at that address");
 }
 
@@ -197,13 +220,13 @@ static void client_apply(void *self)
         *state = (struct broker_state){.changed_at = clock_now(),
                                        .waiting_events = state->waiting_events,
                                        .dropped_events = state->dropped_events};
-    publisher_stop();
     commands_set_rights(next ? next->writable : 0);
     state->settings = settings = next;
     if (next) {
         publisher_start(our_daemon);
         backlog_start(next, state, has_applied ? journal_end() : journal_first());
     } else {
+        publisher_stop();
         backlog_stop();
     }
     has_applied = true;

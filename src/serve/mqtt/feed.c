@@ -87,7 +87,6 @@ static void read_values(struct feed *feed)
     for (size_t i = 0; i < feed->points.count; i++)
         feed->points.items[i].is_read = false;
     points_read(&feed->points, feed->plc, NULL);
-    feed->read_at = clock_now();
 }
 
 /* Sending */
@@ -102,10 +101,11 @@ static void send_value(const struct feed *feed, const struct selected *item)
                        AS_LIVE_VALUE, NULL);
 }
 
-static void send_own_status(const struct feed *feed, const struct selected *item)
+static void send_own_status(const struct feed *feed, struct point point, bool is_online)
 {
-    connection_publish(topic_of_own_status(feed->topic, item->point).text,
-                       item->outcome == OUTCOME_OK ? "online" : "offline", AS_LIVE_VALUE, NULL);
+    if (point_has_own_status(point))
+        connection_publish(topic_of_own_status(feed->topic, point).text,
+                           is_online ? "online" : "offline", AS_LIVE_VALUE, NULL);
 }
 
 static bool has_moved(const struct selected *item, int64_t sent)
@@ -126,12 +126,13 @@ static void send_point(struct feed *feed, size_t index, bool is_forced)
         send_value(feed, item);
         sent->raw = item->raw;
     }
-    if (is_forced && point_has_own_status(item->point))
-        send_own_status(feed, item);
+    if (is_forced)
+        send_own_status(feed, item->point, is_known);
 }
 
 static void send_extras(struct feed *feed, bool is_forced)
 {
+    feed->looked_at = clock_now();
     for (size_t i = 0; i < LENGTH(feed->extras) && feed->settings->home_assistant; i++) {
         json_t *now = discovery_extras[i].view(feed->plc);
 
@@ -156,6 +157,18 @@ void feed_say_offline(struct feed *feed)
     say(feed, false);
 }
 
+void feed_hand_over(struct feed *feed, const struct feed *successor)
+{
+    if (!successor)
+        feed_say_offline(feed);
+    for (size_t i = 0; i < feed->points.count; i++) {
+        struct point point = feed->points.items[i].point;
+
+        if (!successor || !selection_find(&successor->points, point))
+            send_own_status(feed, point, false);
+    }
+}
+
 static bool is_fresh(const struct feed *feed)
 {
     return read_status(feed->plc, STATUS_FRESH, clock_now());
@@ -163,7 +176,7 @@ static bool is_fresh(const struct feed *feed)
 
 /*
  * Asked before and after the values are read, as an image can turn stale in between. Until the
- * first feed_send_all(), the status waits its turn among those of the other PLCs.
+ * first feed_send_all(), a status that is no news waits its turn among those of the other PLCs.
  */
 static void send_points(struct feed *feed, bool is_forced, bool with_extras)
 {
@@ -209,11 +222,12 @@ void feed_send_all(struct feed *feed)
 {
     feed->all_due = clock_now() + (announce(feed) ? DISCOVERY_TIME : REPEAT_PAUSE);
     send_points(feed, true, true);
+    feed->has_sent_all = true;
 }
 
 void feed_look(struct feed *feed)
 {
-    if (feed->plc && clock_now() - feed->read_at >= LOOK_PAUSE)
+    if (feed->plc && clock_now() - feed->looked_at >= LOOK_PAUSE)
         send_points(feed, false, true);
 }
 
@@ -237,6 +251,7 @@ static void take_baseline(struct feed *feed)
 void feed_restart(struct feed *feed)
 {
     feed->said = SAID_NOTHING;
+    feed->has_sent_all = false;
     feed->is_announced = false;
     feed->all_due = 0;
     take_baseline(feed);
@@ -264,6 +279,8 @@ static void see(void *context, const struct event *event)
         feed->plc = NULL;
     } else if (event->settings == feed->plc_settings) {
         follow_model(feed);
+        if (event->kind == EVENT_STALE)
+            feed_say_offline(feed);
         if (connection_is_open())
             send_points(feed, false, event->kind != EVENT_IMAGE);
     }

@@ -21,10 +21,11 @@ struct feed {
         SAID_ONLINE,
         SAID_OFFLINE
     } said;
+    bool has_sent_all;
     bool is_announced;
     json_t *extras[2]; /* as last sent */
     usec_t all_due;
-    usec_t read_at;
+    usec_t looked_at; /* when the extras were last compared */
     struct subscriber subscriber;
 };
 
@@ -44,10 +45,13 @@ static inline bool feed_is_due(const struct feed *feed, usec_t now)
 
 void feed_send_all(struct feed *feed);
 
-/* Sends what has changed without an event, as a parameter can in STOP. */
+/* Sends what has changed without an event, as the count of line errors does. */
 void feed_look(struct feed *feed);
 
 void feed_say_offline(struct feed *feed);
+
+/* Says "offline" for whatever the new feed of its topic, which may be NULL, does not carry on. */
+void feed_hand_over(struct feed *feed, const struct feed *successor);
 
 /* Removes from Home Assistant what only this earlier discovery message has. */
 void feed_prune(const struct feed *feed, const struct received *old);

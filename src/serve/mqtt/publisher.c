@@ -15,7 +15,10 @@ static size_t feed_count;
 static size_t next_feed;
 static bool has_said_online;
 static bool is_held_back;
-static struct timer timer;
+
+static void step(void *context);
+
+static struct timer timer = {.due = NEVER, .handler = step};
 
 /* Sending */
 
@@ -30,10 +33,10 @@ static struct feed *next_due(void)
     return NULL;
 }
 
-static bool all_have_a_status(void)
+static bool all_have_been_sent(void)
 {
     for (size_t i = 0; i < feed_count; i++) {
-        if (feeds[i]->said == SAID_NOTHING)
+        if (!feeds[i]->has_sent_all)
             return false;
     }
     return true;
@@ -60,7 +63,7 @@ static void step(void *context)
         feed_send_all(due);
     for (size_t i = 0; i < feed_count && !due; i++)
         feed_look(feeds[i]);
-    if (!has_said_online && all_have_a_status()) {
+    if (!has_said_online && all_have_been_sent()) {
         say_own_status("online");
         has_said_online = true;
     }
@@ -162,17 +165,22 @@ void publisher_receive(const struct received *message)
 
 void publisher_start(const struct daemon *daemon)
 {
+    struct feed *old[PLC_MAX_UNIT];
+    size_t old_count = feed_count;
+
+    memcpy(old, feeds, sizeof old);
     settings = &daemon->settings->mqtt;
     gateway = daemon->gateway;
-    timer_init(&timer, step, NULL);
     for (feed_count = 0; feed_count < gateway->count; feed_count++)
         feeds[feed_count] = feed_create(gateway->plcs[feed_count], settings);
+    for (size_t i = 0; i < old_count; i++) {
+        feed_hand_over(old[i], find_feed(old[i]->topic, strlen(old[i]->topic)));
+        feed_destroy(old[i]);
+    }
 }
 
 void publisher_stop(void)
 {
-    if (!settings)
-        return;
     timer_set(&timer, NEVER);
     while (feed_count > 0)
         feed_destroy(feeds[--feed_count]);

@@ -4,7 +4,10 @@
 #include "serve/front_end.h"
 #include "serve/mqtt/connection.h"
 
-/* With the daemon's present settings and PLCs. It follows them whether or not it is connected. */
+/*
+ * With the daemon's present settings and PLCs, in place of any earlier ones. It follows them
+ * whether or not it is connected.
+ */
 void publisher_start(const struct daemon *daemon);
 
 /* Safe if it has not started. It needs neither the PLCs nor the settings to exist. */

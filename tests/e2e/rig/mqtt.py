@@ -80,7 +80,7 @@ class Broker:
 class Subscriber:
     """Hears everything, with the retain flag as it was published. With a name, it is persistent."""
 
-    def __init__(self, port, name=""):
+    def __init__(self, port, name="", user=None):
         paho = pytest.importorskip("paho.mqtt.client")
         version = [paho.CallbackAPIVersion.VERSION2] if hasattr(paho, "CallbackAPIVersion") else []
         self.seen, self._answers = [], []
@@ -89,6 +89,7 @@ class Subscriber:
             Message(m.topic, m.payload.decode(errors="replace"), bool(m.retain), m.qos)
         )
         self.client.on_subscribe = lambda *_: self._answers.append(True)
+        self.client.username_pw_set(user)
         properties = paho.Properties(paho.CONNECT >> 4)
         properties.SessionExpiryInterval = 3600 if name else 0
         self.client.connect("127.0.0.1", port, clean_start=not name, properties=properties)

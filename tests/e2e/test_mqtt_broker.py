@@ -226,6 +226,28 @@ def test_a_server_that_says_nothing_holds_up_neither_a_reload_nor_the_end(bench,
     site.daemon.stop()
 
 
+def test_the_end_can_come_while_tls_is_being_set_up(bench):
+    many = secret(bench, pathlib.Path(certificate(bench)["certificate"]).read_text() * 1500)
+    silent = bench.enter_context(socket.create_server(("127.0.0.1", 0)))
+    address = f"127.0.0.1:{silent.getsockname()[1]}"
+    site = Site(bench, Broker(bench), absent(), broker=address, tls={"ca": many})
+    for _ in range(5):
+        bench.enter_context(silent.accept()[0])
+        site.daemon.stop()
+        site.start()
+
+
+def test_the_events_of_the_end_itself_are_sent(bench):
+    broker = Broker(bench)
+    heard = broker.subscriber()
+    site = Site(bench, broker, *[absent(f"p{number}") for number in range(30)])
+    heard.wait_for("site/status", "online")
+    site.daemon.stop()
+    heard.catch_up()
+    assert all(heard.texts(f"site/p{number}/events") for number in range(30))
+    assert not site.daemon.log("mqtt: .* events")
+
+
 def test_a_broker_without_mqtt_5_is_named_as_that(bench):
     old = bench.enter_context(socket.create_server(("127.0.0.1", 0)))
     site = Site(bench, Broker(bench), absent(), broker=f"127.0.0.1:{old.getsockname()[1]}")

@@ -14,6 +14,9 @@
 /* Less than the broker's window, so that a status never waits behind events. */
 #define MOST_UNDER_WAY 10
 
+/* Enough for what every PLC's links say when they close. */
+#define MOST_AT_THE_END 1000
+
 struct entry {
     struct record *record;
     int number; /* of its message; 0 while it has not been sent */
@@ -138,13 +141,13 @@ static int publish(const struct record *record)
                                    AS_NOTICE);
 }
 
-void backlog_send(void)
+static void send_up_to(size_t most)
 {
     struct entry *entry = NULL;
 
-    if (settings && connection_is_open() && under_way < MOST_UNDER_WAY)
+    if (settings && connection_is_open() && under_way < most)
         report_losses();
-    while (connection_is_open() && under_way < MOST_UNDER_WAY && (entry = first_unsent())) {
+    while (connection_is_open() && under_way < most && (entry = first_unsent())) {
         entry->number = publish(entry->record);
         under_way += entry->number != 0;
         if (!entry->number && connection_is_open()) {
@@ -152,6 +155,11 @@ void backlog_send(void)
             drop(entry);
         }
     }
+}
+
+void backlog_send(void)
+{
+    send_up_to(MOST_UNDER_WAY);
 }
 
 void backlog_settle(int number, bool is_refused)
@@ -196,6 +204,14 @@ static void collect(void *context)
     backlog_send();
 }
 
+void backlog_flush(void)
+{
+    if (!settings)
+        return;
+    collect(NULL);
+    send_up_to(MOST_AT_THE_END);
+}
+
 void backlog_start(const struct mqtt_settings *next, struct broker_state *counts, int64_t serial)
 {
     if (!settings) {
@@ -214,7 +230,8 @@ void backlog_stop(void)
         return;
     report_losses();
     if (state->waiting_events > under_way)
-        log_warning("mqtt: %zu events were never sent", state->waiting_events - under_way);
+        log_warning("mqtt: %zu events have not reached the broker",
+                    state->waiting_events - under_way);
     while (!TAILQ_EMPTY(&entries))
         drop(TAILQ_FIRST(&entries));
     journal_unfollow(&follower);

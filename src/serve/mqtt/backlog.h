@@ -17,6 +17,10 @@ void backlog_stop(void);
 
 /* Sends the next few, if there is a connection. */
 void backlog_send(void);
+
+/* For a connection that is about to end, and after which nothing will be sent. */
+void backlog_flush(void);
+
 void backlog_settle(int number, bool is_refused);
 
 /* The connection has ended. What was not acknowledged is sent again, so it may arrive twice. */

@@ -196,11 +196,12 @@ static bool has_same_login(const struct mqtt_settings *a, const struct mqtt_sett
            are_same(a->tls.key.text, b->tls.key.text) && a->lacks_credential == b->lacks_credential;
 }
 
-/* The old connection ends first. It may lead to the same broker, and must not have the last word.
- */
-static void leave(bool is_for_good)
+/* The old connection ends first, as it may lead to the same broker and have the last word. */
+static void leave(bool is_for_good, bool is_the_last)
 {
     publisher_say_goodbye(is_for_good);
+    if (is_the_last)
+        backlog_flush();
     connection_finish();
     set_connected(false);
     stage = LEAVING;
@@ -215,7 +216,7 @@ static void client_apply(void *self)
 
     (void)self;
     if (stage == CONNECTED && !(stays && has_same_login(settings, next)))
-        leave(!stays);
+        leave(!stays, !next);
     if (!stays)
         *state = (struct broker_state){.changed_at = clock_now(),
                                        .waiting_events = state->waiting_events,
@@ -262,9 +263,10 @@ static void client_close(void *self)
 {
     (void)self;
     commands_drop();
-    backlog_send();
     publisher_say_goodbye(false);
+    backlog_flush();
     connection_stop();
+    backlog_rewind();
     publisher_stop();
     backlog_stop();
     dial_stop();

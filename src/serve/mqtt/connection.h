@@ -62,5 +62,5 @@ void connection_fetch_retained(const char *filter);
 /* Ends it once all is sent and settled, or after two seconds. It takes nothing more meanwhile. */
 void connection_finish(void);
 
-/* The same for when the loop has ended. It blocks for up to a second, and calls nobody. */
+/* The same for when the loop has ended. It blocks for up to a second; ended() does not come. */
 void connection_stop(void);

@@ -25,6 +25,11 @@
 #define SYSTEM_AUTHORITIES "/etc/ssl/certs"
 #define NO_VERDICT (-1)
 
+/* From OpenSSL's crypto.h. logod does not link OpenSSL itself, and libmosquitto may lack TLS. */
+#define OPENSSL_INIT_NO_ATEXIT 0x80000
+/* NOLINTNEXTLINE(readability-identifier-naming): not our name */
+extern int OPENSSL_init_crypto(uint64_t options, const void *settings) __attribute__((weak));
+
 struct attempt {
     struct mosquitto *client;
     char host[HOST_SIZE];
@@ -258,13 +263,23 @@ static bool prepare(struct attempt *attempt, const struct mqtt_settings *setting
     return start_thread(attempt) || error_set(failure, "cannot start a thread for it");
 }
 
+/* OpenSSL would free its tables when the daemon exits, under a thread that may still be dialling.
+ */
+static void initialise_libraries(void)
+{
+    static bool is_done;
+
+    if (is_done)
+        return;
+    is_done = true;
+    if (OPENSSL_init_crypto)
+        OPENSSL_init_crypto(OPENSSL_INIT_NO_ATEXIT, NULL);
+    mosquitto_lib_init();
+}
+
 void dial_begin(const struct mqtt_settings *settings, dial_handler *done)
 {
-    static bool is_initialised;
-
-    if (!is_initialised)
-        mosquitto_lib_init();
-    is_initialised = true;
+    initialise_libraries();
     dial_cancel();
     handler = done;
     current = xcalloc(1, sizeof *current);

@@ -1,5 +1,4 @@
-/* One attempt to reach the broker. Looking up its name, connecting and TLS block, so a thread does.
- */
+/* One attempt to reach the broker, on a thread: the name look-up, connecting and TLS all block. */
 #pragma once
 
 #include "config/settings.h"

@@ -81,10 +81,13 @@ def test_nobody_who_subscribes_later_gets_a_value(plant):
     plant.heard.wait_for("site/boiler/I5", "1")
     wait_until(lambda: any(e["point"] == "I5" for e in plant.heard.objects("site/boiler/events")))
     assert plant.broker.retained() == {"site/status": "online", "site/boiler/status": "online"}
+    assert plant.heard.expiries["site/boiler/I5"] <= 5
+    assert plant.heard.expiries["site/status"] <= 150
 
     plant.site.kill()
     plant.heard.wait_for("site/status", "offline")
     assert plant.broker.retained()["site/status"] == "offline"
+    assert plant.heard.expiries["site/status"] is None
     back = plant.broker.subscriber(name="absent")
     back.catch_up()
     assert back.texts("site/boiler/events")

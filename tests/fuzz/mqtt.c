@@ -65,6 +65,7 @@ int connection_publish(const char *topic, const char *payload, enum delivery del
 {
     (void)mark;
     require(text_is_printable(payload) || matches(topic, "homeassistant/device/*/config"));
+    require(delivery != AS_HEARTBEAT || matches(topic, "p/status"));
     require(delivery != AS_RETAINED || matches(topic, "p/status") || matches(topic, "p/*/status") ||
             matches(topic, "homeassistant/device/*/config"));
     results += matches(topic, "p/*/*/result");

@@ -31,8 +31,18 @@
 
 #define BUSY_AT 16 /* messages; a broker's usual window is 20 */
 #define MOST_QUEUED 20000
-#define VALUE_EXPIRY_SECONDS 5
 #define MARK_NAME "logod"
+
+static const struct manner {
+    int qos;
+    bool is_retained;
+    uint32_t expiry_seconds; /* 0 for never */
+} manners[] = {
+    [AS_LIVE_VALUE] = {0, false, 5},
+    [AS_NOTICE] = {1, false, 0},
+    [AS_RETAINED] = {1, true, 0},
+    [AS_HEARTBEAT] = {1, true, 150},
+};
 
 /* What the broker has yet to answer. */
 struct request {
@@ -244,19 +254,19 @@ static void on_disconnected(struct mosquitto *client, void *context, int reason)
 static int send_message(const char *topic, const char *payload, enum delivery delivery,
                         const char *mark, int *number)
 {
+    const struct manner *manner = &manners[delivery];
     mosquitto_property *properties = NULL;
     int result = MOSQ_ERR_SUCCESS;
 
-    if (delivery == AS_LIVE_VALUE)
+    if (manner->expiry_seconds)
         result = mosquitto_property_add_int32(&properties, MQTT_PROP_MESSAGE_EXPIRY_INTERVAL,
-                                              VALUE_EXPIRY_SECONDS);
+                                              manner->expiry_seconds);
     if (mark && !result)
         result = mosquitto_property_add_string_pair(&properties, MQTT_PROP_USER_PROPERTY, MARK_NAME,
                                                     mark);
     if (!result)
-        result =
-            mosquitto_publish_v5(it.client, number, topic, (int)strlen(payload), payload,
-                                 delivery != AS_LIVE_VALUE, delivery == AS_RETAINED, properties);
+        result = mosquitto_publish_v5(it.client, number, topic, (int)strlen(payload), payload,
+                                      manner->qos, manner->is_retained, properties);
     mosquitto_property_free_all(&properties);
     return result;
 }
@@ -276,7 +286,7 @@ int connection_publish(const char *topic, const char *payload, enum delivery del
         warn("publish", topic, mosquitto_strerror(result));
         return 0;
     }
-    if (delivery != AS_LIVE_VALUE)
+    if (manners[delivery].qos > 0)
         remember(number, topic);
     it.queued++;
     timer_set(&it.work, 0);

@@ -6,10 +6,13 @@
 #include <jansson.h>
 #include <mosquitto.h>
 
+#define HEARTBEAT_PAUSE SECONDS(60)
+
 enum delivery {
     AS_LIVE_VALUE, /* the broker must not keep it for anybody */
     AS_NOTICE,     /* acknowledged, and kept for subscribers that have asked for that */
     AS_RETAINED,
+    AS_HEARTBEAT, /* retained, but only for a little more than two HEARTBEAT_PAUSEs */
 };
 
 struct received {

@@ -13,7 +13,7 @@ static struct gateway *gateway;
 static struct feed *feeds[PLC_MAX_UNIT];
 static size_t feed_count;
 static size_t next_feed;
-static bool has_said_online;
+static usec_t online_due;
 static bool is_held_back;
 
 static void step(void *context);
@@ -42,9 +42,16 @@ static bool all_have_been_sent(void)
     return true;
 }
 
-static void say_own_status(const char *status)
+static void say_own_status(const char *status, enum delivery delivery)
 {
-    connection_publish(topic_of_status(settings->prefix).text, status, AS_RETAINED, NULL);
+    connection_publish(topic_of_status(settings->prefix).text, status, delivery, NULL);
+}
+
+/* A broker that crashes forgets our will, but may have saved the "online". So that expires. */
+static void say_online(void)
+{
+    say_own_status("online", AS_HEARTBEAT);
+    online_due = clock_now() + HEARTBEAT_PAUSE;
 }
 
 /*
@@ -63,10 +70,8 @@ static void step(void *context)
         feed_send_all(due);
     for (size_t i = 0; i < feed_count && !due; i++)
         feed_look(feeds[i]);
-    if (!has_said_online && all_have_been_sent()) {
-        say_own_status("online");
-        has_said_online = true;
-    }
+    if (online_due <= clock_now() && all_have_been_sent())
+        say_online();
     timer_set(&timer, clock_now() + (due ? STEP : TICK));
 }
 
@@ -85,7 +90,7 @@ void publisher_greet(void)
     retained_ask_for_statuses(settings->prefix);
     for (size_t i = 0; i < feed_count; i++)
         feed_restart(feeds[i]);
-    has_said_online = false;
+    online_due = 0;
     timer_set(&timer, 0);
 }
 
@@ -93,14 +98,14 @@ void publisher_say_goodbye(bool is_for_good)
 {
     if (!settings)
         return;
-    say_own_status("offline");
+    say_own_status("offline", AS_RETAINED);
     for (size_t i = 0; i < feed_count; i++) {
         feed_say_offline(feeds[i]);
         if (is_for_good)
             retained_take_back(feeds[i]->topic, settings->home_assistant);
     }
     if (is_for_good)
-        say_own_status("");
+        say_own_status("", AS_RETAINED);
 }
 
 /* Receiving */

@@ -84,10 +84,9 @@ class Subscriber:
         paho = pytest.importorskip("paho.mqtt.client")
         version = [paho.CallbackAPIVersion.VERSION2] if hasattr(paho, "CallbackAPIVersion") else []
         self.seen, self._answers = [], []
+        self.expiries = {}  # in seconds, of each topic's newest message
         self.client = paho.Client(*version, client_id=name, protocol=paho.MQTTv5)
-        self.client.on_message = lambda _, __, m: self.seen.append(
-            Message(m.topic, m.payload.decode(errors="replace"), bool(m.retain), m.qos)
-        )
+        self.client.on_message = self._on_message
         self.client.on_subscribe = lambda *_: self._answers.append(True)
         self.client.username_pw_set(user)
         properties = paho.Properties(paho.CONNECT >> 4)
@@ -96,6 +95,11 @@ class Subscriber:
         self.client.loop_start()
         self.client.subscribe("#", options=paho.SubscribeOptions(qos=1, retainAsPublished=True))
         wait_until(lambda: self._answers, "the subscription")
+
+    def _on_message(self, _, __, message):
+        text = message.payload.decode(errors="replace")
+        self.expiries[message.topic] = getattr(message.properties, "MessageExpiryInterval", None)
+        self.seen.append(Message(message.topic, text, bool(message.retain), message.qos))
 
     def close(self):
         self.client.disconnect()

@@ -33,6 +33,9 @@ MARKED = """return import("./display.js").then(({DrawnDisplay}) => {
     drawn.draw({plc: {}, display: {state: "message", block: "B1", messages}});
     return [...drawn.element.querySelector("mark").parentNode.childNodes].map(n => n.textContent);
 });"""
+LAY = """const [selector, {x, y}] = arguments, {style} = document.querySelector(selector);
+    Object.assign(style, {position: "fixed", zIndex: 9, width: "60px", height: "40px",
+                          left: `${x - 30}px`, top: `${y - 20}px`});"""
 
 
 @pytest.fixture
@@ -134,6 +137,33 @@ def test_the_tank_answers_a_key_a_setpoint_and_stop(bench, page):
     page.tap("#account button")
     page.wait_for("#account button", "Log in")
     assert page.texts(f"{CONTROLS}, .notice") == []
+
+
+def test_a_double_click_or_a_held_enter_does_not_reach_the_next_control(bench, page):
+    entries = [{"point": "B1.T", "name": "Delay"}]
+    settings = bench.td_plant(start=False, writable=list(KINDS), map=entries).settings
+    web = Web(bench, settings, web={"users": [user("ann", *KINDS)]})
+    page.open(web, "1")
+    page.log_in("ann")
+
+    # Which control lies under which depends on the window, so the test lays them there.
+    stop = page.centre(".actions [value=STOP]")
+    page.script(LAY, "dialog .primary", stop)
+    page.double_click(stop)
+    page.wait_for("dialog[open] h2", "Stop")
+    cancel = page.centre("dialog .button")
+    page.script(LAY, F1, cancel)
+    page.double_click(cancel)
+    page.wait_for_none("dialog[open]")
+    assert page.writes() == []
+    page.tap(F1)
+    page.wait_for(".outcome.confirmed", "F1 pressed and released")
+    assert page.writes() == [PRESS, RELEASE]
+
+    page.script("document.querySelector('.change-it').focus()")
+    for is_repeat in False, True:
+        page.keyboard("Down", "Enter", text="\r", autoRepeat=is_repeat)
+    assert page.texts(".editor") and page.writes() == []
 
 
 def test_a_key_is_pressed_once_and_released_however_its_hold_ends(bench, page):

@@ -1,5 +1,7 @@
 """A browser that works the page as a person does, with mouse, finger and keyboard."""
 
+import time
+
 from rig.waiting import wait_until
 from rig.web import PASSWORD, Browser
 
@@ -7,7 +9,9 @@ CENTRE = """const element = document.querySelector(arguments[0]);
     if (!element || element.disabled) return null;
     element.scrollIntoView({block: "center"});
     const {x, y, width, height} = element.getBoundingClientRect();
-    return {x: x + width / 2, y: y + height / 2};"""
+    const place = {x: x + width / 2, y: y + height / 2};
+    return import("./strays.js").then(({isStray}) =>
+        isStray({...place, target: element, timeStamp: performance.now()}) ? null : place);"""
 HIDE = """Object.defineProperty(document, "hidden", {value: arguments[0], configurable: true});
     document.dispatchEvent(new Event("visibilitychange"));"""
 
@@ -38,13 +42,13 @@ class Page(Browser):
         wait_until(lambda: not self.texts(selector), f"no {selector}")
 
     def centre(self, selector):
-        """Waits until it is there and enabled."""
+        """Waits until it is there and enabled, and a click on it would be no double click."""
         return wait_until(lambda: self.script(CENTRE, selector), selector)
 
-    def mouse(self, kind, place):
-        """The kind is Pressed, Moved (with the button down) or Released."""
-        state = {"button": "left", "buttons": int(kind != "Released"), "clickCount": 1}
-        self.command("Input.dispatchMouseEvent", type=f"mouse{kind}", **state, **place)
+    def mouse(self, kind, place, **more):
+        """The kind is Pressed, Moved (with the button down), Released or Wheel."""
+        state = {"button": "left", "buttons": int(kind in ("Pressed", "Moved")), "clickCount": 1}
+        self.command("Input.dispatchMouseEvent", type=f"mouse{kind}", **state, **place, **more)
 
     def touch(self, kind, *places):
         """The kind is Start, Move, End or Cancel."""
@@ -58,6 +62,12 @@ class Page(Browser):
         place = self.centre(selector)
         self.mouse("Pressed", place)
         self.mouse("Released", place)
+
+    def double_click(self, place):
+        """Its halves carry one time, however long the browser takes over them."""
+        now = time.time()
+        for kind in ("Pressed", "Released") * 2:
+            self.mouse(kind, place, timestamp=now)
 
     def type(self, text):
         """Into whatever has the focus."""

@@ -6,6 +6,7 @@ import { showContact, showPlcs } from "./header.js";
 import { overview } from "./overview.js";
 import { PlcView } from "./plc.js";
 import { Session } from "./session.js";
+import { dropStrays } from "./strays.js";
 
 let view = overview();
 /** @type {PlcView | null} */
@@ -65,4 +66,5 @@ window.addEventListener("hashchange", () => {
   session.stopAsking();
   navigate();
 });
+dropStrays();
 session.start();

@@ -146,6 +146,7 @@ def drag(browser, selector, right=0):
 
 def test_the_wires_follow_the_simulator_and_are_never_off_when_unknown(bench, browser):
     entries = [named(0, "AI1", MARKUP, gain=0.1, units="<b>"), {"point": "Q1", "name": "<i>"}]
+    entries += [{"point": "Q2", "alarm": True}]
     circuit = TANK.read_text().replace('"Demand"', '"<b>&amp;"').replace('"2s"', '"50m"')
     plant = Plant(bench, circuit, map=entries, blocks=WATCHED, on_stale="hold")
     browser.open(plant.web, "1/program")
@@ -153,6 +154,7 @@ def test_the_wires_follow_the_simulator_and_are_never_off_when_unknown(bench, br
     expect_lit(browser, plant, TANK_NEGATIONS, among=["Q1"])
     plant.simulator.tell("set AI1 900", "set I2 on")
     expect_lit(browser, plant, TANK_NEGATIONS, among=["B1", "B3", "Q2"])
+    browser.wait_for(".c-alarm[data-id=Q2]")
     browser.wait_for("[data-id=AI1]", "90090 <b>")
     wait_until(lambda: browser.texts("[data-id=B5] .c-number") == ["1"], "the count")
     browser.wait_for("[data-id=B3] .c-number", "2s")

@@ -213,6 +213,22 @@ def test_registers_show_what_a_client_reads_and_an_alarm_is_marked(bench, browse
     assert browser.console() == []
 
 
+def test_a_stretched_bit_does_not_flicker_and_an_unknown_alarm_is_counted(bench, browser):
+    entries = [
+        named(0, "I3", "Flood", "discrete", alarm=True, stretch_ms=600_000),
+        {"point": "B1", "name": "Late", "alarm": True},
+    ]
+    plant = bench.td_plant(start=False, map=entries)
+    plant.simulator.tell("set I3 off")
+    browser.open(Web(bench, plant.settings), "1")
+    for state in "off", "on", "off":
+        plant.simulator.tell(f"set I3 {state}")
+        browser.wait_for(f".rail .lamp.{state}[data-point=I3]")
+    browser.wait_for(".signals .lamp.on[data-point=I3]:not(.glow)")
+    browser.wait_for(".signals [data-point=I3] .change", "ago")
+    browser.wait_for(".alarms.active", "1 alarm, 1 unknown")  # TD gives no block outputs
+
+
 def test_a_stream_that_falls_behind_is_not_believed(bench, browser):
     web = Web(bench, plc(bench.simulator()))
     browser.command("Page.addScriptToEvaluateOnNewDocument", source=SLOW_STREAMS)

@@ -17,13 +17,15 @@ export class Changes {
   }
 
   /**
+   * A bit can come several times, and differ where `stretch_ms` keeps it at 1. The first counts.
    * @param {Point[]} points
    * @returns {void}
    */
   update(points) {
     const now = pageTime();
+    const bits = points.filter(({ digital }) => digital).reverse();
 
-    for (const { point, raw } of points.filter(({ digital }) => digital)) {
+    for (const [point, raw] of new Map(bits.map((bit) => [bit.point, bit.raw]))) {
       const old = this.bits.get(point);
 
       if (old === raw) continue;

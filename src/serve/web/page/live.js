@@ -5,6 +5,7 @@ import { Activity } from "./activity.js";
 import { Changes } from "./changes.js";
 import { arrange, card, make, note, patch } from "./dom.js";
 import { flags, lamp } from "./lamps.js";
+import { namesOf } from "./names.js";
 import { Rail } from "./rail.js";
 import { chosenRange, rangeChooser } from "./range.js";
 import { Recent } from "./recent.js";
@@ -24,14 +25,15 @@ const isAnalog = ({ digital }) => !digital;
 function alarmLine(alarms, isComplete) {
   const active = alarms.filter(({ raw }) => raw)
     .map(({ name, point }) => (name ? `${name} (${point})` : point));
+  const unknown = alarms.filter(({ problem }) => problem).length;
 
   if (active.length) {
     return make("p", "strip-line alarms active",
-      make("b", "", `${active.length} alarm${active.length === 1 ? "" : "s"}`),
+      make("b", "", `${active.length} alarm${active.length === 1 ? "" : "s"}`,
+        unknown ? `, ${unknown} unknown` : ""),
       make("span", "", active.join(" · ")));
   }
-  if (alarms.some(({ problem }) => problem))
-    return make("p", "strip-line alarms lost", make("b", "", "? Alarms unknown"));
+  if (unknown) return make("p", "strip-line alarms lost", make("b", "", "? Alarms unknown"));
   return make("p", "strip-line alarms",
     make("b", "", isComplete ? "No alarm" : "No alarm among the signals below"));
 }
@@ -56,22 +58,18 @@ function signal(point, { change, totals }, drawing) {
 }
 
 /**
- * The terminals come first in the answer, and the last of them is AM6. Their lamps borrow the
- * names that the configuration gives them, and C1 also that of key.C1.
+ * The terminals come first in the answer, and the last of them is AM6.
  * @type {(points: Point[]) => {terminals: Map<string, Point>, split: number}}
  */
 function findTerminals(points) {
   const split = points.findIndex(({ point }) => point === "AM6") + 1;
-  const terminals = new Map(points.slice(0, split).map((point) => [point.point, point]));
+  const names = namesOf(points);
+  const terminals = new Map(points.slice(0, split).map((terminal) => {
+    const { name, isAlarm } = names.get(terminal.point) || { name: null, isAlarm: false };
 
-  for (const { point, name, alarm } of points.slice(split)) {
-    const terminal = terminals.get(point.replace(/^key\./, ""));
+    return [terminal.point, { ...terminal, name, alarm: isAlarm }];
+  }));
 
-    if (terminal) {
-      terminals.set(terminal.point,
-        { ...terminal, name: name || terminal.name, alarm: alarm || terminal.alarm });
-    }
-  }
   return { terminals, split };
 }
 

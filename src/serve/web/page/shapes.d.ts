@@ -46,6 +46,11 @@ interface Point {
   register?: { value: number; text: string; clamped: boolean } | null;
 }
 
+// What the configuration says of a point.
+interface Naming { name: string | null; units: string | null; isAlarm: boolean }
+
+type Names = Map<string, Naming>;
+
 interface Points { points: Point[]; complete?: boolean }
 
 interface Trends {

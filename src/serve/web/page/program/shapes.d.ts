@@ -33,11 +33,6 @@ type Circuit = Map<string, Part>;
 
 // figures.js
 
-// What the configuration says of a point.
-interface Naming { name: string; units: string | null; isAlarm: boolean }
-
-type Names = Map<string, Naming>;
-
 type Lettering = "id" | "name" | "function" | "symbol" | "detail" | "number";
 
 // A label whose text is live has `shows`: the point, and how to put its value.

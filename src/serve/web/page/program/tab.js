@@ -2,6 +2,7 @@
 // The page never makes it read more.
 
 import { card, make, note, patch } from "../dom.js";
+import { namesOf } from "../names.js";
 import { LOST, sentence } from "../words.js";
 import { terminalSignal } from "./circuit.js";
 import { Diagram } from "./diagram.js";
@@ -9,22 +10,6 @@ import { listing } from "./listing.js";
 
 /** A new program is fetched at once; this is for the listing's origin, which has no id. */
 const REFRESH_MS = 60e3;
-
-/**
- * A cursor or function key takes the name of the point that presses it, unless it has its own.
- * @type {(points: Point[]) => Names}
- */
-function namesOf(points) {
-  /** @type {Names} */
-  const names = new Map();
-
-  for (const { point, name, units, alarm } of points) {
-    const id = point.replace(/^key\./, "");
-
-    if (name && !names.has(id)) names.set(id, { name, units, isAlarm: alarm === true });
-  }
-  return names;
-}
 
 /**
  * Why none of the wires can be lit, or null.

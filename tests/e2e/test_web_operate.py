@@ -123,6 +123,7 @@ def test_the_tank_answers_a_key_a_setpoint_and_stop(bench, page):
         assert page.writes() == []
         page.tap(f"dialog {answer}")
     page.wait_for(".actions .confirmed", "STOP")
+    assert page.texts(":focus") == ["■ STOP"]
     tank.simulator.tell("show")
     tank.simulator.wait_for_log("^0BA6 STOP")
 

@@ -61,8 +61,9 @@ def test_it_shows_an_input_a_stop_a_pulled_cable_and_markup_as_text(bench, brows
         simulator.tell(f"set I7 {state}")
         browser.wait_for(f".rail .lamp.{state}[data-point=I7]", sign)
 
-    browser.click("a[href$=registers]")
+    browser.find("a[href$=registers]").send_keys("\n")
     browser.wait_for("td", MARKUP)
+    assert browser.texts(":focus") == ["Registers"]
     browser.find("input").send_keys("onerror holding")
     wait_until(lambda: browser.texts("td")[:3] == ["AI3", MARKUP, f"{AI3_VALUE} <b>"])
     assert len(browser.texts("tbody tr")) == 1

@@ -92,8 +92,10 @@ export class Actions {
     const isPermitted = ({ right }) => Boolean(controls && controls[right]);
 
     if (this.asked && !isPermitted(this.asked)) this.cancel();
-    for (const { action, element } of this.controls)
-      element.disabled = this.pending.has(action) || !this.writer.isReady();
+    for (const { action, element } of this.controls) {
+      element.disabled = !this.writer.isReady();
+      element.ariaDisabled = `${this.pending.has(action)}`; // unlike `disabled`, it keeps the focus
+    }
     arrange(this.buttons,
       ...this.controls.map(({ action, element }) => isPermitted(action) && element));
   }

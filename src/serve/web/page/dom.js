@@ -63,24 +63,34 @@ export function setText(node, text) {
   if (node.textContent !== text) node.textContent = text;
 }
 
-/** @type {(element: Element) => string} */
-const attributesOf = (element) =>
-  Array.from(element.attributes, ({ name, value }) => `${name}=${value}`).join();
+/** @type {(element: Element, model: Element) => void} */
+function copyAttributes(element, model) {
+  for (const name of element.getAttributeNames())
+    if (!model.hasAttribute(name)) element.removeAttribute(name);
+  for (const { name, value } of Array.from(model.attributes))
+    if (element.getAttribute(name) !== value) element.setAttribute(name, value);
+}
 
 /**
- * Gives the parent these children, and keeps the nodes that it can: a link that was replaced
- * twice a second could not be clicked, nor text be selected.
+ * Makes the parent's children look like these, and keeps the nodes that it can: a link that was
+ * replaced could not be clicked, and would lose the focus. A node that is kept keeps its handlers.
  * @type {(parent: Element, ...children: Node[]) => void}
  */
 export function patch(parent, ...children) {
   children.forEach((fresh, index) => {
     const old = parent.childNodes[index];
 
-    if (!old) parent.append(fresh);
-    else if (old instanceof Text && fresh instanceof Text) setText(old, fresh.data);
-    else if (old instanceof Element && fresh instanceof Element && old.tagName === fresh.tagName &&
-             attributesOf(old) === attributesOf(fresh)) patch(old, ...Array.from(fresh.childNodes));
-    else old.replaceWith(fresh);
+    if (!old) {
+      parent.append(fresh);
+    } else if (old instanceof Text && fresh instanceof Text) {
+      setText(old, fresh.data);
+    } else if (old instanceof Element && fresh instanceof Element &&
+               old.tagName === fresh.tagName) {
+      copyAttributes(old, fresh);
+      patch(old, ...Array.from(fresh.childNodes));
+    } else {
+      old.replaceWith(fresh);
+    }
   });
   while (parent.childNodes.length > children.length) parent.childNodes[children.length].remove();
 }

@@ -1,7 +1,7 @@
 // Chooses the view by the address: #/ for all PLCs, #/UNIT or #/UNIT/TAB for one.
 
 import { Poller } from "./daemon.js";
-import { byId } from "./dom.js";
+import { arrange, byId } from "./dom.js";
 import { showContact, showPlcs } from "./header.js";
 import { overview } from "./overview.js";
 import { PlcView } from "./plc.js";
@@ -38,7 +38,7 @@ function navigate() {
   if (unit && !plc) plc = new PlcView(unit, poller, session);
   view = login || plc || overview();
   showPlcs([]);
-  byId("view").replaceChildren(view.element);
+  arrange(byId("view"), view.element);
   if (plc) plc.showTab(tab);
   if (login) login.focus();
   poller.restart();

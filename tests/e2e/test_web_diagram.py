@@ -6,16 +6,18 @@ import re
 import pytest
 from rig.bench import SOURCE, plc
 from rig.diagram import connections, states
+from rig.page import Page
 from rig.programs import config_text
 from rig.waiting import wait_until
 from rig.waterworks import Waterworks
-from rig.web import MARKUP, Browser, Web, named, needs_web
+from rig.web import MARKUP, Web, named, needs_web
 
 pytestmark = needs_web
 
 TANK = SOURCE / "examples/tank.circuit"
 TANK_NEGATIONS = {("B2", "In2"): "B1", ("B4", "In2"): "I2", ("B6", "In2"): "I2"}
 WATCHED = [{"block": "B3", "function": "on-off-delay"}, {"block": "B5", "function": "counter"}]
+CONTROL = 2  # among the modifiers of an event
 
 CAMERA = """const { e, f, a } = document.querySelector(".c-paper").getCTM();
     return [e, f, a];"""
@@ -45,8 +47,7 @@ PULSE = """push(arguments[1]);
 
 @pytest.fixture
 def browser(bench):
-    browser = Browser(bench)
-    browser.resize(1280, 800)
+    browser = Page(bench)
     yield browser
     assert [line for line in browser.console() if "net::ERR_" not in line] == []
 
@@ -126,22 +127,18 @@ def wiring(blocks, outputs):
 
 
 def middle(browser, selector):
-    return browser.driver.execute_script(MIDDLE, selector)
+    return browser.script(MIDDLE, selector)
 
 
 def camera(browser):
-    return browser.driver.execute_script(CAMERA)
-
-
-def mouse(browser, kind, place, **more):
-    browser.driver.execute_cdp_cmd("Input.dispatchMouseEvent", {"type": kind, **place, **more})
+    return browser.script(CAMERA)
 
 
 def drag(browser, selector, right=0):
     start = middle(browser, selector)
     end = start | {"x": start["x"] + right}
-    for kind, place in ("mousePressed", start), ("mouseMoved", end), ("mouseReleased", end):
-        mouse(browser, kind, place, button="left", clickCount=1)
+    for kind, place in ("Pressed", start), ("Moved", end), ("Released", end):
+        browser.mouse(kind, place)
 
 
 def test_the_wires_follow_the_simulator_and_are_never_off_when_unknown(bench, browser):
@@ -218,7 +215,7 @@ def test_200_blocks_with_feedback_can_be_followed_searched_and_narrowed(bench, b
         box.clear()
         box.send_keys(query)
         assert [title in text for text in browser.texts(".c-found title")] == [True]
-        assert browser.driver.execute_script(FOUND_AT, middle(browser, ".c-current"))
+        assert browser.script(FOUND_AT, middle(browser, ".c-current"))
         assert camera(browser)[2] > 0.6
 
 
@@ -254,7 +251,7 @@ def tangle(seed, reach):
 def run(bench, browser):
     """Runs a script in a page with a Program tab of its own."""
     browser.open(Web(bench, plc(bench.simulator())), "1/clients")
-    return browser.driver.execute_script
+    return browser.script
 
 
 def test_no_wire_runs_through_a_block_or_into_another_in_a_tangle(browser, run):
@@ -290,13 +287,18 @@ def test_it_says_what_it_does_not_know_marks_a_pulse_and_moves(browser, run):
     assert camera(browser) == pytest.approx([x + 50, y, scale], abs=0.01)
     assert browser.texts(".c-root") == []
     place["x"] += 50
-    mouse(browser, "mouseWheel", place, deltaX=0, deltaY=-100)
+    browser.mouse("Wheel", place, deltaX=0, deltaY=-100, modifiers=CONTROL)
     wait_until(lambda: camera(browser)[2] > scale, "the wheel to zoom")
     assert middle(browser, "[data-id=B2] .c-body") == pytest.approx(place, abs=2)
     browser.find(".c-stage").send_keys("0")
     assert camera(browser) == [x, y, scale]
-    for kind, reach in ("touchStart", 40), ("touchMove", 80):
+    for kind, reach in ("Start", 40), ("Move", 80):
         fingers = [place | {"x": place["x"] + side * reach, "id": side + 1} for side in (-1, 1)]
-        event = {"type": kind, "touchPoints": fingers}
-        browser.driver.execute_cdp_cmd("Input.dispatchTouchEvent", event)
+        browser.touch(kind, *fingers)
     wait_until(lambda: camera(browser)[2] == pytest.approx(2 * scale, 0.01), "the pinch to zoom")
+    browser.touch("End")
+
+    view, top = camera(browser), run("return scrollY")
+    browser.mouse("Wheel", place, deltaX=0, deltaY=-100)
+    wait_until(lambda: run("return scrollY") < top, "the wheel alone to scroll the page")
+    assert camera(browser) == view

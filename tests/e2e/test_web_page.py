@@ -74,7 +74,7 @@ def test_it_shows_an_input_a_stop_a_pulled_cable_and_markup_as_text(bench, brows
     expect_no_values(browser, "stopped")
     web.client.write_coil(RUN_COIL, True)
     browser.wait_for(".tile .reading")
-    assert browser.driver.execute_script(TREND).count("M") >= 2
+    assert browser.script(TREND).count("M") >= 2
 
     cable.unplug()
     browser.wait_for(".title .badge", "Disconnected")
@@ -88,7 +88,7 @@ def test_a_link_that_is_up_without_a_fresh_image_looks_stale(bench, browser):
         return telegram(message(whole)[:-3], True) if message(whole).startswith("08") else whole
 
     def look(selector):
-        return browser.driver.execute_script(LOOK, selector)
+        return browser.script(LOOK, selector)
 
     plant = bench.td_plant(start=False, map=MAP, on_stale="hold")
     web = Web(bench, plant.settings)
@@ -134,7 +134,7 @@ def test_trends_begin_before_the_page_is_opened(bench, browser):
 
     browser.open(web, "1")
     browser.wait_for(".tile .label", f"{AI3_VALUE}–1000 <b>")
-    assert browser.driver.execute_script(TREND).count("M") >= 2
+    assert browser.script(TREND).count("M") >= 2
 
     # A hidden page asks for nothing, and catches up when it is shown again.
     browser.hide(True)
@@ -163,7 +163,7 @@ def test_it_shows_no_value_without_the_daemon_and_follows_a_reload(bench, browse
     # The picture that a browser keeps of a suspended tab is the one from this moment.
     suspend = "document.dispatchEvent(new Event('freeze'));"
     count = f"return document.querySelectorAll('{VALUES}').length"
-    assert browser.driver.execute_script(suspend + count) == 0
+    assert browser.script(suspend + count) == 0
 
     browser.open(web, "1/registers")
     browser.wait_for("td .reading")
@@ -191,7 +191,13 @@ def test_every_tab_fits_a_phone_and_td_gives_the_program(bench, browser):
     ]:
         browser.open(web, place)
         browser.wait_for(selector, text)
-        assert browser.driver.execute_script(overflow) == 0, place
+        assert browser.script(overflow) == 0, place
+
+    browser.open(web, "1")
+    browser.tap(".summary")
+    assert (
+        browser.script("return document.querySelector('.C2').getBoundingClientRect().bottom") < 700
+    )
     assert browser.console() == []
 
 

@@ -95,8 +95,9 @@ export class DrawnDisplay {
     this.rows = make("div", "rows");
     this.element = make("div", "", this.top, this.rows);
     this.remarks = make("p", "note remarks");
-    /** What the PLC shows in one line, for a phone, where the module comes further down. */
-    this.summary = make("p", "strip-line summary");
+    /** What the PLC shows in one line, for a phone. It leads to the module, further down. */
+    this.summary =
+      button("strip-line summary", "", () => this.element.scrollIntoView({ block: "center" }));
   }
 
   /**
@@ -118,7 +119,7 @@ export class DrawnDisplay {
     const words = first.rows.map((row) => (row.textContent || "").trim()).filter(Boolean);
 
     this.summary.classList.toggle("message", front !== null);
-    patch(this.summary, make("b", "", "Display"), make("span", "", words.join(" · ")));
+    patch(this.summary, make("b", "", "Display ↓"), make("span", "", words.join(" · ")));
     this.show(other ? otherPicture(other, front !== null) : first);
   }
 

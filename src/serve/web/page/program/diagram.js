@@ -67,8 +67,8 @@ export class Diagram {
   tools() {
     return make("div", "c-tools", this.search.element, this.chooser,
       make("div", "c-zoom",
-        button("−", "Zoom out", () => this.viewport.zoom(1 / ZOOM_STEP)),
-        button("+", "Zoom in", () => this.viewport.zoom(ZOOM_STEP)),
+        button("−", "Zoom out (Ctrl + wheel)", () => this.viewport.zoom(1 / ZOOM_STEP)),
+        button("+", "Zoom in (Ctrl + wheel)", () => this.viewport.zoom(ZOOM_STEP)),
         button("Fit", "Show all of it", () => this.viewport.fit()),
         button("⤢", "Fill the window", () => this.element.classList.toggle("c-large"))));
   }

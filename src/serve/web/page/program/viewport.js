@@ -221,11 +221,14 @@ export class Viewport {
   }
 
   /**
-   * A pinch on a touchpad comes as small turns with the control key.
+   * A plain turn scrolls the page, unless the diagram covers that. A pinch on a touchpad comes as
+   * small turns with the control key.
    * @param {WheelEvent} event
    * @returns {void}
    */
   turn(event) {
+    if (!event.ctrlKey && !event.metaKey && !this.stage.closest(".c-large")) return;
+
     const unit = event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : WHEEL_LINE;
     const place = this.placeOf(event);
     const steps = clamp(-event.deltaY * unit / (event.ctrlKey ? 40 : 160), -1, 1);

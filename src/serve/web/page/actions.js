@@ -4,8 +4,6 @@ import { arrange, button, make, setText } from "./dom.js";
 import { Outcome } from "./outcome.js";
 import { localTime } from "./words.js";
 
-const BEGIN_WITHIN_MS = 5000;
-
 /**
  * @typedef {object} Action
  * @property {"run" | "clock"} right its member of the controls
@@ -132,7 +130,7 @@ export class Actions {
       if (!this.pending.has(other.action)) other.outcome.show("", "");
     this.pending.add(action);
     outcome.pending(`Sending ${action.name}…`);
-    const reply = await this.writer.write(action.values(), this.writer.deadline(BEGIN_WITHIN_MS));
+    const reply = await this.writer.write(action.values());
     this.pending.delete(action);
 
     if (reply.failure) outcome.failed(action.name, reply);

@@ -1,6 +1,6 @@
 // The "Events" tab: the newest events first, by kind and by text.
 
-import { make, note, patch, table } from "./dom.js";
+import { button, make, note, patch, table } from "./dom.js";
 import { Feed, KEPT_WITHOUT_HISTORY } from "./feed.js";
 import { count, localTime } from "./words.js";
 
@@ -73,8 +73,7 @@ class EventsTab {
     this.kind = Object.assign(
       make("select", "", new Option("All kinds", ""), ...KINDS.map((kind) => new Option(kind))),
       { name: "kind", ariaLabel: "Kind", onchange: () => this.follow(MORE_EVENTS) });
-    this.more = Object.assign(make("button", "button", "Show older"),
-      { onclick: () => this.showOlder() });
+    this.more = button("button", "Show older", () => this.showOlder());
     this.notes = make("div", "notes");
     this.body = make("div", "events");
     this.place = make("div");

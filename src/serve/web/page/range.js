@@ -1,6 +1,6 @@
 // The choice of how far back trends reach. The browser remembers it.
 
-import { make } from "./dom.js";
+import { button, make } from "./dom.js";
 
 const KEY = "logod.range";
 const RANGES = [["", "5 min"], ["day", "Day"], ["week", "Week"], ["month", "Month"]];
@@ -31,12 +31,12 @@ function choose(range) {
 /** @type {(changed: () => void) => HTMLElement} */
 export const rangeChooser = (changed) =>
   make("div", "ranges", ...RANGES.map(([range, title]) => {
-    const button = Object.assign(make("button", "", title), { value: range });
-
-    button.setAttribute("aria-pressed", `${range === chosen}`);
-    button.onclick = () => {
+    const element = button("", title, () => {
       choose(range);
       changed();
-    };
-    return button;
+    });
+
+    element.value = range;
+    element.setAttribute("aria-pressed", `${range === chosen}`);
+    return element;
   }));

@@ -1,5 +1,6 @@
 // The trends of one PLC. What the page has not seen for itself, it gets from the daemon.
 
+import { fetchAside } from "./daemon.js";
 import { Trend } from "./trend.js";
 import { LOST } from "./words.js";
 
@@ -63,7 +64,7 @@ export class Recent {
     this.isLoading = true;
     try {
       /** @type {Trends} */
-      const { uptime_ms, trends } = await (await fetch(`api/${this.path}/trends${limit}`)).json();
+      const { uptime_ms, trends } = await fetchAside(`${this.path}/trends${limit}`);
 
       trends.forEach(({ samples }, index) => this.trends[index].add(samples
         .map(([uptime, value, text]) => ({ at: now - (uptime_ms - uptime), value, text }))

@@ -1,6 +1,7 @@
 // The "Registers" tab. The map is fetched once, and values only for the rows on show.
 
-import { make, note, patch, setText, table } from "./dom.js";
+import { fetchAside } from "./daemon.js";
+import { button, make, note, patch, setText, table } from "./dom.js";
 import { downloadChooser } from "./download.js";
 import { reading } from "./tiles.js";
 import { LOST, badge, count, stateOf } from "./words.js";
@@ -19,9 +20,6 @@ const typeOf = ({ type, bit, word_order }) =>
 /** @type {(row: Row) => string} */
 const wordsOf = (row) =>
   [row.point, row.name, row.table, row.address, row.number, typeOf(row)].join(" ").toLowerCase();
-
-/** @type {(text: string, act: () => void) => HTMLButtonElement} */
-const button = (text, act) => Object.assign(make("button", "button", text), { onclick: act });
 
 /**
  * What a Modbus client reads, with the true value beside one that did not fit its type.
@@ -54,8 +52,8 @@ class Registers {
     });
     this.body = make("div", "registers");
     this.place = note("Loading the map…");
-    this.back = button("Previous", () => this.turnTo(this.first - PAGE_ROWS));
-    this.on = button("Next", () => this.turnTo(this.first + PAGE_ROWS));
+    this.back = button("button", "Previous", () => this.turnTo(this.first - PAGE_ROWS));
+    this.on = button("button", "Next", () => this.turnTo(this.first + PAGE_ROWS));
     this.element = make("section", "card", make("div", "tools", this.search),
       downloadChooser(path), this.body, make("div", "tools", this.place, this.back, this.on));
   }
@@ -68,7 +66,7 @@ class Registers {
     this.isLoading = true;
     try {
       /** @type {{plcs: {map: Row[]}[]}} */
-      const { plcs } = await (await fetch(`api/${this.path}/map`)).json();
+      const { plcs } = await fetchAside(`${this.path}/map`);
       const rows = [...plcs[0].map.filter((row) => row.name),
         ...plcs[0].map.filter((row) => !row.name)];
 

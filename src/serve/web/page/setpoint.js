@@ -3,8 +3,6 @@
 import { button, make, setText } from "./dom.js";
 import { Outcome } from "./outcome.js";
 
-const BEGIN_WITHIN_MS = 5000;
-
 /** @type {(setpoint: Setpoint) => string} */
 function limitsOf({ min_text: min, max_text: max }) {
   if (min === null) return max === null ? "" : `At most ${max}`;
@@ -93,8 +91,7 @@ export class Editor {
     const { name } = this.setpoint;
     this.input.readOnly = true;
     this.outcome.pending("Sending…");
-    const reply = await this.writer.write({ [name]: this.input.value },
-      this.writer.deadline(BEGIN_WITHIN_MS));
+    const reply = await this.writer.write({ [name]: this.input.value });
     this.input.readOnly = false;
 
     if (reply.failure) {

@@ -1,6 +1,7 @@
 // Requests that change something. The page sends each once, and never again.
 
 const ANSWER_MS = 60e3;
+const BEGIN_WITHIN_MS = 5000;
 
 /**
  * @typedef {object} Reply
@@ -78,10 +79,10 @@ export class Writer {
    * request again, unasked, if its connection breaks before the answer. logod knows such a copy by
    * its id, unless the reload that broke the connection has also ended the session.
    * @param {Record<string, number | string>} values
-   * @param {number} deadline
+   * @param {number} [deadline]
    * @returns {Promise<Reply>}
    */
-  async write(values, deadline) {
+  async write(values, deadline = this.deadline(BEGIN_WITHIN_MS)) {
     if (!this.isReady()) return unanswered("this page has no contact with logod", false);
     if (this.stream.uptime() > deadline) return unanswered("it has waited too long", false);
 

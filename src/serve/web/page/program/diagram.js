@@ -1,6 +1,6 @@
 // The diagram with its tools: the whole circuit, or only what feeds one part of it.
 
-import { make, note, setText } from "../dom.js";
+import { button, make, note, setText } from "../dom.js";
 import { circuitOf, coneOf, writerOf } from "./circuit.js";
 import { drawSheet, measure, svg } from "./draw.js";
 import { Figures } from "./figures.js";
@@ -14,12 +14,7 @@ import { wiringOf } from "./wiring.js";
 const FEW_NETWORKS = 3; // more begin as an overview
 
 /** @type {(text: string, title: string, act: () => void) => HTMLButtonElement} */
-function button(text, title, act) {
-  const element = Object.assign(make("button", "button", text), { title });
-
-  element.addEventListener("click", act);
-  return element;
-}
+const tool = (text, title, act) => Object.assign(button("button", text, act), { title });
 
 /** @type {(circuit: Circuit) => number} */
 const blockCount = (circuit) => [...circuit.values()].filter(({ block }) => block).length;
@@ -50,7 +45,7 @@ export class Diagram {
     this.chooser = make("select");
     this.scope = note("");
     this.back = make("div", "c-back",
-      button("‹ Whole program", "Escape", () => this.goBack()), this.scope);
+      tool("‹ Whole program", "Escape", () => this.goBack()), this.scope);
     this.remarks = make("div", "notes");
     this.element = make("section", "card c-diagram", this.tools(), this.remarks,
       make("div", "c-window", this.back, this.stage), legend());
@@ -67,10 +62,10 @@ export class Diagram {
   tools() {
     return make("div", "c-tools", this.search.element, this.chooser,
       make("div", "c-zoom",
-        button("−", "Zoom out (Ctrl + wheel)", () => this.viewport.zoom(1 / ZOOM_STEP)),
-        button("+", "Zoom in (Ctrl + wheel)", () => this.viewport.zoom(ZOOM_STEP)),
-        button("Fit", "Show all of it", () => this.viewport.fit()),
-        button("⤢", "Fill the window", () => this.element.classList.toggle("c-large"))));
+        tool("−", "Zoom out (Ctrl + wheel)", () => this.viewport.zoom(1 / ZOOM_STEP)),
+        tool("+", "Zoom in (Ctrl + wheel)", () => this.viewport.zoom(ZOOM_STEP)),
+        tool("Fit", "Show all of it", () => this.viewport.fit()),
+        tool("⤢", "Fill the window", () => this.element.classList.toggle("c-large"))));
   }
 
   /**

@@ -127,8 +127,9 @@ def test_the_tank_answers_a_key_a_setpoint_and_stop(bench, page):
     tank.simulator.tell("show")
     tank.simulator.wait_for_log("^0BA6 STOP")
 
-    page.script("Date.now = () => new Date(2031, 11, 31, 23, 59, 40).getTime()")
-    page.wait_for("#lost", "No contact")  # the leap counts as sleep
+    new_year = "Date.now = () => new Date(2031, 11, 31, 23, 59, 40).getTime()"
+    page.command("Page.addScriptToEvaluateOnNewDocument", source=new_year)
+    page.driver.refresh()
     page.wait_for(".title .badge", "STOP")
     page.tap(".actions [value='Set clock']")
     page.tap("dialog .primary")

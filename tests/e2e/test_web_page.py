@@ -33,6 +33,13 @@ SLOW_STREAMS = """{ const fetchNow = window.fetch;
         return new Response(response.body.pipeThrough(slow), response);
     }; }"""
 
+# While a machine sleeps, only its wall clock goes on.
+SLEEP = """return import("./daemon.js").then(({pageTime}) => {
+    const before = pageTime(), now = Date.now;
+    Date.now = () => now() + 3600e3;
+    return pageTime() - before;
+});"""
+
 
 @pytest.fixture
 def browser(bench):
@@ -222,10 +229,10 @@ def test_registers_show_what_a_client_reads_and_an_alarm_is_marked(bench, browse
 
 def test_a_stretched_bit_does_not_flicker_and_an_unknown_alarm_is_counted(bench, browser):
     entries = [
-        named(0, "I3", "Flood", "discrete", alarm=True, stretch_ms=600_000),
+        named(100, "I3", "Flood", "discrete", alarm=True, stretch_ms=600_000),
         {"point": "B1", "name": "Late", "alarm": True},
     ]
-    plant = bench.td_plant(start=False, map=entries)
+    plant = bench.td_plant(pg=True, start=False, map=entries)
     plant.simulator.tell("set I3 off")
     browser.open(Web(bench, plant.settings), "1")
     for state in "off", "on", "off":
@@ -233,10 +240,11 @@ def test_a_stretched_bit_does_not_flicker_and_an_unknown_alarm_is_counted(bench,
         browser.wait_for(f".rail .lamp.{state}[data-point=I3]")
     browser.wait_for(".signals .lamp.on[data-point=I3]:not(.glow)")
     browser.wait_for(".signals [data-point=I3] .change", "ago")
-    browser.wait_for(".alarms.active", "1 alarm, 1 unknown")  # TD gives no block outputs
+    plant.pg.unplug()  # TD gives no block outputs
+    browser.wait_for(".alarms.active", "1 alarm, 1 unknown")
 
 
-def test_a_stream_that_falls_behind_is_not_believed(bench, browser):
+def test_a_stream_that_falls_behind_or_a_page_that_has_slept_is_not_believed(bench, browser):
     web = Web(bench, plc(bench.simulator()))
     browser.command("Page.addScriptToEvaluateOnNewDocument", source=SLOW_STREAMS)
     browser.open(web, "1")
@@ -245,6 +253,7 @@ def test_a_stream_that_falls_behind_is_not_believed(bench, browser):
     expect_no_values(browser, "lost")
     browser.script("window.isSlow = false")
     browser.wait_for(".reading")
+    assert browser.script(SLEEP) > 3_599_000
 
 
 def test_a_lone_plc_opens_with_alarms_first_and_a_short_pulse_shows(bench, browser):

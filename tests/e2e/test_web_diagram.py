@@ -186,6 +186,11 @@ def test_td_alone_gives_no_block_states_and_a_new_program_is_drawn(bench, browse
     assert ("B3", "Q1") in connections(browser)
     assert camera(browser) == view
 
+    # Without a program it is no longer lit, so it must go, even while it covers the page.
+    browser.tap(".c-zoom :last-child")
+    plant.simulator.stop()
+    wait_until(lambda: not browser.find(".c-large").is_displayed(), "the diagram to go")
+
 
 def test_200_blocks_with_feedback_can_be_followed_searched_and_narrowed(bench, browser):
     works = Waterworks()

@@ -30,7 +30,7 @@ MOUNT = """return import("./program/tab.js").then(async ({ programView }) => {
     window.tab = window.tab || programView("plcs/1");
     window.push = (wires, program = arguments[0].id) =>
       tab.update({plc: {problem: null, links: []}, points: [], wires, program});
-    document.querySelector("footer").replaceChildren(tab.element);
+    document.querySelector("footer").append(tab.element);
     push({});
     await tab.refresh(async () => arguments[0]);
 });"""

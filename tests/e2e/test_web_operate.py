@@ -236,7 +236,7 @@ def test_a_key_is_released_when_its_session_ends_logod_is_lost_or_its_tab_closes
     page.submit_login("ann", "not this one")
     page.wait_for(".login .outcome", "is wrong")
     assert "boiler" not in page.texts("html")[0]
-    page.submit_login("ann")
+    page.submit_login("ann ")
     hold()
     page.script("import('./writer.js').then(({post}) => post('logout', {}))")
     page.wait_for(".login", "Your session has ended")
@@ -267,9 +267,10 @@ def test_a_write_that_is_held_up_does_not_act_and_a_lost_answer_is_a_doubt(bench
     page.open(web, "1")
     page.log_in("ann")
 
+    page.writes()
     page.script("window.meddle = (_, go) => new Promise(pass => window.pass = pass).then(go)")
     page.tap(F1)
-    deadline = wait_until(lambda: page.script("return posted.pop()"))["before_ms"]
+    deadline = wait_until(lambda: page.script("return posted[0]"))["before_ms"]
     page.wait_for(".outcome.pending", "Pressing F1")
     wait_until(lambda: web.json("status")["uptime_ms"] > deadline, "the deadline")
     page.script("window.meddle = null; pass()")
@@ -300,7 +301,10 @@ def test_controls_that_are_not_permitted_are_absent(bench, page):
     page.log_in("ann")
     page.tap(".change-it")
     assert page.texts(CONTROLS) == []
-    page.type("1m30s\n")
+    page.type("90\n")
+    page.wait_for(".outcome.failed", "write it like 30s")
+    assert page.writes() == []
+    page.type("s\n")
     page.wait_for(".outcome.confirmed", "1m30s")
 
     assert web.reload(settings, web={"users": [user("bob")]})

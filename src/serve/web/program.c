@@ -30,7 +30,7 @@ static const struct circuit *decode(const struct known_program *known, struct er
 
     if (!known->backup) {
         error_format(error, "the PLC's present program has not been read, or the PLC does not tell "
-                            "which it has; \"logoctl program\" reads it");
+                            "which it has; \"logoctl program\" reads it while the link is up");
         return NULL;
     }
     return circuit_decode(&circuit, &known->backup->program, error) ? &circuit : NULL;

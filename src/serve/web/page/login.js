@@ -55,7 +55,9 @@ export class LoginView {
   async send() {
     this.submit.disabled = true;
     setText(this.outcome, "");
-    const reply = await post("login", { name: this.name.value, password: this.password.value });
+    // A phone's keyboard puts a space after a word that it has completed.
+    const name = this.name.value.trim();
+    const reply = await post("login", { name, password: this.password.value });
     this.submit.disabled = false;
 
     if (!reply.failure) {

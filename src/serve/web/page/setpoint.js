@@ -13,6 +13,13 @@ function limitsOf({ min_text: min, max_text: max }) {
 const textToEdit = ({ value, text }, { numeric }) =>
   (numeric && value !== null ? `${value}` : text || "");
 
+/**
+ * logod takes a whole number as the raw value: 30 for a time is 30 ms, and 2 for a gain is 0.02.
+ * Somebody who sees "20s" or "1.50" does not mean that.
+ * @type {(text: string, setpoint: Setpoint) => boolean}
+ */
+const lacksUnit = (text, { numeric }) => !numeric && /^[-+]?\d+$/.test(text.trim());
+
 export class Editor {
   /**
    * @param {import("./writer.js").Writer} writer
@@ -89,6 +96,12 @@ export class Editor {
     if (!this.setpoint || this.input.readOnly) return;
 
     const { name } = this.setpoint;
+    if (lacksUnit(this.input.value, this.setpoint)) {
+      const failure = `a number alone is not clear; write it like ${this.present}`;
+
+      this.outcome.failed(name, { failure, mayHaveActed: false });
+      return;
+    }
     this.input.readOnly = true;
     this.outcome.pending("Sending…");
     const reply = await this.writer.write({ [name]: this.input.value });

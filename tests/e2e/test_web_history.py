@@ -31,6 +31,11 @@ DEPTH = "plcs/1/saved-trend?point=Depth%20%26%20more"
 PATH = "const path = document.querySelector(arguments[0]); return path && path.getAttribute('d')"
 TIP = "return document.querySelector('.rail [data-point=I7]').title"
 
+# Two requests for events that wait side by side would each bring the same ones.
+HOLD_EVENTS = """const send = fetch, held = new Promise(pass => window.letGo = pass);
+    window.fetch = (path, options) =>
+        path.includes("/events") ? held.then(() => send(path, options)) : send(path, options);"""
+
 
 @pytest.fixture
 def browser(bench):
@@ -344,12 +349,14 @@ class TestPage:
         browser.driver.execute_cdp_cmd("Emulation.setTimezoneOverride", {"timezoneId": "Etc/GMT-5"})
         browser.open(web, "1/events")
         browser.wait_for(".note", "Only the newest 1,000")
+        browser.driver.execute_script(HOLD_EVENTS)
         press(web, 1)
         assert web.client.write_coil(RUN_COIL, False) == NOT_ALLOWED
         web.cable.unplug()
+        browser.wait_for(".title .links", "since 20")
+        browser.driver.execute_script("letGo()")
         browser.wait_for("tr.fault", "failed write")
         browser.wait_for("tr.gap", "no values")
-        browser.wait_for(".title .links", "since 20")
 
         browser.find("input").send_keys("ONERROR")
         wait_until(lambda: browser.texts("td:last-child") == ["0, off", "1, on"], "the changes")

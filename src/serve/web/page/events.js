@@ -90,7 +90,7 @@ class EventsTab {
   follow(limit) {
     this.feed = new Feed(`${this.path}/events?kind=${this.kind.value || KINDS.join()}`, limit);
     this.isLoading = false;
-    this.update();
+    this.load();
     return this.feed;
   }
 
@@ -116,7 +116,7 @@ class EventsTab {
   }
 
   /** @returns {Promise<void>} */
-  async update() {
+  async load() {
     const { feed } = this;
     const known = feed.answer;
 
@@ -165,7 +165,7 @@ class EventsTab {
    * @returns {Promise<void>}
    */
   async refresh() {
-    if (!this.isLoading && performance.now() - this.askedAt > UPDATE_MS) this.update();
+    if (!this.isLoading && performance.now() - this.askedAt > UPDATE_MS) this.load();
   }
 
   /** @returns {void} */

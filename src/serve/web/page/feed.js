@@ -28,10 +28,15 @@ export class Feed {
    * @returns {Promise<void>}
    */
   async update() {
-    const last = this.shortfall && performance.now() - this.wholeAt > RETRY_MS ? null : this.answer;
+    const known = this.answer;
+    const last = this.shortfall && performance.now() - this.wholeAt > RETRY_MS ? null : known;
     const after = last ? `&after=${last.cursor}` : "";
     /** @type {Events} */
     const answer = await fetchAside(`${this.path}&limit=${this.limit}${after}`);
+
+    // Another call has been answered meanwhile, with the same events.
+    if (this.answer !== known) return;
+
     const mayHaveHole =
       last && !answer.history && answer.cursor - last.cursor > KEPT_WITHOUT_HISTORY;
     const events = [...(last && !mayHaveHole ? this.events : []), ...answer.events];

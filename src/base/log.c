@@ -98,7 +98,7 @@ static bool await_room(void)
 
     if (waits_for_reader)
         return poll(&room, 1, -1) == 1 && room.revents == POLLOUT;
-    timer_set(&retry, MIN(retry.due, clock_now() + RETRY_INTERVAL));
+    timer_set_by(&retry, clock_now() + RETRY_INTERVAL);
     return false;
 }
 

@@ -33,6 +33,12 @@ void timer_set(struct timer *timer, usec_t due)
         insert_in_order(timer);
 }
 
+void timer_set_by(struct timer *timer, usec_t latest)
+{
+    if (latest < timer->due)
+        timer_set(timer, latest);
+}
+
 usec_t timers_next_due(void)
 {
     return TAILQ_EMPTY(&pending) ? NEVER : TAILQ_FIRST(&pending)->due;

@@ -19,6 +19,9 @@ void timer_init(struct timer *timer, timer_handler *handler, void *context);
 /* Replaces the earlier time, if any. NEVER stops the timer, as its owner must before freeing it. */
 void timer_set(struct timer *timer, usec_t due);
 
+/* Only ever brings it forward, so a caller that comes in every turn cannot put it off for good. */
+void timer_set_by(struct timer *timer, usec_t latest);
+
 usec_t timers_next_due(void);
 
 /* Calls the handlers that are due, earliest first. The loop does this; so may a test. */

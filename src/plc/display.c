@@ -330,7 +330,7 @@ static void review(void *context)
 
 void display_prompt(struct display *display)
 {
-    timer_set(&display->timer, MIN(display->timer.due, clock_now()));
+    timer_set_by(&display->timer, clock_now());
 }
 
 void display_review(struct display *display, unsigned revision)

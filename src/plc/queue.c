@@ -369,7 +369,7 @@ static void on_timer(void *context)
     deliver_all(queue);
     if (expire(queue, &link))
         link_prompt(link);
-    timer_set(&queue->timer, MIN(queue->timer.due, next_expiry(queue)));
+    timer_set_by(&queue->timer, next_expiry(queue));
 }
 
 void queue_review(struct queue *queue)

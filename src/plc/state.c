@@ -301,7 +301,7 @@ static void notice_staleness(struct plc_state *state, usec_t now)
     if (outcome == OUTCOME_OK) {
         usec_t stale_at = state->terminals.at + state->settings->stale_after + 1;
 
-        timer_set(&state->stale_timer, MIN(state->stale_timer.due, stale_at));
+        timer_set_by(&state->stale_timer, stale_at);
         return;
     }
     state->was_fresh = false;

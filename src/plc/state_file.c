@@ -38,7 +38,7 @@ static void work(struct worker_job *worker)
 static void save_by(struct state_file *file, usec_t due)
 {
     file->is_unsaved = true;
-    timer_set(&file->timer, MIN(file->timer.due, due));
+    timer_set_by(&file->timer, due);
 }
 
 static void note_result(struct state_file *file, const struct save_job *job)

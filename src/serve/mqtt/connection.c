@@ -395,7 +395,7 @@ static void work(void *context)
     }
     watch_change(&it.watch, mosquitto_want_write(it.client) ? EPOLLIN | EPOLLOUT : EPOLLIN);
     if (it.finish_by)
-        timer_set(&it.work, MIN(it.work.due, it.finish_by));
+        timer_set_by(&it.work, it.finish_by);
 }
 
 static void on_ready(void *context, uint32_t events)

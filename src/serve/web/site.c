@@ -31,15 +31,6 @@ struct site {
     struct error complaint;
 };
 
-/*
- * A timer goes off only in a turn that began after its time. So a run must never be put off:
- * libmicrohttpd's descriptor stays ready until it has run, and would put it off in every turn.
- */
-static void run_by(struct site *site, usec_t time)
-{
-    timer_set(&site->timer, MIN(site->timer.due, time));
-}
-
 /* Always from the timer, so once in a turn, and after the descriptors of Modbus and the PLCs. */
 static void run(void *context)
 {
@@ -49,13 +40,19 @@ static void run(void *context)
     site->sources.turns.is_open = true;
     MHD_run(site->daemon);
     if (!TAILQ_EMPTY(&site->sources.turns.waiting) || MHD_get_timeout(site->daemon, &wait_ms))
-        run_by(site, clock_now() + MSEC((usec_t)wait_ms) + 1);
+        timer_set_by(&site->timer, clock_now() + MSEC((usec_t)wait_ms) + 1);
 }
 
+/*
+ * A timer goes off only in a turn that began after its time. So a run must never be put off:
+ * libmicrohttpd's descriptor stays ready until it has run, and would put it off in every turn.
+ */
 static void on_ready(void *context, uint32_t events)
 {
+    struct site *site = context;
+
     (void)events;
-    run_by(context, loop_looked_at());
+    timer_set_by(&site->timer, loop_looked_at());
 }
 
 /* libmicrohttpd owns the descriptor, and closes it in its next run. */
@@ -249,5 +246,5 @@ void site_admit(struct site *site, int fd, const union endpoint *peer)
 {
     pool_make_room(&site->visitors, 1);
     MHD_add_connection(site->daemon, fd, &peer->any, endpoint_size(peer));
-    run_by(site, clock_now());
+    timer_set_by(&site->timer, clock_now());
 }

@@ -1,7 +1,5 @@
 #include "serve/web/suspension.h"
 
-#include "base/util.h"
-
 void suspension_begin(struct suspension *suspension)
 {
     if (suspension->is_suspended)
@@ -18,7 +16,7 @@ void suspension_end(struct suspension *suspension)
     suspension->is_suspended = false;
     LIST_REMOVE(suspension, entry);
     MHD_resume_connection(suspension->connection);
-    timer_set(suspension->all->timer, MIN(suspension->all->timer->due, clock_now()));
+    timer_set_by(suspension->all->timer, clock_now());
 }
 
 void suspensions_abandon(struct suspensions *all, const struct MHD_Connection *connection)

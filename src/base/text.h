@@ -8,6 +8,8 @@
 #include <stdint.h>
 #include <stdio.h>
 
+#define TEXT_UTF8_BOM "\xEF\xBB\xBF" /* the byte-order mark */
+
 /* Decodes one character of a terminated string. Returns its size, or 0 if it is not UTF-8. */
 size_t text_decode_utf8(const char *text, uint32_t *character);
 

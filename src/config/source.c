@@ -207,7 +207,7 @@ static bool decode_bytes(struct decoder *decoder, const void *bytes, size_t size
 
     if (size > 0)
         memcpy(terminated, bytes, size);
-    text_take_prefix(&at, "\xEF\xBB\xBF");
+    text_take_prefix(&at, TEXT_UTF8_BOM);
     while (good && at < terminated + size) {
         const char *end = MIN(at + strcspn(at, "\r\n") + 1, terminated + size);
 

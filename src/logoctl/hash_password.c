@@ -9,8 +9,6 @@
 #include <termios.h>
 #include <unistd.h>
 
-#define BYTE_ORDER_MARK "\xEF\xBB\xBF"
-
 struct line {
     char text[PASSWORD_LONGEST + 2]; /* with room for a CR */
     size_t length;                   /* of the whole line, even if that did not fit */
@@ -65,7 +63,7 @@ static bool read_line(struct call *call, struct line *line)
         line->length++;
 
         /* Windows puts it before the text of a file or a pipe. */
-        if (line->length == strlen(BYTE_ORDER_MARK) && strcmp(line->text, BYTE_ORDER_MARK) == 0)
+        if (line->length == strlen(TEXT_UTF8_BOM) && strcmp(line->text, TEXT_UTF8_BOM) == 0)
             *line = (struct line){0};
     }
     if (line->length > 0 && line->length < sizeof line->text &&

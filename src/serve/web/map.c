@@ -1,6 +1,8 @@
 /* Serves the map in the formats of serve/export. */
 #include "serve/web/map.h"
 
+#include "base/text.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -27,7 +29,7 @@ bool map_document_write(struct document *document, FILE *out)
 bool map_document_write_marked(struct document *document, FILE *out)
 {
     if (document->pieces == 0)
-        fputs("\xEF\xBB\xBF", out);
+        fputs(TEXT_UTF8_BOM, out);
     return map_document_write(document, out);
 }
 

@@ -182,6 +182,7 @@ def test_tls_checks_the_broker_and_shows_our_certificate(bench):
         ({"tls": good | {"key": other["key"]}}, "Unable to load client key"),
         ({"tls": ours}, "certificate verify failed"),
         ({"tls": good, "broker": f"localhost:{broker.logod_port}"}, "host name verification"),
+        # In the broker's alert, or in logod's hint if the broker's reset overtakes that.
         ({"tls": {"ca": good["ca"]}}, "certificate required"),
     ]:
         site.reload(absent(), **settings)
@@ -193,6 +194,15 @@ def test_tls_checks_the_broker_and_shows_our_certificate(bench):
     for _ in range(50):
         heard.client.publish("site/boiler/run/set", "0")
     wait_until(lambda: len(heard.texts("site/boiler/run/result")) == 50, "every result")
+
+
+def test_a_reset_in_place_of_a_reason_points_to_the_client_certificate(bench):
+    server = bench.enter_context(socket.create_server(("127.0.0.1", 0)))
+    address = f"127.0.0.1:{server.getsockname()[1]}"
+    site = Site(bench, Broker(bench), absent(), broker=address, tls={})
+    with server.accept()[0] as connection:
+        connection.recv(1)  # closing with the rest unread is a reset
+    site.wait_for("failure", "is no client certificate required?")
 
 
 def test_the_rights_that_the_manual_gives_for_a_fleet(bench):

@@ -34,7 +34,7 @@ struct attempt {
     struct mosquitto *client;
     char host[HOST_SIZE];
     int port;
-    bool has_tls;
+    const char *hint;       /* for a broker that hangs up without giving a reason */
     int verdict;            /* the reason code of the broker's answer */
     struct error complaint; /* the library's first */
     struct error failure;
@@ -128,24 +128,32 @@ static int connect_to_broker(struct attempt *attempt)
     return result;
 }
 
+/* The library gives EPROTO for any failure of TLS, even in its first write. */
+static bool has_hung_up(const struct attempt *attempt, int result, int number, bool was_reached)
+{
+    if (attempt->verdict != NO_VERDICT)
+        return false;
+    if (*attempt->complaint.text)
+        return strstr(attempt->complaint.text, "unexpected eof") != NULL;
+    return was_reached ? result != 0 : result == MOSQ_ERR_ERRNO && number == EPROTO;
+}
+
 static void explain_failure(struct attempt *attempt, int result, int number, bool was_reached)
 {
     struct error *failure = &attempt->failure;
 
-    if (attempt->verdict == MQTT_RC_UNSUPPORTED_PROTOCOL_VERSION) {
+    if (attempt->verdict == MQTT_RC_UNSUPPORTED_PROTOCOL_VERSION)
         error_format(failure, "it does not speak MQTT 5, which logod needs");
-    } else if (attempt->verdict != NO_VERDICT) {
+    else if (attempt->verdict != NO_VERDICT)
         error_format(failure, "it refuses us: %s", mosquitto_reason_string(attempt->verdict));
-    } else if (*attempt->complaint.text) {
-        error_format(failure, "TLS has failed: %.400s", attempt->complaint.text);
-    } else if (!result) {
+    else if (*attempt->complaint.text)
+        error_format(failure, "TLS has failed: %.300s", attempt->complaint.text);
+    else if (!result)
         error_format(failure, "it has not answered within %d s", ANSWER_SECONDS);
-    } else {
+    else
         dial_explain(result, number, failure);
-        if (was_reached)
-            text_append(failure->text, "; is this a port for MQTT 5 %s TLS?",
-                        attempt->has_tls ? "with" : "without");
-    }
+    if (has_hung_up(attempt, result, number, was_reached))
+        text_append(failure->text, "; %s", attempt->hint);
 }
 
 static void *run(void *context)
@@ -263,8 +271,17 @@ static bool prepare(struct attempt *attempt, const struct mqtt_settings *setting
     return start_thread(attempt) || error_set(failure, "cannot start a thread for it");
 }
 
-/* OpenSSL would free its tables when the daemon exits, under a thread that may still be dialling.
- */
+/* A broker that refuses a certificate can reset the connection before its reason has been read. */
+static const char *hint_for(const struct mqtt_tls *tls)
+{
+    if (!tls->is_on)
+        return "is this a port for MQTT 5 without TLS?";
+    if (tls->certificate.path)
+        return "is this a port for MQTT 5 with TLS, and does it accept our certificate?";
+    return "is this a port for MQTT 5 with TLS, and is no client certificate required?";
+}
+
+/* At exit, OpenSSL would free its tables under a thread that may still be dialling. */
 static void initialise_libraries(void)
 {
     static bool is_done;
@@ -285,7 +302,7 @@ void dial_begin(const struct mqtt_settings *settings, dial_handler *done)
     current = xcalloc(1, sizeof *current);
     memcpy(current->host, settings->host, sizeof current->host);
     current->port = settings->port;
-    current->has_tls = settings->tls.is_on;
+    current->hint = hint_for(&settings->tls);
     current->verdict = NO_VERDICT;
     current->finished = -1;
     current->holders = 1;

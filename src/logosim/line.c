@@ -7,7 +7,6 @@
 #include <unistd.h>
 
 #define BITS_PER_BYTE 11
-#define BURST_SIZE 16 /* USB adapters, too, pass on what they have collected */
 
 /* When this many of its bytes have arrived. */
 static usec_t arrival(const struct line *line, const struct lane *lane, size_t count)
@@ -84,8 +83,8 @@ static void catch_up(void *context)
         continue;
     deliver(line, now);
 
-    usec_t in_due = arrival(line, &line->in, BURST_SIZE);
-    usec_t out_due = arrival(line, &line->out, BURST_SIZE);
+    usec_t in_due = arrival(line, &line->in, line->burst);
+    usec_t out_due = arrival(line, &line->out, line->burst);
     timer_set(&line->timer, MIN(line->side->deadline, MIN(in_due, out_due)));
 }
 
@@ -103,9 +102,11 @@ static void on_readable(void *context, uint32_t events)
     catch_up(line);
 }
 
-void line_init(struct line *line, struct side *side, unsigned baud)
+void line_init(struct line *line, struct side *side, unsigned baud, size_t burst)
 {
-    *line = (struct line){.side = side, .byte_time = (SECONDS(BITS_PER_BYTE) + baud / 2) / baud};
+    usec_t byte_time = (SECONDS(BITS_PER_BYTE) + baud / 2) / baud;
+
+    *line = (struct line){.side = side, .byte_time = byte_time, .burst = burst};
     timer_init(&line->timer, catch_up, line);
     timer_set(&line->timer, side->deadline);
 }

@@ -18,6 +18,7 @@ struct lane {
 struct line {
     struct side *side;
     usec_t byte_time;
+    size_t burst; /* the most bytes that it collects before it passes them on, as an adapter does */
     struct watch watch;
     struct timer timer;
     struct lane in;
@@ -25,7 +26,7 @@ struct line {
 };
 
 /* The format is 8E1. */
-void line_init(struct line *line, struct side *side, unsigned baud);
+void line_init(struct line *line, struct side *side, unsigned baud, size_t burst);
 
 /* Takes over a non-blocking descriptor in place of the last, and closes it when it hangs up. */
 bool line_attach(struct line *line, int fd);

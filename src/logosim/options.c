@@ -1,6 +1,7 @@
 #include "logosim/options.h"
 
 #include "base/log.h"
+#include "base/text.h"
 #include "link/td/wire.h"
 #include "logosim/connector.h"
 
@@ -10,10 +11,13 @@
 #include <string.h>
 #include <sysexits.h>
 
+#define USUAL_BURST 16 /* what a USB adapter collects in its 16 ms */
+#define LARGEST_BURST 64
+
 static const char help[] =
     "Usage: logosim [--model 0BA4|0BA5|0BA6] [--pg LINK] [--td LINK]\n"
-    "               [--program FILE] [--scenario FILE]\n"
-    "       logosim --replay FILE [--pg LINK] [--td LINK]\n"
+    "               [--program FILE] [--scenario FILE] [--burst BYTES]\n"
+    "       logosim --replay FILE [--pg LINK] [--td LINK] [--burst BYTES]\n"
     "Play a Siemens LOGO! on its serial ports, at the speed of the real line.\n"
     "\n"
     "  --model MODEL    the controller to play (default: 0BA6, or the backup's)\n"
@@ -22,6 +26,7 @@ static const char help[] =
     "  --program FILE   a circuit file or a backup (default: a tank with a pump)\n"
     "  --scenario FILE  commands that move inputs and inject faults\n"
     "  --replay FILE    answer as the controller in a file from \"logoctl record\" did\n"
+    "  --burst BYTES    how many bytes the adapter passes on at a time (default: 16)\n"
     "  -h, --help       show this help\n"
     "  --version        show the version\n"
     "\n"
@@ -38,6 +43,13 @@ static _Noreturn void exit_with_usage(const struct error *error)
     log_error("%s", error->text);
     log_info("Try \"logosim --help\".");
     exit(EX_USAGE);
+}
+
+static bool take_burst(const char *text, uint32_t *burst, struct error *error)
+{
+    if (text_take_number(&text, 10, LARGEST_BURST, burst) && !*text && *burst > 0)
+        return true;
+    return error_set(error, "--burst needs a whole number from 1 to %d", LARGEST_BURST);
 }
 
 static bool take_option(int option, struct options *options, const char *word, struct error *error)
@@ -63,6 +75,8 @@ static bool take_option(int option, struct options *options, const char *word, s
     case 'r':
         options->replay = optarg;
         return true;
+    case 'b':
+        return take_burst(optarg, &options->burst, error);
     case 'h':
         exit_with_text(help);
     case 'V':
@@ -98,17 +112,13 @@ static bool check_options(const struct options *options, struct error *error)
 struct options options_parse(int argc, char *argv[])
 {
     static const struct option known[] = {
-        {"model", required_argument, NULL, 'm'},
-        {"pg", required_argument, NULL, 'p'},
-        {"td", required_argument, NULL, 't'},
-        {"program", required_argument, NULL, 'P'},
-        {"scenario", required_argument, NULL, 's'},
-        {"help", no_argument, NULL, 'h'},
-        {"version", no_argument, NULL, 'V'},
-        {"replay", required_argument, NULL, 'r'},
-        {0},
+        {"model", required_argument, NULL, 'm'},    {"pg", required_argument, NULL, 'p'},
+        {"td", required_argument, NULL, 't'},       {"program", required_argument, NULL, 'P'},
+        {"scenario", required_argument, NULL, 's'}, {"help", no_argument, NULL, 'h'},
+        {"version", no_argument, NULL, 'V'},        {"replay", required_argument, NULL, 'r'},
+        {"burst", required_argument, NULL, 'b'},    {0},
     };
-    struct options options = {0};
+    struct options options = {.burst = USUAL_BURST};
     struct error error;
 
     while (optind < argc) {

@@ -4,7 +4,7 @@
 #include "base/error.h"
 #include "logo/model.h"
 
-/* Each is NULL unless it was given. */
+/* Each pointer is NULL unless it was given. */
 struct options {
     const struct model *model;
     const char *pg;
@@ -12,6 +12,7 @@ struct options {
     const char *program;
     const char *scenario;
     const char *replay;
+    uint32_t burst;
 };
 
 /* Exits after a wrong call, --help or --version. */

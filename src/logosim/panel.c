@@ -9,6 +9,7 @@ void panel_init(struct panel *panel, struct controller *controller, const struct
 {
     *panel = (struct panel){
         .controller = controller,
+        .burst = options->burst,
         .sockets = {
             [LINK_PG] = {.side = options->pg || !options->td ? &panel->pg.side : NULL,
                          .link = options->pg},
@@ -28,12 +29,12 @@ static void close_socket(struct socket *socket)
     socket->is_open = false;
 }
 
-static bool open_socket(struct socket *socket, unsigned baud)
+static bool open_socket(struct socket *socket, unsigned baud, size_t burst)
 {
     struct error error;
 
     socket->is_open = true;
-    line_init(&socket->line, socket->side, baud);
+    line_init(&socket->line, socket->side, baud, burst);
     if (connector_open(&socket->connector, socket->link, &socket->line, &error))
         return true;
     log_error("%s", error.text);
@@ -51,7 +52,7 @@ bool panel_update(struct panel *panel)
             close_socket(socket);
         else
             opened[port] = !socket->is_open;
-        if (opened[port] && !open_socket(socket, port == LINK_PG ? PG_BAUD : TD_BAUD))
+        if (opened[port] && !open_socket(socket, port == LINK_PG ? PG_BAUD : TD_BAUD, panel->burst))
             return false;
     }
     for (enum link_kind port = 0; port < LINK_KINDS; port++) {

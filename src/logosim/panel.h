@@ -8,6 +8,7 @@
 
 struct panel {
     struct controller *controller;
+    size_t burst;
     struct pg_side pg;
     struct td_side td;
     struct socket {

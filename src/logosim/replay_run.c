@@ -62,7 +62,7 @@ static void choose_ports(const struct options *options, const struct recording *
     }
 }
 
-static bool open_ports(struct replay *replay, struct replay_socket *sockets)
+static bool open_ports(struct replay *replay, struct replay_socket *sockets, size_t burst)
 {
     struct error error;
 
@@ -74,7 +74,7 @@ static bool open_ports(struct replay *replay, struct replay_socket *sockets)
         if (!socket->is_wanted)
             continue;
         socket->is_open = true;
-        line_init(&socket->line, &replay->ports[link].side, replay_baud(link));
+        line_init(&socket->line, &replay->ports[link].side, replay_baud(link), burst);
         if (!connector_open(&socket->connector, socket->link, &socket->line, &error)) {
             log_error("%s", error.text);
             return false;
@@ -83,13 +83,13 @@ static bool open_ports(struct replay *replay, struct replay_socket *sockets)
     return true;
 }
 
-static int play(const struct recording *recording, struct replay_socket *sockets)
+static int play(const struct recording *recording, struct replay_socket *sockets, size_t burst)
 {
     static struct replay replay;
 
     replay_init(&replay, recording, clock_now());
 
-    bool is_open = open_ports(&replay, sockets);
+    bool is_open = open_ports(&replay, sockets, burst);
     for (enum link_kind link = 0; link < LINK_KINDS && is_open; link++) {
         if (sockets[link].is_open)
             printf("recorded %s port ready on %s\n", link_names[link],
@@ -120,7 +120,7 @@ int replay_run(const struct options *options)
         log_warning("%s: the file was cut off, as it has no line \"end\"; playing what is there",
                     options->replay);
     if (mistakes.count == 0)
-        status = play(&recording, sockets);
+        status = play(&recording, sockets, options->burst);
     recording_free(&recording);
     return status;
 }

@@ -98,6 +98,8 @@ def test_a_second_port_that_fails_leaves_no_link_behind(bench):
         ["--pg"],
         ["--pg", "tcp://127.0.0.1"],
         ["--fast"],
+        ["--burst", "0"],
+        ["--burst", "65"],
         ["stray"],
         ["--td", "logo", "--model", "0BA5"],
         ["--pg", "logo", "--td", "logo"],

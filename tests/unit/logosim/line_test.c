@@ -29,7 +29,7 @@ static void connect_to(const char *model)
     master = fds[0];
     sample_power_on(&controller, &scenario, model, &calendar, now);
     pg_side_init(&pg, &controller);
-    line_init(&line, &pg.side, 9600);
+    line_init(&line, &pg.side, 9600, 16);
     ck_assert(line_attach(&line, fds[1]));
 }
 

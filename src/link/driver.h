@@ -152,8 +152,9 @@ struct driver {
     const struct driver_owner *owner;
     void *context;
     usec_t now;
-    usec_t deadline;    /* for expired(), or NEVER */
-    bool is_restarting; /* the owner has closed a sound link, and nothing has gone wrong since */
+    usec_t deadline;      /* for expired(), or NEVER */
+    usec_t read_again_at; /* received() may set it: the message under way cannot be whole before */
+    bool is_restarting;   /* the owner has closed a sound link, and nothing has gone wrong since */
     struct driver_settings settings;
     struct recheck recheck; /* the owner keeps it up to date, without a prompt */
     struct link_report report;

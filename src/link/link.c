@@ -14,6 +14,9 @@
 #define PULSE MSEC(250)
 #define HOLD_UP MSEC(750)
 
+/* Deferring input costs a wake-up itself, so it has to save more than that. */
+#define SHORTEST_DEFERRAL MSEC(4)
+
 /* Every call into the driver stands between these two. */
 static struct driver *enter(struct link *link)
 {
@@ -78,12 +81,24 @@ static void on_closed(void *context, const char *why)
     leave(link);
 }
 
+/* A network delivers in bursts, which can be faster than the wire. */
+static void defer_input(const struct link *link)
+{
+    const struct driver *driver = link->driver;
+    usec_t until = MIN(driver->read_again_at, driver->deadline - 1);
+
+    if (until >= driver->now + SHORTEST_DEFERRAL && !driver->settings.is_remote)
+        port_defer_input(link->port, until);
+}
+
 static void on_received(void *context, const uint8_t *bytes, size_t size)
 {
     struct link *link = context;
 
     trace(link, TRACE_RECEIVED, bytes, size);
+    link->driver->read_again_at = 0;
     link->protocol->received(enter(link), bytes, size);
+    defer_input(link);
     link->heard_at = link->driver->now;
     leave(link);
 }

@@ -38,6 +38,7 @@ struct port {
     struct timer report;
     struct timer retry;
     struct timer disturbance;
+    struct timer deferral; /* of input */
 
     /* A terminal, as it was found for the last attempt. */
     char path[PATH_MAX];
@@ -66,6 +67,7 @@ static bool verify(struct port *port)
 static void release(struct port *port)
 {
     timer_set(&port->disturbance, NEVER);
+    timer_set(&port->deferral, NEVER);
     watch_stop(&port->watch);
     if (port->transport)
         port->transport->close(&port->channel);
@@ -180,6 +182,19 @@ static void on_input(void *context, uint32_t events)
         hang_up(port);
 }
 
+static void resume_input(struct port *port)
+{
+    timer_set(&port->deferral, NEVER);
+    watch_change(&port->watch, EPOLLIN);
+}
+
+/* It reads at once, so that a timeout which is also due does not take the deferral for silence. */
+static void on_deferral_end(void *context)
+{
+    resume_input(context);
+    on_input(context, 0);
+}
+
 static void on_attempt_done(void *context, const char *failure)
 {
     struct port *port = context;
@@ -283,6 +298,7 @@ struct port *port_create(const struct port_settings *settings, const struct port
     timer_init(&port->report, on_report, port);
     timer_init(&port->retry, on_retry, port);
     timer_init(&port->disturbance, on_disturbance, port);
+    timer_init(&port->deferral, on_deferral_end, port);
     timer_set(&port->retry, clock_now());
     return port;
 }
@@ -302,10 +318,19 @@ void port_send(struct port *port, const uint8_t *bytes, size_t size)
 {
     if (!verify(port))
         return;
+    resume_input(port);
     if (port->transport->send)
         port->transport->send(&port->channel, bytes, size);
     else
         channel_write(&port->channel, bytes, size);
+}
+
+void port_defer_input(struct port *port, usec_t until)
+{
+    if (!is_usable(port))
+        return;
+    watch_change(&port->watch, 0);
+    timer_set(&port->deferral, until);
 }
 
 void port_discard_output(struct port *port)

@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include "base/clock.h"
 #include "base/error.h"
 
 #include <stdbool.h>
@@ -55,6 +56,13 @@ void port_destroy(struct port *port);
 
 /* Sends now or never. If the bytes do not all go, closed() or disturbed() follows. */
 void port_send(struct port *port, const uint8_t *bytes, size_t size);
+
+/*
+ * Lets input collect until this time, or until something is sent. An adapter that passes on each
+ * byte would otherwise wake the loop for each. What has collected is delivered before any later
+ * timer is called.
+ */
+void port_defer_input(struct port *port, usec_t until);
 
 /* Makes sure that nothing sent so far can still leave this machine, if need be by closing. */
 void port_discard_output(struct port *port);

@@ -234,7 +234,10 @@ void pg_ask_mode(struct pg_master *master);
 void pg_ask_mode_after_silence(struct pg_master *master, enum pg_result result);
 void pg_recover(struct pg_master *master, enum pg_result result);
 
-/* samples.c. A frame that was taken may be held, until it is confirmed or the exchange ends. */
+/* samples.c. When a frame of this size should have arrived in full. */
+usec_t pg_frame_due(const struct pg_exchange *exchange, size_t size);
+
+/* A frame that was taken may be held, until it is confirmed or the exchange ends. */
 void pg_sample_take(struct pg_master *master);
 void pg_sample_confirm(struct pg_master *master);
 

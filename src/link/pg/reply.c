@@ -11,6 +11,9 @@
 /* How long a wait for silence puts up with noise before it says so. */
 #define NOISE_PATIENCE MSEC(500)
 
+/* Reading resumes this many bytes before a frame's end, which makes up for a late timer. */
+#define LAST_BYTES 2
+
 uint8_t pg_answer(const struct pg_master *master)
 {
     return master->exchange.reply[master->exchange.reply_size - 1];
@@ -180,6 +183,29 @@ static bool follows_on_frame(const struct pg_master *master)
                PG_FRAME_DAMAGED;
 }
 
+/*
+ * The rest of a frame takes its time on the wire. A frame that is late may have been held back by
+ * an adapter, and can come faster. The header of one that is to confirm a held frame is urgent.
+ */
+static usec_t shortly_before_end(const struct pg_master *master)
+{
+    const struct pg_exchange *exchange = &master->exchange;
+    usec_t missing = (usec_t)exchange->reply_size - (usec_t)exchange->received;
+    usec_t end = master->driver.now + missing * PG_BYTE_TIME;
+
+    if (exchange->awaits != AWAIT_FRAME || exchange->reply[0] == PG_NAK || master->samples.is_held)
+        return 0;
+    return MIN(end, pg_frame_due(exchange, exchange->reply_size)) - LAST_BYTES * PG_BYTE_TIME;
+}
+
+static void await_rest(struct pg_master *master)
+{
+    usec_t gap_end = master->driver.now + LONGEST_GAP + pg_latency(master);
+
+    schedule(master, MIN(master->exchange.limit, gap_end));
+    master->driver.read_again_at = shortly_before_end(master);
+}
+
 static void collect(struct pg_master *master, const uint8_t *bytes, size_t size)
 {
     struct pg_exchange *exchange = &master->exchange;
@@ -195,8 +221,7 @@ static void collect(struct pg_master *master, const uint8_t *bytes, size_t size)
     if (result == PG_GARBLED)
         examine_garbled(master);
     if (result == PG_WAITING)
-        schedule(master,
-                 MIN(exchange->limit, master->driver.now + LONGEST_GAP + pg_latency(master)));
+        await_rest(master);
     else if (result == PG_ANSWERED && exchange->must_be_sure)
         await_end(master);
     else

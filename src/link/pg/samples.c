@@ -13,6 +13,11 @@
 
 #define TAIL_SIZE 4 /* AM5 and AM6, or the moving end of a live record */
 
+usec_t pg_frame_due(const struct pg_exchange *exchange, size_t size)
+{
+    return exchange->started_at + PG_FRAME_DELAY + (usec_t)(1 + size) * PG_BYTE_TIME;
+}
+
 /*
  * A late frame may have been held up on its way, so it is dated when it was due. One that is far
  * too early may be the last one over again, so it is dated like that; and the next may then
@@ -22,8 +27,7 @@ static struct pg_dates date_frame(struct pg_master *master)
 {
     const struct pg_exchange *exchange = &master->exchange;
     usec_t came_at = exchange->line_busy_at;
-    usec_t due =
-        exchange->started_at + PG_FRAME_DELAY + (usec_t)(1 + exchange->received) * PG_BYTE_TIME;
+    usec_t due = pg_frame_due(exchange, exchange->received);
     struct pg_dates last = master->samples.dates;
     bool is_first = last.mode < master->mode_asked_at;
     bool is_early = !is_first && came_at < due - PG_FRAME_DELAY / 2;

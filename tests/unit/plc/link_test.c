@@ -16,6 +16,32 @@ TEST(a_silent_link_is_reopened_every_ten_seconds_and_keeps_its_reason)
     ck_assert_uint_eq(plant.cable->reopenings, 3);
 }
 
+static usec_t time_of_frames(unsigned count, size_t burst)
+{
+    const struct link_report *report = plc_report(plant.gateway.plcs[0], LINK_PG);
+    usec_t began_at = 0;
+
+    plant.cable->burst = burst;
+    for (uint32_t first = report->images + 2; report->images < first + count;) {
+        ck_assert(timeline_step(clock_now() + SECONDS(1)));
+        if (report->images == first && !began_at) {
+            began_at = clock_now();
+            plant.cable->deliveries = 0;
+        }
+    }
+    return clock_now() - began_at;
+}
+
+TEST_EACH(a_frame_that_comes_byte_by_byte_is_read_in_few_pieces_and_no_later, 2)
+{
+    plant_start(_i ? "0BA6" : "0BA5");
+
+    usec_t in_one_piece = time_of_frames(50, 512);
+    ck_assert_uint_eq(plant.cable->deliveries, 50);
+    ck_assert_int_eq(time_of_frames(50, 1), in_one_piece);
+    ck_assert_uint_le(plant.cable->deliveries, 4 * 50);
+}
+
 static usec_t delay;
 
 static void hold_back(struct wire *wire, const uint8_t *bytes, size_t size)

@@ -176,6 +176,49 @@ TEST_EACH(discarding_and_closing_flush_a_terminals_output, KINDS)
     ck_assert_int_eq(adapter.output_flushes, 2);
 }
 
+static struct pty defer_input_that_waits(int kind)
+{
+    struct pty pty = plug_in(kind);
+
+    rig_open(pty.path);
+    port_defer_input(rig.port, clock_now() + MSEC(50));
+    peer_send(pty.master, "55 11");
+    ck_assert_int_eq(poll(&(struct pollfd){pty.slave, POLLIN, 0}, 1, -1), 1);
+    rig_advance(MSEC(49));
+    ck_assert_uint_eq(rig.input.size, 0);
+    return pty;
+}
+
+static void count_input(void *count)
+{
+    *(size_t *)count = rig.input.size;
+}
+
+TEST_EACH(deferred_input_comes_before_a_timeout_also_after_a_hold_up, KINDS)
+{
+    struct timer timeout;
+    size_t seen_at_timeout = 0;
+
+    defer_input_that_waits(_i);
+    timer_init(&timeout, count_input, &seen_at_timeout);
+    timer_set(&timeout, clock_now() + MSEC(2));
+    rig_advance(SECONDS(5));
+    ck_assert_uint_eq(seen_at_timeout, 2);
+}
+
+TEST_EACH(sending_ends_a_deferral, KINDS)
+{
+    defer_input_that_waits(_i);
+    rig_send("06");
+    rig_expect_input("55 11");
+}
+
+TEST_EACH(a_hang_up_is_noticed_during_a_deferral, KINDS)
+{
+    close(defer_input_that_waits(_i).master);
+    AWAIT(rig.closed == 1);
+}
+
 TEST(a_missing_device_points_to_the_list_of_adapters)
 {
     rig_expect_failure(scratch_path(), "does not exist");

@@ -16,6 +16,7 @@ struct port {
     void *context;
     bool is_open;
     bool was_lost; /* and its owner has yet to hear of it */
+    usec_t deferred_until;
     struct timer timer;
 };
 
@@ -55,7 +56,7 @@ static usec_t port_due(const struct cable *cable)
         return NEVER;
     while (arrival(wire, count) - arrival(wire, 1) > (usec_t)(count + 1) * cable->byte_time)
         count--;
-    return arrival(wire, count);
+    return MAX(arrival(wire, count), cable->port ? cable->port->deferred_until : 0);
 }
 
 static void schedule(struct cable *cable)
@@ -134,6 +135,7 @@ static void serve_port(struct cable *cable, usec_t now)
     }
     if (!port || !port->is_open)
         return;
+    cable->deliveries++;
     if (size > 0)
         port->events->received(port->context, bytes, size);
     if (damaged)
@@ -246,8 +248,14 @@ void port_destroy(struct port *port)
 
 void port_send(struct port *port, const uint8_t *bytes, size_t size)
 {
+    port->deferred_until = 0;
     if (port->is_open)
         transmit(&port->cable->to_plc, bytes, size);
+}
+
+void port_defer_input(struct port *port, usec_t until)
+{
+    port->deferred_until = until;
 }
 
 void port_discard_output(struct port *port)

@@ -42,6 +42,7 @@ struct cable {
     struct wire to_host;
     bool parity_error; /* in the byte that the side is being given */
     struct port_info info;
+    unsigned deliveries; /* to the port's owner, each of which is a wake-up */
     unsigned reopenings; /* that the port's owner asked for */
 
     const char *device;

@@ -47,9 +47,12 @@ static _Noreturn void exit_with_usage(const struct error *error)
 
 static bool take_burst(const char *text, uint32_t *burst, struct error *error)
 {
-    if (text_take_number(&text, 10, LARGEST_BURST, burst) && !*text && *burst > 0)
+    const char *rest = text;
+
+    if (text_take_number(&rest, 10, LARGEST_BURST, burst) && !*rest && *burst > 0)
         return true;
-    return error_set(error, "--burst needs a whole number from 1 to %d", LARGEST_BURST);
+    return error_set(error, "--burst needs a whole number from 1 to %d, not \"%.80s\"",
+                     LARGEST_BURST, text);
 }
 
 static bool take_option(int option, struct options *options, const char *word, struct error *error)

@@ -115,9 +115,12 @@ enum parameter_name parameter_name_find(const char *text)
 
 const char *field_nearest(const char *text)
 {
-    const char *valid[PARAMETER_POINTS + LIVE_RAW + 1] = {[PARAMETER_POINTS + LIVE_RAW] = "raw1"};
+    enum {
+        NAMED = (int)PARAMETER_POINTS + (int)LIVE_RAW
+    };
+    const char *valid[NAMED + 1] = {[NAMED] = "raw1"};
 
-    for (size_t i = 0; i < PARAMETER_POINTS + LIVE_RAW; i++)
+    for (size_t i = 0; i < NAMED; i++)
         valid[i] = i < LIVE_RAW ? live_names[i] : names[i - LIVE_RAW].text;
     return suggest(text, valid, LENGTH(valid));
 }

@@ -374,7 +374,7 @@ static enum point_shape field_shape(struct point point)
         return SHAPE_UINT32;
     if (point.kind == POINT_LIVE && point.field >= LIVE_RAW)
         return SHAPE_UINT16;
-    if (point.field == (point.kind == POINT_LIVE ? LIVE_CNT : PARAMETER_START))
+    if (point.kind == POINT_LIVE ? point.field == LIVE_CNT : point.field == PARAMETER_START)
         return SHAPE_UINT32;
     /* These are counts in one function and signed words in others. */
     if (point.kind == POINT_PARAMETER &&

@@ -89,7 +89,7 @@ static size_t put_display(uint8_t *data)
 
 static size_t put_diagnosis(const struct controller *controller, uint8_t *data)
 {
-    struct td_diagnosis diagnosis = {controller->mode, controller->download,
+    struct td_diagnosis diagnosis = {controller->mode, (uint8_t)controller->download,
                                      controller_checksum(controller)};
 
     td_encode_diagnosis(&diagnosis, data);

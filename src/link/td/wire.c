@@ -59,7 +59,7 @@ const char *td_opcode_name(uint8_t opcode)
 uint8_t td_key_code(enum key key, bool down)
 {
     if (key < KEY_F1)
-        return down ? (uint8_t)(TD_PRESS_C1 + key) : TD_RELEASE_CURSOR;
+        return down ? (uint8_t)(TD_PRESS_C1 + (int)key) : TD_RELEASE_CURSOR;
     return (uint8_t)((down ? TD_PRESS_F1 : TD_RELEASE_F1) + key - KEY_F1);
 }
 

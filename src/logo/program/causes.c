@@ -7,7 +7,7 @@
 #include "base/text.h"
 #include "logo/program/listing_words.h"
 
-#define INPUT_BIT(input) (1U << (input))
+#define INPUT_BIT(input) ((uint8_t)(1U << (input)))
 
 const char *const cause_names[] = {NULL,    "outside", "inputs",   "running",  "settled", "memory",
                                    "clock", "unknown", "conflict", "repeated", "loop"};

@@ -90,7 +90,8 @@ static json_t *view_bit(const struct plc *plc, struct point bit, usec_t now)
 
 static json_t *view_sight(const struct document *document, enum point_kind kind, usec_t now)
 {
-    usec_t first_at = sight_of(plc_counters(document->plc), (struct point){.kind = kind})->first_at;
+    usec_t first_at =
+        sight_of(plc_counters(document->plc), (struct point){.kind = (uint8_t)kind})->first_at;
 
     return json_pack("{so so}", "first_ms", view_age(first_at != 0, first_at, now), "seen",
                      sampler_view_seen(document->sampler, document->plc, kind == POINT_B, now));

@@ -115,7 +115,7 @@ struct MHD_Response *stream_create(struct turns *turns, struct MHD_Connection *c
 
     *stream = (struct stream){
         .turns = turns,
-        .suspension = {&turns->suspended, connection},
+        .suspension = {.all = &turns->suspended, .connection = connection},
         .document = *document,
         .write = write,
     };

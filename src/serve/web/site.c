@@ -14,6 +14,13 @@
 #define MAX_CONNECTIONS 64U
 #define CONNECTION_MEMORY ((size_t)32 * 1024) /* which also limits a request */
 
+/* Without this flag, libmicrohttpd 1.0 only queues an added connection, and the pool misses it. */
+#if MHD_VERSION >= 0x01000000
+#define ADD_AT_ONCE MHD_USE_NO_THREAD_SAFETY
+#else
+#define ADD_AT_ONCE 0
+#endif
+
 struct visitor {
     struct site *site;
     struct MHD_Connection *connection;
@@ -147,7 +154,7 @@ PRINTF_LIKE(2, 0) static void on_complaint(void *context, const char *format, va
 static bool start(struct site *site, const struct web_tls *tls)
 {
     unsigned flags = MHD_USE_EPOLL | MHD_USE_NO_LISTEN_SOCKET | MHD_ALLOW_SUSPEND_RESUME |
-                     MHD_USE_ERROR_LOG | (tls->key ? MHD_USE_TLS : 0);
+                     MHD_USE_ERROR_LOG | ADD_AT_ONCE | (tls->key ? MHD_USE_TLS : 0);
     static char versions[] = "NORMAL:-VERS-TLS1.0:-VERS-TLS1.1";
     struct MHD_OptionItem for_tls[] = {
         {tls->key ? MHD_OPTION_HTTPS_MEM_KEY : MHD_OPTION_END, 0, tls->key},

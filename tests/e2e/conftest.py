@@ -3,6 +3,7 @@ import pytest
 pytest.register_assert_rewrite("rig")
 
 from rig.bench import MODELS, Bench  # noqa: E402
+from rig.tools import pytest_make_collect_report, pytest_runtest_makereport  # noqa: E402, F401
 
 
 @pytest.fixture

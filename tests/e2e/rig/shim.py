@@ -10,7 +10,7 @@ import pytest
 def preload(bench, source):
     """The environment in which a program uses it."""
     if not shutil.which("cc"):
-        pytest.skip("there is no C compiler")
+        pytest.skip("cc is not installed")
     library = bench.path("shim").with_suffix(".so")
     command = ["cc", "-shared", "-fPIC", "-xc", "-", "-o", library]
     subprocess.run(command, input=source, text=True, check=True)

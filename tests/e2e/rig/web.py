@@ -1,10 +1,12 @@
 """A daemon with its web group on, and a browser to look at it."""
 
 import contextlib
+import functools
 import http.client
 import json
 import shutil
 import signal
+import subprocess
 
 import pytest
 
@@ -30,6 +32,7 @@ HASH = (
 MARKUP = """=<img src=x onerror="alert(1)"> & </td>\\'ü"""
 RELOAD_ENDED = "^reloaded |the reload failed"
 
+BROWSERS = ["chromium", "chromium-browser", "google-chrome"]
 CHROMIUM_OPTIONS = [
     "--headless=new",
     "--no-sandbox",  # which root cannot have; it sees only our page
@@ -163,11 +166,20 @@ class Visitor:
         return (json.loads(line[5:]) for line in response if line.startswith(b"data:"))
 
 
+@functools.cache
+def has_chromedriver():
+    """Ubuntu's may be a script that only tells how to get the snap."""
+    path = shutil.which("chromedriver")
+    return path and subprocess.run([path, "--version"], capture_output=True).returncode == 0
+
+
 class Browser:
     def __init__(self, bench):
         webdriver = pytest.importorskip("selenium.webdriver")
-        if not shutil.which("chromedriver"):
+        if not has_chromedriver():
             pytest.skip("chromedriver is not installed")
+        if not any(map(shutil.which, BROWSERS)):
+            pytest.skip("chromium is not installed")
         options = webdriver.ChromeOptions()
         for option in *CHROMIUM_OPTIONS, f"--user-data-dir={bench.path('profile')}":
             options.add_argument(option)

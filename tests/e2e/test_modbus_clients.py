@@ -7,9 +7,6 @@ import time
 import pytest
 from pymodbus.client import ModbusTcpClient
 from pymodbus.exceptions import ModbusException
-from pymodbus.framer.rtu_framer import ModbusRtuFramer
-from pymodbus.mei_message import ReadDeviceInformationRequest
-from pymodbus.utilities import computeCRC
 from rig.bench import plc
 from rig.control import Control
 from rig.modbus import (
@@ -26,6 +23,7 @@ from rig.modbus import (
     write_coil_pdu,
 )
 from rig.programs import run
+from rig.pymodbus_versions import RTU, read_identification, rtu_crc
 from rig.waiting import PATIENCE
 
 # Longer than the 3 s for which a write may wait.
@@ -81,10 +79,10 @@ def test_no_start_outlasts_a_hold_up_however_it_came(bench):
 @pytest.mark.parametrize("address, count", [(MODE, 1), (0, 2), (0, 6), (0, 8), (0, 100)])
 def test_a_client_that_speaks_rtu_is_named_in_the_log_once(bench, address, count):
     daemon = bench.daemon(plc(bench.path("absent")))
-    with ModbusTcpClient("127.0.0.1", daemon.port, ModbusRtuFramer, timeout=1) as client:
+    with ModbusTcpClient("127.0.0.1", port=daemon.port, framer=RTU, timeout=1) as client:
         host, port = client.socket.getsockname()
         with contextlib.suppress(ModbusException):
-            assert client.read_input_registers(address, count, slave=1).isError()
+            assert client.read_input_registers(address, count=count, slave=1).isError()
     assert f"warning: modbus: {host}:{port} " in daemon.wait_for_log("RTU over TCP.*Modbus TCP")
 
     another = bench.client(daemon)
@@ -97,7 +95,7 @@ def test_a_split_request_that_begins_like_rtu_is_served(bench):
     daemon = bench.daemon(plc(bench.path("absent")))
     client = bench.client(daemon)
     headers = (bytes([unit, 3, 0, 0, 0, 6]) for unit in range(256))
-    starts = (header + computeCRC(header).to_bytes(2, "big") for header in headers)
+    starts = (header + rtu_crc(header).to_bytes(2, "big") for header in headers)
     client.send(next(start for start in starts if start[7] in (1, 2, 3, 4)))
     assert bench.client(daemon).status(MODE) == 0  # by now logod has read the first part
     client.send(read_pdu(INPUT, MODE)[1:])
@@ -107,8 +105,8 @@ def test_a_split_request_that_begins_like_rtu_is_served(bench):
 
 def identify(daemon, code, first=0, unit=1):
     """The objects by their ids, or the exception."""
-    with ModbusTcpClient("127.0.0.1", daemon.port, timeout=PATIENCE) as client:
-        reply = client.execute(ReadDeviceInformationRequest(code, first, unit=unit))
+    with ModbusTcpClient("127.0.0.1", port=daemon.port, timeout=PATIENCE) as client:
+        reply = read_identification(client, code, first, unit)
     if reply.isError():
         return reply.exception_code
     assert (reply.read_code, reply.conformity, reply.more_follows) == (code, 0x81, 0)

@@ -55,7 +55,7 @@ def plant(bench, model):
 
 @pytest.fixture
 def pymodbus(plant):
-    with ModbusTcpClient("127.0.0.1", plant.daemon.port, timeout=PATIENCE) as client:
+    with ModbusTcpClient("127.0.0.1", port=plant.daemon.port, timeout=PATIENCE) as client:
         yield client
 
 
@@ -87,30 +87,30 @@ def test_pymodbus_reads_one_consistent_image(plant, pymodbus, model):
     flags, blocks = (27, 200) if model == "0BA6" else (24, 130)
 
     plant.client.wait_for_images(2)
-    image = pymodbus.read_input_registers(1200, 23, slave=1).registers
+    image = pymodbus.read_input_registers(1200, count=23, slave=1).registers
     level, aq1, am2 = image[7], image[15], image[18]
     assert level > 0 and (aq1, am2) == (1000 - level, 0x10000 - level)
     assert image[3] | image[4] << 16 == 1 << flags - 1
 
-    bits = pymodbus.read_coils(8256, 64, slave=1).bits
+    bits = pymodbus.read_coils(8256, count=64, slave=1).bits
     assert [number for number, bit in enumerate(bits, 1) if bit] == [flags]
-    bits = pymodbus.read_discrete_inputs(2004, 196, slave=1).bits
+    bits = pymodbus.read_discrete_inputs(2004, count=196, slave=1).bits
     assert [number for number, bit in enumerate(bits, 5) if bit] == [blocks]
 
 
 def test_pymodbus_writes(plant, pymodbus):
     assert pymodbus.write_registers(CLOCK, LEAP_DAY, slave=1).exception_code == CANNOT
-    assert pymodbus.read_holding_registers(0, 7, slave=1).exception_code == CANNOT
+    assert pymodbus.read_holding_registers(0, count=7, slave=1).exception_code == CANNOT
 
     assert not pymodbus.write_coils(RUN_COIL, [False], slave=1).isError()
-    assert pymodbus.read_input_registers(MODE, 1, slave=1).registers == [STOP]
+    assert pymodbus.read_input_registers(MODE, count=1, slave=1).registers == [STOP]
     assert not pymodbus.write_coil(RUN_COIL, False, slave=1).isError()
 
     assert not pymodbus.write_registers(CLOCK, LEAP_DAY, slave=1).isError()
-    clock = pymodbus.read_holding_registers(CLOCK, 7, slave=1).registers
+    clock = pymodbus.read_holding_registers(CLOCK, count=7, slave=1).registers
     assert clock == [*LEAP_DAY, TUESDAY, 65535]
     assert not pymodbus.write_registers(0, AWKWARD_BYTES, slave=1).isError()
-    assert pymodbus.read_holding_registers(0, 7, slave=1).registers == AWKWARD_BYTES
+    assert pymodbus.read_holding_registers(0, count=7, slave=1).registers == AWKWARD_BYTES
 
     assert not pymodbus.write_coil(RUN_COIL, True, slave=1).isError()
     plant.client.wait_for(COILS, RUN_COIL, [1])

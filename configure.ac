@@ -13,6 +13,11 @@ AM_PROG_AR
 AC_PROG_RANLIB
 AC_PROG_SED
 
+dnl Other C libraries lack getaddrinfo_a(), sys/queue.h and more.
+AC_CHECK_DECL([__GLIBC__], [],
+  [AC_MSG_ERROR([logod needs Linux with the GNU C library (glibc); it cannot be built with musl or another C library])],
+  [[#include <stdio.h>]])
+
 AC_SEARCH_LIBS([round], [m])
 AC_SEARCH_LIBS([pthread_create], [pthread])
 AC_SEARCH_LIBS([getaddrinfo_a], [anl])

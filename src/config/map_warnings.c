@@ -2,6 +2,7 @@
 #include "config/sections.h"
 
 #include "logo/calendar.h"
+#include "logo/image.h"
 #include "logo/program/backup.h"
 #include "logo/program/parameter.h"
 #include "map/scale.h"
@@ -15,7 +16,6 @@
 /* Clients merge their reads across small gaps, which logod serves as zeros. */
 #define NEAR 16
 
-#define FULL_SCALE 1000 /* of an analog terminal */
 #define LONGEST_FINE_TIME 99990
 #define LARGE_COUNT 1000000 /* seconds, that is under twelve days */
 #define LAST_MINUTE (24 * 60 - 1)
@@ -64,7 +64,7 @@ static struct raw_range usual_values(struct point point)
                                          : (struct raw_range){1, 59};
     if (point.kind == POINT_MEM || point.kind == POINT_STATUS)
         return (struct raw_range){0, UINT8_MAX};
-    return (struct raw_range){0, FULL_SCALE};
+    return (struct raw_range){0, ANALOG_SPAN};
 }
 
 static void check_scale(const struct check *check)
@@ -193,7 +193,7 @@ static void check_command_is_apart(const struct check *check)
 static void check_place(const struct check *check)
 {
     check_address(check);
-    if (check->mapping->type != TYPE_BIT && check->mapping->type != TYPE_BITS)
+    if (!mapping_holds_bits(check->mapping))
         check_scale(check);
     check_status_is_apart(check);
     check_command_is_apart(check);

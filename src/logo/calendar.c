@@ -1,3 +1,4 @@
+/* Arithmetic on a controller's dates, and their form on the wire. */
 #include "logo/calendar.h"
 
 #include "base/date.h"
@@ -6,7 +7,6 @@
 
 #define FIRST_YEAR 2000
 #define LAST_YEAR 2099
-#define FIRST_WEEKDAY 6 /* 2000 began on a Saturday */
 
 static const enum clock_field wire_order[CALENDAR_WIRE_SIZE] = {
     CLOCK_DAY, CLOCK_MONTH, CLOCK_YEAR, CLOCK_MINUTE, CLOCK_HOUR, CLOCK_WEEKDAY,
@@ -42,7 +42,7 @@ bool calendar_is_valid(const struct calendar *calendar)
 
 uint16_t calendar_weekday(const struct calendar *calendar)
 {
-    return (uint16_t)((FIRST_WEEKDAY + days_since_2000(calendar->fields)) % 7);
+    return (uint16_t)((WEEKDAY_OF_2000 + days_since_2000(calendar->fields)) % 7);
 }
 
 int32_t calendar_minutes(const struct calendar *calendar)

@@ -1,3 +1,4 @@
+/* Converts character by character with iconv, as the controller has two arrows of its own. */
 #include "logo/charset.h"
 
 #include "base/text.h"
@@ -17,7 +18,7 @@ static const struct charset {
     const char *name;
     const char *iconv_name;
     size_t widest; /* bytes in a character */
-    bool needs_81; /* it starts characters of two bytes, so is an arrow only where none follows */
+    bool needs_81; /* 81 can start a character of two bytes, and is then no arrow */
 } charsets[] = {
     {"ISO-8859-1", "ISO-8859-1", 1, false}, {"ISO-8859-5", "ISO-8859-5", 1, false},
     {"ISO-8859-9", "ISO-8859-9", 1, false}, {"ISO-8859-16", "ISO-8859-16", 1, false},
@@ -64,14 +65,13 @@ bool charset_by_name(const char *name, const struct charset **charset, struct er
     char known[128] = "";
     char letter[CHARACTER_SIZE];
 
-    for (size_t i = 0, used = 0; i < LENGTH(charsets); i++) {
+    for (size_t i = 0; i < LENGTH(charsets); i++) {
         if (names_match(name, charsets[i].name)) {
             *charset = &charsets[i];
             return convert("UTF-8", charsets[i].iconv_name, "A", 1, letter) ||
                    error_set(error, "this system's iconv lacks %s", charsets[i].iconv_name);
         }
-        used += (size_t)snprintf(known + used, sizeof known - used, "%s%s", i ? ", " : "",
-                                 charsets[i].name);
+        text_append(known, "%s%s", i ? ", " : "", charsets[i].name);
     }
     return error_set(error, "unknown character set \"%.40s\"; there are %s", name, known);
 }

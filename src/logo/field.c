@@ -1,7 +1,7 @@
+/* The text and the unit of each live value and parameter. */
 #include "logo/field.h"
 
 #include "base/suggest.h"
-#include "base/util.h"
 
 #include <strings.h>
 
@@ -115,12 +115,12 @@ enum parameter_name parameter_name_find(const char *text)
 
 const char *field_nearest(const char *text)
 {
-    enum {
-        NAMED = (int)PARAMETER_POINTS + (int)LIVE_RAW
-    };
-    const char *valid[NAMED + 1] = {[NAMED] = "raw1"};
+    struct suggestion suggestion = {.word = text};
 
-    for (size_t i = 0; i < NAMED; i++)
-        valid[i] = i < LIVE_RAW ? live_names[i] : names[i - LIVE_RAW].text;
-    return suggest(text, valid, LENGTH(valid));
+    for (size_t i = 0; i < LIVE_RAW; i++)
+        suggestion_offer(&suggestion, live_names[i]);
+    for (size_t i = 0; i < PARAMETER_POINTS; i++)
+        suggestion_offer(&suggestion, names[i].text);
+    suggestion_offer(&suggestion, "raw1");
+    return suggestion.best;
 }

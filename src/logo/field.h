@@ -6,7 +6,8 @@
 
 #include "logo/quantity.h"
 
-#define LIVE_RECORD_MAX 255 /* a frame counts the bytes of all its records in one byte */
+#define LIVE_RECORD_MAX 255  /* a frame counts the bytes of all its records in one byte */
+#define LIVE_MOST_WATCHED 30 /* blocks; Soft Comfort watches no more */
 #define LIVE_RAW_WORDS ((LIVE_RECORD_MAX + 1) / 2)
 
 enum live_field {

@@ -1,3 +1,4 @@
+/* Finds points in the image, and filters and trims whole images. */
 #include "logo/image.h"
 
 #include "base/util.h"

@@ -8,6 +8,7 @@
 #include <stdint.h>
 
 #define IMAGE_ANALOG_WORDS 16
+#define ANALOG_SPAN 1000 /* 10 V at a terminal */
 
 /* Sized for the largest model. Bits are packed lowest first. */
 struct image {
@@ -21,11 +22,11 @@ struct image {
     int16_t analog[IMAGE_ANALOG_WORDS]; /* AI1-8, AQ1-2, AM1-6 */
 };
 
-/* Its digital part is so many bits, of which those of the blocks are the last. */
+/* The digital part, counted in bits. The blocks' outputs come last. */
 #define IMAGE_FIRST_BLOCK_BIT (8 * offsetof(struct image, b))
 #define IMAGE_BITS (IMAGE_FIRST_BLOCK_BIT + 200)
 
-/* The place among those of a digital point, and the reverse. False if no model has such a one. */
+/* A digital point's place among those bits, and the reverse. False if no model has the point. */
 bool image_bit_of(struct point point, size_t *bit);
 bool image_point_at(size_t bit, struct point *point);
 

@@ -1,3 +1,4 @@
+/* The ranges of a controller's memory that need special treatment. */
 #include "logo/memory.h"
 
 #include <stddef.h>

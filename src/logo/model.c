@@ -1,3 +1,4 @@
+/* The table of models, and the meaning of the mode byte. */
 #include "logo/model.h"
 
 #include "base/util.h"

@@ -1,3 +1,4 @@
+/* The words and the Modbus exception of each outcome. */
 #include "logo/outcome.h"
 
 static const struct {

@@ -1,3 +1,4 @@
+/* The table of kinds of point, the parser of their names, and their properties. */
 #include "logo/point.h"
 
 #include "base/suggest.h"
@@ -30,7 +31,7 @@ static const char *const clock_names[CLOCK_FIELDS] = {
     "clock.minute", "clock.weekday", "clock.summer",
 };
 
-/* The image has as many points as that of a LOGO! 8, so that its templates load. */
+/* There are as many I, Q, M, AI, AQ and AM as in a LOGO! 8, so that clients' templates load. */
 static const struct kind {
     const char *prefix;       /* before a number or the varying part; a counter's ending */
     const char *const *names; /* NULL if the points are numbered */
@@ -258,8 +259,7 @@ static bool parse_plain(const char *text, struct point_range *range, struct erro
     return reject(text, error);
 }
 
-/* What follows a bit and a dot, as in Q1.ontime or I1-I8.rises. POINT_KINDS if it is nothing like
- * a counter's name. */
+/* The counter whose name is most like the ending, as in Q1.ontime. POINT_KINDS if none is. */
 static enum point_kind nearest_counter(const char *ending)
 {
     const char *const endings[] = {kinds[POINT_RISES].prefix + 1, kinds[POINT_ON_TIME].prefix + 1};
@@ -376,7 +376,7 @@ static enum point_shape field_shape(struct point point)
         return SHAPE_UINT16;
     if (point.kind == POINT_LIVE ? point.field == LIVE_CNT : point.field == PARAMETER_START)
         return SHAPE_UINT32;
-    /* These are counts in one function and signed words in others. */
+    /* On and Off are counts in one function and signed words in others. */
     if (point.kind == POINT_PARAMETER &&
         (point.field == PARAMETER_ON || point.field == PARAMETER_OFF))
         return SHAPE_INT32;

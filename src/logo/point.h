@@ -25,9 +25,9 @@ enum point_kind {
     POINT_CLOCK,
     POINT_LIVE,      /* B2.Ta; its field is an enum live_field */
     POINT_PARAMETER, /* B7.T; its field is an enum parameter_name */
-    POINT_RISES,     /* I1.rises; the field of both is the kind of their bit */
-    POINT_ON_TIME,
-    POINT_RESERVED, /* pads the status block; reads 0 and cannot be named */
+    POINT_RISES,     /* I1.rises; its field is the enum point_kind of its bit */
+    POINT_ON_TIME,   /* I1.on_time; the same */
+    POINT_RESERVED,  /* pads the status block; reads 0 and cannot be named */
     POINT_KINDS,
 };
 
@@ -116,14 +116,13 @@ const char *point_name(struct point point, char name[POINT_NAME_SIZE]);
 bool point_equal(struct point a, struct point b);
 enum point_shape point_shape(struct point point);
 
-/* UNIT_MS, UNIT_SECONDS or UNIT_TIME_OF_DAY for a time. Every other point is a plain number,
- * UNIT_NONE. */
+/* UNIT_MS, UNIT_SECONDS or UNIT_TIME_OF_DAY for a time, and UNIT_NONE for every other point. */
 enum unit point_unit(struct point point);
 
 /* What the raw value of such a time counts: "ms", "s" or "min". NULL for other points. */
 const char *point_raw_units(struct point point);
 
-/* As a listing shows it, in which a gain or a set of days is no plain number either. */
+/* The unit in which a listing shows the point. There, gains and sets of days have one too. */
 enum unit point_listed_unit(struct point point);
 
 enum permission point_permission(struct point point);

@@ -1,3 +1,4 @@
+/* Formats and parses blocks' values, unit by unit. */
 #include "logo/quantity.h"
 
 #include "base/text.h"
@@ -51,16 +52,16 @@ static void format_duration(int64_t ms, char text[QUANTITY_SIZE])
     int64_t hours = ms / MINUTE_MS / 60;
     int minutes = (int)(ms / MINUTE_MS % 60);
     int rest = (int)(ms % MINUTE_MS);
-    int used = 0;
 
+    *text = '\0';
     if (hours)
-        used += snprintf(text, QUANTITY_SIZE, "%" PRId64 "h", hours);
+        text_append_to(text, QUANTITY_SIZE, "%" PRId64 "h", hours);
     if (minutes)
-        used += snprintf(text + used, (size_t)(QUANTITY_SIZE - used), "%dm", minutes);
+        text_append_to(text, QUANTITY_SIZE, "%dm", minutes);
     if (ms > 0 && ms < 1000)
-        snprintf(text, QUANTITY_SIZE, "%dms", rest);
+        text_append_to(text, QUANTITY_SIZE, "%dms", rest);
     else if (rest || !ms)
-        snprintf(text + used, (size_t)(QUANTITY_SIZE - used), "%gs", rest / 1000.0);
+        text_append_to(text, QUANTITY_SIZE, "%gs", rest / 1000.0);
 }
 
 static void format_days(int64_t days, char text[QUANTITY_SIZE])

@@ -19,13 +19,6 @@
 
 #define COPIES_IN_A_SECOND 100
 
-static bool makes_sense(const struct backup *backup, struct error *error)
-{
-    static struct circuit circuit;
-
-    return circuit_decode(&circuit, &backup->program, error);
-}
-
 /* Takes over the daemon's answer. */
 static json_t *view_backup(json_t *answer, const char *path, const struct backup *backup)
 {
@@ -33,7 +26,7 @@ static json_t *view_backup(json_t *answer, const char *path, const struct backup
     json_t *result = json_pack(
         "{ss so ss so}", "plc", member_text(answer, "plc", ""), "file", view_text(path), "model",
         program->model->name, "checksum",
-        view_integer(program->parts & PART_BIT(PART_CHECKSUM), get_be16(program->checksum)));
+        view_integer(program_has_part(program, PART_CHECKSUM), get_be16(program->checksum)));
 
     json_decref(answer);
     return result;
@@ -60,7 +53,7 @@ static void warn_of_missing_parts(const char *path, const struct program *progra
     for (enum program_part part = 0; part < PART_COUNT; part++) {
         if (missing & PART_BIT(part))
             text_append(names, "%s%s%s", *names ? ", " : "",
-                        program->parts & PART_BIT(part) ? "some " : "", part_names[part]);
+                        program_has_part(program, part) ? "some " : "", part_names[part]);
     }
     if (missing)
         output_remark("logoctl: warning: %s lacks what could not be read: %s.", path, names);
@@ -146,7 +139,7 @@ static json_t *save(struct call *call, json_t *answer, const struct backup *back
     char kept[PATH_MAX] = "";
     struct error error;
 
-    if (!makes_sense(backup, &error))
+    if (!program_makes_sense(program, &error))
         return save_nonsense(call, path, backup, &error);
     if (!keep_better(path, program, kept, &error) ||
         !backup_save(path, backup, BACKUP_REPLACE, &error))
@@ -257,7 +250,7 @@ json_t *restore_run(struct call *call)
         return call_fail(call, "usage", "this replaces the PLC's program; add --yes to go ahead");
     if (!backup_load(path, &backup, &error))
         return call_fail(call, "failed", "%s", error.text);
-    if (!makes_sense(&backup, &error))
+    if (!program_makes_sense(&backup.program, &error))
         return call_fail(call, "failed", "%s: the program makes no sense: %s", path, error.text);
     if (!program_can_be_loaded(&backup.program, backup.program.model))
         return call_fail(call, "failed", "%s is from a %s, and how to load that model is not known",

@@ -174,7 +174,7 @@ static void follow_diagnosis(struct pass *pass, const struct answer *answer)
     if (diagnosis.checksum != pass->checksum || diagnosis.push == TD_PUSH_RUNNING)
         pass->next_opcode = 0;
     pass->checksum = diagnosis.checksum;
-    if (pass->next_opcode && program->parts & PART_BIT(PART_WIRING) &&
+    if (pass->next_opcode && program_has_part(program, PART_WIRING) &&
         !lacks_blocks(&pass->draft)) {
         put_be16(program->checksum, diagnosis.checksum);
         program->parts |= PART_BIT(PART_BLOCKS) | PART_BIT(PART_CHECKSUM);

@@ -77,7 +77,7 @@ void map_add_defaults(struct map *map)
     }
 }
 
-/* The packed image comes last among the rows, so the first that has a point has it by itself. */
+/* The packed image comes last, so the first row with the point gives its own address. */
 bool map_default_place(struct point point, enum table *table, uint16_t *address)
 {
     for (const struct row *row = rows; row < rows + LENGTH(rows); row++) {

@@ -1,3 +1,4 @@
+/* Sorts the entries of a map into cells, and finds them by address and by name. */
 #include "map/map.h"
 
 #include "base/util.h"
@@ -87,7 +88,7 @@ static bool reaches(const struct mapping *low, enum table table, uint32_t addres
     return low && low->table == table && low->address + mapping_span(low) > address;
 }
 
-/* The default map and the file's entries are followed apart, as an override lies across both. */
+/* The last default entry and the file's last are kept apart, as an override may overlap one. */
 static bool find_overlap(const struct map *map, struct overlap *overlap)
 {
     const struct mapping *last_default = NULL;
@@ -130,7 +131,7 @@ static struct cell make_cell(const struct map *map, const struct mapping *mappin
     return cell;
 }
 
-/* A default value of two registers goes whole, even if only one of them is taken. */
+/* A default value of two registers is dropped whole, even if an entry overrides only one. */
 static bool is_overridden(const struct map *map, const struct cell *cell)
 {
     uint32_t end = cell->address + value_type_width(cell->mapping->type);

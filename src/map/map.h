@@ -102,6 +102,12 @@ static inline bool mapping_is_scaled(const struct mapping *mapping)
     return mapping->gain != 1 || mapping->offset != 0;
 }
 
+/* Whether each of its points takes one bit, loose or packed into a register. */
+static inline bool mapping_holds_bits(const struct mapping *mapping)
+{
+    return mapping->type == TYPE_BIT || mapping->type == TYPE_BITS;
+}
+
 bool mapping_has_limits(const struct mapping *mapping);
 
 /* The entry's name, and in a range the point's own after it: "Valve Q2". NULL if it has none. */
@@ -149,7 +155,7 @@ static inline const struct mapping *cell_entry(const struct map *map, const stru
 const struct mapping *map_find_name(const struct map *map, const char *name,
                                     struct point_range *points);
 
-/* The same for a point of a range alone. */
+/* The same, but only for a name like "Valve Q2". */
 const struct mapping *map_find_part(const struct map *map, const char *name,
                                     struct point_range *point);
 

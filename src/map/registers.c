@@ -1,3 +1,4 @@
+/* Turns a span of addresses into points, and their values into words and back. */
 #include "map/registers.h"
 
 #include "map/scale.h"
@@ -15,6 +16,7 @@ struct selection {
     bool has_gaps;
 };
 
+/* The points of the last selection, cell by cell. Static, as a request must not allocate. */
 static struct point_value values[SPAN_MAX_POINTS];
 
 static struct selection select_cells(const struct map *map, struct span span)
@@ -33,17 +35,12 @@ static struct selection select_cells(const struct map *map, struct span span)
     return selection;
 }
 
-static bool is_bit(const struct cell *cell)
-{
-    return cell->mapping->type == TYPE_BIT || cell->mapping->type == TYPE_BITS;
-}
-
 static void put_value(const struct cell *cell, int64_t value, struct span span, uint16_t *words)
 {
     int at = cell->address - span.address;
     uint16_t registers[2];
 
-    if (is_bit(cell)) {
+    if (mapping_holds_bits(cell->mapping)) {
         words[at] |= (uint16_t)((value != 0) << cell->bit);
         return;
     }
@@ -117,7 +114,7 @@ static int64_t take_value(const struct selection *selection, size_t index, const
     const struct cell *cell = &selection->cells[index];
     int64_t value = 0;
 
-    if (is_bit(cell))
+    if (mapping_holds_bits(cell->mapping))
         return sets_unmapped_bits(selection, index, *word) ? *word : *word >> cell->bit & 1;
     return scale_from_registers(cell->mapping, word, &value) ? value : INT64_MAX;
 }

@@ -1,3 +1,4 @@
+/* Goes through a map's cells, and then twice through its entries without an address. */
 #include "map/rows.h"
 
 /* The stages before these are the tables. */

@@ -1,3 +1,4 @@
+/* Gain, offset, rounding and word order. */
 #include "map/scale.h"
 
 #include <float.h>
@@ -81,8 +82,8 @@ bool scale_to_raw(double gain, double offset, double value, int64_t *raw)
 
 void scale_to_registers(const struct mapping *mapping, int64_t raw, uint16_t registers[2])
 {
-    bool is_plain = mapping->type == TYPE_INT16 && mapping->gain == 1 && mapping->offset == 0 &&
-                    raw == (int16_t)raw;
+    bool is_plain =
+        mapping->type == TYPE_INT16 && !mapping_is_scaled(mapping) && raw == (int16_t)raw;
     uint32_t bits = is_plain ? (uint32_t)raw
                              : encode(mapping->type, (double)raw * mapping->gain + mapping->offset);
     bool low_first = mapping->low_word_first || value_type_width(mapping->type) == 1;
@@ -121,7 +122,7 @@ bool scale_is_clamped(const struct mapping *mapping, int64_t raw)
     return value < limits[mapping->type].lowest || value > limits[mapping->type].highest;
 }
 
-/* The lowest raw value whose registers have got as far as the number, or else past it. */
+/* Bisects for the lowest raw value whose registers reach the number, or with is_past, pass it. */
 static int64_t first_raw(const struct mapping *mapping, double number, bool is_past)
 {
     double direction = copysign(1, mapping->gain);

@@ -5,7 +5,7 @@
 
 #define SIGNIFICANT_DIGITS 12
 
-/* raw * gain + offset as it would be on paper, for whatever is no register. */
+/* raw * gain + offset without binary rounding errors, for JSON and text. */
 double scale_value(double gain, double offset, int64_t raw);
 
 /* The reverse, to the nearest raw value. False for no number, or one beyond any point's range. */

@@ -1,3 +1,4 @@
+/* Compares stored programs block by block, wherever in memory each block lies. */
 #include "logo/program/alike.h"
 
 #include "logo/program/function.h"
@@ -10,11 +11,6 @@ struct stored_block {
     size_t size; /* 0 if the program has no such block */
 };
 
-static bool has(const struct program *program, enum program_part part)
-{
-    return program->parts & PART_BIT(part);
-}
-
 static bool is_same_part(const struct program *a, const struct program *b, enum program_part part)
 {
     return memcmp(program_part_view(a, part), program_part_view(b, part),
@@ -25,7 +21,7 @@ bool program_has_blocks(const struct program *program)
 {
     struct error error;
 
-    return has(program, PART_OFFSETS) && has(program, PART_BLOCKS) &&
+    return program_has_part(program, PART_OFFSETS) && program_has_part(program, PART_BLOCKS) &&
            program_check_offsets(program, &error);
 }
 
@@ -71,7 +67,9 @@ bool programs_are_wired_alike(const struct program *a, const struct program *b, 
         if (!is_block_wired_alike(find(a, number), find(b, number), number, error))
             return false;
     }
-    for (size_t row = 0; has(a, PART_WIRING) && has(b, PART_WIRING) && row < PROGRAM_ROWS; row++) {
+    for (size_t row = 0;
+         program_has_part(a, PART_WIRING) && program_has_part(b, PART_WIRING) && row < PROGRAM_ROWS;
+         row++) {
         size_t at = row * ROW_SIZE + ROW_INPUTS_AT;
 
         if (memcmp(a->wiring + at, b->wiring + at, (size_t)2 * ROW_INPUTS) != 0)
@@ -133,9 +131,9 @@ unsigned program_complete(struct program *program, const struct program *other)
     unsigned gained = 0;
 
     for (enum program_part part = 0; part < PART_COUNT; part++) {
-        if (!has(other, part) || !fits_index(program, other, part))
+        if (!program_has_part(other, part) || !fits_index(program, other, part))
             continue;
-        if (!has(program, part)) {
+        if (!program_has_part(program, part)) {
             memcpy(program_part(program, part), program_part_view(other, part),
                    part_place(program->model, part).size);
             gained |= PART_BIT(part);

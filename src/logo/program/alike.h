@@ -1,12 +1,12 @@
-/* Two readings of a program, perhaps over different links. Each needs its offsets and blocks. */
+/* Compares two readings of a program, perhaps over different links, and joins them. */
 #pragma once
 
 #include "logo/program/program.h"
 
-/* Whether both were read, and every block has a place of its own. */
+/* Whether its offsets and blocks were read, and do not overlap. The comparisons need that. */
 bool program_has_blocks(const struct program *program);
 
-/* Whether each number means the same function with the same wires. If not, names a difference. */
+/* Whether each block has the same function and wires. If not, the error names a difference. */
 bool programs_are_wired_alike(const struct program *a, const struct program *b,
                               struct error *error);
 

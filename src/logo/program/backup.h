@@ -15,9 +15,9 @@ struct backup {
 
 enum backup_mode {
     BACKUP_REPLACE,
-    BACKUP_NEW,   /* refuses to replace a file, and then leaves EEXIST in errno */
-    BACKUP_STATE, /* replaces even a symbolic link, is for the group at most, and suits any thread
-                   */
+    BACKUP_NEW, /* refuses to replace a file, and then leaves EEXIST in errno */
+    /* For the daemon's files: replaces even a symbolic link, gives mode 640, and is thread-safe. */
+    BACKUP_STATE,
 };
 
 /* Returns the size. */

@@ -29,7 +29,7 @@ bool backup_load(const char *path, struct backup *backup, struct error *error)
            error_set(error, "%s: %s", path, cause.text);
 }
 
-/* Those of the file that is replaced, or those that creating one would give. */
+/* The permissions of the file that is replaced, or those that creating one would give. */
 static mode_t permissions_for(const char *path)
 {
     struct stat status;

@@ -11,7 +11,7 @@
 #define CRC_SIZE 4
 #define CRC_POLYNOMIAL 0xEDB88320
 
-/* As in PNG, its last bytes show whether the file was copied as text. */
+/* As in PNG, the magic's last bytes show whether the file was copied as text. */
 static const char magic[] = "LOGODBK\x89\r\n\x1A\n";
 #define MAGIC_SIZE (sizeof magic - 1)
 #define MAGIC_LETTERS 7
@@ -85,7 +85,7 @@ size_t backup_encode(const struct backup *backup, uint8_t bytes[BACKUP_MAX_SIZE]
     for (enum program_part part = 0; part < PART_COUNT; part++) {
         uint16_t part_size = part_place(program->model, part).size;
 
-        if (!(program->parts & PART_BIT(part)) || part_size == 0)
+        if (!program_has_part(program, part) || part_size == 0)
             continue;
         memcpy(bytes + size, tags[part], TAG_SIZE);
         put_be16(bytes + size + TAG_SIZE, part_size);
@@ -147,7 +147,7 @@ static size_t parse_part(const uint8_t *bytes, size_t left, struct program *prog
 
         if (memcmp(bytes, tags[part], TAG_SIZE) != 0)
             continue;
-        if (program->parts & PART_BIT(part) || get_be16(bytes + TAG_SIZE) != size ||
+        if (program_has_part(program, part) || get_be16(bytes + TAG_SIZE) != size ||
             PART_HEADER_SIZE + size > left)
             return 0;
         memcpy(program_part(program, part), bytes + PART_HEADER_SIZE, size);

@@ -1,6 +1,7 @@
 /*
- * The rules are those of Siemens' manual. First comes what the inputs force: if that is not the
- * output in the frame, the two conflict. If they force nothing, the function's table has the words.
+ * Each function has a row in rules[], after Siemens' manual. A block is explained in two steps.
+ * First comes what its inputs force: if that is not the output in the frame, the two conflict. If
+ * they force nothing, the row has the reason in words.
  */
 #include "logo/program/causes.h"
 
@@ -12,7 +13,26 @@
 const char *const cause_names[] = {NULL,    "outside", "inputs",   "running",  "settled", "memory",
                                    "clock", "unknown", "conflict", "repeated", "loop"};
 
-/* While the input has that level, so has the output. */
+/* One block in one frame. */
+struct subject {
+    const struct evidence *evidence;
+    const struct block *block;
+    struct point point;
+    const struct rule *rule;
+    int64_t output;
+    int64_t inputs[FUNCTION_MAX_INPUTS]; /* after negation */
+    uint8_t wired;
+    uint8_t missing; /* those that are NOT_KNOWN */
+};
+
+/* What the inputs force. */
+struct forced {
+    int64_t output; /* NOT_KNOWN if they force nothing */
+    uint8_t inputs;
+    bool lacks_values; /* a value that is missing might have forced the output */
+};
+
+/* An input that forces the output while it has that level, as a reset does. */
 struct force {
     bool exists;
     uint8_t input;
@@ -20,104 +40,28 @@ struct force {
     bool output;
 };
 
-struct account {
+/* One input at the dominant level decides a gate. An output is NOT_KNOWN if it is not forced. */
+struct gate {
+    bool dominant;
+    int64_t if_any;
+    int64_t if_none;
+};
+
+struct reason {
     enum cause cause;
     const char *text;
 };
 
-struct manner {
-    struct force forces[2];        /* the first goes before the second */
-    uint8_t parameters;            /* how many of its first ones are worth naming */
-    struct account accounts[2][2]; /* by the level of the first input, and by the output */
+struct rule {
+    struct force forces[2];      /* the first has priority */
+    uint8_t parameters;          /* how many of its first ones are worth naming */
+    struct reason reasons[2][2]; /* by the level of the first input, and by the output */
+    struct gate gate;
+
+    /* For a function that the members above cannot describe, these replace the two steps. */
+    struct forced (*force)(const struct subject *subject);
+    struct finding (*explain)(const struct subject *subject);
 };
-
-/* clang-format off */
-#define RESET_BY(input) {true, input, 1, 0}
-#define SET_BY(input) {true, input, 1, 1}
-#define NEEDS(input) {true, input, 0, 0}
-#define BY_OUTPUT(cause, low, high) {{{cause, low}, {cause, high}}, {{cause, low}, {cause, high}}}
-#define ALWAYS(cause, text) BY_OUTPUT(cause, text, text)
-#define KEPT(text) ALWAYS(CAUSE_MEMORY, text)
-#define RUNS(text) {CAUSE_RUNNING, text}
-#define RESTS(text) {CAUSE_SETTLED, text}
-#define BOTH_DELAYS {{RESTS("its input is 0, and no time is running"), \
-                      RUNS("the off-delay is still running")}, \
-                     {RUNS("the on-delay is still running"), \
-                      RESTS("its input is 1, and the on-delay has run out")}}
-#define RUN_ON(at_rest) {{RESTS(at_rest), RUNS("the time is still running")}}
-#define EDGE BY_OUTPUT(CAUSE_MEMORY, "it is 1 only in the cycle of an edge, and this is none", \
-                       "its inputs had an edge in this cycle")
-
-static const struct manner manners[FUNCTION_COUNT] = {
-    [FUNCTION_AND_EDGE] = {.accounts = EDGE},
-    [FUNCTION_NAND_EDGE] = {.accounts = EDGE},
-    [FUNCTION_ON_DELAY] = {{NEEDS(0)}, 1,
-        {[1] = {RUNS("the time is still running"), RESTS("Trg is 1, and the time has run out")}}},
-    [FUNCTION_OFF_DELAY] = {{RESET_BY(1), SET_BY(0)}, 1,
-        RUN_ON("Trg is 0, and no time is running")},
-    [FUNCTION_ON_OFF_DELAY] = {.parameters = 2, .accounts = BOTH_DELAYS},
-    [FUNCTION_RANDOM_GENERATOR] = {.parameters = 2, .accounts = BOTH_DELAYS},
-    [FUNCTION_RETENTIVE_ON_DELAY] = {{RESET_BY(1)}, 1,
-        BY_OUTPUT(CAUSE_MEMORY, "it has not been triggered, or the time is still running",
-                  "it was triggered earlier, and stays 1 until R")},
-    [FUNCTION_WIPING_RELAY] = {{NEEDS(0)}, 1,
-        {[1] = {RESTS("Trg is still 1, and the pulse is over"),
-                RUNS("the pulse is still running")}}},
-    [FUNCTION_EDGE_WIPING_RELAY] = {{RESET_BY(1)}, 3,
-        BY_OUTPUT(CAUSE_MEMORY, "it has not been triggered, or is in a pause, or has finished",
-                  "it is in a pulse that an earlier edge began")},
-    [FUNCTION_PULSE_GENERATOR] = {{NEEDS(0)}, 2, ALWAYS(CAUSE_RUNNING, "it is pulsing")},
-    [FUNCTION_PWM] = {{NEEDS(0)}, 1, KEPT("it depends on Ax, and on how far its period has gone")},
-    [FUNCTION_STAIRWAY_SWITCH] = {{SET_BY(0)}, 1,
-        {{{CAUSE_MEMORY, "no time is running, or it is giving its warning"},
-          RUNS("the time is still running")}}},
-    [FUNCTION_MULTIFUNCTION_SWITCH] = {{RESET_BY(1)}, 2,
-        KEPT("it depends on earlier pulses at Trg")},
-    [FUNCTION_WEEKLY_TIMER] = {.parameters = 9,
-        .accounts = ALWAYS(CAUSE_CLOCK, "the PLC's clock switches it")},
-    [FUNCTION_YEARLY_TIMER] = {.accounts = ALWAYS(CAUSE_CLOCK, "the PLC's date switches it")},
-    [FUNCTION_COUNTER] = {{RESET_BY(0)}, 2, KEPT("it depends on the count")},
-    [FUNCTION_HOURS_COUNTER] = {{RESET_BY(0), RESET_BY(2)}, 0,
-        KEPT("it depends on the hours counted")},
-    [FUNCTION_THRESHOLD_TRIGGER] = {.parameters = 3,
-        .accounts = KEPT("it depends on the pulses counted at Fre")},
-    [FUNCTION_ANALOG_WATCHDOG] = {{NEEDS(0)}, 2,
-        KEPT("it compares Ax with the value that it saved when En rose")},
-    [FUNCTION_LATCHING_RELAY] = {{RESET_BY(1), SET_BY(0)}, 0,
-        BY_OUTPUT(CAUSE_MEMORY, "it was reset earlier or never set, and stays 0 until S",
-                  "it was set earlier, and stays 1 until R")},
-    [FUNCTION_PULSE_RELAY] = {{RESET_BY(2), SET_BY(1)}, 0,
-        KEPT("it keeps the state that an earlier Trg, S or R gave it")},
-    [FUNCTION_MESSAGE_TEXT] = {{SET_BY(0)}, 0,
-        {{RESTS("En is 0, and it does not wait for OK"),
-          {CAUSE_MEMORY, "En was 1 earlier, and it waits for OK"}}}},
-    [FUNCTION_SOFTKEY] = {{NEEDS(0)}, 0, KEPT("it depends on its switch in the parameter menu")},
-    [FUNCTION_SHIFT_REGISTER] = {.accounts = KEPT("it is a bit that was shifted in earlier")},
-    [FUNCTION_MATH_ERROR] = {{RESET_BY(1)}, 0,
-        KEPT("it depends on errors that a math block has while En is 1")},
-};
-/* clang-format on */
-
-/* One block in one frame. */
-struct subject {
-    const struct evidence *evidence;
-    const struct block *block;
-    struct point point;
-    enum function_id id;
-    int64_t output;
-    int64_t inputs[FUNCTION_MAX_INPUTS]; /* after negation */
-    uint8_t wired;
-    uint8_t missing; /* those that are NOT_KNOWN */
-};
-
-/* What the inputs force, or NOT_KNOWN. If that is for want of their values, it is open. */
-struct forced {
-    int64_t output;
-    uint8_t inputs;
-    bool is_open;
-};
-
-static const struct forced nothing_forced = {.output = NOT_KNOWN};
 
 int64_t cause_value(const struct evidence *evidence, struct source source)
 {
@@ -138,29 +82,6 @@ int64_t cause_value(const struct evidence *evidence, struct source source)
     return value == NOT_KNOWN ? value : value != fed.negated;
 }
 
-static struct subject subject_of(const struct evidence *evidence, struct point point)
-{
-    const struct block *block = &evidence->circuit->blocks[point.index];
-    struct subject subject = {
-        .evidence = evidence,
-        .block = block,
-        .point = point,
-        .id = function_id(block->function),
-        .output = cause_value(evidence, (struct source){.kind = SOURCE_POINT, .point = point}),
-    };
-
-    for (size_t i = 0; i < function_input_count(block->function); i++) {
-        int64_t value = cause_value(evidence, block->inputs[i]);
-
-        subject.inputs[i] = value != NOT_KNOWN && block->inputs[i].negated ? !value : value;
-        if (block->inputs[i].kind != SOURCE_OPEN)
-            subject.wired |= INPUT_BIT(i);
-        if (value == NOT_KNOWN)
-            subject.missing |= INPUT_BIT(i);
-    }
-    return subject;
-}
-
 static int64_t argument(const struct subject *subject, enum parameter_name name)
 {
     const struct argument *found = block_argument(subject->block, name);
@@ -170,21 +91,20 @@ static int64_t argument(const struct subject *subject, enum parameter_name name)
 
 /* What the inputs force */
 
-/* One input at the dominant level decides a gate, and open ones do not count. */
-static struct forced force_gate(const struct subject *subject, bool dominant, int64_t if_any,
-                                int64_t if_none)
+/* Open inputs do not count. */
+static struct forced force_as_gate(const struct subject *subject, struct gate gate)
 {
     uint8_t found = 0;
 
     for (size_t i = 0; i < FUNCTION_MAX_INPUTS; i++) {
-        if (subject->wired & INPUT_BIT(i) && subject->inputs[i] == dominant)
+        if (subject->wired & INPUT_BIT(i) && subject->inputs[i] == gate.dominant)
             found |= INPUT_BIT(i);
     }
     if (found)
-        return (struct forced){if_any, found, false};
+        return (struct forced){gate.if_any, found, false};
     if (subject->missing)
         return (struct forced){NOT_KNOWN, subject->missing, true};
-    return (struct forced){if_none, subject->wired, false};
+    return (struct forced){gate.if_none, subject->wired, false};
 }
 
 /* The second force needs the first one's input too, unless both have the same effect. */
@@ -204,10 +124,28 @@ static struct forced force_in_order(const struct subject *subject, struct force 
     return (struct forced){NOT_KNOWN, both & subject->missing, both & subject->missing};
 }
 
+static struct forced force_by_rule(const struct subject *subject)
+{
+    return force_in_order(subject, subject->rule->forces[0], subject->rule->forces[1]);
+}
+
+static struct forced force_gate(const struct subject *subject)
+{
+    return force_as_gate(subject, subject->rule->gate);
+}
+
+static struct forced force_xor(const struct subject *subject)
+{
+    if (subject->missing)
+        return (struct forced){NOT_KNOWN, subject->wired, true};
+    return (struct forced){subject->inputs[0] != subject->inputs[1], subject->wired, false};
+}
+
 /* One parameter makes a low En a third reset. It is not known where a 0BA4 or 0BA5 stores it. */
-static struct forced force_hours(const struct subject *subject, struct forced by_resets)
+static struct forced force_hours_counter(const struct subject *subject)
 {
     const size_t enable = 1;
+    struct forced by_resets = force_by_rule(subject);
     int64_t is_reset_by_en = argument(subject, PARAMETER_RESET_BY_EN);
 
     if (by_resets.output != NOT_KNOWN || is_reset_by_en == 0 || subject->inputs[enable] == 1)
@@ -217,44 +155,23 @@ static struct forced force_hours(const struct subject *subject, struct forced by
     return subject->output == 1 ? by_resets : (struct forced){NOT_KNOWN, subject->wired, true};
 }
 
-static struct forced force_special(const struct subject *subject)
+/* A message that does not wait for OK only follows En. */
+static struct forced force_message_text(const struct subject *subject)
 {
-    const struct force *forces = manners[subject->id].forces;
-
-    if (subject->id == FUNCTION_HOURS_COUNTER)
-        return force_hours(subject, force_in_order(subject, forces[0], forces[1]));
-    if (subject->id == FUNCTION_MESSAGE_TEXT && argument(subject, PARAMETER_ACKNOWLEDGE) == 0)
-        return force_gate(subject, 1, 1, 0);
-    if (subject->id == FUNCTION_PULSE_RELAY && argument(subject, PARAMETER_SET_WINS) == NOT_KNOWN)
-        return (struct forced){NOT_KNOWN, subject->wired, true};
-    if (subject->id == FUNCTION_PULSE_RELAY && argument(subject, PARAMETER_SET_WINS))
-        return force_in_order(subject, forces[1], forces[0]);
-    return force_in_order(subject, forces[0], forces[1]);
+    if (argument(subject, PARAMETER_ACKNOWLEDGE) == 0)
+        return force_as_gate(subject, (struct gate){.dominant = 1, .if_any = 1, .if_none = 0});
+    return force_by_rule(subject);
 }
 
-static struct forced force(const struct subject *subject)
+/* A parameter says whether S or R has priority. */
+static struct forced force_pulse_relay(const struct subject *subject)
 {
-    switch (subject->id) {
-    case FUNCTION_AND:
-        return force_gate(subject, 0, 0, 1);
-    case FUNCTION_NAND:
-        return force_gate(subject, 0, 1, 0);
-    case FUNCTION_OR:
-        return force_gate(subject, 1, 1, 0);
-    case FUNCTION_NOR:
-    case FUNCTION_NOT:
-        return force_gate(subject, 1, 0, 1);
-    case FUNCTION_AND_EDGE:
-        return force_gate(subject, 0, 0, NOT_KNOWN);
-    case FUNCTION_NAND_EDGE:
-        return force_gate(subject, 0, NOT_KNOWN, 0);
-    case FUNCTION_XOR:
-        if (subject->missing)
-            return (struct forced){NOT_KNOWN, subject->wired, true};
-        return (struct forced){subject->inputs[0] != subject->inputs[1], subject->wired, false};
-    default:
-        return force_special(subject);
-    }
+    const struct force *forces = subject->rule->forces;
+    int64_t set_wins = argument(subject, PARAMETER_SET_WINS);
+
+    if (set_wins == NOT_KNOWN)
+        return (struct forced){NOT_KNOWN, subject->wired, true};
+    return set_wins ? force_in_order(subject, forces[1], forces[0]) : force_by_rule(subject);
 }
 
 /* Words */
@@ -269,9 +186,8 @@ static void name_inputs(struct finding *finding, const struct subject *subject, 
             continue;
         inputs &= ~INPUT_BIT(i);
         text_append(finding->text, "%s%s", before,
-                    subject->id <= FUNCTION_NAND_EDGE
-                        ? words_of_source(subject->block->inputs[i]).text
-                        : function->inputs[i]);
+                    function_is_basic(function) ? words_of_source(subject->block->inputs[i]).text
+                                                : function->inputs[i]);
         before = inputs & (inputs - 1) ? ", " : " and ";
     }
 }
@@ -296,7 +212,7 @@ static void name_values(struct finding *finding, const struct subject *subject)
     if (value != NOT_KNOWN)
         text_append(values, " %s=%s", live_names[field],
                     quantity_format(point_unit(live), value, text));
-    for (size_t i = 0; i < manners[subject->id].parameters; i++) {
+    for (size_t i = 0; i < subject->rule->parameters; i++) {
         enum parameter_name name = block->function->parameters[i].name;
 
         if (!is_unset_cam(name, &block->arguments[i]))
@@ -354,29 +270,34 @@ static struct finding unknown(uint8_t listed, const char *text)
     return finding;
 }
 
-static struct finding from_table(const struct subject *subject)
+static struct finding explain_by_rule(const struct subject *subject)
 {
-    const struct manner *manner = &manners[subject->id];
-
     if (subject->output == NOT_KNOWN)
         return unknown(subject->wired, "its output is not known");
 
-    const struct account *accounts[] = {&manner->accounts[0][subject->output],
-                                        &manner->accounts[1][subject->output]};
-    if (subject->missing & INPUT_BIT(0) && accounts[0]->cause != accounts[1]->cause)
+    const struct reason *reasons[] = {&subject->rule->reasons[0][subject->output],
+                                      &subject->rule->reasons[1][subject->output]};
+    if (subject->missing & INPUT_BIT(0) && reasons[0]->cause != reasons[1]->cause)
         return unknown(subject->wired, "not all of its inputs are known");
 
-    const struct account *account = accounts[subject->inputs[0] == 1];
-    bool follows_input = account->cause == CAUSE_RUNNING || account->cause == CAUSE_SETTLED;
-    struct finding finding = {account->cause, follows_input ? INPUT_BIT(0) : 0, subject->wired, ""};
+    const struct reason *reason = reasons[subject->inputs[0] == 1];
+    bool follows_input = reason->cause == CAUSE_RUNNING || reason->cause == CAUSE_SETTLED;
+    struct finding finding = {reason->cause, follows_input ? INPUT_BIT(0) : 0, subject->wired, ""};
 
-    if (!account->text)
+    if (!reason->text)
         return unknown(subject->wired, "logod has no rule for it");
     finding.listed |= finding.deciding;
-    text_append(finding.text, "%s%s", account->cause == CAUSE_MEMORY ? "in its memory: " : "",
-                account->text);
+    text_append(finding.text, "%s%s", reason->cause == CAUSE_MEMORY ? "in its memory: " : "",
+                reason->text);
     name_values(&finding, subject);
     return finding;
+}
+
+static struct finding explain_pulse_generator(const struct subject *subject)
+{
+    if (argument(subject, PARAMETER_TH) == 0 || argument(subject, PARAMETER_TL) == 0)
+        return unknown(subject->wired, "TH or TL is 0, so it may not pulse at all");
+    return explain_by_rule(subject);
 }
 
 /* Analog thresholds */
@@ -398,42 +319,159 @@ static bool can_compare(const struct subject *subject)
     return !subject->missing;
 }
 
-/* With On below Off the two make a window, and otherwise a hysteresis. */
-static struct forced place(const struct subject *subject, int64_t value, int64_t on, int64_t off,
-                           const char **where)
+/*
+ * With On below Off the two make a window, and otherwise a hysteresis. Gives the output for the
+ * value, or NOT_KNOWN inside a hysteresis.
+ */
+static int64_t compare(int64_t value, int64_t on, int64_t off, const char **where)
 {
-    bool is_inside = on < off ? value >= on && value < off : value > off && value <= on;
+    if (on < off) {
+        bool is_inside = value >= on && value < off;
 
-    if (on < off)
         *where = is_inside ? "inside the window" : "outside the window";
-    else
-        *where = is_inside ? "between Off and On" : value > on ? "above On" : "at or below Off";
-    if (on >= off && is_inside)
-        return nothing_forced;
-    return (struct forced){on < off ? is_inside : value > on, subject->wired, false};
+        return is_inside;
+    }
+    if (value > off && value <= on) {
+        *where = "between Off and On";
+        return NOT_KNOWN;
+    }
+    *where = value > on ? "above On" : "at or below Off";
+    return value > on;
 }
 
-static struct finding compare(const struct subject *subject)
+static struct finding explain_thresholds(const struct subject *subject)
 {
     if (!can_compare(subject))
         return unknown(subject->wired, "it compares values that the frame does not have");
 
-    bool is_difference = subject->id == FUNCTION_ANALOG_COMPARATOR;
-    int64_t value = amplified(subject, 0) - (is_difference ? amplified(subject, 1) : 0);
+    bool has_ay = function_input_count(subject->block->function) == 2;
+    int64_t value = amplified(subject, 0) - (has_ay ? amplified(subject, 1) : 0);
     int64_t on = argument(subject, PARAMETER_ON);
-    int64_t off = subject->id == FUNCTION_ANALOG_DIFFERENTIAL
-                      ? on + argument(subject, PARAMETER_DELTA)
-                      : argument(subject, PARAMETER_OFF);
+    int64_t delta = argument(subject, PARAMETER_DELTA);
+    int64_t off = delta != NOT_KNOWN ? on + delta : argument(subject, PARAMETER_OFF);
     const char *where = NULL;
-    struct forced forced = place(subject, value, on, off, &where);
+    struct forced forced = {compare(value, on, off, &where), subject->wired, false};
     struct finding finding = {CAUSE_MEMORY, 0, subject->wired, "in its memory"};
 
     if (forced.output != NOT_KNOWN)
         finding = held(subject, forced);
     text_append(finding.text, "%s %s is %d, %s (On=%d Off=%d)",
-                finding.cause == CAUSE_CONFLICT ? ";" : ":",
-                is_difference ? "Ax - Ay" : "the value", (int)value, where, (int)on, (int)off);
+                finding.cause == CAUSE_CONFLICT ? ";" : ":", has_ay ? "Ax - Ay" : "the value",
+                (int)value, where, (int)on, (int)off);
     return finding;
+}
+
+/* The rules */
+
+/* clang-format off */
+#define RESET_BY(input) {true, input, 1, 0}
+#define SET_BY(input) {true, input, 1, 1}
+#define NEEDS(input) {true, input, 0, 0}
+#define BY_OUTPUT(cause, low, high) {{{cause, low}, {cause, high}}, {{cause, low}, {cause, high}}}
+#define ALWAYS(cause, text) BY_OUTPUT(cause, text, text)
+#define KEPT(text) ALWAYS(CAUSE_MEMORY, text)
+#define RUNS(text) {CAUSE_RUNNING, text}
+#define RESTS(text) {CAUSE_SETTLED, text}
+#define BOTH_DELAYS {{RESTS("its input is 0, and no time is running"), \
+                      RUNS("the off-delay is still running")}, \
+                     {RUNS("the on-delay is still running"), \
+                      RESTS("its input is 1, and the on-delay has run out")}}
+#define RUN_ON(at_rest) {{RESTS(at_rest), RUNS("the time is still running")}}
+#define GATE(dominant, if_any, if_none) .gate = {dominant, if_any, if_none}, .force = force_gate
+#define EDGE BY_OUTPUT(CAUSE_MEMORY, "it is 1 only in the cycle of an edge, and this is none", \
+                       "its inputs had an edge in this cycle")
+
+static const struct rule rules[FUNCTION_COUNT] = {
+    [FUNCTION_AND] = {GATE(0, 0, 1)},
+    [FUNCTION_NAND] = {GATE(0, 1, 0)},
+    [FUNCTION_OR] = {GATE(1, 1, 0)},
+    [FUNCTION_NOR] = {GATE(1, 0, 1)},
+    [FUNCTION_NOT] = {GATE(1, 0, 1)},
+    [FUNCTION_XOR] = {.force = force_xor},
+    [FUNCTION_AND_EDGE] = {.reasons = EDGE, GATE(0, 0, NOT_KNOWN)},
+    [FUNCTION_NAND_EDGE] = {.reasons = EDGE, GATE(0, NOT_KNOWN, 0)},
+    [FUNCTION_ON_DELAY] = {.forces = {NEEDS(0)}, .parameters = 1,
+        .reasons = {[1] = {RUNS("the time is still running"),
+                           RESTS("Trg is 1, and the time has run out")}}},
+    [FUNCTION_OFF_DELAY] = {.forces = {RESET_BY(1), SET_BY(0)}, .parameters = 1,
+        .reasons = RUN_ON("Trg is 0, and no time is running")},
+    [FUNCTION_ON_OFF_DELAY] = {.parameters = 2, .reasons = BOTH_DELAYS},
+    [FUNCTION_RANDOM_GENERATOR] = {.parameters = 2, .reasons = BOTH_DELAYS},
+    [FUNCTION_RETENTIVE_ON_DELAY] = {.forces = {RESET_BY(1)}, .parameters = 1,
+        .reasons = BY_OUTPUT(CAUSE_MEMORY,
+            "it has not been triggered, or the time is still running",
+            "it was triggered earlier, and stays 1 until R")},
+    [FUNCTION_WIPING_RELAY] = {.forces = {NEEDS(0)}, .parameters = 1,
+        .reasons = {[1] = {RESTS("Trg is still 1, and the pulse is over"),
+                           RUNS("the pulse is still running")}}},
+    [FUNCTION_EDGE_WIPING_RELAY] = {.forces = {RESET_BY(1)}, .parameters = 3,
+        .reasons = BY_OUTPUT(CAUSE_MEMORY,
+            "it has not been triggered, or is in a pause, or has finished",
+            "it is in a pulse that an earlier edge began")},
+    [FUNCTION_PULSE_GENERATOR] = {.forces = {NEEDS(0)}, .parameters = 2,
+        .reasons = ALWAYS(CAUSE_RUNNING, "it is pulsing"),
+        .explain = explain_pulse_generator},
+    [FUNCTION_PWM] = {.forces = {NEEDS(0)}, .parameters = 1,
+        .reasons = KEPT("it depends on Ax, and on how far its period has gone")},
+    [FUNCTION_STAIRWAY_SWITCH] = {.forces = {SET_BY(0)}, .parameters = 1,
+        .reasons = {{{CAUSE_MEMORY, "no time is running, or it is giving its warning"},
+                     RUNS("the time is still running")}}},
+    [FUNCTION_MULTIFUNCTION_SWITCH] = {.forces = {RESET_BY(1)}, .parameters = 2,
+        .reasons = KEPT("it depends on earlier pulses at Trg")},
+    [FUNCTION_WEEKLY_TIMER] = {.parameters = 9,
+        .reasons = ALWAYS(CAUSE_CLOCK, "the PLC's clock switches it")},
+    [FUNCTION_YEARLY_TIMER] = {.reasons = ALWAYS(CAUSE_CLOCK, "the PLC's date switches it")},
+    [FUNCTION_COUNTER] = {.forces = {RESET_BY(0)}, .parameters = 2,
+        .reasons = KEPT("it depends on the count")},
+    [FUNCTION_HOURS_COUNTER] = {.forces = {RESET_BY(0), RESET_BY(2)},
+        .reasons = KEPT("it depends on the hours counted"), .force = force_hours_counter},
+    [FUNCTION_THRESHOLD_TRIGGER] = {.parameters = 3,
+        .reasons = KEPT("it depends on the pulses counted at Fre")},
+    [FUNCTION_ANALOG_THRESHOLD] = {.explain = explain_thresholds},
+    [FUNCTION_ANALOG_DIFFERENTIAL] = {.explain = explain_thresholds},
+    [FUNCTION_ANALOG_COMPARATOR] = {.explain = explain_thresholds},
+    [FUNCTION_ANALOG_WATCHDOG] = {.forces = {NEEDS(0)}, .parameters = 2,
+        .reasons = KEPT("it compares Ax with the value that it saved when En rose")},
+    [FUNCTION_LATCHING_RELAY] = {.forces = {RESET_BY(1), SET_BY(0)},
+        .reasons = BY_OUTPUT(CAUSE_MEMORY,
+            "it was reset earlier or never set, and stays 0 until S",
+            "it was set earlier, and stays 1 until R")},
+    [FUNCTION_PULSE_RELAY] = {.forces = {RESET_BY(2), SET_BY(1)},
+        .reasons = KEPT("it keeps the state that an earlier Trg, S or R gave it"),
+        .force = force_pulse_relay},
+    [FUNCTION_MESSAGE_TEXT] = {.forces = {SET_BY(0)},
+        .reasons = {{RESTS("En is 0, and it does not wait for OK"),
+                     {CAUSE_MEMORY, "En was 1 earlier, and it waits for OK"}}},
+        .force = force_message_text},
+    [FUNCTION_SOFTKEY] = {.forces = {NEEDS(0)},
+        .reasons = KEPT("it depends on its switch in the parameter menu")},
+    [FUNCTION_SHIFT_REGISTER] = {.reasons = KEPT("it is a bit that was shifted in earlier")},
+    [FUNCTION_MATH_ERROR] = {.forces = {RESET_BY(1)},
+        .reasons = KEPT("it depends on errors that a math block has while En is 1")},
+};
+/* clang-format on */
+
+static struct subject subject_of(const struct evidence *evidence, struct point point)
+{
+    const struct block *block = &evidence->circuit->blocks[point.index];
+    struct subject subject = {
+        .evidence = evidence,
+        .block = block,
+        .point = point,
+        .rule = &rules[function_id(block->function)],
+        .output = cause_value(evidence, (struct source){.kind = SOURCE_POINT, .point = point}),
+    };
+
+    for (size_t i = 0; i < function_input_count(block->function); i++) {
+        int64_t value = cause_value(evidence, block->inputs[i]);
+
+        subject.inputs[i] = value != NOT_KNOWN && block->inputs[i].negated ? !value : value;
+        if (block->inputs[i].kind != SOURCE_OPEN)
+            subject.wired |= INPUT_BIT(i);
+        if (value == NOT_KNOWN)
+            subject.missing |= INPUT_BIT(i);
+    }
+    return subject;
 }
 
 struct finding cause_of_block(const struct evidence *evidence, struct point block)
@@ -444,21 +482,18 @@ struct finding cause_of_block(const struct evidence *evidence, struct point bloc
         return unknown(0, "logod does not know this function");
 
     struct subject subject = subject_of(evidence, block);
+    const struct rule *rule = subject.rule;
+
     if (function->traits & TRAIT_ANALOG)
         return unknown(subject.wired, "no frame has an analog block's value");
-    if (subject.id == FUNCTION_ANALOG_THRESHOLD || subject.id == FUNCTION_ANALOG_DIFFERENTIAL ||
-        subject.id == FUNCTION_ANALOG_COMPARATOR)
-        return compare(&subject);
 
-    struct forced forced = force(&subject);
+    struct forced forced = rule->force ? rule->force(&subject) : force_by_rule(&subject);
+
     if (forced.output != NOT_KNOWN)
         return held(&subject, forced);
-    if (forced.is_open)
-        return unknown(subject.id <= FUNCTION_NAND_EDGE ? forced.inputs : subject.wired,
+    if (forced.lacks_values)
+        return unknown(function_is_basic(function) ? forced.inputs : subject.wired,
                        subject.missing ? "not all of its inputs are known"
                                        : "not all of its parameters are known");
-    if (subject.id == FUNCTION_PULSE_GENERATOR &&
-        (argument(&subject, PARAMETER_TH) == 0 || argument(&subject, PARAMETER_TL) == 0))
-        return unknown(subject.wired, "TH or TL is 0, so it may not pulse at all");
-    return from_table(&subject);
+    return rule->explain ? rule->explain(&subject) : explain_by_rule(&subject);
 }

@@ -37,7 +37,7 @@ struct finding {
 
 extern const char *const cause_names[CAUSES];
 
-/* Before any negation. A block that the frame lacks is known if it feeds a Q or an M. */
+/* A source's value before any negation. A block that the frame lacks is known by its Q or M. */
 int64_t cause_value(const struct evidence *evidence, struct source source);
 
 /* The circuit must have that block. */

@@ -1,3 +1,4 @@
+/* The checksum is the sum of the words in the offset table, the wiring and the blocks. */
 #include "logo/program/checksum.h"
 
 #include "logo/program/function.h"
@@ -12,14 +13,14 @@ static unsigned sum_words(const uint8_t *bytes, size_t size)
     return sum;
 }
 
-/* FF or leftovers follow the last block, which has no end over PG. Its function knows best. */
+/* FF or leftovers follow a last block whose end is unknown, so its function gives its size. */
 static size_t usual_size(const struct program *program, struct block_place place)
 {
     const struct function *function = function_by_code(*program_block_bytes(program, place));
 
-    if (!function || !program_block_is_endless(program, place))
+    if (!function || !program_block_size_is_estimate(program, place))
         return program_block_size(program, place);
-    return MIN(place.size, function->sizes[program->model->generation == 6]);
+    return MIN(place.size, function_usual_size(function, program->model));
 }
 
 static uint16_t compute(const struct program *program,
@@ -68,6 +69,6 @@ bool checksum_fails(const struct program *program)
 
 uint16_t checksum_of(const struct program *program)
 {
-    return program->parts & PART_BIT(PART_CHECKSUM) ? get_be16(program->checksum)
+    return program_has_part(program, PART_CHECKSUM) ? get_be16(program->checksum)
                                                     : checksum_compute(program);
 }

@@ -12,8 +12,8 @@ uint16_t checksum_compute(const struct program *program);
 /* Whether the program has the LOGIC_PARTS and a checksum, and the rule gives that checksum. */
 bool checksum_fits(const struct program *program);
 
-/* Whether it has them, and the rule does not. Never on a 0BA6, where that would say nothing. */
+/* Whether it has them, and the rule gives another. Never on a 0BA6, where the rule is untested. */
 bool checksum_fails(const struct program *program);
 
-/* The one that was read with it, or else the rule's: a 0BA6 may not give its own over PG. */
+/* The checksum that was read, or else the rule's: a 0BA6 may not give its own over PG. */
 uint16_t checksum_of(const struct program *program);

@@ -1,3 +1,4 @@
+/* Questions about a circuit and its blocks, and the check that every wire leads somewhere. */
 #include "logo/program/circuit.h"
 
 #include <string.h>
@@ -30,8 +31,7 @@ static bool check_link(const struct circuit *circuit, unsigned from, const char 
 static bool check_source(const struct circuit *circuit, struct source source, const char *to,
                          struct error *error)
 {
-    return source.kind != SOURCE_POINT || source.point.kind != POINT_B ||
-           check_link(circuit, source.point.index + 1U, to, error);
+    return !source_is_block(source) || check_link(circuit, source.point.index + 1U, to, error);
 }
 
 static bool check_block(const struct circuit *circuit, size_t index, struct error *error)

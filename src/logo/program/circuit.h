@@ -20,7 +20,7 @@ enum argument_kind {
     ARGUMENT_UNKNOWN,   /* its place or its unit is unknown, or the place holds no possible value */
 };
 
-/* What one block has for one of its function's parameters. */
+/* The value that one block gives to a parameter of its function. */
 struct argument {
     enum argument_kind kind;
     int32_t value; /* in the parameter's unit; its initial one unless this is an ARGUMENT_VALUE */
@@ -88,6 +88,9 @@ void circuit_init(struct circuit *circuit, const struct model *model);
 
 /* Needs the offsets and the blocks; other parts that were not read are left out. */
 bool circuit_decode(struct circuit *circuit, const struct program *program, struct error *error);
+
+/* Whether circuit_decode() takes it. */
+bool program_makes_sense(const struct program *program, struct error *error);
 
 /*
  * Fills every part that the model has, and works out the checksum unless the circuit has one.

@@ -3,12 +3,8 @@
 #include "logo/program/circuit.h"
 #include "logo/program/layout.h"
 
+#include <stdlib.h>
 #include <string.h>
-
-static bool has(const struct program *program, enum program_part part)
-{
-    return program->parts & PART_BIT(part);
-}
 
 /* A name ends at a zero, and is padded with spaces or FF. */
 static void decode_name(char *name, const uint8_t *bytes, size_t size)
@@ -21,7 +17,10 @@ static void decode_name(char *name, const uint8_t *bytes, size_t size)
     name[length] = '\0';
 }
 
-/* The form is only reported, so a block that is not there casts doubt on it, not on the program. */
+/*
+ * How a reference is stored is only reported. So one to a block that is not there leaves the
+ * argument's block unknown, and does not count against the program.
+ */
 static void decode_reference(struct argument *argument, const struct parameter *parameter,
                              const struct program *program, const uint8_t *place)
 {
@@ -206,7 +205,7 @@ static void decode_old_messages(struct circuit *circuit, const struct program *p
     }
 }
 
-/* The examples are padded with spaces, and have only spaces and zeros after that. */
+/* Known lines are padded with spaces, and have only spaces and zeros after that. */
 static bool is_plain_line(const uint8_t *bytes)
 {
     for (size_t i = 0; i < LINE_SIZE; i++) {
@@ -216,7 +215,7 @@ static bool is_plain_line(const uint8_t *bytes)
     return true;
 }
 
-/* No example has a live value in it, so zeros are kept as the gap that they may be. */
+/* No known line of a 0BA6 has a live value. Zeros may mark its place, so they become spaces. */
 static void decode_line(struct message_line *line, const uint8_t *bytes)
 {
     uint8_t spaced[MESSAGE_LINE_LENGTH];
@@ -236,7 +235,7 @@ static bool holds_text(const struct program *program, size_t slot)
            memcmp(program->texts + slot * PROGRAM_TEXT_SIZE, zeros, sizeof zeros) != 0;
 }
 
-/* Whether a text lies at its entry's place or at its number is unknown. */
+/* The slot of an entry's text. It is unknown whether that is the entry's own, or its number. */
 static size_t find_text(const struct program *program, size_t slot)
 {
     size_t number = program->text_index[2 * slot];
@@ -259,29 +258,30 @@ static void decode_messages(struct circuit *circuit, const struct program *progr
         message->number = entry[0];
         message->second_set = entry[1] == 2;
         message->slot = (uint8_t)find_text(program, slot);
-        message->unread = !has(program, PART_TEXTS) || !program_has_text(program, message->slot);
+        message->unread =
+            !program_has_part(program, PART_TEXTS) || !program_has_text(program, message->slot);
         for (size_t i = 0; i < MESSAGE_LINES && !message->unread; i++)
             decode_line(&message->lines[i],
                         program->texts + (size_t)message->slot * PROGRAM_TEXT_SIZE + i * LINE_SIZE);
     }
 }
 
-static void decode_trimmings(struct circuit *circuit, const struct program *program)
+static void decode_optional_parts(struct circuit *circuit, const struct program *program)
 {
-    if (has(program, PART_NAME_INDEX) && has(program, PART_NAMES))
+    if (program_has_part(program, PART_NAME_INDEX) && program_has_part(program, PART_NAMES))
         decode_block_names(circuit, program);
-    if (has(program, PART_TEXTS) && program->model->generation < 6)
+    if (program_has_part(program, PART_TEXTS) && program->model->generation < 6)
         decode_old_messages(circuit, program);
-    if (has(program, PART_TEXT_INDEX) && program->model->generation == 6)
+    if (program_has_part(program, PART_TEXT_INDEX) && program->model->generation == 6)
         decode_messages(circuit, program);
-    if (has(program, PART_TITLE))
+    if (program_has_part(program, PART_TITLE))
         decode_name(circuit->title, program->title, sizeof program->title);
-    if (has(program, PART_CHECKSUM))
+    if (program_has_part(program, PART_CHECKSUM))
         circuit->checksum = get_be16(program->checksum);
     circuit->fails_checksum = checksum_fails(program);
-    if (has(program, PART_POWER_ON_DISPLAY))
+    if (program_has_part(program, PART_POWER_ON_DISPLAY))
         circuit->power_on_display = program->power_on_display[0];
-    if (has(program, PART_OUTPUTS_IN_STOP)) {
+    if (program_has_part(program, PART_OUTPUTS_IN_STOP)) {
         circuit->stop_sets_outputs = program->outputs_in_stop[0] != 1;
         circuit->outputs_in_stop[0] = (int16_t)get_le16(program->outputs_in_stop + 1);
         circuit->outputs_in_stop[1] = (int16_t)get_le16(program->outputs_in_stop + 3);
@@ -292,7 +292,7 @@ bool circuit_decode(struct circuit *circuit, const struct program *program, stru
 {
     circuit_init(circuit, program->model);
     circuit->parts = program->parts;
-    if (!has(program, PART_OFFSETS) || !has(program, PART_BLOCKS))
+    if (!program_has_part(program, PART_OFFSETS) || !program_has_part(program, PART_BLOCKS))
         return error_set(error, "the program's offset table or its blocks are missing");
     if (!program_check_offsets(program, error))
         return false;
@@ -300,8 +300,17 @@ bool circuit_decode(struct circuit *circuit, const struct program *program, stru
         if (!decode_block(&circuit->blocks[number - 1], program, number, error))
             return false;
     }
-    if (has(program, PART_WIRING) && !decode_wiring(circuit, program, error))
+    if (program_has_part(program, PART_WIRING) && !decode_wiring(circuit, program, error))
         return false;
-    decode_trimmings(circuit, program);
+    decode_optional_parts(circuit, program);
     return circuit_check_links(circuit, error);
+}
+
+bool program_makes_sense(const struct program *program, struct error *error)
+{
+    struct circuit *circuit = xcalloc(1, sizeof *circuit);
+    bool is_decoded = circuit_decode(circuit, program, error);
+
+    free(circuit);
+    return is_decoded;
 }

@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-/* Only the low byte is reported. We keep a time's unit where a time word has it. */
+/* Only a reference's low byte is reported. We keep a time's unit where a time word has it. */
 static void encode_reference(const struct argument *argument, const struct parameter *parameter,
                              uint8_t *place)
 {
@@ -47,7 +47,7 @@ static uint8_t encode_flags(const struct block *block)
     return (uint8_t)flags;
 }
 
-/* Over the bytes that it was decoded from, if any, so that what we do not understand survives. */
+/* Writes over the bytes that the block was decoded from, so that unknown ones are kept. */
 static void encode_fields(const struct block *block, const struct model *model, uint8_t *bytes)
 {
     const struct function *function = block->function;
@@ -75,7 +75,7 @@ static bool append_block(struct program *program, const struct block *block, uns
     const struct function *function = block->function;
     size_t memory = part_place(model, PART_BLOCKS).size;
     size_t used = (size_t)program->blocks_end - PROGRAM_WIRING_SIZE;
-    size_t size = block->size || !function ? block->size : function->sizes[model->generation == 6];
+    size_t size = block->size || !function ? block->size : function_usual_size(function, model);
     uint8_t bytes[BLOCK_RAW_SIZE];
 
     if (number > model->blocks)
@@ -87,7 +87,7 @@ static bool append_block(struct program *program, const struct block *block, uns
         return error_set(error, "B%u does not fit: a %s has %zu bytes for blocks", number,
                          model->name, memory);
     memcpy(bytes, block->raw, sizeof bytes);
-    if (!block->size && function_id(function) <= FUNCTION_NAND_EDGE)
+    if (!block->size && function_is_basic(function))
         memset(bytes, FREE, sizeof bytes);
     if (function)
         encode_fields(block, model, bytes);

@@ -1,3 +1,4 @@
+/* Look-ups in the table of functions, and how each kind of parameter is stored. */
 #include "logo/program/function.h"
 
 #include "base/text.h"
@@ -35,6 +36,16 @@ struct hint function_hint(const char *name)
     for (size_t i = 0; i < FUNCTION_COUNT; i++)
         suggestion_offer(&suggestion, functions[i].name);
     return hint_at(suggestion.best);
+}
+
+bool function_is_basic(const struct function *function)
+{
+    return function_id(function) <= FUNCTION_NAND_EDGE;
+}
+
+size_t function_usual_size(const struct function *function, const struct model *model)
+{
+    return function->sizes[model->generation == 6];
 }
 
 size_t function_input_count(const struct function *function)

@@ -10,6 +10,7 @@
 
 #define FUNCTION_MAX_INPUTS 4
 #define FUNCTION_MAX_PARAMETERS 12
+#define COUNTER_MAX 999999
 
 /* A stored block is its code, its flags, a word for each input, and its parameters. */
 #define BLOCK_HEADER_SIZE 2
@@ -67,8 +68,8 @@ enum function_id {
 
 enum function_trait {
     TRAIT_CONFIRMED = 1 << 0, /* its stored form was seen in a real controller */
-    TRAIT_ANALOG = 1 << 1,    /* its output is */
-    TRAIT_RETENTIVE = 1 << 2, /* it may be set so */
+    TRAIT_ANALOG = 1 << 1,    /* its output is analog */
+    TRAIT_RETENTIVE = 1 << 2, /* a block may be set to be retentive */
     TRAIT_ALWAYS_RETENTIVE = 1 << 3,
     TRAIT_UNPROTECTABLE = 1 << 4, /* FLAG_UNPROTECTED means nothing */
 };
@@ -83,7 +84,7 @@ enum storage {
     STORED_LONG,
 };
 
-/* How a parameter of the 0BA6 fares on a 0BA4 or 0BA5. */
+/* Whether a 0BA4 or 0BA5 stores a parameter as the 0BA6 does. */
 enum on_older {
     OLDER_SAME,
     OLDER_LACKS,
@@ -96,8 +97,8 @@ struct parameter {
     enum storage storage;
     int32_t min;
     int32_t max;
-    uint8_t reference; /* the one of FLAG_REFERENCES said to mark it; 0 if no block can feed it */
-    int32_t initial;   /* where nothing is said of it */
+    uint8_t reference; /* its bit of FLAG_REFERENCES, as reported; 0 if no block can feed it */
+    int32_t initial;   /* its value where none is given */
     uint8_t mask;
     int16_t bias;
     enum time_base base; /* the only one that it takes, or BASE_ANY */
@@ -133,6 +134,12 @@ enum function_id function_id(const struct function *function);
 const struct function *function_by_code(uint8_t code);
 const struct function *function_by_name(const char *name);
 struct hint function_hint(const char *name);
+
+/* A gate, as against a special function. Its inputs are all alike, so listings do not name them. */
+bool function_is_basic(const struct function *function);
+
+/* The bytes of a block that we encode for this model. 0 if the function has no stored form. */
+size_t function_usual_size(const struct function *function, const struct model *model);
 
 size_t function_input_count(const struct function *function);
 bool function_input_is_analog(const struct function *function, size_t input);

@@ -24,7 +24,7 @@
 #define BYTE(id, place, low, high) BITS(id, place, 0xFF, low, high)
 #define FLAG(id, place, bit) BITS(id, place, bit, 0, 1)
 #define TIME(id, place, flag) FIELD(id, place, TIME, 0, TIMEWORD_MAX_MS), .reference = (flag)
-#define COUNT(id, place) LONG(id, place, 0, 999999)
+#define COUNT(id, place) LONG(id, place, 0, COUNTER_MAX)
 #define LEVEL(id, place) WORD(id, place, -20000, 20000)
 #define VALUE(id, place, flag) WORD(id, place, INT16_MIN, INT16_MAX), .reference = (flag)
 #define CAM(id, place) FIELD(id, place, TIME_OF_DAY, 0, 1439), .initial = TIME_OF_DAY_UNSET

@@ -31,7 +31,7 @@ struct span {
     size_t size;
 };
 
-static size_t count(const struct diff *diff)
+static size_t change_count(const struct diff *diff)
 {
     return json_array_size(diff->changes);
 }
@@ -49,18 +49,13 @@ static void add_json(struct diff *diff, const char *what, json_t *before, json_t
                                     "before", before, "after", after));
 }
 
-static json_t *text_json(const char *text)
-{
-    return *text ? json_string(text) : json_null();
-}
-
 /* An empty text stands for what is absent. Gives whether they differ. */
 static bool compare_words(struct diff *diff, const char *what, const char *before,
                           const char *after)
 {
     if (strcmp(before, after) == 0)
         return false;
-    add_json(diff, what, text_json(before), text_json(after));
+    add_json(diff, what, text_or_null(before), text_or_null(after));
     return true;
 }
 
@@ -72,7 +67,7 @@ static json_t *hex_json(struct span span)
     for (size_t i = 0; i < span.size; i++)
         end += sprintf(end, "%s%02X", i ? " " : "", span.bytes[i]);
 
-    json_t *json = text_json(text);
+    json_t *json = text_or_null(text);
     free(text);
     return json;
 }
@@ -118,7 +113,7 @@ static void compare_sources(struct diff *diff, const char *what, struct source a
 
 /* Blocks */
 
-/* All that a listing says of a block, for one that has no like on the other side. */
+/* All that a listing says of a block, for one that the other side lacks or has replaced. */
 static json_t *whole_block_json(const struct side *side, const struct block *block, bool with_name)
 {
     struct words details[BLOCK_MAX_DETAILS];
@@ -168,13 +163,14 @@ static struct block_place place_of(const struct side *side, unsigned number)
     return place;
 }
 
-/* Over PG the last block has no end, so its size is an estimate. */
 static bool has_exact_size(const struct side *side, unsigned number)
 {
-    return !program_block_is_endless(side->program, place_of(side, number));
+    return !program_block_size_is_estimate(side->program, place_of(side, number));
 }
 
-/* Leftovers may follow an endless block, so the other side's size or the function's beats its own.
+/*
+ * The bytes of a block to compare. Leftovers may follow one whose size is an estimate, so the other
+ * side's size is preferred, and then the function's.
  */
 static struct span block_span(const struct side *side, const struct side *other, unsigned number)
 {
@@ -188,7 +184,7 @@ static struct span block_span(const struct side *side, const struct side *other,
         size = MIN(MAX(size, block->size),
                    MAX(BLOCK_RAW_SIZE, has_exact_size(other, number) ? size : 0));
     else if (!has_exact_size(other, number))
-        size = block->function->sizes[side->program->model->generation == 6];
+        size = function_usual_size(block->function, side->program->model);
     return (struct span){program_block_bytes(side->program, place), MIN(place.size, size)};
 }
 
@@ -196,11 +192,11 @@ static void compare_same_function(struct diff *diff, unsigned number)
 {
     const struct block *a = &diff->a.circuit->blocks[number - 1];
     const struct block *b = &diff->b.circuit->blocks[number - 1];
-    size_t before = count(diff);
+    size_t before = change_count(diff);
 
     if (a->function)
         compare_fields(diff, a, b);
-    if (count(diff) == before || block_shows_bytes(a) || block_shows_bytes(b))
+    if (change_count(diff) == before || block_shows_bytes(a) || block_shows_bytes(b))
         compare_bytes(diff, "stored", block_span(&diff->a, &diff->b, number),
                       block_span(&diff->b, &diff->a, number));
 }
@@ -237,13 +233,13 @@ static struct span row_span(const struct side *side, size_t row)
 
 static void compare_wiring(struct diff *diff)
 {
-    size_t before = count(diff);
+    size_t before = change_count(diff);
 
     for (size_t i = 0; i < TERMINAL_COUNT; i++) {
         set_subject(diff, words_of_terminal(i).text);
         compare_sources(diff, NULL, diff->a.circuit->terminals[i], diff->b.circuit->terminals[i]);
     }
-    if (count(diff) > before)
+    if (change_count(diff) > before)
         return;
     for (size_t row = 0; row < PROGRAM_ROWS; row++) {
         snprintf(diff->subject, sizeof diff->subject, "wiring row %zu", row + 1);
@@ -315,7 +311,7 @@ static void compare_lines(struct diff *diff, const struct message *a, const stru
     }
 }
 
-/* A text may really lie at its number, where the listing does not look if it finds one before. */
+/* A 0BA6's text may lie in the slot of its number, which the listing need not have looked at. */
 static void compare_other_place(struct diff *diff, const struct message *a, const struct message *b)
 {
     size_t slot = a->number;
@@ -370,14 +366,14 @@ static bool knows_its_texts(const struct circuit *circuit)
     return !circuit_lacks(circuit, circuit->model->generation == 6 ? PART_TEXT_INDEX : PART_TEXTS);
 }
 
-/* The side tables may go by a text's place, so that counts if nothing else has changed. */
+/* The side tables may go by a text's slot, so the index is compared if the texts are the same. */
 static void compare_texts(struct diff *diff)
 {
-    size_t before = count(diff);
+    size_t before = change_count(diff);
 
     if (knows_its_texts(diff->a.circuit) && knows_its_texts(diff->b.circuit))
         compare_messages(diff);
-    if (count(diff) == before)
+    if (change_count(diff) == before)
         compare_table(diff, PART_TEXT_INDEX);
     for (enum program_part part = 0; part < PART_COUNT; part++) {
         if (PART_BIT(part) & SIDE_TABLES)
@@ -434,7 +430,8 @@ static struct words checksum_words(const struct circuit *circuit)
 /* The sum takes in the offsets, so it also changes with the order of the blocks in memory. */
 static void compare_checksums(struct diff *diff)
 {
-    if (count(diff) > 0 || !checksum_fits(diff->a.program) || !checksum_fits(diff->b.program))
+    if (change_count(diff) > 0 || !checksum_fits(diff->a.program) ||
+        !checksum_fits(diff->b.program))
         compare_setting(diff, PART_CHECKSUM, checksum_words);
 }
 
@@ -484,7 +481,7 @@ json_t *listing_diff(const struct listing *a, const struct listing *b,
         if (lacking & PART_BIT(part))
             json_array_append_new(not_compared, json_string(part_names[part]));
     }
-    return json_pack("{s:b, s:o, s:o}", "same", count(&diff) == 0, "changes", diff.changes,
+    return json_pack("{s:b, s:o, s:o}", "same", change_count(&diff) == 0, "changes", diff.changes,
                      "not_compared", not_compared);
 }
 

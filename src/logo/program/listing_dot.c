@@ -24,22 +24,28 @@ static void write_edge(struct source source, const char *to, const char *input, 
             negated ? ", arrowhead=odot" : "");
 }
 
-static void write_messages(const struct listing *listing, int32_t number, FILE *out)
+static void write_message(const struct listing *listing, const struct message *message, FILE *out)
 {
-    const struct circuit *circuit = listing->circuit;
+    if (message->unread)
+        fputs("\\n(text not read)", out);
+    for (size_t i = 0; i < MESSAGE_LINES; i++) {
+        struct words line = words_of_whole_line(listing, message, i);
 
-    for (size_t i = 0; i < circuit->message_count * MESSAGE_LINES; i++) {
-        const struct message *message = &circuit->messages[i / MESSAGE_LINES];
-        struct words line = words_of_whole_line(listing, message, i % MESSAGE_LINES);
-
-        if (message->number != number)
-            continue;
-        if (message->unread && i % MESSAGE_LINES == 0)
-            fputs("\\n(text not read)", out);
         if (*line.text) {
             fputs("\\n", out);
             write_escaped(line.text, out);
         }
+    }
+}
+
+/* A 0BA6 may have the text in both character sets. */
+static void write_messages(const struct listing *listing, int32_t number, FILE *out)
+{
+    const struct circuit *circuit = listing->circuit;
+
+    for (size_t i = 0; i < circuit->message_count; i++) {
+        if (circuit->messages[i].number == number)
+            write_message(listing, &circuit->messages[i], out);
     }
 }
 
@@ -69,7 +75,7 @@ static void write_node(const struct listing *listing, const struct block *block,
 static void write_wires(const struct block *block, const char *id, FILE *out)
 {
     const struct function *function = block->function;
-    bool is_basic = function_id(function) <= FUNCTION_NAND_EDGE;
+    bool is_basic = function_is_basic(function);
 
     for (size_t i = 0; i < function_input_count(function); i++)
         write_edge(block->inputs[i], id, is_basic ? "" : function->inputs[i], out);

@@ -2,11 +2,6 @@
 #include "base/text.h"
 #include "logo/program/listing_words.h"
 
-static json_t *text_or_null(const char *text)
-{
-    return *text ? json_string(text) : json_null();
-}
-
 static json_t *source_json(struct source source)
 {
     bool negated = source.negated;

@@ -158,7 +158,7 @@ static void write_charset_note(const struct listing *listing, FILE *out)
                 charset_name(listing->charset));
 }
 
-/* Of the parts that a listing shows. */
+/* Only parts that a listing shows are named. */
 static void write_missing_parts(const struct circuit *circuit, FILE *out)
 {
     static const enum program_part listed[] = {PART_NAMES, PART_WIRING, PART_TEXTS, PART_TITLE};

@@ -1,3 +1,4 @@
+/* Puts names, sources, arguments and message lines into words. */
 #include "logo/program/listing_words.h"
 
 #include <stdarg.h>
@@ -81,7 +82,7 @@ static size_t words_of_fields(const struct circuit *circuit, const struct block 
                               struct words *details)
 {
     const struct function *function = block->function;
-    bool is_basic = function_id(function) <= FUNCTION_NAND_EDGE;
+    bool is_basic = function_is_basic(function);
     size_t count = 0;
 
     for (size_t i = 0; i < function_input_count(function); i++) {

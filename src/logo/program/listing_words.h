@@ -10,6 +10,12 @@ struct words {
     char text[3 * BLOCK_RAW_SIZE + 16];
 };
 
+/* JSON's null for an empty text. */
+static inline json_t *text_or_null(const char *text)
+{
+    return *text ? json_string(text) : json_null();
+}
+
 struct words words_of_name(const struct listing *listing, const char *name);
 struct words words_of_source(struct source source);
 struct words words_of_terminal(size_t terminal);

@@ -1,6 +1,5 @@
+/* Takes named values and raw words out of a live record. */
 #include "logo/program/live.h"
-
-#define MOST_COUNTED 999999
 
 static size_t raw_place(struct point point)
 {
@@ -22,7 +21,7 @@ static bool get_named(enum live_field field, const uint8_t *bytes, int64_t *valu
 
     if (field == LIVE_CNT) {
         *value = (int64_t)get_le16(bytes + 2) << 16 | get_le16(bytes);
-        return *value <= MOST_COUNTED;
+        return *value <= COUNTER_MAX;
     }
     if (field == LIVE_TA && !timeword_decode(get_le16(bytes), &ms))
         return false;

@@ -1,3 +1,4 @@
+/* Digests a program into its message blocks, with their lines as they would be shown. */
 #include "logo/program/messages.h"
 
 #include "base/text.h"
@@ -24,7 +25,7 @@ static uint8_t blank_length(const struct message_line *line)
     return line->may_show_more;
 }
 
-/* Those of the block that the line names, if it is there and understood. */
+/* The parameters of the block that the line names, if that is there and understood. Else NULL. */
 static char *word_parameters(const struct circuit *circuit, const struct message_line *line)
 {
     if (line->kind != LINE_BLOCK_VALUE || line->block < 1 || line->block > PROGRAM_MAX_BLOCKS)

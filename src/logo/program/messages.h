@@ -46,9 +46,9 @@ bool messages_digest(struct messages *messages, const struct program *program,
                      const struct charset *charset, const struct charset *second_charset);
 void messages_free(struct messages *messages);
 
-/* Whether they may be one message, as two readings of a program have it. */
+/* Whether two readings of a program may mean the same message by these blocks. */
 bool messages_may_be_same(const struct message_block *a, const struct message_block *b);
 
-/* The wording for this state of M27, or NULL if the controller then keeps the message back. */
+/* The wording for this state of M27, or NULL if the controller then shows no message. */
 const struct wording *messages_choose(const struct messages *messages,
                                       const struct message_block *block, bool flag);

@@ -1,9 +1,9 @@
+/* Finds a parameter's bytes in a stored program, and decides whether they may be used. */
 #include "logo/program/parameter.h"
 
 #include "logo/program/function.h"
 
-#define NEEDED_PARTS (PART_BIT(PART_OFFSETS) | PART_BIT(PART_BLOCKS))
-
+/* A parameter in a stored block. */
 struct found {
     const struct function *function;
     const struct parameter *parameter;
@@ -16,7 +16,8 @@ static enum outcome find(const struct program *program, struct point point, stru
     unsigned number = point.index + 1U;
     struct block_place place;
 
-    if (!program->model || (program->parts & NEEDED_PARTS) != NEEDED_PARTS)
+    if (!program->model || !program_has_part(program, PART_OFFSETS) ||
+        !program_has_part(program, PART_BLOCKS))
         return OUTCOME_BAD_PROGRAM;
     if (point.kind != POINT_PARAMETER || program_offset(program, number) == PROGRAM_UNUSED)
         return OUTCOME_NO_PARAMETER;
@@ -33,7 +34,7 @@ static enum outcome find(const struct program *program, struct point point, stru
         return OUTCOME_NO_PARAMETER;
     found->at = start + at;
 
-    /* A block that is too short for its layout has another, so none of its places is certain. */
+    /* A block that is too short has a layout that we do not know, so no place is certain. */
     bool fits = place.size >= function_needed_size(found->function, program->model, true);
     return fits ? OUTCOME_OK : OUTCOME_BAD_PROGRAM;
 }
@@ -65,7 +66,7 @@ static bool is_math_block(const struct program *program, unsigned number)
     struct block_place place;
 
     return program_find_block(program, number, &place) &&
-           program->blocks[place.offset - PROGRAM_WIRING_SIZE] == functions[FUNCTION_MATH].code;
+           *program_block_bytes(program, place) == functions[FUNCTION_MATH].code;
 }
 
 enum outcome parameter_check(const struct program *program, struct point point, int64_t value)

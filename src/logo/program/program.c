@@ -1,11 +1,10 @@
+/* Where each model keeps the parts of a program, and where the blocks lie in theirs. */
 #include "logo/program/program.h"
 
 #include "logo/program/function.h"
 #include "logo/program/layout.h"
 
 #include <string.h>
-
-#define SMALLEST_BLOCK 2 /* its code and flags */
 
 const char *const part_names[] = {
     "name index",    "block names",     "text index",       "message texts",
@@ -143,7 +142,7 @@ static unsigned next_in_memory(const struct program *program, unsigned number)
 
 static bool lies_inside(const struct program *program, unsigned offset)
 {
-    return offset >= PROGRAM_WIRING_SIZE && offset + SMALLEST_BLOCK <= end_of_blocks(program);
+    return offset >= PROGRAM_WIRING_SIZE && offset + BLOCK_HEADER_SIZE <= end_of_blocks(program);
 }
 
 bool program_find_block(const struct program *program, unsigned number, struct block_place *place)
@@ -155,7 +154,7 @@ bool program_find_block(const struct program *program, unsigned number, struct b
 
     unsigned next = program_offset(program, next_in_memory(program, number));
     *place = (struct block_place){offset, (uint16_t)(MIN(next, end_of_blocks(program)) - offset)};
-    return place->size >= SMALLEST_BLOCK;
+    return place->size >= BLOCK_HEADER_SIZE;
 }
 
 const uint8_t *program_block_bytes(const struct program *program, struct block_place place)
@@ -163,22 +162,22 @@ const uint8_t *program_block_bytes(const struct program *program, struct block_p
     return program->blocks + (place.offset - PROGRAM_WIRING_SIZE);
 }
 
-bool program_block_is_endless(const struct program *program, struct block_place place)
+bool program_block_size_is_estimate(const struct program *program, struct block_place place)
 {
     return !program->blocks_end && (unsigned)place.offset + place.size == end_of_blocks(program);
 }
 
-/* In the one capture, the memory after the last block is erased. */
+/* The estimate relies on the memory after the last block being erased, as in the one capture. */
 size_t program_block_size(const struct program *program, struct block_place place)
 {
     const uint8_t *bytes = program_block_bytes(program, place);
     const struct function *function = function_by_code(bytes[0]);
     size_t size = place.size;
 
-    if (!program_block_is_endless(program, place))
+    if (!program_block_size_is_estimate(program, place))
         return size;
     if (function && function->traits & TRAIT_CONFIRMED)
-        return MIN(size, function->sizes[program->model->generation == 6]);
+        return MIN(size, function_usual_size(function, program->model));
 
     size_t least =
         function ? function_needed_size(function, program->model, false) : BLOCK_HEADER_SIZE;

@@ -89,8 +89,13 @@ struct part_place part_place(const struct model *model, enum program_part part);
 /* The PART_BIT()s that this model has. */
 unsigned parts_of_model(const struct model *model);
 
-/* How a 0BA6 is loaded is unknown. */
+/* Only into its own model, and not into a 0BA6, as it is unknown how that is done. */
 bool program_can_be_loaded(const struct program *program, const struct model *model);
+
+static inline bool program_has_part(const struct program *program, enum program_part part)
+{
+    return program->parts & PART_BIT(part);
+}
 
 uint8_t *program_part(struct program *program, enum program_part part);
 const uint8_t *program_part_view(const struct program *program, enum program_part part);
@@ -114,7 +119,8 @@ bool program_check_offsets(const struct program *program, struct error *error);
 /* False if there is no such block, or if it does not lie inside the block memory. */
 bool program_find_block(const struct program *program, unsigned number, struct block_place *place);
 
-/* The bytes of the block in that place. Over PG the last has no end, so its size is estimated. */
 const uint8_t *program_block_bytes(const struct program *program, struct block_place place);
-bool program_block_is_endless(const struct program *program, struct block_place place);
+
+/* Over PG it is unknown where the last block ends, so its size is an estimate. */
+bool program_block_size_is_estimate(const struct program *program, struct block_place place);
 size_t program_block_size(const struct program *program, struct block_place place);

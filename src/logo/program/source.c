@@ -1,3 +1,4 @@
+/* The stored words and the names of sources and terminals. */
 #include "logo/program/source.h"
 
 #include "base/text.h"
@@ -161,4 +162,15 @@ bool terminal_point(size_t terminal, struct point *point)
     *point =
         (struct point){.kind = (uint8_t)kind->point, .index = (uint16_t)(terminal - kind->first)};
     return kind->point != POINT_KINDS;
+}
+
+bool terminal_of_point(struct point point, size_t *terminal)
+{
+    struct point shown;
+
+    for (*terminal = 0; terminal_point(*terminal, &shown); ++*terminal) {
+        if (point_equal(shown, point))
+            return true;
+    }
+    return false;
 }

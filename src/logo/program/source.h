@@ -33,6 +33,11 @@ enum terminal {
     TERMINAL_COUNT = TERMINAL_SPARE + 16,
 };
 
+static inline bool source_is_block(struct source source)
+{
+    return source.kind == SOURCE_POINT && source.point.kind == POINT_B;
+}
+
 struct source source_decode(uint16_t word);
 uint16_t source_encode(struct source source);
 
@@ -49,3 +54,6 @@ bool terminal_parse(const char *text, const struct model *model, size_t *termina
 
 /* The point that shows the terminal. False for an X or a spare, which have none. */
 bool terminal_point(size_t terminal, struct point *point);
+
+/* The reverse. False for a point that is no output or flag. */
+bool terminal_of_point(struct point point, size_t *terminal);

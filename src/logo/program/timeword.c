@@ -1,3 +1,4 @@
+/* Between time words and milliseconds. */
 #include "logo/program/timeword.h"
 
 #define VALUE_BITS 14

@@ -1,3 +1,4 @@
+/* Walks from a bit to its causes with a stack of its own. causes.c explains each block. */
 #include "logo/program/why.h"
 
 #include "base/text.h"
@@ -10,7 +11,7 @@ struct level {
     size_t place;
     const struct source *sources;
     const char *const *names; /* NULL for a terminal */
-    uint8_t left;
+    uint8_t left;             /* this and the next two have a bit for each input */
     uint8_t deciding;
     uint8_t followed;
 };
@@ -22,20 +23,19 @@ struct walk {
     unsigned depth;
 };
 
-/* The blocks come first, and then the terminals. False for what nothing in the circuit feeds. */
+/* Places number the blocks, and then the terminals. False for a source that is neither. */
 static bool find_place(struct source source, size_t *place)
 {
-    struct point terminal;
+    size_t terminal = 0;
 
-    *place = source.point.index;
-    if (source.kind != SOURCE_POINT || source.point.kind == POINT_B)
-        return source.kind == SOURCE_POINT;
-    for (size_t i = 0; terminal_point(i, &terminal); i++) {
-        *place = PROGRAM_MAX_BLOCKS + i;
-        if (point_equal(terminal, source.point))
-            return true;
+    if (source_is_block(source)) {
+        *place = source.point.index;
+        return true;
     }
-    return false;
+    if (source.kind != SOURCE_POINT || !terminal_of_point(source.point, &terminal))
+        return false;
+    *place = PROGRAM_MAX_BLOCKS + terminal;
+    return true;
 }
 
 static struct finding cause_of_leaf(struct source source)
@@ -78,7 +78,7 @@ static struct finding cause_of_terminal(const struct evidence *evidence,
     return finding;
 }
 
-/* Inputs that may decide are followed too, as nothing better is known. */
+/* Explains a step and makes it the deepest level. If its cause is unknown, all is followed. */
 static void descend(struct walk *walk, struct why_step *step, size_t place)
 {
     const struct circuit *circuit = walk->evidence->circuit;

@@ -49,7 +49,7 @@ static bool add_backup(struct call *call, struct site *site, const char *path)
 
     if (!backup_load(path, &backup, &error))
         return call_fail(call, "failed", "%s", error.text);
-    if (!site_check_program(&backup.program, &error))
+    if (!program_makes_sense(&backup.program, &error))
         return call_fail(call, "failed", "%s: the program makes no sense: %s", path, error.text);
     site->backups[site->backup_count++] =
         (struct site_backup){.path = names_absolute(path), .program = backup.program};

@@ -46,7 +46,7 @@ static void name_terminal(struct tag *tag, const struct circuit *circuit,
     char point[POINT_NAME_SIZE];
 
     point_name(tag->point, point);
-    if (driver.kind == SOURCE_POINT && driver.point.kind == POINT_B)
+    if (source_is_block(driver))
         from = decode(charset, circuit->blocks[driver.point.index].name);
     if (driver.kind == SOURCE_OPEN && reader && !tags_next_reader(circuit, tag->point, reader))
         to = decode(charset, reader->name);

@@ -54,12 +54,3 @@ void notes_add(struct notes *notes, const char *format, ...)
         (char **)xreallocarray((void *)notes->texts, notes->count + 1, sizeof *notes->texts);
     notes->texts[notes->count++] = xstrdup(text);
 }
-
-bool site_check_program(const struct program *program, struct error *error)
-{
-    struct circuit *circuit = xcalloc(1, sizeof *circuit);
-    bool makes_sense = circuit_decode(circuit, program, error);
-
-    free(circuit);
-    return makes_sense;
-}

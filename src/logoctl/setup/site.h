@@ -10,7 +10,6 @@
 #include "logo/outcome.h"
 #include "logo/program/circuit.h"
 
-#define SITE_MOST_WATCHED 30 /* Soft Comfort watches no more */
 #define SITE_NAME_SIZE 96
 
 /* Gains and offsets count in these, which hold a gain of 0.01 with three decimals exactly. */
@@ -71,7 +70,7 @@ struct controller {
 
     struct tag *tags;
     size_t tag_count;
-    uint8_t watched[SITE_MOST_WATCHED]; /* the numbers of blocks, less one */
+    uint8_t watched[LIVE_MOST_WATCHED]; /* the numbers of blocks, less one */
     size_t watched_count;
     bool is_pinned;
     struct notes omissions;
@@ -95,9 +94,6 @@ void site_free(struct site *site);
 
 /* What is not printable becomes '?'. */
 void notes_add(struct notes *notes, const char *format, ...) PRINTF_LIKE(2, 3);
-
-/* Whether circuit_decode() takes it. */
-bool site_check_program(const struct program *program, struct error *error);
 
 static inline bool site_port_has_failed(const struct site_port *port)
 {

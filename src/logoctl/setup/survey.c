@@ -68,7 +68,7 @@ static void take_program(struct site_port *port, const struct program *program)
     struct error error;
 
     port->why_unread = OUTCOME_BAD_PROGRAM;
-    if (!program || !site_check_program(program, &error))
+    if (!program || !program_makes_sense(program, &error))
         return;
     port->program = xcalloc(1, sizeof *port->program);
     *port->program = *program;

@@ -176,7 +176,7 @@ static struct scale input_scale(const struct block *block)
 static void ask_driver(const struct circuit *circuit, struct source source,
                        struct opinions *opinions)
 {
-    if (source.kind != SOURCE_POINT || source.point.kind != POINT_B)
+    if (!source_is_block(source))
         return;
 
     const struct block *block = &circuit->blocks[source.point.index];
@@ -199,13 +199,10 @@ static bool block_reads(const struct block *block, struct point point)
 
 struct source tags_driver(const struct circuit *circuit, struct point point)
 {
-    struct point shown;
+    size_t terminal = 0;
 
-    for (size_t i = 0; i < TERMINAL_SPARE; i++) {
-        if (terminal_point(i, &shown) && point_equal(shown, point))
-            return circuit->terminals[i];
-    }
-    return (struct source){.kind = SOURCE_OPEN};
+    return terminal_of_point(point, &terminal) ? circuit->terminals[terminal]
+                                               : (struct source){.kind = SOURCE_OPEN};
 }
 
 const struct block *tags_next_reader(const struct circuit *circuit, struct point point,
@@ -317,7 +314,7 @@ static enum omission check_watch(const struct choice *choice, uint8_t index, uns
         return OMISSION_NO_PG;
     if (index + 1 + BLOCK_ID_BASE == PG_ERASE)
         return OMISSION_ERASE;
-    if (choice->controller->watched_count == SITE_MOST_WATCHED ||
+    if (choice->controller->watched_count == LIVE_MOST_WATCHED ||
         choice->records_size + size > LIVE_RECORD_MAX)
         return OMISSION_TOO_MANY;
     return OMISSIONS;

@@ -117,8 +117,7 @@ static bool read_reference(const char *text, const struct model *model, struct a
     struct source source;
     struct error error;
 
-    if (!source_parse(text, model, &source, &error) || source.kind != SOURCE_POINT ||
-        source.point.kind != POINT_B || source.negated)
+    if (!source_parse(text, model, &source, &error) || !source_is_block(source) || source.negated)
         return false;
     argument->kind = ARGUMENT_REFERENCE;
     argument->block = (uint8_t)(source.point.index + 1);

@@ -60,7 +60,7 @@ static bool read_backup(struct design *design, const uint8_t *bytes, size_t size
         return false;
     design->program = backup.program;
     design->has_stored_form = true;
-    if (!(backup.program.parts & PART_BIT(PART_WIRING)))
+    if (!program_has_part(&backup.program, PART_WIRING))
         return error_set(error, "the backup lacks the wiring of the outputs");
     if (!design_decode(&design->circuit, &design->program, error))
         return false;

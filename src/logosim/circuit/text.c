@@ -8,8 +8,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define ANALOG_SPAN 1000
-
 struct reading {
     struct design *design;
     size_t outputs_in_stop; /* read so far */

@@ -8,7 +8,6 @@
 #define MINUTE SECONDS(60)
 #define DAY_MINUTES 1440
 #define WEEK_MINUTES (7 * DAY_MINUTES)
-#define FIRST_WEEKDAY 6 /* 2000 began on a Saturday */
 #define CAMS 3
 #define DEGREE (M_PI / 180)
 
@@ -51,7 +50,7 @@ static int32_t cam_age(struct instance *instance, enum parameter_name time,
     for (int day = 0; chosen >> day; day++) {
         if (chosen >> day & 1) {
             int32_t age =
-                watch(instance, (day - FIRST_WEEKDAY) * DAY_MINUTES + minute, WEEK_MINUTES);
+                watch(instance, (day - WEEKDAY_OF_2000) * DAY_MINUTES + minute, WEEK_MINUTES);
 
             youngest = MIN(youngest, age);
         }

@@ -1,8 +1,6 @@
 /* Blocks that count pulses or time. */
 #include "logosim/engine/instance.h"
 
-#define MOST_COUNTED 999999
-
 static void counter(struct instance *instance)
 {
     enum {
@@ -22,7 +20,7 @@ static void counter(struct instance *instance)
     }
     if (rose(instance, CNT))
         state->value =
-            (int32_t)clamp(state->value + (is_high(instance, DIR) ? -1 : 1), 0, MOST_COUNTED);
+            (int32_t)clamp(state->value + (is_high(instance, DIR) ? -1 : 1), 0, COUNTER_MAX);
     if (on < off)
         state->q = state->value >= on && state->value < off;
     else

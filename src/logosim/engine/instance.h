@@ -4,7 +4,6 @@
 #include "logosim/engine/engine.h"
 
 #define ANALOG_LIMIT 32767 /* of a block's value, either way */
-#define ANALOG_SPAN 1000   /* 10 V at a terminal */
 #define FILTER_SAMPLES 256
 #define PHASE_IDLE 0
 

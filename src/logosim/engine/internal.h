@@ -30,11 +30,6 @@ bool check_value(const struct circuit *circuit, unsigned block, const struct par
 /* Gives a time the base that it had, if that can hold it, or else the finest that can. */
 void choose_base(const struct parameter *parameter, struct argument *argument);
 
-static inline bool source_is_block(struct source source)
-{
-    return source.kind == SOURCE_POINT && source.point.kind == POINT_B;
-}
-
 /* NULL if the circuit has no block of this number. */
 static inline const struct block *find_block(const struct circuit *circuit, unsigned number)
 {

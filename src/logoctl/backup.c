@@ -1,4 +1,4 @@
-/* backup and restore. Only this side touches files. */
+/* backup and restore. The daemon transfers the program, and only logoctl touches the files. */
 #include "base/text.h"
 #include "logo/program/checksum.h"
 #include "logo/program/circuit.h"
@@ -59,7 +59,7 @@ static void warn_of_missing_parts(const char *path, const struct program *progra
         output_remark("logoctl: warning: %s lacks what could not be read: %s.", path, names);
 }
 
-/* Under a name of its own, which it leaves in `path`. */
+/* Saves a backup under a new name with the time in it, which it leaves in `path`. */
 static bool save_beside(const char *beside, const struct backup *backup, char path[PATH_MAX],
                         struct error *error)
 {
@@ -95,7 +95,7 @@ static bool is_better(const struct program *old, const struct program *new)
            (missing & PART_BIT(PART_TEXTS) && count_texts(old) > count_texts(new));
 }
 
-/* A backup that is in doubt or lacks a part does not cost one that was better. */
+/* Keeps a copy of the file if the new program fails its checksum or lacks parts that it has. */
 static bool keep_better(const char *path, const struct program *new, char kept[PATH_MAX],
                         struct error *error)
 {
@@ -107,17 +107,17 @@ static bool keep_better(const char *path, const struct program *new, char kept[P
     return !is_better(&old.program, new) || save_beside(path, &old, kept, error);
 }
 
-/* So that a mistyped path shows before the transfer, and not after it. */
-static bool can_write_beside(struct call *call, const char *path)
+/* The directory is checked first, so that a mistyped path shows before the transfer. */
+static json_t *fetch_for_file(struct call *call, const char *path, struct backup *backup)
 {
     char *copy = xstrdup(path);
     const char *directory = dirname(copy);
-    bool can = access(directory, W_OK | X_OK) == 0;
+    bool can_write = access(directory, W_OK | X_OK) == 0;
 
-    if (!can)
+    if (!can_write)
         call_fail(call, "failed", "cannot create a file in %s: %s", directory, strerror(errno));
     free(copy);
-    return can;
+    return can_write ? transfer_fetch(call, "backup", backup) : NULL;
 }
 
 /* Bytes that make no sense are worth keeping, but never in the place of an earlier backup. */
@@ -159,8 +159,7 @@ static json_t *save(struct call *call, json_t *answer, const struct backup *back
 json_t *backup_run(struct call *call)
 {
     struct backup backup;
-    json_t *answer =
-        can_write_beside(call, call->operands[0]) ? transfer_fetch(call, "backup", &backup) : NULL;
+    json_t *answer = fetch_for_file(call, call->operands[0], &backup);
     json_t *result = answer ? save(call, answer, &backup) : NULL;
 
     json_decref(answer);
@@ -173,23 +172,19 @@ void backup_print(FILE *out, const json_t *result)
                 member_text(result, "model", ""));
     if (member_is_known(result, "checksum"))
         fprintf(out, ", checksum 0x%04llX", member_integer(result, "checksum"));
-    output_text(out, TONE_PLAIN, ") in %s.", member_text(result, "file", ""));
-    fputc('\n', out);
-    if (json_is_true(json_object_get(result, "verified")))
+    output_line(out, TONE_PLAIN, ") in %s.", member_text(result, "file", ""));
+    if (member_is_true(result, "verified"))
         fputs("Its blocks and wiring add up to that checksum.\n", out);
-    if (member_is_known(result, "replaced")) {
-        output_text(out, TONE_NOTABLE, "The earlier backup is kept as %s.",
+    if (member_is_known(result, "replaced"))
+        output_line(out, TONE_NOTABLE, "The earlier backup is kept as %s.",
                     member_text(result, "replaced", ""));
-        fputc('\n', out);
-    }
 }
 
-static bool save_what_is_there(struct call *call, const char *beside, char path[PATH_MAX])
+static bool save_present_program(struct call *call, const char *beside, char path[PATH_MAX])
 {
     struct backup present;
     struct error error;
-    json_t *answer =
-        can_write_beside(call, beside) ? transfer_fetch(call, "backup", &present) : NULL;
+    json_t *answer = fetch_for_file(call, beside, &present);
 
     if (!answer)
         return false;
@@ -198,7 +193,7 @@ static bool save_what_is_there(struct call *call, const char *beside, char path[
            call_fail(call, "failed", "cannot save what the PLC holds now: %s", error.text);
 }
 
-static json_t *explain_cut(struct call *call, const char *replaced)
+static json_t *explain_failed_restore(struct call *call, const char *replaced)
 {
     const json_t *written = json_object_get(call->problem, "written");
 
@@ -221,7 +216,7 @@ static json_t *restore(struct call *call, const struct backup *backup, const cha
     const char *path = call->operands[0];
     json_t *answer = call_ask(call, "check-restore", &hex, 1);
     char replaced[PATH_MAX];
-    bool is_ready = answer && save_what_is_there(call, path, replaced);
+    bool is_ready = answer && save_present_program(call, path, replaced);
 
     json_decref(answer);
     if (!is_ready) {
@@ -232,7 +227,7 @@ static json_t *restore(struct call *call, const struct backup *backup, const cha
     call_catch_interrupts();
     answer = transfer_ask(call, "restore", hex, "Loading and verifying");
     if (!answer)
-        return explain_cut(call, replaced);
+        return explain_failed_restore(call, replaced);
 
     json_t *result = view_backup(answer, path, backup);
     json_object_set_new(result, "replaced", view_text(replaced));
@@ -269,7 +264,6 @@ void restore_print(FILE *out, const json_t *result)
                 member_text(result, "file", ""), member_text(result, "plc", ""),
                 member_integer(result, "checksum"));
     fputs("\nThe PLC is still in STOP. ", out);
-    output_text(out, TONE_PLAIN, "What it held before is in %s.",
+    output_line(out, TONE_PLAIN, "What it held before is in %s.",
                 member_text(result, "replaced", ""));
-    fputc('\n', out);
 }

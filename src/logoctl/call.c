@@ -1,3 +1,4 @@
+/* The client of the control socket: a request and each reply are one line of JSON. */
 #include "logoctl/call.h"
 
 #include "serve/control/request.h"
@@ -15,7 +16,7 @@
 
 #define READ_SIZE 65536
 
-/* Also bounds the wait of a signal that came just before poll(). */
+/* The longest poll(), and so the longest delay of a signal that came just before one. */
 #define SLICE MSEC(250)
 
 static volatile sig_atomic_t is_interrupted;
@@ -45,6 +46,12 @@ json_t *call_fail(struct call *call, const char *code, const char *format, ...)
     va_end(arguments);
     set_problem(call, view_failure(code, text));
     return NULL;
+}
+
+json_t *call_time_out(struct call *call)
+{
+    return call_fail(call, "no_daemon", "logod has not answered for %d seconds",
+                     (int)(call->timeout / SECONDS(1)));
 }
 
 json_t *call_explain(struct call *call, const char *format, ...)
@@ -164,11 +171,11 @@ enum reception call_receive(struct call *call, usec_t wait, json_t **content)
     return take_line(call, (size_t)(newline - call->input), content);
 }
 
-/* It counts slices and not the clock, so that being suspended is not blamed on the daemon. */
+/* Counts slices and not the clock, so that being suspended is not blamed on the daemon. */
 json_t *call_await(struct call *call, void (*see)(void *context, const json_t *event),
                    void *context)
 {
-    for (usec_t waited = 0; waited < call->patience; waited += SLICE) {
+    for (usec_t waited = 0; waited < call->timeout; waited += SLICE) {
         json_t *content = NULL;
 
         if (is_interrupted)
@@ -184,8 +191,7 @@ json_t *call_await(struct call *call, void (*see)(void *context, const json_t *e
             waited = 0;
         }
     }
-    return call_fail(call, "no_daemon", "logod has not answered for %d seconds",
-                     (int)(call->patience / SECONDS(1)));
+    return call_time_out(call);
 }
 
 json_t *call_ask(struct call *call, const char *command, const char *const *arguments, size_t count)
@@ -198,7 +204,7 @@ json_t *call_write(struct call *call, const char *command, const char *const *ar
 {
     json_t *answer = call_ask(call, command, arguments, count);
 
-    if (!answer && call->fd >= 0 && !strcmp(member_text(call->problem, "code", ""), "no_daemon"))
+    if (!answer && call->fd >= 0 && member_equals(call->problem, "code", "no_daemon"))
         call_explain(call, "The write may have reached the PLC: look before you try again");
     return answer;
 }
@@ -222,23 +228,4 @@ void call_catch_interrupts(void)
 bool call_is_interrupted(void)
 {
     return is_interrupted;
-}
-
-const char *member_text(const json_t *object, const char *key, const char *fallback)
-{
-    const char *text = json_string_value(json_object_get(object, key));
-
-    return text ? text : fallback;
-}
-
-long long member_integer(const json_t *object, const char *key)
-{
-    return json_integer_value(json_object_get(object, key));
-}
-
-bool member_is_known(const json_t *object, const char *key)
-{
-    const json_t *value = json_object_get(object, key);
-
-    return value && !json_is_null(value);
 }

@@ -3,6 +3,7 @@
 
 #include "base/clock.h"
 #include "base/util.h"
+#include "logoctl/member.h"
 
 #include <jansson.h>
 #include <stdbool.h>
@@ -30,8 +31,8 @@ struct call {
     const char **operands; /* those after the command */
     size_t count;
 
-    usec_t patience; /* with a daemon that says nothing, or NEVER */
-    int fd;          /* -1 until the first request */
+    usec_t timeout; /* for a daemon that sends nothing, or NEVER */
+    int fd;         /* -1 until the first request */
     char *input;
     size_t input_size;
     json_t *problem; /* as docs/json.md has it */
@@ -41,6 +42,9 @@ void call_close(struct call *call);
 
 /* Sets the problem, and returns NULL for a command to pass on. */
 json_t *call_fail(struct call *call, const char *code, const char *format, ...) PRINTF_LIKE(3, 4);
+
+/* Fails for a daemon that has sent nothing within the timeout. */
+json_t *call_time_out(struct call *call);
 
 /* Adds a sentence to the problem's text, and returns NULL too. */
 json_t *call_explain(struct call *call, const char *format, ...) PRINTF_LIKE(2, 3);
@@ -53,7 +57,7 @@ json_t *call_ask(struct call *call, const char *command, const char *const *argu
 json_t *call_write(struct call *call, const char *command, const char *const *arguments,
                    size_t count);
 
-/* The same in steps, for a command that has events. A receiver owns what it gets. */
+/* call_ask() in steps, for a command that has events. The caller owns the content received. */
 bool call_send(struct call *call, const char *command, const char *const *arguments, size_t count);
 
 enum reception {
@@ -72,8 +76,3 @@ json_t *call_await(struct call *call, void (*see)(void *context, const json_t *e
 /* From now on SIGINT and SIGTERM do not end the program, but the waiting for a result. */
 void call_catch_interrupts(void);
 bool call_is_interrupted(void);
-
-/* A member of an object. One that is null or missing gives the fallback, or 0. */
-const char *member_text(const json_t *object, const char *key, const char *fallback);
-long long member_integer(const json_t *object, const char *key);
-bool member_is_known(const json_t *object, const char *key);

@@ -1,5 +1,6 @@
-/* clock: reads and sets a PLC's, which has no seconds and no time zone. */
+/* clock: reads and sets a PLC's clock, which has no seconds and no time zone. */
 #include "logo/calendar.h"
+#include "logo/point.h"
 #include "logoctl/commands.h"
 
 #include <string.h>
@@ -47,14 +48,14 @@ static json_t *conclude(struct call *call, json_t *answer)
 
 static json_t *set_clock(struct call *call, const struct calendar *clock)
 {
-    static const char *const names[CLOCK_SET_FIELDS] = {"clock.year", "clock.month", "clock.day",
-                                                        "clock.hour", "clock.minute"};
+    char names[CLOCK_SET_FIELDS][POINT_NAME_SIZE];
     const char *arguments[2 * CLOCK_SET_FIELDS];
     char numbers[CLOCK_SET_FIELDS][sizeof "65535"];
 
     for (size_t i = 0; i < CLOCK_SET_FIELDS; i++) {
         snprintf(numbers[i], sizeof numbers[i], "%u", clock->fields[i]);
-        arguments[2 * i] = names[i];
+        arguments[2 * i] =
+            point_name((struct point){.kind = POINT_CLOCK, .index = (uint16_t)i}, names[i]);
         arguments[2 * i + 1] = numbers[i];
     }
     return conclude(call, call_write(call, "set", arguments, LENGTH(arguments)));
@@ -129,5 +130,5 @@ void clock_print(FILE *out, const json_t *result)
 
     fprintf(out, "%.*s %s, %s%s\n", date, time, time + date + 1,
             member_text(result, "weekday", "weekday unknown"),
-            json_is_true(json_object_get(result, "summer")) ? ", summer time" : "");
+            member_is_true(result, "summer") ? ", summer time" : "");
 }

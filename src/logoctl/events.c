@@ -10,7 +10,7 @@
 
 #define SLICE MSEC(200)
 #define SHOWN_BEFORE_FOLLOWING "10"
-#define OPTIONS 5
+#define OPTIONS 5 /* the arguments of a request before its points; one that is not given is "" */
 
 struct viewer {
     const struct call *call;
@@ -30,7 +30,7 @@ static void print_csv(const json_t *event)
         putchar(',');
     }
     if (member_is_known(event, "value"))
-        printf("%.15g", json_number_value(json_object_get(event, "value")));
+        printf("%.15g", member_number(event, "value", 0));
     putchar(',');
     text_write_csv_cell(stdout, member_text(event, "text", ""));
     putchar('\n');
@@ -59,8 +59,7 @@ static void print_line(struct viewer *viewer, const json_t *event)
         printf("%lld%s", member_integer(event, "value"), *text ? "  " : "");
     if (strcmp(kind, "message") == 0)
         printf("%s  ", member_integer(event, "value") ? "came" : "went");
-    output_text(stdout, strcmp(kind, "gap") == 0 ? TONE_NOTABLE : TONE_PLAIN, "%s", text);
-    putchar('\n');
+    output_line(stdout, strcmp(kind, "gap") == 0 ? TONE_NOTABLE : TONE_PLAIN, "%s", text);
 }
 
 static void show(struct viewer *viewer, const json_t *piece)
@@ -122,7 +121,7 @@ static bool send_request(struct call *call)
     return call_send(call, "events", arguments, OPTIONS + call->count);
 }
 
-/* Until the end, an interrupt, or a failure, which is left in the call. */
+/* Shows events until the end, an interrupt, or a failure, which is left in the call. */
 static void receive(struct call *call, struct viewer *viewer)
 {
     enum reception reception = RECEIVED_NOTHING;
@@ -132,9 +131,8 @@ static void receive(struct call *call, struct viewer *viewer)
 
         if (call_is_interrupted() || !output_has_reader())
             return;
-        if (waited >= call->patience && !call->follow) {
-            call_fail(call, "no_daemon", "logod has not answered for %d seconds",
-                      (int)(waited / SECONDS(1)));
+        if (waited >= call->timeout && !call->follow) {
+            call_time_out(call);
             return;
         }
         reception = call_receive(call, SLICE, &piece);

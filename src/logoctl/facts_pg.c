@@ -5,7 +5,7 @@
 #include "logo/program/checksum.h"
 #include "logo/program/function.h"
 #include "logo/program/program.h"
-#include "logoctl/findings.h"
+#include "logoctl/judgement.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -32,7 +32,7 @@ struct shown {
 };
 
 /* Moves on to the next exchange. NULL lies before the first. */
-static bool advance(const struct evidence *evidence, const struct exchange **exchange)
+static bool next_exchange(const struct evidence *evidence, const struct exchange **exchange)
 {
     const struct exchanges *all = &evidence->links[LINK_PG];
     size_t next = *exchange ? (size_t)(*exchange - all->list) + 1 : 0;
@@ -122,7 +122,7 @@ static const struct model *find_model(const struct evidence *evidence)
 {
     int ident = -1;
 
-    for (const struct exchange *exchange = NULL; advance(evidence, &exchange);) {
+    for (const struct exchange *exchange = NULL; next_exchange(evidence, &exchange);) {
         int answered = answered_ident(exchange);
 
         if (answered >= 0 && ident >= 0 && answered != ident)
@@ -137,110 +137,87 @@ static bool is_0ba6(const struct model *model)
     return model && model->generation == 6;
 }
 
-static void judge_ident(const struct evidence *evidence, const struct fact *fact,
-                        struct finding *finding)
+static void judge_ident(const struct evidence *evidence, struct judgement *judgement)
 {
-    struct tally tally = {0};
-
-    (void)fact;
-    for (const struct exchange *exchange = NULL; advance(evidence, &exchange);) {
+    for (const struct exchange *exchange = NULL; next_exchange(evidence, &exchange);) {
         int ident = answered_ident(exchange);
 
         if (ident >= 0)
-            tally_add(&tally, observed(model_by_ident((uint8_t)ident)), "ident %02X", ident);
+            judgement_observe(judgement, observed(model_by_ident((uint8_t)ident)), "ident %02X",
+                              ident);
     }
-    tally_conclude(&tally, LINK_PG, finding);
 }
 
 /* A 0BA6 that is stuck, or still in the cycle, may answer otherwise without contradicting this. */
-static void judge_hello(const struct evidence *evidence, const struct fact *fact,
-                        struct finding *finding)
+static void judge_hello(const struct evidence *evidence, struct judgement *judgement)
 {
-    struct tally tally = {0};
-
-    (void)fact;
     if (!is_0ba6(find_model(evidence)))
         return;
-    for (const struct exchange *exchange = NULL; advance(evidence, &exchange);) {
+    for (const struct exchange *exchange = NULL; next_exchange(evidence, &exchange);) {
         if (is_command(exchange, PG_HELLO))
-            tally_add(&tally, answered_ident(exchange) >= 0 ? OBSERVED_FIT : OBSERVED_ONLY, "%s",
-                      show_answer(exchange).text);
+            judgement_observe(judgement,
+                              answered_ident(exchange) >= 0 ? OBSERVED_FIT : OBSERVED_ONLY, "%s",
+                              show_answer(exchange).text);
     }
-    tally_conclude(&tally, LINK_PG, finding);
 }
 
 /* Silence counts only if the next query shows that the controller was there. */
-static void judge_other_hello(const struct evidence *evidence, const struct fact *fact,
-                              struct finding *finding)
+static void judge_other_hello(const struct evidence *evidence, struct judgement *judgement)
 {
-    struct tally tally = {0};
-
-    (void)fact;
     if (is_0ba6(find_model(evidence)))
         return;
-    for (const struct exchange *exchange = NULL; advance(evidence, &exchange);) {
+    for (const struct exchange *exchange = NULL; next_exchange(evidence, &exchange);) {
         const struct exchange *next = exchange;
 
         if (!is_command(exchange, PG_HELLO))
             continue;
         if (exchange->answer_size > 0 ||
-            (advance(evidence, &next) && !next->follows_break && answered_ident(next) >= 0))
-            tally_add(&tally, OBSERVED_ONLY, "%s", show_answer(exchange).text);
+            (next_exchange(evidence, &next) && !next->follows_break && answered_ident(next) >= 0))
+            judgement_observe(judgement, OBSERVED_ONLY, "%s", show_answer(exchange).text);
     }
-    tally_conclude(&tally, LINK_PG, finding);
 }
 
-static void judge_clear(const struct evidence *evidence, const struct fact *fact,
-                        struct finding *finding)
+static void judge_clear(const struct evidence *evidence, struct judgement *judgement)
 {
-    struct tally tally = {0};
-
-    (void)fact;
     if (!is_0ba6(find_model(evidence)))
         return;
-    for (const struct exchange *exchange = NULL; advance(evidence, &exchange);) {
+    for (const struct exchange *exchange = NULL; next_exchange(evidence, &exchange);) {
         if (is_command(exchange, PG_CLEAR) && exchange->answer_size > 0)
-            tally_add(&tally, observed(exchange->answer_size == 1 && *exchange->answer == PG_ACK),
-                      "%s", show_answer(exchange).text);
+            judgement_observe(judgement,
+                              observed(exchange->answer_size == 1 && *exchange->answer == PG_ACK),
+                              "%s", show_answer(exchange).text);
     }
-    tally_conclude(&tally, LINK_PG, finding);
 }
 
 /* The bytes cannot show what a flag means, so this is never confirmed. */
-static void judge_mode(const struct evidence *evidence, const struct fact *fact,
-                       struct finding *finding)
+static void judge_mode(const struct evidence *evidence, struct judgement *judgement)
 {
-    struct tally tally = {0};
-
-    (void)fact;
-    for (const struct exchange *exchange = NULL; advance(evidence, &exchange);) {
+    for (const struct exchange *exchange = NULL; next_exchange(evidence, &exchange);) {
         int mode = answered_mode(exchange);
         bool is_odd = mode_from_flags((uint8_t)mode) == MODE_UNKNOWN;
 
         if (mode >= 0)
-            tally_add(&tally, is_odd ? OBSERVED_DIFFERENCE : OBSERVED_ONLY, "mode %02X", mode);
+            judgement_observe(judgement, is_odd ? OBSERVED_DIFFERENCE : OBSERVED_ONLY, "mode %02X",
+                              mode);
     }
-    tally_conclude(&tally, LINK_PG, finding);
 }
 
-static void judge_frame_sizes(const struct evidence *evidence, const struct fact *fact,
-                              struct finding *finding)
+static void judge_frame_sizes(const struct evidence *evidence, struct judgement *judgement)
 {
     const struct model *model = find_model(evidence);
-    struct tally tally = {0};
     size_t size = 0;
 
-    if (!model || is_0ba6(model) != (fact->size == 6))
+    if (!model || is_0ba6(model) != judgement->fact->is_of_0ba6)
         return;
-    for (const struct exchange *exchange = NULL; advance(evidence, &exchange);) {
+    for (const struct exchange *exchange = NULL; next_exchange(evidence, &exchange);) {
         const uint8_t *frame = evidence_frame(exchange, &size);
 
         if (frame)
-            tally_add(&tally, observed(pg_frame_check(model, frame, size) == PG_FRAME_WHOLE),
-                      "nb %02X, nt %02X, nx %02X in %zu bytes", frame[AT_NB], frame[AT_NT],
-                      frame[AT_NX], size);
+            judgement_observe(judgement,
+                              observed(pg_frame_check(model, frame, size) == PG_FRAME_WHOLE),
+                              "nb %02X, nt %02X, nx %02X in %zu bytes", frame[AT_NB], frame[AT_NT],
+                              frame[AT_NX], size);
     }
-    tally_conclude(&tally, LINK_PG, finding);
 }
 
 static int compare_times(const void *a, const void *b)
@@ -249,15 +226,13 @@ static int compare_times(const void *a, const void *b)
 }
 
 /* A longer delay may be the adapter's or the network's, so only a shorter one contradicts. */
-static void judge_frame_delay(const struct evidence *evidence, const struct fact *fact,
-                              struct finding *finding)
+static void judge_frame_delay(const struct evidence *evidence, struct judgement *judgement)
 {
     usec_t *delays = xcalloc(evidence->links[LINK_PG].count, sizeof *delays);
     size_t count = 0;
     size_t size = 0;
 
-    (void)fact;
-    for (const struct exchange *exchange = NULL; advance(evidence, &exchange);) {
+    for (const struct exchange *exchange = NULL; next_exchange(evidence, &exchange);) {
         if (is_command(exchange, PG_ACK) && evidence_frame(exchange, &size))
             delays[count++] = exchange->pieces[0].at - exchange->at;
     }
@@ -267,59 +242,51 @@ static void judge_frame_delay(const struct evidence *evidence, const struct fact
     free(delays);
     if (count == 0)
         return;
-    finding_add(finding, "the first bytes arrived after %lld ms (median of %zu)",
-                (long long)(median / MSEC(1)), count);
+    judgement_say(judgement, "the first bytes arrived after %lld ms (median of %zu)",
+                  (long long)(median / MSEC(1)), count);
     if (count < FEWEST_DELAYS || median > PG_FRAME_DELAY + DELAY_ABOVE)
-        finding->verdict = VERDICT_SEEN;
+        judgement->verdict = VERDICT_SEEN;
     else if (median < PG_FRAME_DELAY - DELAY_BELOW)
-        finding->verdict = VERDICT_CONTRADICTED;
+        judgement->verdict = VERDICT_CONTRADICTED;
     else
-        finding->verdict = VERDICT_CONFIRMED;
+        judgement->verdict = VERDICT_CONFIRMED;
 }
 
-/* One more frame may be on its way, so only a refusal speaks against it. */
-static void judge_end_of_cycle(const struct evidence *evidence, const struct fact *fact,
-                               struct finding *finding)
+/* One more frame may be on its way, so only another answer speaks against the silence. */
+static void judge_end_of_cycle(const struct evidence *evidence, struct judgement *judgement)
 {
-    struct tally tally = {0};
-
-    (void)fact;
-    for (const struct exchange *exchange = NULL; advance(evidence, &exchange);) {
+    for (const struct exchange *exchange = NULL; next_exchange(evidence, &exchange);) {
         const struct exchange *next = exchange;
 
         if (!is_control(exchange, PG_END_CYCLE) || exchange->is_damaged)
             continue;
         if (exchange->answer_size > 0)
-            tally_add(&tally, *exchange->answer == PG_CONTROL ? OBSERVED_ONLY : OBSERVED_DIFFERENCE,
-                      "%s", show_answer(exchange).text);
-        else if (advance(evidence, &next) && !next->follows_break && answered_mode(next) >= 0)
-            tally_add(&tally, OBSERVED_FIT, "silence, and then the mode was answered");
+            judgement_observe(judgement,
+                              *exchange->answer == PG_CONTROL ? OBSERVED_ONLY : OBSERVED_DIFFERENCE,
+                              "%s", show_answer(exchange).text);
+        else if (next_exchange(evidence, &next) && !next->follows_break && answered_mode(next) >= 0)
+            judgement_observe(judgement, OBSERVED_FIT, "silence, and then the mode was answered");
     }
-    tally_conclude(&tally, LINK_PG, finding);
 }
 
 /* The first request for a frame that brought none, if the next mode read is STOP. */
-static void judge_stop_in_cycle(const struct evidence *evidence, const struct fact *fact,
-                                struct finding *finding)
+static void judge_stop_in_cycle(const struct evidence *evidence, struct judgement *judgement)
 {
     const struct exchange *failed = NULL;
-    struct tally tally = {0};
     size_t size = 0;
 
-    (void)fact;
-    for (const struct exchange *exchange = NULL; advance(evidence, &exchange);) {
+    for (const struct exchange *exchange = NULL; next_exchange(evidence, &exchange);) {
         int mode = answered_mode(exchange);
         bool has_frame = evidence_frame(exchange, &size);
 
         if (failed && !exchange->follows_break && mode >= 0 && mode & MODE_FLAG_STOP)
-            tally_add(&tally, OBSERVED_ONLY, "%s, and then mode %02X", show_answer(failed).text,
-                      mode);
+            judgement_observe(judgement, OBSERVED_ONLY, "%s, and then mode %02X",
+                              show_answer(failed).text, mode);
         if (mode >= 0 || has_frame || exchange->follows_break || is_control(exchange, PG_STOP))
             failed = NULL;
         if (!failed && !has_frame && is_command(exchange, PG_ACK))
             failed = exchange;
     }
-    tally_conclude(&tally, LINK_PG, finding);
 }
 
 /* The sizes that the watched blocks' functions give, or 0 if one is not known. */
@@ -343,17 +310,14 @@ static size_t expected_records(const struct program *program, const struct excha
 }
 
 /* Only TD shows the blocks' functions, and only under the frame's checksum are they the same. */
-static void judge_records(const struct evidence *evidence, const struct fact *fact,
-                          struct finding *finding)
+static void judge_records(const struct evidence *evidence, struct judgement *judgement)
 {
     static struct program program;
     bool has_program = evidence_program(evidence, &program);
     const struct exchange *fetch = NULL;
-    struct tally tally = {0};
     size_t size = 0;
 
-    (void)fact;
-    for (const struct exchange *exchange = NULL; advance(evidence, &exchange);) {
+    for (const struct exchange *exchange = NULL; next_exchange(evidence, &exchange);) {
         const uint8_t *frame = evidence_frame(exchange, &size);
 
         if (exchange->follows_break || is_control(exchange, PG_FETCH))
@@ -364,34 +328,29 @@ static void judge_records(const struct evidence *evidence, const struct fact *fa
         bool is_same = has_program && memcmp(frame + AT_COUNT + 2, program.checksum, 2) == 0;
         size_t expected = is_same ? expected_records(&program, fetch) : 0;
         if (expected == 0)
-            tally_add(&tally, OBSERVED_ONLY, "%u bytes for %u watched; nothing to compare with",
-                      frame[AT_NX], fetch->query[AT_WATCH_COUNT]);
+            judgement_observe(judgement, OBSERVED_ONLY,
+                              "%u bytes for %u watched; nothing to compare with", frame[AT_NX],
+                              fetch->query[AT_WATCH_COUNT]);
         else
-            tally_add(&tally, observed(frame[AT_NX] == expected),
-                      "%u bytes for %u watched; their functions give %zu", frame[AT_NX],
-                      fetch->query[AT_WATCH_COUNT], expected);
+            judgement_observe(judgement, observed(frame[AT_NX] == expected),
+                              "%u bytes for %u watched; their functions give %zu", frame[AT_NX],
+                              fetch->query[AT_WATCH_COUNT], expected);
     }
-    tally_conclude(&tally, LINK_PG, finding);
 }
 
 /* Zeros may be what the memory holds, so this is never confirmed. */
-static void judge_byte_reads(const struct evidence *evidence, const struct fact *fact,
-                             struct finding *finding)
+static void judge_byte_reads(const struct evidence *evidence, struct judgement *judgement)
 {
-    struct tally tally = {0};
-
-    (void)fact;
     if (!is_0ba6(find_model(evidence)))
         return;
-    for (const struct exchange *exchange = NULL; advance(evidence, &exchange);) {
+    for (const struct exchange *exchange = NULL; next_exchange(evidence, &exchange);) {
         int address = read_address(exchange);
         int value = address >= 0 ? answered_value(exchange) : -1;
 
         if (value >= 0 && !memory_is_system((uint16_t)address))
-            tally_add(&tally, value ? OBSERVED_DIFFERENCE : OBSERVED_ONLY, "%s",
-                      value ? "another value" : "00");
+            judgement_observe(judgement, value ? OBSERVED_DIFFERENCE : OBSERVED_ONLY, "%s",
+                              value ? "another value" : "00");
     }
-    tally_conclude(&tally, LINK_PG, finding);
 }
 
 static bool is_block_read(const struct exchange *exchange, const struct model *model)
@@ -426,7 +385,7 @@ static void gather_part(const struct evidence *evidence, struct program *program
     size_t done = 0;
 
     for (const struct exchange *exchange = NULL;
-         done < place.size && advance(evidence, &exchange);) {
+         done < place.size && next_exchange(evidence, &exchange);) {
         const uint8_t *bytes = NULL;
         size_t address = 0;
         size_t count = bytes_read(exchange, program->model, &bytes, &address);
@@ -442,14 +401,12 @@ static void gather_part(const struct evidence *evidence, struct program *program
 }
 
 /* On a 0BA6 a fit also shows the place of the checksum, and a misfit may be due to either. */
-static void judge_checksum_rule(const struct evidence *evidence, const struct fact *fact,
-                                struct finding *finding)
+static void judge_checksum_rule(const struct evidence *evidence, struct judgement *judgement)
 {
     static struct program program;
     const struct model *model = find_model(evidence);
     unsigned needed = LOGIC_PARTS | PART_BIT(PART_CHECKSUM);
 
-    (void)fact;
     if (!model)
         return;
     program_init(&program, model);
@@ -457,31 +414,28 @@ static void judge_checksum_rule(const struct evidence *evidence, const struct fa
         gather_part(evidence, &program, part);
     if ((program.parts & needed) != needed)
         return;
-    finding->verdict = checksum_fits(&program) ? VERDICT_CONFIRMED : VERDICT_CONTRADICTED;
-    finding_add(finding, "055E has 0x%04X", get_be16(program.checksum));
+    judgement->verdict = checksum_fits(&program) ? VERDICT_CONFIRMED : VERDICT_CONTRADICTED;
+    judgement_say(judgement, "055E has 0x%04X", get_be16(program.checksum));
     if (!checksum_fits(&program))
-        finding_add(finding, ", the rule gives 0x%04X", checksum_compute(&program));
+        judgement_say(judgement, ", the rule gives 0x%04X", checksum_compute(&program));
 }
 
 /* The data cannot show what it means, so this is never confirmed. */
-static void judge_places(const struct evidence *evidence, const struct fact *fact,
-                         struct finding *finding)
+static void judge_places(const struct evidence *evidence, struct judgement *judgement)
 {
     const struct model *model = find_model(evidence);
-    struct tally tally = {0};
 
-    (void)fact;
-    for (const struct exchange *exchange = NULL; is_0ba6(model) && advance(evidence, &exchange);) {
+    for (const struct exchange *exchange = NULL;
+         is_0ba6(model) && next_exchange(evidence, &exchange);) {
         const uint8_t *bytes = NULL;
         size_t address = 0;
 
         if (bytes_read(exchange, model, &bytes, &address) > 0)
-            tally_add(&tally, OBSERVED_ONLY, "data");
+            judgement_observe(judgement, OBSERVED_ONLY, "data");
         else if (is_block_read(exchange, model))
-            tally_add(&tally, OBSERVED_DIFFERENCE, "%s at %04zX", show_answer(exchange).text,
-                      address);
+            judgement_observe(judgement, OBSERVED_DIFFERENCE, "%s at %04zX",
+                              show_answer(exchange).text, address);
     }
-    tally_conclude(&tally, LINK_PG, finding);
 }
 
 const struct fact pg_facts[] = {
@@ -492,7 +446,8 @@ const struct fact pg_facts[] = {
     {"pg-mode", "R", "The mode is flags: 01 or 02, and 08, 20, 40, 80", .judge = judge_mode},
     {"pg-older-frame", "C", "A 0BA4's or 0BA5's frame has nb 11 and nt 2A",
      .judge = judge_frame_sizes},
-    {"pg-frame", "R", "A 0BA6's frame has nb 19 and nt 2C", .judge = judge_frame_sizes, .size = 6},
+    {"pg-frame", "R", "A 0BA6's frame has nb 19 and nt 2C", .judge = judge_frame_sizes,
+     .is_of_0ba6 = true},
     {"pg-delay", "C", "As on a 0BA5, a frame begins about 103 ms after its 06",
      .judge = judge_frame_delay},
     {"pg-records", "?", "Live records add up to the sizes of a 0BA5's", .judge = judge_records},

@@ -3,7 +3,7 @@
 #include "link/td/parts.h"
 #include "link/td/wire.h"
 #include "logo/program/checksum.h"
-#include "logoctl/findings.h"
+#include "logoctl/judgement.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -39,7 +39,7 @@ static bool parse(const uint8_t *bytes, size_t size, struct td_telegram *telegra
     return true;
 }
 
-/* Moves on to the next one. A zeroed answer lies before the first. */
+/* Moves on to the next answer. A zeroed one lies before the first. */
 static bool next_answer(const struct evidence *evidence, struct answer *answer)
 {
     const struct exchanges *all = &evidence->links[LINK_TD];
@@ -66,87 +66,78 @@ static bool is_reply(const struct answer *answer, uint8_t opcode, size_t size)
     return answer->reply.opcode == opcode && answer->reply.size == size;
 }
 
-/* A refusal says nothing of the reply's form. */
-static bool next_reply(const struct evidence *evidence, uint8_t opcode, struct answer *answer,
-                       struct tally *tally)
+/* Moves on to the next reply to the fact's opcode. Refusals say nothing of its form. */
+static bool next_reply(const struct evidence *evidence, struct judgement *judgement,
+                       struct answer *answer)
 {
+    uint8_t opcode = judgement->fact->opcode;
+
     while (next_answer(evidence, answer)) {
         if (answer->asked == opcode && !answer->is_refusal)
             return true;
         if (answer->asked == opcode)
-            tally_add(tally, OBSERVED_ONLY, "refused");
+            judgement_observe(judgement, OBSERVED_ONLY, "refused");
     }
     return false;
 }
 
 /* A fact without a size only asks what the size is. */
-static void judge_size(const struct evidence *evidence, const struct fact *fact,
-                       struct finding *finding)
+static void judge_size(const struct evidence *evidence, struct judgement *judgement)
 {
+    const struct fact *fact = judgement->fact;
     size_t spare = fact->opcode >= TD_OFFSETS ? SPARE_SIZE : 0;
-    struct tally tally = {0};
 
-    for (struct answer answer = {0}; next_reply(evidence, fact->opcode, &answer, &tally);) {
+    for (struct answer answer = {0}; next_reply(evidence, judgement, &answer);) {
         size_t size = answer.reply.size;
         bool fits = size >= fact->size && size <= fact->size + spare;
 
-        tally_add(&tally, fact->size ? observed(fits) : OBSERVED_ONLY, "%zu bytes", size);
+        judgement_observe(judgement, fact->size ? observed(fits) : OBSERVED_ONLY, "%zu bytes",
+                          size);
     }
-    tally_conclude(&tally, LINK_TD, finding);
 }
 
-static void judge_ack(const struct evidence *evidence, const struct fact *fact,
-                      struct finding *finding)
+static void judge_ack(const struct evidence *evidence, struct judgement *judgement)
 {
-    struct tally tally = {0};
-
-    for (struct answer answer = {0}; next_reply(evidence, fact->opcode, &answer, &tally);) {
+    for (struct answer answer = {0}; next_reply(evidence, judgement, &answer);) {
         if (answer.reply.size == 1)
-            tally_add(&tally, observed(*answer.reply.data == TD_ACK), "%02X", *answer.reply.data);
+            judgement_observe(judgement, observed(*answer.reply.data == TD_ACK), "%02X",
+                              *answer.reply.data);
         else
-            tally_add(&tally, OBSERVED_DIFFERENCE, "%zu bytes", answer.reply.size);
+            judgement_observe(judgement, OBSERVED_DIFFERENCE, "%zu bytes", answer.reply.size);
     }
-    tally_conclude(&tally, LINK_TD, finding);
 }
 
 /* The bytes cannot show what a mode means, so this is never confirmed. */
-static void judge_mode(const struct evidence *evidence, const struct fact *fact,
-                       struct finding *finding)
+static void judge_mode(const struct evidence *evidence, struct judgement *judgement)
 {
     static const uint8_t known[] = {0x01, 0x02, 0x20, 0x42};
-    struct tally tally = {0};
 
-    for (struct answer answer = {0}; next_reply(evidence, fact->opcode, &answer, &tally);) {
+    for (struct answer answer = {0}; next_reply(evidence, judgement, &answer);) {
         if (answer.reply.size == TD_DIAGNOSIS_SIZE)
-            tally_add(&tally,
-                      memchr(known, *answer.reply.data, sizeof known) ? OBSERVED_ONLY
-                                                                      : OBSERVED_DIFFERENCE,
-                      "mode %02X", *answer.reply.data);
+            judgement_observe(judgement,
+                              memchr(known, *answer.reply.data, sizeof known) ? OBSERVED_ONLY
+                                                                              : OBSERVED_DIFFERENCE,
+                              "mode %02X", *answer.reply.data);
     }
-    tally_conclude(&tally, LINK_TD, finding);
 }
 
-static void judge_clock(const struct evidence *evidence, const struct fact *fact,
-                        struct finding *finding)
+static void judge_clock(const struct evidence *evidence, struct judgement *judgement)
 {
-    struct tally tally = {0};
-
-    for (struct answer answer = {0}; next_reply(evidence, fact->opcode, &answer, &tally);) {
+    for (struct answer answer = {0}; next_reply(evidence, judgement, &answer);) {
         if (answer.reply.size != TD_CLOCK_SIZE) {
-            tally_add(&tally, OBSERVED_DIFFERENCE, "%zu bytes", answer.reply.size);
+            judgement_observe(judgement, OBSERVED_DIFFERENCE, "%zu bytes", answer.reply.size);
             continue;
         }
 
         struct calendar clock = td_decode_clock(answer.reply.data);
         const uint16_t *fields = clock.fields;
-        tally_add(&tally,
-                  observed(calendar_is_valid(&clock) &&
-                           fields[CLOCK_WEEKDAY] == calendar_weekday(&clock)),
-                  "%u-%02u-%02u %02u:%02u, weekday %u", fields[CLOCK_YEAR], fields[CLOCK_MONTH],
-                  fields[CLOCK_DAY], fields[CLOCK_HOUR], fields[CLOCK_MINUTE],
-                  fields[CLOCK_WEEKDAY]);
+        judgement_observe(judgement,
+                          observed(calendar_is_valid(&clock) &&
+                                   fields[CLOCK_WEEKDAY] == calendar_weekday(&clock)),
+                          "%u-%02u-%02u %02u:%02u, weekday %u", fields[CLOCK_YEAR],
+                          fields[CLOCK_MONTH], fields[CLOCK_DAY], fields[CLOCK_HOUR],
+                          fields[CLOCK_MINUTE], fields[CLOCK_WEEKDAY]);
     }
-    tally_conclude(&tally, LINK_TD, finding);
 }
 
 /* The reading of a program, as far as the recording has shown it. */
@@ -232,75 +223,66 @@ static bool has_brought_block(const struct pass *pass, const struct answer *answ
     return memchr(pass->draft.opcodes, answer->asked, sizeof pass->draft.opcodes);
 }
 
-static void judge_records(const struct evidence *evidence, const struct fact *fact,
-                          struct finding *finding)
+static void judge_records(const struct evidence *evidence, struct judgement *judgement)
 {
     struct pass pass = {.checksum = -1};
-    struct tally tally = {0};
 
-    (void)fact;
     for (struct answer answer = {0}; next_answer(evidence, &answer);) {
         enum step step = follow(&pass, &answer);
 
         if (step == STEP_MISFIT)
-            tally_add(&tally, OBSERVED_DIFFERENCE, "%02X does not fit", answer.asked);
+            judgement_observe(judgement, OBSERVED_DIFFERENCE, "%02X does not fit", answer.asked);
         else if (step == STEP_FITS && has_brought_block(&pass, &answer))
-            tally_add(&tally, OBSERVED_FIT, "%02X fits", answer.asked);
+            judgement_observe(judgement, OBSERVED_FIT, "%02X fits", answer.asked);
         else if (step != STEP_NONE)
-            tally_add(&tally, OBSERVED_ONLY, "%02X brought no block", answer.asked);
+            judgement_observe(judgement, OBSERVED_ONLY, "%02X brought no block", answer.asked);
     }
-    tally_conclude(&tally, LINK_TD, finding);
 }
 
-/* A program that fits into one reply shows nothing of this. */
-static void judge_sequel(const struct evidence *evidence, const struct fact *fact,
-                         struct finding *finding)
+/* A program that fits into one reply has no further blocks, and so gives no observation. */
+static void judge_further_blocks(const struct evidence *evidence, struct judgement *judgement)
 {
     struct pass pass = {.checksum = -1};
-    struct tally tally = {0};
 
-    (void)fact;
     for (struct answer answer = {0}; next_answer(evidence, &answer);) {
         enum step step = follow(&pass, &answer);
 
         if (step == STEP_NONE || answer.asked == TD_BLOCKS_FIRST)
             continue;
         if (step == STEP_FITS && !lacks_blocks(&pass.draft))
-            tally_add(&tally, OBSERVED_FIT, "41 to %02X brought all blocks", answer.asked);
+            judgement_observe(judgement, OBSERVED_FIT, "41 to %02X brought all blocks",
+                              answer.asked);
         else if (step == STEP_REFUSED)
-            tally_add(&tally, OBSERVED_ONLY, "%02X was refused with blocks missing", answer.asked);
+            judgement_observe(judgement, OBSERVED_ONLY, "%02X was refused with blocks missing",
+                              answer.asked);
         else if (!pass.next_opcode)
-            tally_add(&tally, OBSERVED_DIFFERENCE, "blocks were missing after %02X", answer.asked);
+            judgement_observe(judgement, OBSERVED_DIFFERENCE, "blocks were missing after %02X",
+                              answer.asked);
     }
-    tally_conclude(&tally, LINK_TD, finding);
 }
 
-static void judge_checksum_rule(const struct evidence *evidence, const struct fact *fact,
-                                struct finding *finding)
+static void judge_checksum_rule(const struct evidence *evidence, struct judgement *judgement)
 {
     static struct program program;
 
-    (void)fact;
     if (!evidence_program(evidence, &program))
         return;
 
     bool fits = checksum_fits(&program);
-    finding->verdict = fits ? VERDICT_CONFIRMED : VERDICT_CONTRADICTED;
-    finding_add(finding, "the diagnosis has 0x%04X", get_be16(program.checksum));
+    judgement->verdict = fits ? VERDICT_CONFIRMED : VERDICT_CONTRADICTED;
+    judgement_say(judgement, "the diagnosis has 0x%04X", get_be16(program.checksum));
     if (!fits)
-        finding_add(finding, ", the rule gives 0x%04X; a changed parameter may be the cause",
-                    checksum_compute(&program));
+        judgement_say(judgement, ", the rule gives 0x%04X; a changed parameter may be the cause",
+                      checksum_compute(&program));
 }
 
 /* A write may leave the bytes as they were, so an unchanged checksum shows little. */
-static void judge_checksum_renewal(const struct evidence *evidence, const struct fact *fact,
-                                   struct finding *finding)
+static void judge_checksum_renewal(const struct evidence *evidence, struct judgement *judgement)
 {
     int before = -1;
     int last = -1;
     bool has_looked = false;
 
-    (void)fact;
     for (struct answer answer = {0}; next_answer(evidence, &answer);) {
         if (is_reply(&answer, TD_SET_PARAMETER, 1) && before < 0)
             before = last;
@@ -311,8 +293,8 @@ static void judge_checksum_renewal(const struct evidence *evidence, const struct
     }
     if (!has_looked)
         return;
-    finding->verdict = VERDICT_SEEN;
-    finding_add(finding, "0x%04X before the first write, 0x%04X at the end", before, last);
+    judgement->verdict = VERDICT_SEEN;
+    judgement_say(judgement, "0x%04X before the first write, 0x%04X at the end", before, last);
 }
 
 /* A PG frame's terminals, in the order that the TD image is thought to have. */
@@ -401,72 +383,79 @@ static bool is_shown(const struct place *places, size_t at)
     return places[at].was_set && (places[at].ruled_out ^ EVERY_PLACE) == UINT64_C(1) << at;
 }
 
-/* A signal that is faster than the frames can look steady, so it takes most comparisons. */
+/* A signal that is faster than the frames can look steady, so most comparisons must differ. */
 static bool is_misplaced(const struct place *places, size_t at)
 {
     return places[at].mismatches >= FEWEST_MISMATCHES &&
            places[at].mismatches > places[at].compared * 3 / 4;
 }
 
-static size_t list_places(struct finding *finding, const char *label, const struct place *places,
-                          size_t first, size_t end, bool (*test)(const struct place *, size_t))
+static size_t list_places(struct judgement *judgement, const char *label,
+                          const struct place *places, size_t first, size_t end,
+                          bool (*test)(const struct place *, size_t))
 {
     size_t count = 0;
 
     for (size_t at = first; at < end; at++) {
         if (test(places, at))
-            finding_add(finding, "%s %zu", count++ ? "," : label, at);
+            judgement_say(judgement, "%s %zu", count++ ? "," : label, at);
     }
     return count;
 }
 
 /* The size of the fact tells the digital part of the image from the analog part. */
-static void judge_image(const struct evidence *evidence, const struct fact *fact,
-                        struct finding *finding)
+static void judge_image(const struct evidence *evidence, struct judgement *judgement)
 {
+    const struct fact *fact = judgement->fact;
     struct place places[TD_IMAGE_SIZE] = {0};
     size_t first = fact->size == DIGITAL_SIZE ? 0 : DIGITAL_SIZE;
     size_t end = first + fact->size;
 
     compare_images(evidence, places);
-    if (list_places(finding, "PG has other values for byte", places, first, end, is_misplaced)) {
-        finding->verdict = VERDICT_CONTRADICTED;
+    if (list_places(judgement, "PG has other values for byte", places, first, end, is_misplaced)) {
+        judgement->verdict = VERDICT_CONTRADICTED;
         return;
     }
 
-    size_t shown = list_places(finding, "PG shows the place of byte", places, first, end, is_shown);
+    size_t shown =
+        list_places(judgement, "PG shows the place of byte", places, first, end, is_shown);
     if (shown == fact->size) {
-        finding->verdict = VERDICT_CONFIRMED;
+        judgement->verdict = VERDICT_CONFIRMED;
     } else if (shown > 0) {
-        finding->verdict = VERDICT_SEEN;
-        finding_add(finding, ", and of no other");
+        judgement->verdict = VERDICT_SEEN;
+        judgement_say(judgement, ", and of no other");
     }
 }
 
 const struct fact td_facts[] = {
-    {"td-init", "R", "01 is answered with 66 bytes", judge_size, TD_INIT, TD_INIT_SIZE},
-    {"td-init-done", "R", "02 is answered with 06", judge_ack, TD_INIT_DONE, 0},
-    {"td-diagnosis", "C", "03 is answered with 7 bytes", judge_size, TD_DIAGNOSIS,
-     TD_DIAGNOSIS_SIZE},
-    {"td-mode", "R", "The diagnosis has mode 01, 02, 20 or 42", judge_mode, TD_DIAGNOSIS, 0},
-    {"td-image", "C", "08 is answered with 44 bytes", judge_size, TD_IMAGE, TD_IMAGE_SIZE},
-    {"td-bits", "R", "Bytes 0-11 of 08 are I, Q, F, M, C, S, M25-M27", judge_image, TD_IMAGE,
-     DIGITAL_SIZE},
-    {"td-words", "R", "Bytes 12-43 of 08 are AI, AQ, AM, high byte first", judge_image, TD_IMAGE,
-     TD_IMAGE_SIZE - DIGITAL_SIZE},
-    {"td-clock", "R", "10 gives a valid time, and that date's weekday", judge_clock, TD_CLOCK, 0},
-    {"td-offsets", "R", "30 is answered with 420 to 422 bytes", judge_size, TD_OFFSETS, 420},
-    {"td-wiring", "R", "40 is answered with 200 to 202 bytes", judge_size, TD_WIRING,
-     PROGRAM_WIRING_SIZE},
+    {"td-init", "R", "01 is answered with 66 bytes", .judge = judge_size, .opcode = TD_INIT,
+     .size = TD_INIT_SIZE},
+    {"td-init-done", "R", "02 is answered with 06", .judge = judge_ack, .opcode = TD_INIT_DONE},
+    {"td-diagnosis", "C", "03 is answered with 7 bytes", .judge = judge_size,
+     .opcode = TD_DIAGNOSIS, .size = TD_DIAGNOSIS_SIZE},
+    {"td-mode", "R", "The diagnosis has mode 01, 02, 20 or 42", .judge = judge_mode,
+     .opcode = TD_DIAGNOSIS},
+    {"td-image", "C", "08 is answered with 44 bytes", .judge = judge_size, .opcode = TD_IMAGE,
+     .size = TD_IMAGE_SIZE},
+    {"td-bits", "R", "Bytes 0-11 of 08 are I, Q, F, M, C, S, M25-M27", .judge = judge_image,
+     .opcode = TD_IMAGE, .size = DIGITAL_SIZE},
+    {"td-words", "R", "Bytes 12-43 of 08 are AI, AQ, AM, high byte first", .judge = judge_image,
+     .opcode = TD_IMAGE, .size = TD_IMAGE_SIZE - DIGITAL_SIZE},
+    {"td-clock", "R", "10 gives a valid time, and that date's weekday", .judge = judge_clock,
+     .opcode = TD_CLOCK},
+    {"td-offsets", "R", "30 is answered with 420 to 422 bytes", .judge = judge_size,
+     .opcode = TD_OFFSETS, .size = 420},
+    {"td-wiring", "R", "40 is answered with 200 to 202 bytes", .judge = judge_size,
+     .opcode = TD_WIRING, .size = PROGRAM_WIRING_SIZE},
     {"td-records", "R", "41 has records that fit the offset table", .judge = judge_records},
-    {"td-sequel", "I", "Further blocks come in 42, 43 and so on", .judge = judge_sequel},
+    {"td-sequel", "I", "Further blocks come in 42, 43 and so on", .judge = judge_further_blocks},
     {"td-checksum", "I", "The 0BA5's checksum rule holds for this program",
      .judge = judge_checksum_rule},
-    {"td-texts", "?", "How many bytes of texts 61 gives", judge_size, TD_TEXTS, 0},
-    {"td-stop", "R", "04 is answered with 06", judge_ack, TD_STOP, 0},
-    {"td-start", "R", "05 is answered with 06", judge_ack, TD_START, 0},
-    {"td-key", "R", "09 is answered with 06", judge_ack, TD_KEY, 0},
-    {"td-set", "I", "21 is answered with 06", judge_ack, TD_SET_PARAMETER, 0},
+    {"td-texts", "?", "How many bytes of texts 61 gives", .judge = judge_size, .opcode = TD_TEXTS},
+    {"td-stop", "R", "04 is answered with 06", .judge = judge_ack, .opcode = TD_STOP},
+    {"td-start", "R", "05 is answered with 06", .judge = judge_ack, .opcode = TD_START},
+    {"td-key", "R", "09 is answered with 06", .judge = judge_ack, .opcode = TD_KEY},
+    {"td-set", "I", "21 is answered with 06", .judge = judge_ack, .opcode = TD_SET_PARAMETER},
     {"td-renewal", "?", "Whether 21 changes the checksum", .judge = judge_checksum_renewal},
     {0},
 };

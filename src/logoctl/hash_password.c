@@ -62,7 +62,7 @@ static bool read_line(struct call *call, struct line *line)
             line->text[line->length] = byte;
         line->length++;
 
-        /* Windows puts it before the text of a file or a pipe. */
+        /* Windows puts a byte-order mark before the text of a file or a pipe. */
         if (line->length == strlen(TEXT_UTF8_BOM) && strcmp(line->text, TEXT_UTF8_BOM) == 0)
             *line = (struct line){0};
     }

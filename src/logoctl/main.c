@@ -13,7 +13,7 @@
 #include <sysexits.h>
 
 /* Longer than any request takes the daemon without a word of progress. */
-#define PATIENCE SECONDS(30)
+#define TIMEOUT SECONDS(30)
 #define MANY CONTROL_MAX_ARGUMENTS
 
 static const struct subcommand {
@@ -22,7 +22,7 @@ static const struct subcommand {
     const char *summary;
     size_t fewest;
     size_t most;
-    const char *options; /* those of its own, by the letters in `known` */
+    const char *options; /* the names of those that it takes beside COMMON_OPTIONS */
     command_runner *run;
     result_printer *print;
     result_judge *judge;
@@ -31,7 +31,7 @@ static const struct subcommand {
      status_is_well},
     {"watch", "[POINT...]", "live values", 0, MANY, "", watch_run, NULL, NULL},
     {"events", "[POINT...] [--since TIME]", "what has happened; TIME is 12h, 22:00 or a date", 0,
-     MANY, "iukafv", events_run, NULL, NULL},
+     MANY, "since until kind last follow csv", events_run, NULL, NULL},
     {"get", "POINT...", "read I1, Q1-Q4, B7.T or a configured name", 1, MANY, "", get_run,
      points_print, points_are_known},
     {"display", "", "the message that the controller shows", 0, 0, "", display_run, display_print,
@@ -46,24 +46,24 @@ static const struct subcommand {
      key_print, NULL},
     {"clock", "[set TIME | sync]", "the PLC's clock; TIME is 2026-03-29 14:05", 0, 3, "", clock_run,
      clock_print, NULL},
-    {"map", "[FORMAT] [--named]", "every point with its Modbus address, or an export", 0, 1, "nH",
-     map_run, map_print, NULL},
-    {"trace", "[pg|td] [--pcap FILE]", "serial traffic, timed and decoded", 0, 1, "P", trace_run,
+    {"map", "[FORMAT] [--named]", "every point with its Modbus address, or an export", 0, 1,
+     "named host", map_run, map_print, NULL},
+    {"trace", "[pg|td] [--pcap FILE]", "serial traffic, timed and decoded", 0, 1, "pcap", trace_run,
      NULL, NULL},
-    {"record", "FILE [--seconds N]", "evidence for the maintainers; changes nothing", 1, 1, "S",
-     record_run, record_print, NULL},
+    {"record", "FILE [--seconds N]", "evidence for the maintainers; changes nothing", 1, 1,
+     "seconds", record_run, record_print, NULL},
     {"reload", "", "apply the changed configuration file", 0, 0, "", reload_run, reload_print,
      NULL},
     {"program", "[FILE] [--diff FILE]", "list or compare the PLC's program, or a backup's", 0, 1,
-     "dcCD", program_run, program_print_diff, program_has_not_changed},
+     "dot diff charset second-charset", program_run, program_print_diff, program_has_not_changed},
     {"backup", "FILE", "save the program of a stopped PLC", 1, 1, "", backup_run, backup_print,
      NULL},
-    {"restore", "FILE --yes", "load a backup into a stopped 0BA4 or 0BA5", 1, 1, "y", restore_run,
+    {"restore", "FILE --yes", "load a backup into a stopped 0BA4 or 0BA5", 1, 1, "yes", restore_run,
      restore_print, NULL},
     {"probe", "DEVICE", "what is on this port? Needs no daemon", 1, 1, "", probe_run, probe_print,
      NULL},
     {"setup", "[DEVICE... | BACKUP]", "print a whole configuration; needs no daemon", 0,
-     PLC_MAX_UNIT, "cL", setup_run, setup_print, setup_is_complete},
+     PLC_MAX_UNIT, "charset listen", setup_run, setup_print, setup_is_complete},
     {"hash-password", "", "print the hash for a web user's password; needs no daemon", 0, 0, "",
      hash_password_run, hash_password_print, NULL},
 };
@@ -99,7 +99,7 @@ static const struct option known[] = {
     {0},
 };
 
-#define COMMON_OPTIONS "spjhV"
+#define COMMON_OPTIONS "socket plc json help version"
 
 /* The argument of each option that was given, or "", by its letter. */
 typedef const char *option_values[UINT8_MAX + 1];
@@ -187,11 +187,23 @@ static const struct subcommand *take_command(struct call *call)
     return NULL;
 }
 
+/* Whether the name is one of those in the list, which has spaces between them. */
+static bool is_listed(const char *name, const char *list)
+{
+    for (size_t length = 0; *list; list += length + (list[length] == ' ')) {
+        length = strcspn(list, " ");
+        if (length == strlen(name) && strncmp(list, name, length) == 0)
+            return true;
+    }
+    return false;
+}
+
 static json_t *run(struct call *call, const struct subcommand *command, const option_values values)
 {
-    for (const struct option *option = known; option->name; option++) {
-        if (values[option->val] && !strchr(COMMON_OPTIONS, option->val) &&
-            !strchr(command->options, option->val))
+    /* The abbreviations at the end share their values with the whole names. */
+    for (const struct option *option = known; strlen(option->name) > 1; option++) {
+        if (values[option->val] && !is_listed(option->name, COMMON_OPTIONS) &&
+            !is_listed(option->name, command->options))
             return call_fail(call, "usage", "--%s does not go with %s", option->name,
                              command->name);
     }
@@ -246,7 +258,7 @@ static int report_problem(const struct call *call)
     }
     output_remark("logoctl: %s", member_text(call->problem, "text", "failed"));
     for (size_t i = 0; i < LENGTH(kinds); i++) {
-        if (strcmp(kinds[i].code, member_text(call->problem, "code", "")) != 0)
+        if (!member_equals(call->problem, "code", kinds[i].code))
             continue;
         if (kinds[i].hint)
             output_remark("%s", kinds[i].hint);
@@ -274,7 +286,7 @@ static int act(struct call *call, const option_values values)
 
 int main(int argc, char **argv)
 {
-    struct call call = {.fd = -1, .patience = PATIENCE};
+    struct call call = {.fd = -1, .timeout = TIMEOUT};
     option_values values = {0};
     bool is_split = split_words(argc, argv, values, &call);
     int status = EXIT_SUCCESS;

@@ -81,7 +81,7 @@ json_t *map_run(struct call *call)
 
 static void add_type(struct grid *grid, const json_t *row)
 {
-    bool is_swapped = strcmp(member_text(row, "word_order", ""), "little") == 0;
+    bool is_swapped = member_equals(row, "word_order", "little");
 
     if (member_is_known(row, "bit"))
         grid_add(grid, TONE_PLAIN, "bit %lld", member_integer(row, "bit"));
@@ -102,11 +102,6 @@ static void add_place(struct grid *grid, const json_t *row)
     grid_add(grid, TONE_PLAIN, "%lld", member_integer(row, "address"));
     grid_add(grid, TONE_PLAIN, "%lld", member_integer(row, "number"));
     add_type(grid, row);
-}
-
-static double member_number(const json_t *row, const char *key, double fallback)
-{
-    return member_is_known(row, key) ? json_number_value(json_object_get(row, key)) : fallback;
 }
 
 /* Units beside a raw register would mislead, unless the row says who scales it. */
@@ -130,7 +125,7 @@ static void add_scaling(struct grid *grid, const json_t *row)
             text_append(text, "%s%s %.15g", *text ? ", " : "", limits[i],
                         member_number(row, limits[i], 0));
     }
-    if (json_is_true(json_object_get(row, "alarm")))
+    if (member_is_true(row, "alarm"))
         text_append(text, "%salarm", *text ? ", " : "");
     grid_add(grid, TONE_PLAIN, "%s", text);
 }

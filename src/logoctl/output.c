@@ -1,3 +1,4 @@
+/* Makes text printable, colours it, and lays it out in grids. */
 #include "logoctl/output.h"
 
 #include "base/date.h"
@@ -57,6 +58,15 @@ void output_text(FILE *out, enum tone tone, const char *format, ...)
         fputs(text, out);
 }
 
+void output_line(FILE *out, enum tone tone, const char *format, ...)
+{
+    char text[TEXT_SIZE];
+
+    FORMAT_PRINTABLE(text, format);
+    output_text(out, tone, "%s", text);
+    fputc('\n', out);
+}
+
 void output_remark(const char *format, ...)
 {
     char text[TEXT_SIZE];
@@ -72,9 +82,9 @@ void output_json(const json_t *value, bool on_one_line)
     putchar('\n');
 }
 
-struct duration_text output_duration(long long ms)
+struct time_text output_duration(long long ms)
 {
-    struct duration_text duration;
+    struct time_text duration;
     long long minutes = ms / 60000;
 
     if (ms < 1000)
@@ -159,9 +169,9 @@ void grid_print(struct grid *grid, FILE *out)
     grid->count = 0;
 }
 
-struct duration_text output_local_time(const char *iso)
+struct time_text output_local_time(const char *iso)
 {
-    struct duration_text local = {""};
+    struct time_text local = {""};
     struct tm parts = {0};
     int64_t moment = 0;
 
@@ -175,7 +185,7 @@ struct duration_text output_local_time(const char *iso)
     return local;
 }
 
-/* The reader may go without a word, as "grep -m 1" does, and the next line be days away. */
+/* A reader such as "grep -m 1" may leave, and the next write that would show it be days away. */
 bool output_has_reader(void)
 {
     return fflush(stdout) == 0 && poll(&(struct pollfd){.fd = STDOUT_FILENO}, 1, 0) <= 0;

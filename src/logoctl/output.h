@@ -21,6 +21,9 @@ bool output_is_terminal(FILE *stream);
 /* Text for standard output, even if it goes through a buffer first. Control bytes become '?'. */
 void output_text(FILE *out, enum tone tone, const char *format, ...) PRINTF_LIKE(3, 4);
 
+/* The same, and it ends the line. */
+void output_line(FILE *out, enum tone tone, const char *format, ...) PRINTF_LIKE(3, 4);
+
 /* How many columns of a terminal the text takes. */
 int output_columns(const char *text);
 
@@ -29,15 +32,15 @@ void output_remark(const char *format, ...) PRINTF_LIKE(1, 2);
 
 void output_json(const json_t *value, bool on_one_line);
 
-/* 120 ms, 4.2 s, 17 min, 3 h, 12 d. */
-struct duration_text {
+struct time_text {
     char text[32];
 };
 
-struct duration_text output_duration(long long ms);
+/* 120 ms, 4.2 s, 17 min, 3 h, 12 d. */
+struct time_text output_duration(long long ms);
 
 /* 2026-03-29 14:05:30.250 in this machine's zone, from the daemon's ISO 8601. */
-struct duration_text output_local_time(const char *iso);
+struct time_text output_local_time(const char *iso);
 
 /* Whether standard output is still being read. It is flushed first. */
 bool output_has_reader(void);

@@ -1,3 +1,4 @@
+/* Writes the header and the packets of a capture file, low byte first. */
 #include "logoctl/pcap.h"
 
 #include "base/util.h"

@@ -20,8 +20,8 @@ json_t *set_run(struct call *call)
 void points_add_row(struct grid *grid, const json_t *point)
 {
     const json_t *problem = json_object_get(point, "problem");
-    bool is_on = json_is_true(json_object_get(point, "digital")) && member_integer(point, "raw");
-    enum tone tone_when_on = json_is_true(json_object_get(point, "alarm")) ? TONE_BAD : TONE_GOOD;
+    bool is_on = member_is_true(point, "digital") && member_integer(point, "raw");
+    enum tone tone_when_on = member_is_true(point, "alarm") ? TONE_BAD : TONE_GOOD;
 
     grid_add(grid, TONE_PLAIN, "%s", member_text(point, "point", ""));
     grid_add(grid, TONE_PLAIN, "%s", member_text(point, "name", ""));
@@ -85,9 +85,8 @@ void mode_print(FILE *out, const json_t *result)
 {
     const json_t *run = json_array_get(json_object_get(result, "points"), 0);
 
-    output_text(out, TONE_PLAIN, "%s has confirmed %s.", member_text(result, "plc", ""),
+    output_line(out, TONE_PLAIN, "%s has confirmed %s.", member_text(result, "plc", ""),
                 member_integer(run, "raw") ? "START" : "STOP");
-    fputc('\n', out);
 }
 
 static bool parse_key(const char *text, char name[POINT_NAME_SIZE])

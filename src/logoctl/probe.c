@@ -73,7 +73,7 @@ json_t *probe_run(struct call *call)
     return result;
 }
 
-/* All of it is valid in a configuration file. */
+/* The whole output is valid in a configuration file. */
 void probe_print(FILE *out, const json_t *result)
 {
     if (member_is_known(result, "model"))
@@ -82,7 +82,7 @@ void probe_print(FILE *out, const json_t *result)
                 member_text(result, "mode", "unknown"));
     else
         fputs("# No LOGO! answers on this TD line; check that it has power.\n", out);
-    if (json_is_true(json_object_get(result, "other_master")))
+    if (member_is_true(result, "other_master"))
         fputs("# A display or another master has the line, so logod can only listen.\n", out);
     if (member_is_known(result, "warning"))
         fprintf(out, "# Warning: %s.\n", member_text(result, "warning", ""));

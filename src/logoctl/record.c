@@ -4,7 +4,7 @@
 #include "logoctl/commands.h"
 #include "logoctl/facts.h"
 #include "logoctl/record_notes.h"
-#include "serve/control/request.h"
+#include "logoctl/trace_event.h"
 #include "serve/json/values.h"
 
 #include <errno.h>
@@ -38,7 +38,7 @@ static const json_t *links_of(const json_t *message)
 
 static enum link_kind kind_of(const json_t *link)
 {
-    return strcmp(member_text(link, "kind", ""), link_names[LINK_TD]) == 0 ? LINK_TD : LINK_PG;
+    return member_equals(link, "kind", link_names[LINK_TD]) ? LINK_TD : LINK_PG;
 }
 
 static bool flush(struct session *session)
@@ -75,19 +75,11 @@ static void note_dropped(struct session *session, const json_t *message)
 
 static void take_event(struct session *session, const json_t *event)
 {
-    static const char *const kinds[] = {
-        [ENTRY_SENT] = "sent",     [ENTRY_RECEIVED] = "received", [ENTRY_DAMAGED] = "damaged",
-        [ENTRY_OPENED] = "opened", [ENTRY_CLOSED] = "closed",
-    };
-    int link = text_find(member_text(event, "link", ""), link_names, LINK_KINDS);
-    int kind = text_find(member_text(event, "kind", ""), kinds, LENGTH(kinds));
-    struct entry entry = {member_integer(event, "time_us"), (enum link_kind)link,
-                          (enum entry_kind)kind, 0, 0};
-    uint8_t bytes[UINT16_MAX];
+    struct entry entry;
+    uint8_t bytes[TRACE_EVENT_MAX_SIZE];
 
     note_dropped(session, event);
-    if (link >= 0 && kind >= 0 &&
-        control_unpack_bytes(member_text(event, "bytes", ""), bytes, sizeof bytes, &entry.size))
+    if (trace_event_parse(event, &entry, bytes))
         add(session, entry, bytes);
 }
 
@@ -95,13 +87,13 @@ static void announce_link(const json_t *link)
 {
     const char *kind = member_text(link, "kind", "");
 
-    if (strcmp(member_text(link, "state", ""), "up") != 0)
+    if (!member_equals(link, "state", "up"))
         output_remark("The %s link is not well: %s", kind, member_text(link, "advice", ""));
-    if (strcmp(member_text(link, "role", ""), "master") != 0)
+    if (!member_equals(link, "role", "master"))
         output_remark("The %s link only listens, so it is not restarted. To record a start-up, "
                       "switch the display off and on.",
                       kind);
-    else if (json_is_true(json_object_get(link, "up")))
+    else if (member_is_true(link, "up"))
         output_remark("The %s link starts afresh. For a few seconds, clients get exceptions or "
                       "what on_stale says, and writes may fail.",
                       kind);
@@ -142,7 +134,7 @@ static void follow(struct session *session)
         enum reception reception = call_receive(call, SLICE, &content);
 
         waited = reception == RECEIVED_NOTHING ? waited + SLICE : 0;
-        if (waited > SECONDS(session->seconds) + call->patience)
+        if (waited > SECONDS(session->seconds) + call->timeout)
             call_fail(call, "no_daemon", "logod has stopped answering");
         else if (reception == RECEIVED_RESULT)
             session->result = json_incref(content);
@@ -213,7 +205,7 @@ static json_t *fail_to_write(struct session *session)
                      strerror(session->write_error));
 }
 
-/* The file is ours, and holds nothing. */
+/* For a recording that never began: removes the file, which we created, and says why. */
 static json_t *give_up(struct session *session)
 {
     unlink(session->path);
@@ -268,7 +260,7 @@ json_t *record_run(struct call *call)
                          errno == EEXIST ? "; a recording replaces nothing, so choose another name"
                                          : "");
 
-    /* A disk that is full already must not cost the clients their values. */
+    /* The file is tried first, as a recording restarts the links and so interrupts the clients. */
     recording_write_start(&session.writer);
     snprintf(seconds, sizeof seconds, "%u", (unsigned)session.seconds);
     if (flush(&session) && call_send(call, "record", (const char *[]){seconds}, 1))
@@ -295,9 +287,8 @@ static void print_facts(FILE *out, const json_t *facts)
         if (strcmp(verdict, "contradicted") != 0)
             continue;
         contradicted++;
-        output_text(out, TONE_NOTABLE, "  contradicted: %s. Seen: %s",
+        output_line(out, TONE_NOTABLE, "  contradicted: %s. Seen: %s",
                     member_text(fact, "claim", ""), member_text(fact, "evidence", ""));
-        fputc('\n', out);
     }
     fprintf(out,
             "Of %zu facts, it confirms %zu and contradicts %zu; the file ends with them all.\n",

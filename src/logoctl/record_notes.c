@@ -1,7 +1,8 @@
+/* Words a recording's comments: its head, the PLC's status and the facts. */
 #include "logoctl/record_notes.h"
 
 #include "base/text.h"
-#include "logoctl/call.h"
+#include "logoctl/member.h"
 
 #include <string.h>
 #include <sys/utsname.h>
@@ -57,7 +58,7 @@ static void write_adapter(struct recording_writer *writer, const json_t *link, c
     note(writer, "%s adapter: transport %s, driver %s, latency_ms %lld%s", kind,
          member_text(link, "transport", "unknown"), member_text(link, "driver", "unknown"),
          member_integer(settings, "latency_ms"),
-         json_is_true(json_object_get(settings, "hides_parity")) ? ", hides parity errors" : "");
+         member_is_true(settings, "hides_parity") ? ", hides parity errors" : "");
 }
 
 void notes_write_head(struct recording_writer *writer, const json_t *start)

@@ -23,7 +23,6 @@ void reload_print(FILE *out, const json_t *result)
 {
     long long count = member_integer(result, "plcs");
 
-    output_text(out, TONE_PLAIN, "Reloaded %s: %lld PLC%s.", member_text(result, "file", ""), count,
+    output_line(out, TONE_PLAIN, "Reloaded %s: %lld PLC%s.", member_text(result, "file", ""), count,
                 count == 1 ? "" : "s");
-    fputc('\n', out);
 }

@@ -5,13 +5,13 @@
 
 json_t *status_run(struct call *call)
 {
-    call->patience = SECONDS(10);
+    call->timeout = SECONDS(10);
     return call_ask(call, "status", NULL, 0);
 }
 
 static bool link_is_well(const json_t *link)
 {
-    return strcmp(member_text(link, "state", ""), "up") == 0;
+    return member_equals(link, "state", "up");
 }
 
 bool status_is_well(const json_t *result)
@@ -26,7 +26,7 @@ bool status_is_well(const json_t *result)
             if (!link_is_well(link))
                 return false;
         }
-        if (json_is_true(json_object_get(plc, "locked")) || member_is_known(plc, "mismatch") ||
+        if (member_is_true(plc, "locked") || member_is_known(plc, "mismatch") ||
             member_is_known(json_object_get(plc, "pin"), "failure"))
             return false;
     }
@@ -50,8 +50,7 @@ void status_print_heading(FILE *out, const json_t *plc)
 static void print_note(FILE *out, enum tone tone, const char *label, const char *text)
 {
     fprintf(out, "  %s: ", label);
-    output_text(out, tone, "%s", text);
-    fputc('\n', out);
+    output_line(out, tone, "%s", text);
 }
 
 static void print_identity(FILE *out, const json_t *plc)
@@ -75,15 +74,15 @@ static void add_age(struct grid *grid, const json_t *object, const char *key)
 
 static void add_link(struct grid *grid, const json_t *link)
 {
-    bool is_master = strcmp(member_text(link, "role", ""), "master") == 0;
-    bool is_telnet = strcmp(member_text(link, "transport", ""), "telnet") == 0;
+    bool is_master = member_equals(link, "role", "master");
+    bool is_telnet = member_equals(link, "transport", "telnet");
 
     grid_add(grid, TONE_PLAIN, "%s", member_text(link, "kind", ""));
     grid_add(grid, link_is_well(link) ? TONE_GOOD : TONE_BAD, "%s%s",
              member_text(link, "state", ""), is_master ? "" : ", listening");
     add_age(grid, link, "age_ms");
     if (member_is_known(link, "rate"))
-        grid_add(grid, TONE_PLAIN, "%.1f", json_number_value(json_object_get(link, "rate")));
+        grid_add(grid, TONE_PLAIN, "%.1f", member_number(link, "rate", 0));
     else
         grid_add(grid, TONE_PLAIN, "-");
     grid_add(grid, TONE_PLAIN, "%lld", member_integer(link, "errors"));
@@ -102,27 +101,24 @@ static void print_exception(FILE *out, const char *whose, const json_t *exceptio
     if (member_is_known(exception, "function"))
         fprintf(out, " (unit %lld, function %lld, address %lld)", member_integer(exception, "unit"),
                 member_integer(exception, "function"), member_integer(exception, "address"));
-    output_text(out, TONE_PLAIN, ": %s", member_text(exception, "text", ""));
-    fputc('\n', out);
+    output_line(out, TONE_PLAIN, ": %s", member_text(exception, "text", ""));
 }
 
-/* `text` stands in for a member of that name. */
+/* `text` is shown if the note has none of its own. */
 static void print_dated_note(FILE *out, const char *kind, const json_t *note, const char *text)
 {
     if (!json_is_object(note))
         return;
-    output_text(out, TONE_NOTABLE, "  %s: %s ago: %s", kind,
+    output_line(out, TONE_NOTABLE, "  %s: %s ago: %s", kind,
                 output_duration(member_integer(note, "age_ms")).text,
                 member_text(note, "text", text));
-    fputc('\n', out);
 }
 
 static void print_outage(FILE *out, const char *kind, const json_t *link)
 {
-    output_text(out, TONE_BAD, "  %s: down since %.19s (%s)", kind,
+    output_line(out, TONE_BAD, "  %s: down since %.19s (%s)", kind,
                 output_local_time(member_text(link, "since", "")).text,
                 output_duration(member_integer(link, "since_ms")).text);
-    fputc('\n', out);
 }
 
 static void print_link_notes(FILE *out, const json_t *link)
@@ -174,9 +170,9 @@ static void print_plc(FILE *out, const json_t *plc)
     print_pin(out, json_object_get(plc, "pin"));
     if (member_is_known(plc, "unsaved"))
         print_note(out, TONE_NOTABLE, "state", member_text(plc, "unsaved", ""));
-    if (json_is_true(json_object_get(plc, "download")))
+    if (member_is_true(plc, "download"))
         print_note(out, TONE_NOTABLE, "download", "other software is loading a program");
-    if (json_is_true(json_object_get(plc, "locked")))
+    if (member_is_true(plc, "locked"))
         print_note(out, TONE_BAD, "locked",
                    "a restore is under way or did not verify, so no write is taken");
     fputc('\n', out);
@@ -209,7 +205,7 @@ static bool is_connected(const json_t *clients, const char *address)
     size_t i;
 
     json_array_foreach (clients, i, client) {
-        if (strcmp(member_text(client, "address", ""), address) == 0)
+        if (member_equals(client, "address", address))
             return true;
     }
     return false;
@@ -261,7 +257,7 @@ static void print_history(FILE *out, const json_t *history)
 
 static void print_broker(FILE *out, const json_t *mqtt)
 {
-    bool is_up = json_is_true(json_object_get(mqtt, "connected"));
+    bool is_up = member_is_true(mqtt, "connected");
 
     fputc('\n', out);
     output_text(out, TONE_HEADING, "MQTT");

@@ -2,6 +2,7 @@
 #include "base/text.h"
 #include "logoctl/commands.h"
 #include "logoctl/pcap.h"
+#include "logoctl/trace_event.h"
 #include "logoctl/transcript.h"
 #include "serve/control/request.h"
 
@@ -95,27 +96,28 @@ static void report_gap(struct trace *trace, usec_t at, long long dropped)
 /* False if the capture cannot be written. */
 static bool take_event(struct trace *trace, const json_t *event)
 {
-    static const char *const kinds[] = {"sent", "received", "damaged", "opened", "closed"};
-    static const char *const news[LENGTH(kinds)] = {NULL, NULL, "parity or framing error",
-                                                    "the port is open", "the port is closed"};
-    int link_kind = text_find(member_text(event, "link", ""), link_names, LINK_KINDS);
-    int kind = text_find(member_text(event, "kind", ""), kinds, LENGTH(kinds));
-    usec_t at = member_integer(event, "time_us");
-    uint8_t bytes[UINT16_MAX];
-    size_t size = 0;
+    static const char *const news[ENTRY_KINDS] = {
+        [ENTRY_DAMAGED] = "parity or framing error",
+        [ENTRY_OPENED] = "the port is open",
+        [ENTRY_CLOSED] = "the port is closed",
+    };
+    struct entry entry;
+    uint8_t bytes[TRACE_EVENT_MAX_SIZE];
 
     if (member_integer(event, "dropped") > 0)
-        report_gap(trace, at, member_integer(event, "dropped"));
-    if (link_kind < 0 || kind < 0 || !trace->links[link_kind].is_wanted)
+        report_gap(trace, member_integer(event, "time_us"), member_integer(event, "dropped"));
+    if (!trace_event_parse(event, &entry, bytes) || !trace->links[entry.link].is_wanted)
         return true;
 
-    struct traced_link *link = &trace->links[link_kind];
-    if (news[kind])
-        print_news(link, at, news[kind]);
-    if (!control_unpack_bytes(member_text(event, "bytes", ""), bytes, sizeof bytes, &size) || !size)
+    struct traced_link *link = &trace->links[entry.link];
+
+    if (news[entry.kind])
+        print_news(link, entry.at, news[entry.kind]);
+    if (entry.size == 0)
         return true;
-    transcript_add(&link->transcript, at, (struct message_bytes){kind == 0, bytes, size});
-    return !trace->pcap || pcap_add(trace->pcap, at, bytes, size);
+    transcript_add(&link->transcript, entry.at,
+                   (struct message_bytes){entry.kind == ENTRY_SENT, bytes, entry.size});
+    return !trace->pcap || pcap_add(trace->pcap, entry.at, bytes, entry.size);
 }
 
 static json_t *fail_capture(struct call *call)

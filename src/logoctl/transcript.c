@@ -1,3 +1,4 @@
+/* Collects a link's bytes until its decoder finds a whole message, or the sender pauses. */
 #include "logoctl/transcript.h"
 
 #include <string.h>

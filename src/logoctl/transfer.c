@@ -1,3 +1,4 @@
+/* Requests that make the daemon read or load a program, and their progress. */
 #include "logoctl/transfer.h"
 
 #include "logoctl/output.h"
@@ -7,7 +8,7 @@
 #include <string.h>
 
 #define BAR_WIDTH 30
-#define IMAGE_PATIENCE SECONDS(2)
+#define IMAGE_TIMEOUT SECONDS(2)
 #define IMAGE_PAUSE_MS 50
 
 static void show_progress(void *label, const json_t *event)
@@ -57,10 +58,10 @@ json_t *transfer_fetch(struct call *call, const char *command, struct backup *ba
 
 static bool needs_reading(const json_t *answer)
 {
-    return json_is_true(json_object_get(answer, "needs_reading"));
+    return member_is_true(answer, "needs_reading");
 }
 
-/* The answer without the program is still worth giving, and says why it is out of reach. */
+/* A failure is no problem of the call: the answer without the program says what it lacks. */
 static void read_program(struct call *call)
 {
     json_t *program = transfer_ask(call, "program", NULL, "Reading the program");
@@ -78,10 +79,10 @@ static bool is_stale(struct call *call)
 {
     json_t *status = call_ask(call, "status", NULL, 0);
     const json_t *plc = json_array_get(json_object_get(status, "plcs"), 0);
-    bool is_stale = strcmp(member_text(json_object_get(plc, "problem"), "code", ""), "stale") == 0;
+    bool has_stale_image = member_equals(json_object_get(plc, "problem"), "code", "stale");
 
     json_decref(status);
-    return is_stale;
+    return has_stale_image;
 }
 
 json_t *transfer_ask_with_program(struct call *call, const char *command,
@@ -95,7 +96,7 @@ json_t *transfer_ask_with_program(struct call *call, const char *command,
     read_program(call);
 
     /* Message texts keep the TD line for so long that the image can go stale. */
-    for (usec_t end = clock_now() + IMAGE_PATIENCE; clock_now() < end && is_stale(call);)
+    for (usec_t end = clock_now() + IMAGE_TIMEOUT; clock_now() < end && is_stale(call);)
         poll(NULL, 0, IMAGE_PAUSE_MS);
     return call_ask(call, command, arguments, count);
 }
@@ -105,6 +106,5 @@ void transfer_print_origin(FILE *out, const char *before, const json_t *origin)
     if (!json_is_object(origin))
         return;
     fputs(before, out);
-    output_text(out, TONE_NOTABLE, "%s", member_text(origin, "text", ""));
-    fputc('\n', out);
+    output_line(out, TONE_NOTABLE, "%s", member_text(origin, "text", ""));
 }

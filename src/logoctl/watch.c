@@ -46,7 +46,7 @@ static int prefix_length(const char *name)
 static size_t row_length(const json_t *points, size_t first, size_t end)
 {
     const char *name = name_at(points, first);
-    bool is_digital = json_is_true(json_object_get(json_array_get(points, first), "digital"));
+    bool is_digital = member_is_true(json_array_get(points, first), "digital");
     size_t most = MIN(end - first, is_digital ? LAMPS_IN_A_ROW : NUMBERS_IN_A_ROW);
     size_t length = 1;
 
@@ -60,7 +60,7 @@ static size_t row_length(const json_t *points, size_t first, size_t end)
 static void print_terminal(FILE *out, const json_t *point)
 {
     const char *name = member_text(point, "point", "");
-    bool is_digital = json_is_true(json_object_get(point, "digital"));
+    bool is_digital = member_is_true(point, "digital");
 
     if (member_is_known(point, "problem"))
         output_text(out, TONE_BAD, "%*s", is_digital ? 4 : 8, "?");
@@ -174,7 +174,7 @@ static void show(struct viewer *viewer, const json_t *event)
 {
     json_t *values = json_object_get(event, "values");
 
-    if (!viewer->is_screen && json_is_true(json_object_get(event, "missed")))
+    if (!viewer->is_screen && member_is_true(event, "missed"))
         output_remark("changes were missed here, because the output was not read in time");
     if (viewer->is_screen)
         draw(viewer->call, event);
@@ -218,9 +218,8 @@ static bool follow(struct viewer *viewer)
         if (reception == RECEIVED_RESULT || reception == RECEIVED_PROBLEM)
             return reception == RECEIVED_RESULT;
         waited = reception == RECEIVED_NOTHING ? waited + SLICE : 0;
-        if (waited >= call->patience) {
-            call_fail(call, "no_daemon", "logod has not answered for %d seconds",
-                      (int)(waited / SECONDS(1)));
+        if (waited >= call->timeout) {
+            call_time_out(call);
             break;
         }
     }
@@ -233,7 +232,7 @@ json_t *watch_run(struct call *call)
 
     /* Values must not stay on the screen for long when the daemon is held up. */
     if (viewer.is_screen)
-        call->patience = SECONDS(5);
+        call->timeout = SECONDS(5);
     call_catch_interrupts();
     while (call_send(call, "watch", call->operands, call->count) && follow(&viewer))
         continue;

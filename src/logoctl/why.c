@@ -22,7 +22,7 @@ json_t *why_run(struct call *call)
 
 static bool has_cause(const json_t *step, const char *cause)
 {
-    return strcmp(member_text(step, "cause", ""), cause) == 0;
+    return member_equals(step, "cause", cause);
 }
 
 static enum tone tone_of(const json_t *step)
@@ -51,23 +51,25 @@ static void name_step(char *text, size_t size, const json_t *step, bool is_in_tr
         text_append_to(text, size, " = ?");
     if (member_is_known(step, "scaled"))
         text_append_to(text, size, " (%s)", member_text(step, "scaled", ""));
-    if (is_in_tree && json_is_true(json_object_get(step, "negated")))
+    if (is_in_tree && member_is_true(step, "negated"))
         text_append_to(text, size, ", negated");
 }
 
-/* The words are those of `told`, which is the step itself or an earlier one for the same point. */
-static void add_row(struct grid *grid, const json_t *step, const json_t *told, bool is_in_tree,
+/* The cause is taken from `explained`: the step itself, or an earlier one for the same point. */
+static void add_row(struct grid *grid, const json_t *step, const json_t *explained, bool is_in_tree,
                     bool hides_more)
 {
-    bool has_function = member_is_known(told, "function") && member_is_known(told, "cause") &&
-                        !has_cause(told, "repeated") && !has_cause(told, "loop");
+    bool has_function = member_is_known(explained, "function") &&
+                        member_is_known(explained, "cause") && !has_cause(explained, "repeated") &&
+                        !has_cause(explained, "loop");
     char subject[600] = "";
 
     name_step(subject, sizeof subject, step, is_in_tree);
     grid_add(grid, TONE_PLAIN, "%*s%s", is_in_tree ? 2 * (int)member_integer(step, "depth") : 2, "",
              subject);
-    grid_add(grid, tone_of(told), "%s%s%s%s", has_function ? member_text(told, "function", "") : "",
-             has_function ? ", " : "", member_text(told, "text", ""), hides_more ? " ..." : "");
+    grid_add(grid, tone_of(explained), "%s%s%s%s",
+             has_function ? member_text(explained, "function", "") : "", has_function ? ", " : "",
+             member_text(explained, "text", ""), hides_more ? " ..." : "");
 }
 
 static long long depth_at(const json_t *steps, size_t at)
@@ -117,7 +119,7 @@ static bool follows_only_causes(const json_t *steps)
     size_t i;
 
     json_array_foreach (steps, i, step) {
-        if (member_is_known(step, "cause") && !json_is_true(json_object_get(step, "decides")))
+        if (member_is_known(step, "cause") && !member_is_true(step, "decides"))
             return false;
     }
     return true;
@@ -156,8 +158,8 @@ static void print_ends(FILE *out, const json_t *steps, long long depth)
     grid_print(&grid, out);
 }
 
-/* "See above" is no use if the step that it refers to is cut off, so that one then stands in. */
-static size_t find_telling(const json_t *steps, size_t at, long long depth)
+/* "See above" is no use if the step that it refers to is cut off, so that is shown instead. */
+static size_t find_explanation(const json_t *steps, size_t at, long long depth)
 {
     const json_t *step = json_array_get(steps, at);
 
@@ -181,10 +183,11 @@ void why_print(FILE *out, const json_t *result)
         if (depth_at(steps, i) > depth)
             continue;
 
-        size_t told = find_telling(steps, i, depth);
-        bool hides_more = depth_at(steps, told + 1) > MAX(depth, depth_at(steps, told));
+        size_t explained = find_explanation(steps, i, depth);
+        bool hides_more = depth_at(steps, explained + 1) > MAX(depth, depth_at(steps, explained));
 
-        add_row(&grid, json_array_get(steps, i), json_array_get(steps, told), true, hides_more);
+        add_row(&grid, json_array_get(steps, i), json_array_get(steps, explained), true,
+                hides_more);
         is_cut |= hides_more;
     }
     grid_print(&grid, out);
@@ -192,9 +195,8 @@ void why_print(FILE *out, const json_t *result)
         print_ends(out, steps, depth);
     if (member_is_known(result, "note")) {
         fputc('\n', out);
-        output_text(out, TONE_NOTABLE, "A block is known only if it feeds a Q or an M: %s.",
+        output_line(out, TONE_NOTABLE, "A block is known only if it feeds a Q or an M: %s.",
                     member_text(result, "note", ""));
-        fputc('\n', out);
     }
     transfer_print_origin(out, "\n", json_object_get(result, "origin"));
 }

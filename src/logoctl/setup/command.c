@@ -1,5 +1,5 @@
 /*
- * setup: from ports and backups to a configuration. The words are checked before any port is
+ * setup: from ports and backups to a configuration. The arguments are checked before any port is
  * opened, and nothing goes to standard output until the whole text is there.
  */
 #include "base/log.h"
@@ -23,7 +23,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-/* The words */
+/* The arguments */
 
 static void on_bad_option(void *context, const char *message)
 {
@@ -93,7 +93,7 @@ static bool add_operand(struct call *call, struct site *site, const char *word)
     return is_added;
 }
 
-static bool take_words(struct call *call, struct site *site)
+static bool take_arguments(struct call *call, struct site *site)
 {
     struct error error;
 
@@ -217,7 +217,7 @@ static json_t *compose(struct call *call, struct site *site)
     return result;
 }
 
-/* The course of the whole */
+/* The command */
 
 static bool survey_all(struct call *call, struct site *site)
 {
@@ -236,7 +236,7 @@ static bool survey_all(struct call *call, struct site *site)
 
 static json_t *set_up(struct call *call, struct site *site)
 {
-    if (!take_words(call, site) || !survey_all(call, site))
+    if (!take_arguments(call, site) || !survey_all(call, site))
         return NULL;
     pairing_find_controllers(site);
     if (site->controller_count > 0)

@@ -35,24 +35,24 @@ static size_t number_of(const struct circuit *circuit, const struct block *block
     return (size_t)(block - circuit->blocks) + 1;
 }
 
-/* After the block that drives it, or else the only block that reads it, if that has a name. */
+/* Uses the name of the block that feeds it, or else that of the only one that reads it. */
 static void name_terminal(struct tag *tag, const struct circuit *circuit,
                           const struct charset *charset)
 {
-    struct source driver = tags_driver(circuit, tag->point);
+    struct source feed = tags_feed(circuit, tag->point);
     const struct block *reader = tags_next_reader(circuit, tag->point, NULL);
     struct label from = {""};
     struct label to = {""};
     char point[POINT_NAME_SIZE];
 
     point_name(tag->point, point);
-    if (source_is_block(driver))
-        from = decode(charset, circuit->blocks[driver.point.index].name);
-    if (driver.kind == SOURCE_OPEN && reader && !tags_next_reader(circuit, tag->point, reader))
+    if (source_is_block(feed))
+        from = decode(charset, circuit->blocks[feed.point.index].name);
+    if (feed.kind == SOURCE_OPEN && reader && !tags_next_reader(circuit, tag->point, reader))
         to = decode(charset, reader->name);
 
     if (*from.text)
-        text_append(tag->name, "%s%s", driver.negated ? "Not " : "", from.text);
+        text_append(tag->name, "%s%s", feed.negated ? "Not " : "", from.text);
     else if (*to.text)
         text_append(tag->name, "%s to %s", point, to.text);
     else
@@ -62,13 +62,13 @@ static void name_terminal(struct tag *tag, const struct circuit *circuit,
 /* The wiring helps whoever wants to give the terminal a better name. */
 static void describe_terminal(struct tag *tag, const struct circuit *circuit)
 {
-    struct source driver = tags_driver(circuit, tag->point);
+    struct source feed = tags_feed(circuit, tag->point);
     const struct block *reader = NULL;
     const char *before = "to";
     char name[POINT_NAME_SIZE];
 
-    if (driver.kind != SOURCE_OPEN) {
-        text_append(tag->remark, "from %s", source_name(driver, name));
+    if (feed.kind != SOURCE_OPEN) {
+        text_append(tag->remark, "from %s", source_name(feed, name));
         before = "; to";
     }
     for (size_t i = 0; (reader = tags_next_reader(circuit, tag->point, reader)); i++) {

@@ -109,7 +109,7 @@ static void explain_pair(const struct site *site, struct controller *controller)
                                       "them. Follow the cables before you permit writes.");
 }
 
-/* TD is added last and so has the last word, as its checksum is better attested on a 0BA6. */
+/* TD is added last, so its checksum wins: on a 0BA6 it is better attested than PG's. */
 static void add_port(struct controller *controller, const struct site_port *port)
 {
     const struct finding *finding = &port->finding;
@@ -228,7 +228,7 @@ static void explain_unused(struct site *site, const struct site_backup *backup)
                   backup->path, backup->program.model->name, checksum_of(&backup->program));
 }
 
-static void add_imagined_controller(struct site *site, struct site_backup *backup)
+static void add_controller_without_ports(struct site *site, struct site_backup *backup)
 {
     struct controller *controller = &site->controllers[site->controller_count++];
 
@@ -243,7 +243,7 @@ static void add_imagined_controller(struct site *site, struct site_backup *backu
 
 /* The program */
 
-static const char *way_to_program(const struct controller *controller, enum outcome why)
+static const char *advice_for_unread(const struct controller *controller, enum outcome why)
 {
     switch (why) {
     case OUTCOME_NEEDS_STOP:
@@ -273,7 +273,7 @@ static void explain_unread(struct controller *controller, const struct site_port
         link_names[port->finding.link],
         why == OUTCOME_NEEDS_STOP ? "this port shows it only in STOP, and setup never stops a PLC"
                                   : outcome_text(why),
-        way_to_program(controller, why), controller->has_checksum ? "" : ", while the PLC runs");
+        advice_for_unread(controller, why), controller->has_checksum ? "" : ", while the PLC runs");
 }
 
 static void settle_program(struct controller *controller)
@@ -314,7 +314,7 @@ void pairing_find_controllers(struct site *site)
         choose_backup(site, &site->controllers[i]);
     for (size_t i = 0; i < site->backup_count; i++) {
         if (site->port_count == 0)
-            add_imagined_controller(site, &site->backups[i]);
+            add_controller_without_ports(site, &site->backups[i]);
         else if (!site->backups[i].is_used)
             explain_unused(site, &site->backups[i]);
     }

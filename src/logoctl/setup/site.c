@@ -1,4 +1,4 @@
-/* The memory of what setup knows. */
+/* Allocates and frees a site and its notes. */
 #include "logoctl/setup/site.h"
 
 #include "base/text.h"

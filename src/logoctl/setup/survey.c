@@ -16,8 +16,8 @@
 #include <stdlib.h>
 
 #define SLICE MSEC(100)
-#define LINK_PATIENCE SECONDS(15)
-#define READING_PATIENCE SECONDS(300) /* a full program over a slow serial server */
+#define LINK_TIMEOUT SECONDS(15)
+#define READING_TIMEOUT SECONDS(300) /* a full program over a slow serial server */
 #define PROGRESS_INTERVAL SECONDS(3)
 
 struct survey {
@@ -46,16 +46,16 @@ static void tell_progress(struct survey *survey)
 
 /* Also gives up on a link that stays down. */
 static bool await(struct survey *survey, bool (*is_done)(const struct survey *survey),
-                  usec_t patience)
+                  usec_t timeout)
 {
-    usec_t until = clock_now() + patience;
+    usec_t until = clock_now() + timeout;
     usec_t up_at = clock_now();
 
     survey->progress_due = clock_now() + PROGRESS_INTERVAL;
     while (!is_done(survey)) {
         if (survey->report->up)
             up_at = clock_now();
-        if (call_is_interrupted() || clock_now() >= MIN(until, up_at + LINK_PATIENCE))
+        if (call_is_interrupted() || clock_now() >= MIN(until, up_at + LINK_TIMEOUT))
             return false;
         loop_turn(clock_now() + SLICE);
         tell_progress(survey);
@@ -99,7 +99,7 @@ static void read_over_pg(struct survey *survey)
     struct site_port *port = survey->port;
 
     tell_step("Asking for the mode and the checksum");
-    await(survey, has_pg_status, LINK_PATIENCE);
+    await(survey, has_pg_status, LINK_TIMEOUT);
     port->why_unread = OUTCOME_NEEDS_STOP;
     if (survey->report->mode != MODE_STOP || call_is_interrupted())
         return;
@@ -108,7 +108,7 @@ static void read_over_pg(struct survey *survey)
     requester.asked_at = clock_now();
     survey->reading = transfer_read_without_texts(survey->plc, &requester);
     port->why_unread =
-        await(survey, has_read, READING_PATIENCE) ? survey->reading : OUTCOME_NO_ANSWER;
+        await(survey, has_read, READING_TIMEOUT) ? survey->reading : OUTCOME_NO_ANSWER;
     requester_leave(&requester);
     if (port->why_unread == OUTCOME_OK)
         take_program(port, &transfer_latest(survey->plc)->program);
@@ -127,7 +127,7 @@ static void read_over_td(struct survey *survey)
     struct site_port *port = survey->port;
 
     tell_step("Reading the program");
-    if (!await(survey, has_started_up, READING_PATIENCE))
+    if (!await(survey, has_started_up, READING_TIMEOUT))
         port->why_unread = OUTCOME_NO_ANSWER;
     else if (survey->report->has_yielded)
         port->why_unread = OUTCOME_OTHER_MASTER;

@@ -76,6 +76,7 @@ enum omission {
     OMISSION_REFERENCED,
     OMISSION_UNREADABLE,
     OMISSIONS,
+    OMISSION_NONE = OMISSIONS,
 };
 
 static const struct {
@@ -100,8 +101,8 @@ struct choice {
     bool omitted[OMISSIONS][PROGRAM_MAX_BLOCKS];
 };
 
-/* What the blocks around an analog terminal make of its value. */
-struct opinions {
+/* The scales that the blocks around an analog terminal give to its value. */
+struct scales {
     size_t count;
     bool differ;
     struct scale scale;
@@ -152,13 +153,13 @@ static bool knows_decimals(const struct block *block)
 }
 
 /* A gain of 0 stands for a scale that is not known. */
-static void add_opinion(struct opinions *opinions, struct scale scale)
+static void add_scale(struct scales *scales, struct scale scale)
 {
-    bool is_same = scale.gain == opinions->scale.gain && scale.offset == opinions->scale.offset;
+    bool is_same = scale.gain == scales->scale.gain && scale.offset == scales->scale.offset;
 
-    opinions->differ |= scale.gain == 0 || (opinions->count > 0 && !is_same);
-    opinions->scale = scale;
-    opinions->count++;
+    scales->differ |= scale.gain == 0 || (scales->count > 0 && !is_same);
+    scales->scale = scale;
+    scales->count++;
 }
 
 static struct scale input_scale(const struct block *block)
@@ -173,8 +174,8 @@ static struct scale input_scale(const struct block *block)
 }
 
 /* A ramp and a PI controller put out a control signal, which is not in the unit of their levels. */
-static void ask_driver(const struct circuit *circuit, struct source source,
-                       struct opinions *opinions)
+static void add_output_scale(const struct circuit *circuit, struct source source,
+                             struct scales *scales)
 {
     if (!source_is_block(source))
         return;
@@ -183,7 +184,7 @@ static void ask_driver(const struct circuit *circuit, struct source source,
     if (block->function == &functions[FUNCTION_ANALOG_AMPLIFIER] ||
         block->function == &functions[FUNCTION_ANALOG_MUX] ||
         block->function == &functions[FUNCTION_MATH])
-        add_opinion(opinions, (struct scale){knows_decimals(block) ? digit_of(block) : 0, 0});
+        add_scale(scales, (struct scale){knows_decimals(block) ? digit_of(block) : 0, 0});
 }
 
 /* Terminals */
@@ -197,7 +198,7 @@ static bool block_reads(const struct block *block, struct point point)
     return false;
 }
 
-struct source tags_driver(const struct circuit *circuit, struct point point)
+struct source tags_feed(const struct circuit *circuit, struct point point)
 {
     size_t terminal = 0;
 
@@ -225,28 +226,27 @@ static bool is_in_use(const struct circuit *circuit, struct point point)
         if (source->kind == SOURCE_POINT && point_equal(source->point, point))
             return true;
     }
-    return tags_driver(circuit, point).kind != SOURCE_OPEN ||
-           tags_next_reader(circuit, point, NULL);
+    return tags_feed(circuit, point).kind != SOURCE_OPEN || tags_next_reader(circuit, point, NULL);
 }
 
 static void scale_terminal(struct choice *choice, struct tag *tag)
 {
     const struct block *block = NULL;
-    struct opinions opinions = {0};
+    struct scales scales = {0};
     char name[POINT_NAME_SIZE];
 
-    ask_driver(choice->circuit, tags_driver(choice->circuit, tag->point), &opinions);
+    add_output_scale(choice->circuit, tags_feed(choice->circuit, tag->point), &scales);
     while ((block = tags_next_reader(choice->circuit, tag->point, block))) {
         if (block_argument(block, PARAMETER_GAIN))
-            add_opinion(&opinions, input_scale(block));
+            add_scale(&scales, input_scale(block));
     }
-    if (opinions.differ)
+    if (scales.differ)
         notes_add(&choice->controller->omissions,
                   "%s is not scaled: its blocks do not agree on one gain, offset and number of "
                   "decimals.",
                   point_name(tag->point, name));
-    else if (opinions.count > 0)
-        tag->scale = opinions.scale;
+    else if (scales.count > 0)
+        tag->scale = scales.scale;
 }
 
 static void add_counters(struct choice *choice, struct point output)
@@ -317,7 +317,7 @@ static enum omission check_watch(const struct choice *choice, uint8_t index, uns
     if (choice->controller->watched_count == LIVE_MOST_WATCHED ||
         choice->records_size + size > LIVE_RECORD_MAX)
         return OMISSION_TOO_MANY;
-    return OMISSIONS;
+    return OMISSION_NONE;
 }
 
 static void add_live_values(struct choice *choice, uint8_t index)
@@ -327,7 +327,7 @@ static void add_live_values(struct choice *choice, uint8_t index)
 
     if (live->fields == 0)
         return;
-    if (omission != OMISSIONS) {
+    if (omission != OMISSION_NONE) {
         choice->omitted[omission][index] = true;
         return;
     }
@@ -367,7 +367,7 @@ static enum omission check_setpoint(const struct choice *choice, struct point po
         return OMISSION_REFERENCED;
     if (reading != OUTCOME_OK || !knows_decimals(&choice->circuit->blocks[point.index]))
         return OMISSION_UNREADABLE;
-    return OMISSIONS;
+    return OMISSION_NONE;
 }
 
 static void add_setpoint(struct choice *choice, uint8_t index, const struct setpoint *setpoint)
@@ -377,7 +377,7 @@ static void add_setpoint(struct choice *choice, uint8_t index, const struct setp
     int64_t value = 0;
     enum omission omission = check_setpoint(choice, point, &value);
 
-    if (omission != OMISSIONS) {
+    if (omission != OMISSION_NONE) {
         choice->omitted[omission][index] = true;
         return;
     }
@@ -425,7 +425,7 @@ static bool depends_on_program(const struct tag *tag)
            tag->scale.gain != unscaled.gain || tag->scale.offset != unscaled.offset;
 }
 
-/* The pin refuses block points in another program. For a terminal's scale it can only tell. */
+/* In another program the pin refuses block points. Wrong scales only show in status.blocks. */
 static void add_pin(struct choice *choice)
 {
     struct controller *controller = choice->controller;

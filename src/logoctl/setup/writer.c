@@ -55,7 +55,7 @@ static void write_string(FILE *out, const char *key, const char *text)
     fputs("\";", out);
 }
 
-/* Exactly, and with no exponent. */
+/* Writes a number that counts in SCALE_ONE exactly, and with no exponent. */
 static void write_scaled(FILE *out, const char *before, int64_t number, const char *after)
 {
     long long rest = llabs(number) % SCALE_ONE;

@@ -1,4 +1,4 @@
-/* What the judges of facts.c work with, and how they word what the bytes show. */
+/* What the judges of facts_pg.c and facts_td.c work with, and how they word what they see. */
 #pragma once
 
 #include "base/text.h"
@@ -16,24 +16,18 @@ enum verdict {
     VERDICT_COUNT,
 };
 
-/* Zeroed, nothing was seen. */
-struct finding {
-    enum verdict verdict;
-    char text[400];
-};
-
-#define finding_add(finding, ...) text_append((finding)->text, __VA_ARGS__)
+struct judgement;
 
 struct fact {
     const char *id;
     const char *grade; /* as in docs/protocol.md */
     const char *claim;
-    void (*judge)(const struct evidence *evidence, const struct fact *fact,
-                  struct finding *finding);
+    void (*judge)(const struct evidence *evidence, struct judgement *judgement);
 
     /* For a judge that serves several facts. */
     uint8_t opcode;
     uint16_t size;
+    bool is_of_0ba6;
 };
 
 /* Each ends with a fact that has no id. */
@@ -58,14 +52,24 @@ enum observation {
     OBSERVED_ONLY, /* it speaks neither for the fact nor against it */
 };
 
-void tally_add(struct tally *tally, enum observation observation, const char *format, ...)
-    PRINTF_LIKE(3, 4);
+/* A judge either adds observations, or sets the verdict and the text itself. */
+struct judgement {
+    const struct fact *fact;
+    struct tally tally;
+    enum verdict verdict;
+    char text[400];
+};
+
+#define judgement_say(judgement, ...) text_append((judgement)->text, __VA_ARGS__)
+
+void judgement_observe(struct judgement *judgement, enum observation observation,
+                       const char *format, ...) PRINTF_LIKE(3, 4);
 
 /*
- * Lists the observations, and gives the verdict. A TD telegram has a sum, so one difference
- * contradicts. Noise can pass for a PG answer, so there it takes two, and no fit.
+ * Turns the observations, if any, into the verdict and the text. A TD telegram has a sum, so one
+ * difference contradicts. Noise can pass for a PG answer, so there it takes two, and no fit.
  */
-void tally_conclude(const struct tally *tally, enum link_kind link, struct finding *finding);
+void judgement_conclude(struct judgement *judgement, enum link_kind link);
 
 static inline enum observation observed(bool fits)
 {

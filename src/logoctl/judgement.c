@@ -1,10 +1,13 @@
-#include "logoctl/findings.h"
+/* Counts a judge's observations, and weighs them. */
+#include "logoctl/judgement.h"
 
 #include <stdarg.h>
 #include <string.h>
 
-void tally_add(struct tally *tally, enum observation observation, const char *format, ...)
+void judgement_observe(struct judgement *judgement, enum observation observation,
+                       const char *format, ...)
 {
+    struct tally *tally = &judgement->tally;
     char text[sizeof tally->kinds->text];
     va_list arguments;
     size_t at = 0;
@@ -27,8 +30,6 @@ void tally_add(struct tally *tally, enum observation observation, const char *fo
 
 static enum verdict weigh(const struct tally *tally, enum link_kind link)
 {
-    if (tally->count == 0)
-        return VERDICT_NOT_SEEN;
     if (tally->differing == 0)
         return tally->fitting > 0 ? VERDICT_CONFIRMED : VERDICT_SEEN;
     if (link == LINK_TD || (tally->differing > 1 && tally->fitting == 0))
@@ -36,12 +37,16 @@ static enum verdict weigh(const struct tally *tally, enum link_kind link)
     return VERDICT_SEEN;
 }
 
-void tally_conclude(const struct tally *tally, enum link_kind link, struct finding *finding)
+void judgement_conclude(struct judgement *judgement, enum link_kind link)
 {
-    finding->verdict = weigh(tally, link);
+    const struct tally *tally = &judgement->tally;
+
+    if (tally->count == 0)
+        return;
+    judgement->verdict = weigh(tally, link);
     for (size_t i = 0; i < tally->count; i++)
-        finding_add(finding, "%s%s (%zux)", i ? "; " : "", tally->kinds[i].text,
-                    tally->kinds[i].times);
+        judgement_say(judgement, "%s%s (%zux)", i ? "; " : "", tally->kinds[i].text,
+                      tally->kinds[i].times);
     if (tally->others > 0)
-        finding_add(finding, "; %zu more", tally->others);
+        judgement_say(judgement, "; %zu more", tally->others);
 }

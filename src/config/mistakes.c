@@ -1,5 +1,7 @@
+/* Keeps the first mistakes of a file, sorted by line, and words them. */
 #include "config/mistakes.h"
 
+#include "base/log.h"
 #include "base/text.h"
 
 #include <limits.h>
@@ -54,4 +56,15 @@ void mistakes_report(const struct mistakes *mistakes, const char *path, mistake_
 {
     mistakes_report_all(mistakes, "there are more mistakes; correct these first", path, report,
                         context);
+}
+
+static void log_mistake(void *context, const char *message)
+{
+    (void)context;
+    log_error("%s", message);
+}
+
+void mistakes_log(const struct mistakes *mistakes, const char *path)
+{
+    mistakes_report(mistakes, path, log_mistake, NULL);
 }

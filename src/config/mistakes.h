@@ -13,7 +13,7 @@ typedef void mistake_handler(void *context, const char *message);
 
 /* Zeroed, it holds none. */
 struct mistakes {
-    struct mistakes *warnings; /* where those go that do not keep the file from loading */
+    struct mistakes *warnings; /* a list of its own, as they do not keep the file from loading */
     size_t count;              /* including those that were not kept */
     struct mistake {
         unsigned line;
@@ -40,3 +40,6 @@ void mistakes_report_all(const struct mistakes *mistakes, const char *more, cons
                          mistake_handler *report, void *context);
 void mistakes_report(const struct mistakes *mistakes, const char *path, mistake_handler *report,
                      void *context);
+
+/* Reports them to the log, as errors. */
+void mistakes_log(const struct mistakes *mistakes, const char *path);

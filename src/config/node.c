@@ -1,9 +1,13 @@
+/* Reads groups by their tables of keys, and checks the type and range of each value. */
 #include "config/node.h"
 
 #include "base/suggest.h"
 #include "base/text.h"
+#include "config/source.h"
+#include "config/syntax.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
@@ -94,6 +98,19 @@ bool node_read_group(struct node node, const struct group_key keys[], void *targ
                       node_name(node), key->name);
     }
     return node.mistakes->count == before;
+}
+
+void node_read_file(const void *bytes, size_t size, const struct group_key keys[], void *target,
+                    struct mistakes *mistakes)
+{
+    char *text = source_from_bytes(bytes, size, mistakes);
+    config_t config;
+
+    config_init(&config);
+    if (text && syntax_parse(text, &config, mistakes))
+        node_read_group((struct node){config_root_setting(&config), mistakes}, keys, target);
+    config_destroy(&config);
+    free(text);
 }
 
 size_t node_length(struct node node)
@@ -205,4 +222,22 @@ bool node_choice(struct node node, const char *const names[], size_t count, unsi
     const char *nearest = suggest(text, names, count);
     return node_mistake(node, "%s cannot be \"%.40s\"%s The choices are %s", node_name(node), text,
                         nearest ? hint_at(nearest).text : ".", choices);
+}
+
+bool node_charset(struct node node, const struct charset **charset)
+{
+    const char *name = node_string(node);
+    struct error error;
+
+    return name && (charset_by_name(name, charset, &error) || node_mistake(node, "%s", error.text));
+}
+
+const struct function *node_function(struct node node)
+{
+    const char *name = node_string(node);
+    const struct function *function = name ? function_by_name(name) : NULL;
+
+    if (name && !function)
+        node_note(node, "unknown function \"%.40s\"%s", name, function_hint(name).text);
+    return function;
 }

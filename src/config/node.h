@@ -3,6 +3,8 @@
 
 #include "base/clock.h"
 #include "config/mistakes.h"
+#include "logo/charset.h"
+#include "logo/program/function.h"
 
 #include <libconfig.h>
 #include <stdbool.h>
@@ -23,7 +25,7 @@ struct group_key {
     bool required;
 };
 
-/* Always false. */
+/* node_note() adds a mistake. node_mistake() does the same and is false, to be returned. */
 #define node_mistake(node, ...) mistake_at((node).mistakes, node_line(node), __VA_ARGS__)
 #define node_note(node, ...) mistakes_add((node).mistakes, node_line(node), __VA_ARGS__)
 
@@ -34,8 +36,14 @@ unsigned node_line(struct node node);
 /* The name of its key, or that of the list which it is in. */
 const char *node_name(struct node node);
 
-/* Reads the keys in the order of the table, so that each may rely on those above it.
- * True if the group gave rise to no mistake. */
+/* Reads a file's bytes, however an editor saved them, as one group. */
+void node_read_file(const void *bytes, size_t size, const struct group_key keys[], void *target,
+                    struct mistakes *mistakes);
+
+/*
+ * Reads the keys in the order of the table, so that each may rely on those above it. True if the
+ * group gave rise to no mistake.
+ */
 bool node_read_group(struct node node, const struct group_key keys[], void *target);
 
 /* Reads each element of a list. Any other value counts as a list of one. */
@@ -48,6 +56,8 @@ bool node_unsigned(struct node node, unsigned least, unsigned most, unsigned *va
 bool node_milliseconds(struct node node, unsigned least, unsigned most, usec_t *time);
 bool node_number(struct node node, double *value);
 bool node_choice(struct node node, const char *const names[], size_t count, unsigned *index);
+bool node_charset(struct node node, const struct charset **charset);
+const struct function *node_function(struct node node);
 
 /* These last as long as the tree. A label is printable, not blank, and limited in characters. */
 const char *node_string(struct node node);

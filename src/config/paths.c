@@ -1,3 +1,4 @@
+/* Resolves the paths in a configuration, and reads the keys and passwords that they name. */
 #include "config/paths.h"
 
 #include "base/secret.h"

@@ -1,5 +1,4 @@
-/* Settings that name other files. `file` is the configuration's path. All results are to be freed.
- */
+/* Settings that name other files. `file` is the configuration's path. Texts are to be freed. */
 #pragma once
 
 #include "config/node.h"

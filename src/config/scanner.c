@@ -1,3 +1,4 @@
+/* Cuts clean text into tokens. */
 #include "config/scanner.h"
 
 #include "base/text.h"

@@ -1,4 +1,4 @@
-/* The tokens of libconfig's syntax, with a name for each slip that libconfig would not explain. */
+/* The tokens of libconfig's syntax, and messages for mistakes that libconfig does not explain. */
 #pragma once
 
 #include "config/mistakes.h"

@@ -1,8 +1,8 @@
+/* The top level of the configuration. Each of its groups has a *_section.c. */
 #include "config/settings.h"
 
 #include "config/sections.h"
 #include "config/source.h"
-#include "config/syntax.h"
 #include "port/port.h"
 
 #include <stdlib.h>
@@ -122,16 +122,9 @@ struct settings *settings_parse(const char *path, const void *bytes, size_t size
     struct mistakes warnings = {0};
     struct mistakes mistakes = {.warnings = &warnings};
     struct settings *settings = create_defaults();
-    char *text = source_from_bytes(bytes, size, &mistakes);
-    config_t config;
 
     settings->file = xstrdup(path);
-    config_init(&config);
-    if (text && syntax_parse(text, &config, &mistakes))
-        node_read_group((struct node){config_root_setting(&config), &mistakes}, file_keys,
-                        settings);
-    config_destroy(&config);
-    free(text);
+    node_read_file(bytes, size, file_keys, settings, &mistakes);
     mistakes_report_all(&warnings, "warning: there are more warnings", path, keep_warning,
                         settings);
     return conclude(settings, &mistakes, path, report, context);

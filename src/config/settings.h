@@ -108,6 +108,8 @@ const struct web_user *web_find_user(const struct web_settings *web, const char 
 
 /* Makes a name fit for one level of a topic. */
 void mqtt_make_level(char *name);
+
+/* Whether the points of the entry have topics. */
 bool mqtt_publishes(const struct mapping *mapping);
 
 /* $LOGOD_SOCKET, or else DEFAULT_CONTROL_SOCKET. */

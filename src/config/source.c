@@ -1,3 +1,4 @@
+/* Reads a file, guesses its encoding, and decodes it. */
 #include "config/source.h"
 
 #include "base/text.h"
@@ -52,7 +53,7 @@ void *source_read(const char *path, size_t *size, struct mistakes *mistakes)
 {
     struct stat status;
 
-    /* Before opening it: that alone changes the control lines of a serial port. */
+    /* The type is checked first, as merely opening a serial port changes its control lines. */
     if (stat(path, &status) == 0 && !S_ISREG(status.st_mode)) {
         mistakes_add(mistakes, 0, "this is %s, not a regular file",
                      S_ISDIR(status.st_mode) ? "a directory" : "a device, pipe or socket");

@@ -1,3 +1,4 @@
+/* Checks the brackets, keys and separators of a text, and writes it out for libconfig. */
 #include "config/syntax.h"
 
 #include "config/scanner.h"

@@ -1,7 +1,11 @@
+/* Makes the pseudo-terminal or the listener, and attaches it to the line. */
 #include "logosim/connector.h"
 
+#include "base/log.h"
 #include "base/net.h"
 #include "base/text.h"
+#include "link/pg/wire.h"
+#include "link/td/wire.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -25,7 +29,7 @@ static void on_connection(void *context, uint32_t events)
     if (fd < 0)
         return;
     setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
-    line_attach(connector->line, fd);
+    line_attach(&connector->line, fd);
 }
 
 static bool open_listener(struct connector *connector, const char *address, struct error *error)
@@ -47,7 +51,7 @@ static bool open_terminal(struct connector *connector)
     int fd = posix_openpt(O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
     struct termios settings;
 
-    if (fd < 0 || !line_attach(connector->line, fd) || unlockpt(fd) < 0 ||
+    if (fd < 0 || !line_attach(&connector->line, fd) || unlockpt(fd) < 0 ||
         ptsname_r(fd, connector->terminal, sizeof connector->terminal) != 0)
         return false;
 
@@ -59,40 +63,51 @@ static bool open_terminal(struct connector *connector)
     return tcsetattr(connector->terminal_fd, TCSANOW, &settings) == 0;
 }
 
-void connector_remove_stale(const char *link)
+void connector_remove_stale(const char *device)
 {
     struct stat status;
 
-    if (link && lstat(link, &status) == 0 && S_ISLNK(status.st_mode) && stat(link, &status) < 0 &&
-        errno == ENOENT)
-        unlink(link);
+    if (device && lstat(device, &status) == 0 && S_ISLNK(status.st_mode) &&
+        stat(device, &status) < 0 && errno == ENOENT)
+        unlink(device);
 }
 
-bool connector_check(const char *link, struct error *error)
+bool connector_check(const char *device, struct error *error)
 {
     union endpoint endpoint;
 
-    if (text_take_prefix(&link, TCP_PREFIX))
-        return endpoint_parse(link, &endpoint, error);
-    if (!*link || strstr(link, "://"))
-        return error_set(error, "\"%.80s\" is neither a path nor tcp://ADDR:PORT", link);
+    if (text_take_prefix(&device, TCP_PREFIX))
+        return endpoint_parse(device, &endpoint, error);
+    if (!*device || strstr(device, "://"))
+        return error_set(error, "\"%.80s\" is neither a path nor tcp://ADDR:PORT", device);
     return true;
 }
 
-bool connector_open(struct connector *connector, const char *link, struct line *line,
-                    struct error *error)
+static bool open_device(struct connector *connector, const char *device, struct error *error)
 {
-    *connector = (struct connector){.line = line, .name = link, .terminal_fd = -1};
-    if (link && text_take_prefix(&link, TCP_PREFIX))
-        return open_listener(connector, link, error);
+    if (device && text_take_prefix(&device, TCP_PREFIX))
+        return open_listener(connector, device, error);
     if (!open_terminal(connector))
         return error_set(error, "cannot make a pseudo-terminal: %s", strerror(errno));
-    if (!link)
+    if (!device)
         connector->name = connector->terminal;
-    else if (symlink(connector->terminal, link) < 0)
-        return error_set(error, "cannot create the link %s: %s", link, strerror(errno));
-    connector->symlink = link;
+    else if (symlink(connector->terminal, device) < 0)
+        return error_set(error, "cannot create the link %s: %s", device, strerror(errno));
+    connector->symlink = device;
     return true;
+}
+
+bool connector_open(struct connector *connector, const char *device, enum link_kind port,
+                    struct side *side, size_t burst)
+{
+    struct error error;
+
+    *connector = (struct connector){.is_open = true, .name = device, .terminal_fd = -1};
+    line_init(&connector->line, side, port == LINK_PG ? PG_BAUD : TD_BAUD, burst);
+    if (open_device(connector, device, &error))
+        return true;
+    log_error("%s", error.text);
+    return false;
 }
 
 static bool symlink_is_ours(const struct connector *connector)
@@ -105,6 +120,8 @@ static bool symlink_is_ours(const struct connector *connector)
 
 void connector_close(struct connector *connector)
 {
+    if (!connector->is_open)
+        return;
     if (symlink_is_ours(connector))
         unlink(connector->symlink);
     if (connector->terminal_fd >= 0)
@@ -113,5 +130,6 @@ void connector_close(struct connector *connector)
         watch_stop(&connector->listener);
         close(connector->listener.fd);
     }
-    line_close(connector->line);
+    line_close(&connector->line);
+    connector->is_open = false;
 }

@@ -2,10 +2,13 @@
 #pragma once
 
 #include "base/error.h"
+#include "logo/point.h"
 #include "logosim/line.h"
 
+/* Zeroed, it is closed. */
 struct connector {
-    struct line *line;
+    bool is_open;
+    struct line line;
     const char *name; /* what to give a master as its device */
     const char *symlink;
     struct watch listener;
@@ -13,15 +16,15 @@ struct connector {
     char terminal[32];
 };
 
-/* Whether the text can be a link at all. */
-bool connector_check(const char *link, struct error *error);
+/* A device is "tcp://ADDR:PORT", a symlink to create, or NULL for a bare pseudo-terminal. */
+bool connector_check(const char *device, struct error *error);
 
-/* Removes the link if it is a symlink to nothing. It may be NULL. */
-void connector_remove_stale(const char *link);
+/* Removes the device if it is a symlink to nothing. */
+void connector_remove_stale(const char *device);
 
-/* The link is "tcp://ADDR:PORT", a symlink to create, or NULL for a bare pseudo-terminal. */
-bool connector_open(struct connector *connector, const char *link, struct line *line,
-                    struct error *error);
+/* Puts the side on a line with the speed of that port. Logs why it fails. */
+bool connector_open(struct connector *connector, const char *device, enum link_kind port,
+                    struct side *side, size_t burst);
 
-/* Also needed after a failure to open. It closes the line too. */
+/* Also needed after a failure to open. It does nothing to one that is closed. */
 void connector_close(struct connector *connector);

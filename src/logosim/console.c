@@ -1,3 +1,4 @@
+/* Reads standard input without blocking, be it a terminal, a pipe or a file. */
 #include "logosim/console.h"
 
 #include "base/log.h"

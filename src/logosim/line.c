@@ -1,3 +1,4 @@
+/* Delays the bytes of both directions by their time on the wire. */
 #include "logosim/line.h"
 
 #include "base/util.h"

@@ -2,7 +2,7 @@
 #include "base/log.h"
 #include "config/source.h"
 #include "logosim/console.h"
-#include "logosim/panel.h"
+#include "logosim/ports.h"
 #include "logosim/replay_run.h"
 #include "logosim/scenario/scenario.h"
 
@@ -19,14 +19,14 @@
 #define IDLE_TICK SECONDS(10)
 #define FAST_TICK (CONTROLLER_MOST_LAG / 5)
 
-/* The build makes them from the files in examples/. */
+/* The build makes these texts from the files in examples/. */
 extern const unsigned char tank_circuit[];
 extern const unsigned char tank_scenario[];
 
 struct simulator {
     struct controller controller;
     struct scenario scenario;
-    struct panel panel;
+    struct ports ports;
     struct console console;
     struct timer tick;
     int status;
@@ -41,19 +41,14 @@ static struct calendar local_time(void)
     calendar.fields[CLOCK_SUMMER] = now.tm_isdst > 0;
 
     /* A machine with no clock of its own may believe in 1970. */
-    return calendar_is_valid(&calendar) ? calendar : (struct calendar){{2000, 1, 1, 0, 0, 6}};
+    return calendar_is_valid(&calendar) ? calendar
+                                        : (struct calendar){{2000, 1, 1, 0, 0, WEEKDAY_OF_2000}};
 }
 
 static void on_signal(void *context)
 {
     (void)context;
     loop_stop();
-}
-
-static void log_mistake(void *context, const char *message)
-{
-    (void)context;
-    log_error("%s", message);
 }
 
 static struct design *read_design(const struct options *options, struct mistakes *mistakes)
@@ -86,7 +81,7 @@ static bool power_on(struct controller *controller, const struct options *option
         log_warning("%s: the circuit runs, but has no stored form, so its ports refuse to read it "
                     "out or to change its parameters: %s",
                     name, design->why_not.text);
-    mistakes_report(&mistakes, name, log_mistake, NULL);
+    mistakes_log(&mistakes, name);
     free(design);
     return mistakes.count == 0;
 }
@@ -103,7 +98,7 @@ static bool load_scenario(struct scenario *scenario, const struct options *optio
     if (bytes)
         scenario_add(scenario, TRACK_FILE, bytes, size, &mistakes);
     free(bytes);
-    mistakes_report(&mistakes, options->scenario, log_mistake, NULL);
+    mistakes_log(&mistakes, options->scenario);
     return mistakes.count == 0;
 }
 
@@ -119,7 +114,7 @@ static void tick(void *context)
     struct controller *controller = &simulator->controller;
 
     controller_advance(controller, clock_now());
-    if (!panel_update(&simulator->panel))
+    if (!ports_update(&simulator->ports))
         simulator->status = EXIT_FAILURE;
     if (has_ended(simulator))
         loop_stop();
@@ -143,7 +138,7 @@ static void on_line(void *context, const char *line, size_t size, unsigned numbe
 
 static void simulate(struct simulator *simulator, const struct options *options)
 {
-    panel_init(&simulator->panel, &simulator->controller, options);
+    ports_init(&simulator->ports, &simulator->controller, options);
     timer_init(&simulator->tick, tick, simulator);
     tick(simulator);
     if (!has_ended(simulator)) {
@@ -152,7 +147,7 @@ static void simulate(struct simulator *simulator, const struct options *options)
         console_close(&simulator->console);
     }
     timer_set(&simulator->tick, NEVER);
-    panel_close(&simulator->panel);
+    ports_close(&simulator->ports);
 }
 
 /* If standard input is closed, the next descriptor that we open would be taken for it. */

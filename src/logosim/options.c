@@ -1,3 +1,4 @@
+/* Parses logosim's options, and checks that they go together. */
 #include "logosim/options.h"
 
 #include "base/log.h"

@@ -1,3 +1,4 @@
+/* Collects a PG query byte by byte, and carries it out. */
 #include "logosim/pg_query.h"
 
 #include "base/log.h"

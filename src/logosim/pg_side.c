@@ -1,3 +1,4 @@
+/* The PG port's timing and its cycle of frames. Queries are in pg_query.c. */
 #include "logosim/pg_side.h"
 
 #include "link/pg/frame.h"
@@ -13,7 +14,7 @@ static void schedule_frame(struct pg_side *pg, usec_t now)
 }
 
 /* Brings the controller up to date. False if the port is dead. */
-static bool attend(struct pg_side *pg, usec_t now)
+static bool catch_up(struct pg_side *pg, usec_t now)
 {
     controller_advance(pg->controller, now);
     if (pg->outages != pg->controller->outages)
@@ -31,7 +32,7 @@ static void receive(struct side *side, uint8_t byte, usec_t now, struct reply *r
     struct pg_side *pg = (struct pg_side *)side;
 
     reply->size = 0;
-    if (!attend(pg, now))
+    if (!catch_up(pg, now))
         return;
     if (pg->query_size == 0 && byte == PG_ACK) {
         if (pg->cycle == PG_CYCLE_AWAITING_ACK)
@@ -83,7 +84,7 @@ static void send_frame(struct pg_side *pg, usec_t now, struct reply *reply)
 static void expire(struct side *side, usec_t now, struct reply *reply)
 {
     struct pg_side *pg = (struct pg_side *)side;
-    bool frame_due = attend(pg, now) && pg->cycle == PG_CYCLE_FRAME_DUE;
+    bool frame_due = catch_up(pg, now) && pg->cycle == PG_CYCLE_FRAME_DUE;
 
     reply->size = 0;
     pg->cycle = PG_CYCLE_OFF;

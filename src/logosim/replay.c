@@ -1,3 +1,4 @@
+/* Chooses the recorded answer to each query, and sends it at the recorded pace. */
 #include "logosim/replay.h"
 
 #include "base/log.h"
@@ -17,11 +18,6 @@
 
 #define PAUSE_BETWEEN_ROUNDS MSEC(100)
 #define LOGGED_BYTES 32
-
-unsigned replay_baud(enum link_kind link)
-{
-    return link == LINK_PG ? PG_BAUD : TD_BAUD;
-}
 
 static usec_t wire_time(const struct replay_port *port, size_t size)
 {
@@ -73,16 +69,16 @@ static const struct exchange *find_latest(const struct replay_port *port, const 
 static void set_time(struct replay_port *port, const struct query *query, usec_t now)
 {
     struct replay *replay = port->replay;
-    bool is_order = changes_mode(port->cutter.link, query);
+    bool is_mode_change = changes_mode(port->cutter.link, query);
 
-    if (replay->origin != NEVER && !is_order)
+    if (replay->origin != NEVER && !is_mode_change)
         return;
 
     const struct exchange *exchange = find_unused(port, query, replay->floor);
     if (!exchange)
         return;
     replay->origin = now - exchange->at;
-    if (is_order)
+    if (is_mode_change)
         replay->floor = exchange->at;
 }
 
@@ -113,7 +109,7 @@ static const struct exchange *choose(struct replay_port *port, const struct quer
     return next ? next : find_latest(port, query, NEVER);
 }
 
-static bool is_known_unknown(const struct replay_port *port, const struct query *query)
+static bool was_logged(const struct replay_port *port, const struct query *query)
 {
     for (size_t i = 0; i < port->unknown_count; i++) {
         if (port->unknown[i].size == query->size &&
@@ -128,7 +124,7 @@ static void log_unknown(struct replay_port *port, const struct query *query)
     const char *link = link_names[port->cutter.link];
     char text[3 * LOGGED_BYTES + 1] = "";
 
-    if (port->unknown_count == REPLAY_MOST_UNKNOWN || is_known_unknown(port, query))
+    if (port->unknown_count == REPLAY_MOST_UNKNOWN || was_logged(port, query))
         return;
     port->unknown[port->unknown_count++] = *query;
     for (size_t i = 0; i < MIN(query->size, LOGGED_BYTES); i++)

@@ -43,5 +43,3 @@ struct replay {
 /* The recording must outlive it. */
 void replay_init(struct replay *replay, const struct recording *recording, usec_t now);
 void replay_close(struct replay *replay);
-
-unsigned replay_baud(enum link_kind link);

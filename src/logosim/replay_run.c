@@ -1,3 +1,4 @@
+/* Checks that a recording has the wanted ports, and opens them. */
 #include "logosim/replay_run.h"
 
 #include "base/log.h"
@@ -8,19 +9,11 @@
 #include <stdlib.h>
 #include <sysexits.h>
 
-struct replay_socket {
+struct played_port {
     bool is_wanted;
-    const char *link;
-    bool is_open;
-    struct line line;
+    const char *device;
     struct connector connector;
 };
-
-static void log_mistake(void *context, const char *message)
-{
-    (void)context;
-    log_error("%s", message);
-}
 
 static bool read_file(const char *path, struct recording *recording, struct mistakes *mistakes)
 {
@@ -43,12 +36,12 @@ static bool has_traffic(const struct recording *recording, enum link_kind link)
            recording_total(recording, link, ENTRY_RECEIVED) > 0;
 }
 
-/* Without a link given, each port that has traffic gets a bare pseudo-terminal. */
+/* Without --pg or --td, each port that has traffic gets a bare pseudo-terminal. */
 static void choose_ports(const struct options *options, const struct recording *recording,
-                         struct replay_socket *sockets, struct mistakes *mistakes)
+                         struct played_port *ports, struct mistakes *mistakes)
 {
-    sockets[LINK_PG].link = options->pg;
-    sockets[LINK_TD].link = options->td;
+    ports[LINK_PG].device = options->pg;
+    ports[LINK_TD].device = options->td;
     if (!has_traffic(recording, LINK_PG) && !has_traffic(recording, LINK_TD)) {
         mistakes_add(mistakes, 0, "the recording has no traffic");
         return;
@@ -56,71 +49,61 @@ static void choose_ports(const struct options *options, const struct recording *
     for (enum link_kind link = 0; link < LINK_KINDS; link++) {
         bool is_recorded = has_traffic(recording, link);
 
-        sockets[link].is_wanted = options->pg || options->td ? !!sockets[link].link : is_recorded;
-        if (sockets[link].is_wanted && !is_recorded)
+        ports[link].is_wanted = options->pg || options->td ? !!ports[link].device : is_recorded;
+        if (ports[link].is_wanted && !is_recorded)
             mistakes_add(mistakes, 0, "the recording has no %s traffic", link_names[link]);
     }
 }
 
-static bool open_ports(struct replay *replay, struct replay_socket *sockets, size_t burst)
+static bool open_ports(struct replay *replay, struct played_port *ports, size_t burst)
 {
-    struct error error;
-
     for (enum link_kind link = 0; link < LINK_KINDS; link++)
-        connector_remove_stale(sockets[link].link);
+        connector_remove_stale(ports[link].device);
     for (enum link_kind link = 0; link < LINK_KINDS; link++) {
-        struct replay_socket *socket = &sockets[link];
+        struct played_port *port = &ports[link];
 
-        if (!socket->is_wanted)
-            continue;
-        socket->is_open = true;
-        line_init(&socket->line, &replay->ports[link].side, replay_baud(link), burst);
-        if (!connector_open(&socket->connector, socket->link, &socket->line, &error)) {
-            log_error("%s", error.text);
+        if (port->is_wanted &&
+            !connector_open(&port->connector, port->device, link, &replay->ports[link].side, burst))
             return false;
-        }
     }
     return true;
 }
 
-static int play(const struct recording *recording, struct replay_socket *sockets, size_t burst)
+static int play(const struct recording *recording, struct played_port *ports, size_t burst)
 {
     static struct replay replay;
 
     replay_init(&replay, recording, clock_now());
 
-    bool is_open = open_ports(&replay, sockets, burst);
+    bool is_open = open_ports(&replay, ports, burst);
     for (enum link_kind link = 0; link < LINK_KINDS && is_open; link++) {
-        if (sockets[link].is_open)
-            printf("recorded %s port ready on %s\n", link_names[link],
-                   sockets[link].connector.name);
+        if (ports[link].is_wanted)
+            printf("recorded %s port ready on %s\n", link_names[link], ports[link].connector.name);
     }
     fflush(stdout);
     if (is_open)
         loop_run();
-    for (enum link_kind link = 0; link < LINK_KINDS; link++) {
-        if (sockets[link].is_open)
-            connector_close(&sockets[link].connector);
-    }
+    for (enum link_kind link = 0; link < LINK_KINDS; link++)
+        connector_close(&ports[link].connector);
     replay_close(&replay);
     return is_open ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
 int replay_run(const struct options *options)
 {
-    static struct replay_socket sockets[LINK_KINDS];
+    static struct played_port ports[LINK_KINDS];
     struct recording recording = {0};
     struct mistakes mistakes = {0};
     int status = EX_CONFIG;
 
     if (read_file(options->replay, &recording, &mistakes))
-        choose_ports(options, &recording, sockets, &mistakes);
-    mistakes_report(&mistakes, options->replay, log_mistake, NULL);
+        choose_ports(options, &recording, ports, &mistakes);
+    mistakes_log(&mistakes, options->replay);
     if (mistakes.count == 0 && !recording.has_end)
         log_warning("%s: the file was cut off, as it has no line \"end\"; playing what is there",
                     options->replay);
     if (mistakes.count == 0)
-        status = play(&recording, sockets, options->burst);
+        status = play(&recording, ports, options->burst);
     recording_free(&recording);
     return status;
 }

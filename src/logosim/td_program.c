@@ -1,15 +1,14 @@
+/* Builds the TD replies that carry the program, and checks "set parameter" before it acts. */
 #include "logosim/td_program.h"
 
 #include "base/log.h"
 #include "base/util.h"
 #include "link/td/wire.h"
 #include "logo/program/checksum.h"
+#include "logo/program/layout.h"
 
 #include <string.h>
 
-#define FREE 0xFF
-#define NAME_SIZE 8
-#define TEXT_SIZE 128
 #define WIRING_END 0x0020
 
 #define RECORD_HEADER_SIZE 4
@@ -50,10 +49,10 @@ static bool find_block(const struct program *program, unsigned number, struct bl
     if (!program_find_block(program, number, place))
         return false;
 
-    size_t at = place->offset - PROGRAM_WIRING_SIZE;
-    const struct function *function = function_by_code(program->blocks[at]);
-    if (!program->blocks_end && at + place->size == sizeof program->blocks)
-        place->size = (uint16_t)MIN(place->size, function ? function->sizes[1] : BLOCK_RAW_SIZE);
+    const struct function *function = function_by_code(*program_block_bytes(program, *place));
+    if (program_block_size_is_estimate(program, *place))
+        place->size = (uint16_t)MIN(
+            place->size, function ? function_usual_size(function, program->model) : BLOCK_RAW_SIZE);
     return true;
 }
 
@@ -78,8 +77,7 @@ static size_t put_records(const struct program *program, unsigned wanted, uint8_
         put_be16(data + size, place.offset);
         put_be16(data + size + 2, place.size);
         size += RECORD_HEADER_SIZE;
-        size +=
-            copy(data + size, program->blocks + (place.offset - PROGRAM_WIRING_SIZE), place.size);
+        size += copy(data + size, program_block_bytes(program, place), place.size);
     }
     return size;
 }
@@ -107,7 +105,7 @@ bool td_program_read(const struct program *program, uint8_t opcode, uint8_t data
         *size = 1 + copy(data + 1, program->name_index, data[0]);
         return true;
     case TD_NAMES:
-        *size = copy(data, program->names, NAME_SIZE * name_count(program));
+        *size = copy(data, program->names, BLOCK_NAME_LENGTH * name_count(program));
         return true;
     case TD_WIRING:
         put_be16(data + PROGRAM_WIRING_SIZE, WIRING_END);
@@ -118,7 +116,7 @@ bool td_program_read(const struct program *program, uint8_t opcode, uint8_t data
         return true;
     case TD_TEXTS:
         *size = copy(data, program->texts,
-                     round_up(used_size(program->texts, sizeof program->texts), TEXT_SIZE));
+                     round_up(used_size(program->texts, sizeof program->texts), PROGRAM_TEXT_SIZE));
         return true;
     default:
         return read_blocks(program, opcode, data, size);

@@ -1,3 +1,4 @@
+/* Answers each telegram on the TD port. Those about the program are in td_program.c. */
 #include "logosim/td_side.h"
 
 #include "base/log.h"
@@ -54,7 +55,7 @@ static bool end_init(struct controller *controller)
 }
 
 /* False for what is no command, and for one that is refused. */
-static bool obey(struct controller *controller, const struct td_telegram *query)
+static bool run_command(struct controller *controller, const struct td_telegram *query)
 {
     switch (query->opcode) {
     case TD_INIT_DONE:
@@ -75,7 +76,7 @@ static bool obey(struct controller *controller, const struct td_telegram *query)
     }
 }
 
-/* Its meaning is unknown. These are the bytes of a recorded 0BA6. */
+/* The meaning of this reply is unknown. These are the bytes of a recorded 0BA6. */
 static size_t put_display(uint8_t *data)
 {
     static const uint8_t opening[] = {[3] = 1, [11] = 1, [19] = 1, [36] = 0x80};
@@ -104,8 +105,8 @@ static size_t put_clock(const struct controller *controller, uint8_t *data)
     return TD_CLOCK_SIZE;
 }
 
-static bool tell(const struct controller *controller, const struct td_telegram *query,
-                 struct answer *answer)
+static bool answer_read(const struct controller *controller, const struct td_telegram *query,
+                        struct answer *answer)
 {
     if (query->size != (query->opcode == TD_DISPLAY ? DISPLAY_QUERY_SIZE : 0))
         return false;
@@ -142,7 +143,7 @@ static void serve(struct td_side *td, const struct td_telegram *query)
     if (is_forbidden(query->opcode))
         log_error("UNSAFE QUERY: nobody knows what opcode %02X does to a real 0BA6", query->opcode);
     else if (!faults_refuse(&td->controller->faults[LINK_TD]) &&
-             (obey(td->controller, query) || tell(td->controller, query, &answer)))
+             (run_command(td->controller, query) || answer_read(td->controller, query, &answer)))
         reply = (struct td_telegram){true, query->opcode, answer.size, answer.data};
 
     if (td->waiting.size + TD_OVERHEAD + reply.size <= sizeof td->waiting.bytes)

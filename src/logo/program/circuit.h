@@ -14,6 +14,9 @@
 #define MESSAGE_LINES 4
 #define MESSAGE_LINE_LENGTH 24 /* half of it on a 0BA4/5 */
 
+/* M27, which selects the second character set of a 0BA6. */
+#define CHARACTER_SET_FLAG ((struct point){.kind = POINT_M, .index = 26})
+
 enum argument_kind {
     ARGUMENT_VALUE,
     ARGUMENT_REFERENCE, /* another block's value */

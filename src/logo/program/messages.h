@@ -4,7 +4,6 @@
 #include "logo/program/listing.h"
 
 #define PRIORITY_UNKNOWN (-1)
-#define CHARACTER_SET_FLAG ((struct point){.kind = POINT_M, .index = 26})
 
 /* A stretch of question marks, in the place of something live. */
 struct blank {

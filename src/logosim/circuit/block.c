@@ -6,7 +6,8 @@
 #include <string.h>
 #include <strings.h>
 
-#define COMMON_KEYS 7
+#define COMMON_KEYS 6
+#define MESSAGE_KEYS 2
 
 struct draft {
     struct design *design;
@@ -260,13 +261,8 @@ static const struct function *find_function(struct node group)
     for (unsigned i = 0; i < (unsigned)config_setting_length(group.setting); i++) {
         struct node node = {config_setting_get_elem(group.setting, i), group.mistakes};
 
-        if (strcasecmp(node_name(node), "function") != 0)
-            continue;
-
-        const char *name = node_string(node);
-        if (name && !function_by_name(name))
-            node_note(node, "unknown function \"%.40s\"%s", name, function_hint(name).text);
-        return name ? function_by_name(name) : NULL;
+        if (strcasecmp(node_name(node), "function") == 0)
+            return node_function(node);
     }
     node_note(group, "%s must be a group with the key \"function\"", node_name(group));
     return NULL;
@@ -275,15 +271,16 @@ static const struct function *find_function(struct node group)
 void circuit_text_block(struct node node, struct design *design, struct block *block)
 {
     const struct function *function = find_function(node);
-    struct group_key keys[COMMON_KEYS + FUNCTION_MAX_INPUTS + FUNCTION_MAX_PARAMETERS + 1] = {
-        {.name = "function", .read = read_nothing},
-        {.name = "name", .read = read_name},
-        {.name = "retentive", .read = read_retentive},
-        {.name = "protected", .read = read_protected},
-        {.name = "base", .read = read_base},
-        {.name = "inputs", .read = read_inputs},
-    };
-    struct group_key *next = keys + COMMON_KEYS - 1;
+    struct group_key
+        keys[COMMON_KEYS + FUNCTION_MAX_INPUTS + FUNCTION_MAX_PARAMETERS + MESSAGE_KEYS + 1] = {
+            {.name = "function", .read = read_nothing},
+            {.name = "name", .read = read_name},
+            {.name = "retentive", .read = read_retentive},
+            {.name = "protected", .read = read_protected},
+            {.name = "base", .read = read_base},
+            {.name = "inputs", .read = read_inputs},
+        };
+    struct group_key *next = keys + COMMON_KEYS;
 
     if (!function)
         return;

@@ -1,3 +1,4 @@
+/* Makes a design from a backup or a circuit file, with both its circuit and its bytes. */
 #include "logosim/circuit/design.h"
 
 #include "base/log.h"

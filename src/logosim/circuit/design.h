@@ -10,7 +10,7 @@ struct design {
     const struct charset *charset;
     const struct charset *second_charset; /* NULL for the same as the first */
     bool has_stored_form;
-    struct error why_not;   /* it has none */
+    struct error why_not;   /* why it has none */
     struct program program; /* without a stored form, it holds only what is beside the circuit */
 };
 
@@ -21,5 +21,5 @@ struct design *design_parse(const void *bytes, size_t size, const struct model *
 /* Decodes a program, and checks that it can be run. */
 bool design_decode(struct circuit *circuit, const struct program *program, struct error *error);
 
-/* That of the names and the first set of texts, or of a 0BA6's second set. */
+/* The character set of the names and the first set of texts, or of a 0BA6's second set. */
 const struct charset *design_charset(const struct design *design, bool second_set);

@@ -1,11 +1,9 @@
+/* The top level of a circuit file. Blocks are in block.c. */
 #include "logosim/circuit/text.h"
 
 #include "base/text.h"
-#include "config/source.h"
-#include "config/syntax.h"
 #include "logosim/engine/engine.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 struct reading {
@@ -40,23 +38,14 @@ void circuit_text_label(struct node node, const struct charset *charset, char *t
         node_note(node, "%s", error.text);
 }
 
-static void take_charset(struct node node, const struct charset **charset)
-{
-    const char *name = node_string(node);
-    struct error error;
-
-    if (name && !charset_by_name(name, charset, &error))
-        node_note(node, "%s", error.text);
-}
-
 static void read_charset(struct node node, void *target)
 {
-    take_charset(node, &((struct reading *)target)->design->charset);
+    node_charset(node, &((struct reading *)target)->design->charset);
 }
 
 static void read_second_charset(struct node node, void *target)
 {
-    take_charset(node, &((struct reading *)target)->design->second_charset);
+    node_charset(node, &((struct reading *)target)->design->second_charset);
 }
 
 static void read_title(struct node node, void *target)
@@ -177,15 +166,9 @@ bool circuit_text_read(struct design *design, const void *bytes, size_t size,
                        const struct model *model, struct mistakes *mistakes)
 {
     struct reading reading = {.design = design};
-    char *text = source_from_bytes(bytes, size, mistakes);
-    config_t config;
 
     circuit_init(&design->circuit, model);
     design->circuit.power_on_display = 1; /* inputs and outputs, as in the recorded 0BA5 */
-    config_init(&config);
-    if (text && syntax_parse(text, &config, mistakes))
-        node_read_group((struct node){config_root_setting(&config), mistakes}, file_keys, &reading);
-    config_destroy(&config);
-    free(text);
+    node_read_file(bytes, size, file_keys, &reading, mistakes);
     return mistakes->count == 0 && check_circuit(&reading, mistakes);
 }

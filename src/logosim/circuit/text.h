@@ -1,4 +1,4 @@
-/* The reader of circuit files, for design.c and for its own two halves. */
+/* The reader of circuit files, which is text.c and block.c. */
 #pragma once
 
 #include "config/node.h"

@@ -1,9 +1,10 @@
+/* A simulated controller's time, mode, power and clock. */
 #include "logosim/controller/controller.h"
 
 #include <string.h>
 #include <time.h>
 
-void controller_disturb(struct controller *controller)
+void controller_request_scan(struct controller *controller)
 {
     controller->scan_due = 0;
 }
@@ -73,7 +74,7 @@ static void begin_run(struct controller *controller)
         return;
     controller->mode = MODE_RUN;
     engine_start(controller->engine);
-    controller_disturb(controller);
+    controller_request_scan(controller);
 }
 
 /* Lets the next thing happen that is due by then. */
@@ -110,7 +111,7 @@ void controller_set_input(struct controller *controller, struct point point, int
     if (image_get(&controller->inputs, point) == value)
         return;
     image_set(&controller->inputs, point, value);
-    controller_disturb(controller);
+    controller_request_scan(controller);
 }
 
 bool controller_start(struct controller *controller)
@@ -130,7 +131,7 @@ void controller_stop(struct controller *controller)
     controller_scan(controller);
     controller->mode = MODE_STOP;
     engine_stop(controller->engine);
-    controller_disturb(controller);
+    controller_request_scan(controller);
     controller_scan(controller);
 }
 
@@ -148,7 +149,7 @@ void controller_power(struct controller *controller, bool on)
     controller->outages += !on;
     controller->start_at = NEVER;
     controller->inputs.c[0] = controller->inputs.f[0] = 0;
-    controller_disturb(controller);
+    controller_request_scan(controller);
 }
 
 bool controller_is_reachable(const struct controller *controller, enum link_kind port)
@@ -179,5 +180,5 @@ void controller_set_clock(struct controller *controller, const struct calendar *
     controller->weekday_offset = calendar->fields[CLOCK_WEEKDAY] + 7 - calendar_weekday(calendar);
     if (calendar->fields[CLOCK_SUMMER] != CLOCK_SUMMER_UNKNOWN)
         controller->summer = calendar->fields[CLOCK_SUMMER];
-    controller_disturb(controller);
+    controller_request_scan(controller);
 }

@@ -13,7 +13,7 @@
 #define CONTROLLER_START_DELAY SECONDS(1)
 #define CONTROLLER_PROGRAM_SIZE 0x4200
 
-/* Faster than real time, a longer pause is not made up for, so that overload cannot build up. */
+/* At a speed above 1, a longer pause is not made up for, so that overload cannot build up. */
 #define CONTROLLER_MOST_LAG MSEC(100)
 
 /* On a 0BA6 the end of the program and the control addresses share their numbers. */
@@ -40,7 +40,7 @@ struct controller {
 
     usec_t now;        /* real time, by which the ports go */
     usec_t plant_time; /* by which the circuit, its clock and its surroundings go */
-    unsigned speed;    /* of the one against the other */
+    unsigned speed;    /* of plant time against real time */
     usec_t start_at;   /* in real time; NEVER if no START is pending */
     usec_t scan_due;   /* in plant time */
 
@@ -75,7 +75,7 @@ usec_t controller_real_time(const struct controller *controller, usec_t plant_ti
 void controller_set_input(struct controller *controller, struct point point, int16_t value);
 
 /* Has the next controller_scan() run a cycle, however recent the last one is. */
-void controller_disturb(struct controller *controller);
+void controller_request_scan(struct controller *controller);
 
 /* Runs the cycles that are owed, so that the image and the engine are as of now. */
 void controller_scan(struct controller *controller);

@@ -1,3 +1,4 @@
+/* Applies the faults that have a count. */
 #include "logosim/controller/faults.h"
 
 #include <string.h>

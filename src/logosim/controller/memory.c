@@ -6,11 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum {
-    AT_PARTS = 0x05C0, /* from here on, FF marks what is unused */
-    AT_DOWNLOAD_END = 0x4100,
-    AT_DOWNLOAD_BEGIN = 0x4740,
-};
+#define AT_PARTS 0x05C0 /* from here on, FF marks what is unused */
 
 /* The part that holds this address, or PART_COUNT. */
 static enum program_part part_at(const struct model *model, uint16_t address, size_t *index)
@@ -229,9 +225,9 @@ static bool write_control(struct controller *controller, uint16_t address)
         if (!calendar_is_valid(&calendar))
             return false;
         controller_set_clock(controller, &calendar);
-    } else if (address == AT_DOWNLOAD_BEGIN) {
+    } else if (address == MEMORY_UNLOCK_WRITING) {
         controller->download = TD_PUSH_RUNNING;
-    } else if (address == AT_DOWNLOAD_END && controller->download == TD_PUSH_RUNNING) {
+    } else if (address == MEMORY_CLOSE_LOAD && controller->download == TD_PUSH_RUNNING) {
         controller->download = TD_PUSH_DONE;
         controller->rewritten = controller->has_stored_form;
         controller_load(controller);

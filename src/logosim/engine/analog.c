@@ -41,7 +41,7 @@ static void comparator(struct instance *instance)
                      instance_parameter(instance, PARAMETER_OFF));
 }
 
-/* count is Aen, before gain and offset. */
+/* state.count is Aen, before gain and offset. */
 static void watchdog(struct instance *instance)
 {
     enum {
@@ -72,7 +72,7 @@ static void multiplexer(struct instance *instance)
         is_high(instance, EN) ? instance_parameter(instance, PARAMETER_V1 + chosen) : 0;
 }
 
-/* count is the cycles to go until every sample is the same. */
+/* state.count is the cycles to go until every sample is the same. */
 static void filter(struct instance *instance)
 {
     struct state *state = &instance->state;
@@ -93,7 +93,7 @@ static void filter(struct instance *instance)
     state->value = (int32_t)divide_rounded(sum, wanted);
 }
 
-/* mark is the least value so far, and total the greatest. */
+/* state.mark is the least value so far, and state.total the greatest. */
 static void max_min(struct instance *instance)
 {
     enum {
@@ -126,7 +126,7 @@ static usec_t sample_time(usec_t period, int32_t sample, int32_t samples)
     return MSEC(period / MSEC(1) * MIN(sample, samples) / samples);
 }
 
-/* total is the sum of count samples. */
+/* state.total is the sum of state.count samples. */
 static void average(struct instance *instance)
 {
     enum {

@@ -18,23 +18,26 @@ enum {
 
 /* Exact, so that only the result is rounded: four 16-bit operands cannot overflow it. */
 struct fraction {
-    int64_t above;
-    int64_t below; /* not negative; 0 after a division by zero */
+    int64_t numerator;
+    int64_t denominator; /* not negative; 0 after a division by zero */
 };
 
 static struct fraction apply(struct fraction a, int32_t operation, struct fraction b)
 {
-    int64_t sign = b.above < 0 ? -1 : 1;
+    int64_t sign = b.numerator < 0 ? -1 : 1;
 
     switch (operation) {
     case ADD:
-        return (struct fraction){a.above * b.below + b.above * a.below, a.below * b.below};
+        return (struct fraction){a.numerator * b.denominator + b.numerator * a.denominator,
+                                 a.denominator * b.denominator};
     case SUBTRACT:
-        return (struct fraction){a.above * b.below - b.above * a.below, a.below * b.below};
+        return (struct fraction){a.numerator * b.denominator - b.numerator * a.denominator,
+                                 a.denominator * b.denominator};
     case MULTIPLY:
-        return (struct fraction){a.above * b.above, a.below * b.below};
+        return (struct fraction){a.numerator * b.numerator, a.denominator * b.denominator};
     default:
-        return (struct fraction){sign * a.above * b.below, sign * a.below * b.above};
+        return (struct fraction){sign * a.numerator * b.denominator,
+                                 sign * a.denominator * b.numerator};
     }
 }
 
@@ -56,7 +59,7 @@ static struct fraction evaluate(const struct instance *instance)
         operands[first] =
             apply(operands[first], instance_parameter(instance, PARAMETER_OP1 + pending[first]),
                   operands[first + 1]);
-        if (operands[first].below == 0)
+        if (operands[first].denominator == 0)
             return operands[first];
         for (unsigned i = first + 1; i < left; i++) {
             operands[i] = operands[i + 1];
@@ -80,10 +83,11 @@ static void math(struct instance *instance)
     }
 
     struct fraction exact = evaluate(instance);
-    int64_t result = exact.below ? divide_rounded(exact.above, exact.below) : INT16_MAX;
+    int64_t result =
+        exact.denominator ? divide_rounded(exact.numerator, exact.denominator) : INT16_MAX;
 
     state->value = (int32_t)clamp(result, INT16_MIN, INT16_MAX);
-    if (exact.below == 0)
+    if (exact.denominator == 0)
         state->phase = ZERO_DIVISION;
     else if (state->value != result)
         state->phase = OUT_OF_RANGE;

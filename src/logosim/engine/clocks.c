@@ -22,7 +22,7 @@ static int32_t minutes_now(const struct instance *instance)
 }
 
 /* Wakes the block when a daily or weekly moment next comes, and gives the minutes since it came. */
-static int32_t watch(struct instance *instance, int32_t moment, int32_t period)
+static int32_t minutes_since(struct instance *instance, int32_t moment, int32_t period)
 {
     int32_t age = modulo(minutes_now(instance) - moment, period);
 
@@ -49,8 +49,8 @@ static int32_t cam_age(struct instance *instance, enum parameter_name time,
 
     for (int day = 0; chosen >> day; day++) {
         if (chosen >> day & 1) {
-            int32_t age =
-                watch(instance, (day - WEEKDAY_OF_2000) * DAY_MINUTES + minute, WEEK_MINUTES);
+            int32_t age = minutes_since(instance, (day - WEEKDAY_OF_2000) * DAY_MINUTES + minute,
+                                        WEEK_MINUTES);
 
             youngest = MIN(youngest, age);
         }
@@ -118,7 +118,7 @@ static bool is_between(struct date date, struct date on, struct date off)
 static void yearly_timer(struct instance *instance)
 {
     bool monthly = instance_parameter(instance, PARAMETER_MONTHLY);
-    bool midnight = watch(instance, 0, DAY_MINUTES) == 0;
+    bool midnight = minutes_since(instance, 0, DAY_MINUTES) == 0;
     struct date date = today(instance);
     struct date on = date_of(instance, instance_parameter(instance, PARAMETER_ON_YEAR),
                              monthly ? 1 : instance_parameter(instance, PARAMETER_ON_MONTH),
@@ -171,9 +171,9 @@ static void astronomical_clock(struct instance *instance)
         rise += instance_parameter(instance, PARAMETER_SUNRISE_OFFSET);
         set += instance_parameter(instance, PARAMETER_SUNSET_OFFSET);
     }
-    watch(instance, 0, DAY_MINUTES);
-    watch(instance, set, DAY_MINUTES);
-    instance->state.q = watch(instance, rise, DAY_MINUTES) < set - rise;
+    minutes_since(instance, 0, DAY_MINUTES);
+    minutes_since(instance, set, DAY_MINUTES);
+    instance->state.q = minutes_since(instance, rise, DAY_MINUTES) < set - rise;
 }
 
 const struct behaviour clock_family[FUNCTION_COUNT] = {

@@ -18,7 +18,7 @@ static int64_t ramp_level(const struct instance *instance, int32_t level)
     return (int64_t)RAMP_STEPS * MIN(level, instance_parameter(instance, PARAMETER_MAXL));
 }
 
-/* Whether the level, which is in total, has arrived. */
+/* Whether the level, which is in state.total, has arrived. */
 static bool ramp_towards(struct instance *instance, int64_t target)
 {
     struct state *state = &instance->state;
@@ -67,7 +67,7 @@ static void ramp(struct instance *instance)
     state->value = state->phase == RAMPING || state->phase == STOPPING ? ramp_output(instance) : 0;
 }
 
-/* total is the integral. It stays within the output's range, so that it cannot wind up. */
+/* state.total is the integral. It stays within the output's range, so that it cannot wind up. */
 static void pi_sample(struct instance *instance, int32_t input)
 {
     struct state *state = &instance->state;

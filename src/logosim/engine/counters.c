@@ -27,7 +27,7 @@ static void counter(struct instance *instance)
         state->q = state->value >= (state->q ? off : on);
 }
 
-/* Ta is MI - MN, and count the MI in force. OT is not kept up, as no port is known to show it. */
+/* Ta is MI - MN, and state.count the MI in force. OT is not counted: no known query shows it. */
 static void hours_counter(struct instance *instance)
 {
     enum {

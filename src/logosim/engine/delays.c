@@ -14,7 +14,7 @@ enum {
     TIMING_OFF = 8
 };
 
-/* The output is on, and no time runs towards its end. */
+/* Phases in which the output is on, and no time runs towards its end. */
 enum {
     HELD = 3,
     PERMANENT = 5

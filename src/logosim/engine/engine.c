@@ -77,7 +77,7 @@ static bool is_retentive(const struct block *block)
     return traits & TRAIT_ALWAYS_RETENTIVE || (traits & TRAIT_RETENTIVE && block->retentive);
 }
 
-static void forget(struct engine *engine, struct instance *instance)
+static void clear_state(struct engine *engine, struct instance *instance)
 {
     instance->state = (struct state){0};
     if (block_is(instance->block, FUNCTION_SHIFT_REGISTER))
@@ -93,7 +93,7 @@ void engine_stop(struct engine *engine)
         struct instance *instance = &engine->instances[engine->order.blocks[i]];
 
         if (!is_retentive(instance->block))
-            forget(engine, instance);
+            clear_state(engine, instance);
     }
     engine->running = false;
     engine->scan.quiet = NEVER;

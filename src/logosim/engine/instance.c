@@ -1,3 +1,4 @@
+/* A block's parameters and its timer, and the work around each of its steps. */
 #include "logosim/engine/instance.h"
 
 #define MINUTES_PER_HOUR 60

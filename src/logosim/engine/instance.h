@@ -17,7 +17,7 @@ struct state {
     bool timing;         /* elapsed runs until the next cycle; a step must ask for that each time */
     usec_t elapsed;      /* Ta */
     enum time_base base; /* in which Ta is shown */
-    int32_t count;       /* these three are the function's own */
+    int32_t count;       /* each function uses this and the next two in its own way */
     int64_t total;
     int64_t mark;
 };

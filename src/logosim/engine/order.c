@@ -1,8 +1,6 @@
 /* The order of a scan, in which a signal passes through any chain of blocks in one cycle. */
+#include "base/text.h"
 #include "logosim/engine/internal.h"
-
-#include <stdio.h>
-#include <string.h>
 
 #define NONE PROGRAM_MAX_BLOCKS
 #define MOST_NAMED 12 /* of the blocks in a loop */
@@ -31,7 +29,7 @@ static bool awaits_value(const struct block *block, size_t index, const bool *pl
     return false;
 }
 
-/* Parameters may form a loop. The first block that waits only for one then takes its last value. */
+/* Parameters may form a loop. The first block that waits only for one gets last cycle's value. */
 static size_t next_block(const struct circuit *circuit, const bool *placed)
 {
     size_t fallback = NONE;
@@ -69,10 +67,9 @@ static bool refuse_loop(const struct circuit *circuit, const bool *placed, size_
     size_t named = 0;
 
     do {
-        size_t used = strlen(path);
 
         index = awaited_input(&circuit->blocks[index], placed);
-        snprintf(path + used, sizeof path - used, " <- B%zu", index + 1);
+        text_append(path, " <- B%zu", index + 1);
     } while (index != first && ++named < MOST_NAMED);
     return error_set(error, "B%zu is in a loop with no flag or output in it: B%zu%s%s", first + 1,
                      first + 1, path, index == first ? "" : " ...");

@@ -5,9 +5,7 @@
 
 #define COUNTER_CNT 1 /* among its inputs */
 
-static const struct point character_set_flag = {.kind = POINT_M, .index = 26};
-
-static void disturb(struct engine *engine)
+static void request_scan(struct engine *engine)
 {
     if (engine->running)
         engine->scan.quiet = 0;
@@ -19,7 +17,7 @@ bool engine_set_softkey(struct engine *engine, unsigned block, bool on)
         return false;
     engine->instances[block - 1].state.phase = on;
     engine->instances[block - 1].state.begun = true;
-    disturb(engine);
+    request_scan(engine);
     return true;
 }
 
@@ -40,12 +38,12 @@ bool engine_set_parameter(struct engine *engine, unsigned block, enum parameter_
                          argument->block);
     if (!check_value(&engine->circuit, block, parameter, value, error))
         return false;
-    /* That bit is all that a softkey stores of its position, so all that a display can send. */
+    /* on-at-start is all that a softkey stores of its position, so a display works it by that. */
     if (name == PARAMETER_ON_AT_START && value != argument->value)
         engine_set_softkey(engine, block, value);
     argument->value = value;
     choose_base(parameter, argument);
-    disturb(engine);
+    request_scan(engine);
     return true;
 }
 
@@ -90,8 +88,8 @@ size_t engine_record(const struct engine *engine, unsigned block, uint8_t record
 static bool find_text(const struct engine *engine, int32_t number, const struct message **text)
 {
     const struct circuit *circuit = &engine->circuit;
-    bool wired = circuit->terminals[TERMINAL_M + character_set_flag.index].kind != SOURCE_OPEN;
-    bool second_set = image_get(&engine->image, character_set_flag);
+    bool wired = circuit->terminals[TERMINAL_M + CHARACTER_SET_FLAG.index].kind != SOURCE_OPEN;
+    bool second_set = image_get(&engine->image, CHARACTER_SET_FLAG);
 
     *text = NULL;
     for (size_t i = 0; i < circuit->message_count; i++) {
@@ -145,6 +143,6 @@ bool engine_acknowledge(struct engine *engine, unsigned block)
     if (!is_active_message(engine, block) || is_high(&engine->instances[block - 1], 0))
         return false;
     engine->instances[block - 1].state.q = false;
-    disturb(engine);
+    request_scan(engine);
     return true;
 }

@@ -27,7 +27,7 @@ static void pulse_relay(struct instance *instance)
         instance->state.q = !instance->state.q;
 }
 
-/* count holds the bits. */
+/* state.count holds the bits. */
 static void shift_register(struct instance *instance)
 {
     enum {
@@ -62,7 +62,7 @@ static void softkey(struct instance *instance)
     }
 }
 
-/* mark is when the message came. */
+/* state.mark is when the message came. */
 static void message_text(struct instance *instance)
 {
     enum {

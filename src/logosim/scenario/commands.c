@@ -5,7 +5,8 @@
 #include "logosim/scenario/scenario.h"
 #include "logosim/scenario/show.h"
 
-static void set(struct scenario *scenario, const struct step *step)
+/* Also for "set", which is a ramp that takes no time. */
+static void ramp(struct scenario *scenario, const struct step *step)
 {
     scenario_drive(scenario, (struct drive){.kind = DRIVE_RAMP,
                                             .input = step->words[0].point,
@@ -56,7 +57,7 @@ static void softkey(struct scenario *scenario, const struct step *step)
     controller_scan(scenario->controller);
     if (!engine_set_softkey(scenario->controller->engine, block, step->words[1].value))
         log_warning("B%u is no softkey of a running program", block);
-    controller_disturb(scenario->controller);
+    controller_request_scan(scenario->controller);
 }
 
 static void ok(struct scenario *scenario, const struct step *step)
@@ -68,7 +69,7 @@ static void ok(struct scenario *scenario, const struct step *step)
     controller_scan(scenario->controller);
     if (engine_messages(engine, messages) == 0 || !engine_acknowledge(engine, messages[0].block))
         log_warning("the display shows no message whose cause has gone");
-    controller_disturb(scenario->controller);
+    controller_request_scan(scenario->controller);
 }
 
 static void speed(struct scenario *scenario, const struct step *step)
@@ -126,6 +127,7 @@ static void show(struct scenario *scenario, const struct step *step)
     fflush(scenario->out);
 }
 
+/* The rows of commands[] that the code refers to. */
 enum {
     WAIT,
     REPEAT,
@@ -147,8 +149,8 @@ static const struct scenario_command commands[] = {
     [REFUSE] = {"refuse", {WORD_COUNT, WORD_PORT, WORD_EXCEPTION}, fault, "COUNT [pg|td] [CODE]",
         "answer the next queries with an exception"},
     [MEND] = {"mend", {WORD_PORT}, fault, "[pg|td]", "end those four faults"},
-    {"set", {WORD_INPUT, WORD_VALUE}, set, "INPUT VALUE", "set I1 on, set AI1 500"},
-    {"ramp", {WORD_ANALOG_INPUT, WORD_LEVEL, WORD_TIME}, set, "AI LEVEL TIME",
+    {"set", {WORD_INPUT, WORD_VALUE}, ramp, "INPUT VALUE", "set I1 on, set AI1 500"},
+    {"ramp", {WORD_ANALOG_INPUT, WORD_LEVEL, WORD_TIME}, ramp, "AI LEVEL TIME",
         "move to a level: ramp AI1 800 30s"},
     {"wave", {WORD_ANALOG_INPUT, WORD_LEVEL, WORD_LEVEL, WORD_PERIOD}, wave, "AI FROM TO PERIOD",
         "move there and back, for ever"},
@@ -206,7 +208,7 @@ static void fault(struct scenario *scenario, const struct step *step)
     }
 }
 
-/* The table opens with what is known by number; people want the inputs first. */
+/* The list begins after the numbered rows, as people want the commands for inputs first. */
 static void help(struct scenario *scenario, const struct step *step)
 {
     (void)step;

@@ -1,3 +1,4 @@
+/* Ramps, waves, pulses, and inputs that follow a bit. */
 #include "logosim/scenario/drive.h"
 
 #include <stdlib.h>

@@ -1,3 +1,4 @@
+/* Keeps a scenario's steps, and runs them and the moving inputs when they are due. */
 #include "logosim/scenario/scenario.h"
 
 #include "config/source.h"

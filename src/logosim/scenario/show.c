@@ -1,3 +1,4 @@
+/* The output of the command "show". */
 #include "logosim/scenario/show.h"
 
 #include "logo/program/live.h"

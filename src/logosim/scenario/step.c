@@ -1,10 +1,10 @@
 /* From a line of a scenario to a step. */
+#include "logosim/scenario/step.h"
 #include "base/text.h"
 #include "link/pg/wire.h"
 #include "logo/calendar.h"
 #include "logo/program/source.h"
 #include "logosim/scenario/drive.h"
-#include "logosim/scenario/step.h"
 
 #include <ctype.h>
 #include <string.h>

@@ -1,3 +1,4 @@
+/* Copies what is to be saved, so that the worker shares nothing with the loop but the batch. */
 #include "history/batch.h"
 
 #include "base/wall_clock.h"

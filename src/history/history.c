@@ -23,8 +23,8 @@
 static struct {
     const struct store *store;
     struct history_settings settings;
-    bool is_on;      /* once it is not, the settings stay for the last batch */
-    bool is_open;    /* the store may be, so it needs that last batch */
+    bool is_on;      /* when it goes off, the settings stay for the last batch */
+    bool is_open;    /* the store may be open, so it needs that last batch */
     bool is_hurried; /* the next batch does not wait for the timer */
     bool is_winding_down;
     struct timer timer;
@@ -36,15 +36,15 @@ static struct {
     int64_t batch_end; /* the serial after its records */
     uint64_t batch_version;
 
-    int64_t saved_end;
+    int64_t saved_end; /* the serial after the last saved record */
     uint64_t saved_version;
     usec_t saved_at;
-    usec_t aged_until;
+    usec_t aged_until; /* the file's age includes the run time up to here */
     bool has_more_to_remove;
     int64_t bytes;
     bool is_in_memory;
     uint64_t dropped_events;
-    uint64_t told_minutes; /* of those that were dropped */
+    uint64_t told_minutes; /* the dropped minutes that have been reported */
     struct error failure;
 } history;
 
@@ -59,7 +59,7 @@ static uint64_t counters_version(void)
     return sum;
 }
 
-/* Once for each cause, as the same attempt fails every ten seconds. */
+/* Logs each cause once, as the same attempt fails every ten seconds. */
 static void fail(const char *why)
 {
     if (strcmp(history.failure.text, why) != 0)
@@ -67,7 +67,7 @@ static void fail(const char *why)
     error_format(&history.failure, "%s", why);
 }
 
-static void note_for_all(const char *text)
+static void note_gap_for_all(const char *text)
 {
     for (const struct counters *each = counters_first(); each; each = each->next) {
         if (each->is_configured)
@@ -89,7 +89,7 @@ static void note_loss(int64_t events)
                  "not be saved in time",
                  events, minutes);
     log_warning("history: %s", words.text);
-    note_for_all(words.text);
+    note_gap_for_all(words.text);
 }
 
 static void note_saved(const struct batch *batch)
@@ -154,7 +154,7 @@ static void on_saved(struct worker_job *job)
     history.batch = NULL;
     if (*batch->damage.text) {
         log_warning("history: %s", batch->damage.text);
-        note_for_all(batch->damage.text);
+        note_gap_for_all(batch->damage.text);
     }
     for (struct counters *each = counters_first(); each && each->number < batch->plc_count;
          each = each->next)
@@ -246,7 +246,7 @@ static void skip_time_off(void)
     journal_keep_from(history.saved_end);
     error_format(&words, "%" PRId64 " events were not saved, as the history was off", missed);
     if (missed > 0)
-        note_for_all(words.text);
+        note_gap_for_all(words.text);
 }
 
 static void turn_on(const struct history_settings *settings)
@@ -323,7 +323,7 @@ void history_stop(void)
     journal_clear();
 }
 
-/* Those that have left the journal unsaved. The worker may yet save some that it holds. */
+/* Events that have left the journal unsaved, apart from those in the batch that is being saved. */
 static int64_t count_lost(void)
 {
     int64_t lost = MAX(journal_first() - history.saved_end, 0);
@@ -348,6 +348,11 @@ struct history_status history_status(void)
         .dropped_events = history.dropped_events + (uint64_t)count_lost(),
         .dropped_minutes = minutes_dropped(),
     };
+}
+
+int64_t history_kept_since(void)
+{
+    return history_store() || journal_first() == 1 ? 0 : journal_at(journal_first())->time;
 }
 
 const struct store *history_store(void)

@@ -35,6 +35,9 @@ void history_stop(void);
 
 struct history_status history_status(void);
 
-/* For search.c. The store is NULL while there is no history. */
+/* The time of the oldest event, if there is no history and older ones have been dropped; else 0. */
+int64_t history_kept_since(void);
+
+/* For reading. The store is NULL while there is no history. */
 const struct store *history_store(void);
 struct worker *history_worker(void);

@@ -1,3 +1,4 @@
+/* The journal is a ring of records, which grows as it needs to. */
 #include "history/journal.h"
 
 #include "base/wall_clock.h"

@@ -9,12 +9,12 @@
 /* Gives the draft its serial and its time, and keeps a copy. */
 void journal_add(struct record draft);
 
-/* The serials from the first up to the end are there. They begin at 1. */
+/* The journal has the serials from the first up to, but without, the end. They begin at 1. */
 int64_t journal_first(void);
 int64_t journal_end(void);
 struct record *journal_at(int64_t serial);
 
-/* Keeps those from this serial on as well, up to JOURNAL_MOST. INT64_MAX for none. */
+/* Keeps more than JOURNAL_KEPT: all from this serial on, up to JOURNAL_MOST. INT64_MAX for none. */
 void journal_keep_from(int64_t serial);
 
 /* Embedded in its owner. The timer is set to go off at once whenever a record is added. */

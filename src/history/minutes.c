@@ -1,3 +1,4 @@
+/* Adds each image to the open minute of every named point, and queues the minutes that end. */
 #include "history/minutes.h"
 
 #include "base/wall_clock.h"
@@ -18,12 +19,12 @@ struct trends {
     size_t count;
 };
 
-static struct trends *all;
-static size_t all_count;
+static struct trends *by_plc;
+static size_t plc_count;
 static struct minute_list ended;
 static uint64_t dropped;
 
-static void keep(const struct minute *minute)
+static void add_to_ended(const struct minute *minute)
 {
     if (ended.count == MINUTES_MOST_WAITING) {
         dropped++;
@@ -37,25 +38,25 @@ static void keep(const struct minute *minute)
     record_hold(minute->source);
 }
 
-static void end_unless(struct minute *open, int64_t minute)
+static void end_unless_current(struct minute *open, int64_t minute)
 {
     if (open->samples > 0 && open->minute != minute) {
-        keep(open);
+        add_to_ended(open);
         open->samples = 0;
     }
 }
 
-static void end_all_unless(int64_t minute)
+static void end_all_unless_current(int64_t minute)
 {
-    for (size_t plc = 0; plc < all_count; plc++) {
-        for (size_t i = 0; i < all[plc].count; i++)
-            end_unless(&all[plc].series[i].open, minute);
+    for (size_t plc = 0; plc < plc_count; plc++) {
+        for (size_t i = 0; i < by_plc[plc].count; i++)
+            end_unless_current(&by_plc[plc].series[i].open, minute);
     }
 }
 
 static void add_sample(struct minute *open, int64_t minute, int64_t raw)
 {
-    end_unless(open, minute);
+    end_unless_current(open, minute);
     if (open->samples++ == 0) {
         open->minute = minute;
         open->lowest = open->highest = raw;
@@ -71,8 +72,8 @@ void minutes_see_image(const struct plc *plc)
     size_t number = plc_counters(plc)->number;
     int64_t minute = wall_clock_now() / MINUTE_MS;
 
-    for (size_t i = 0; number < all_count && i < all[number].count; i++) {
-        struct series *series = &all[number].series[i];
+    for (size_t i = 0; number < plc_count && i < by_plc[number].count; i++) {
+        struct series *series = &by_plc[number].series[i];
         struct point_value value = {.point = series->point};
 
         if (read_known_points(plc, &value, 1) == OUTCOME_OK)
@@ -125,27 +126,27 @@ static void follow_named(struct trends *trends, const struct plc_settings *plc, 
 
 void minutes_configure(const struct plc_settings *plcs, size_t count)
 {
-    end_all_unless(INT64_MIN);
-    for (size_t plc = 0; plc < all_count; plc++) {
-        for (size_t i = 0; i < all[plc].count; i++)
-            record_release(all[plc].series[i].open.source);
-        free(all[plc].series);
+    end_all_unless_current(INT64_MIN);
+    for (size_t plc = 0; plc < plc_count; plc++) {
+        for (size_t i = 0; i < by_plc[plc].count; i++)
+            record_release(by_plc[plc].series[i].open.source);
+        free(by_plc[plc].series);
     }
-    free(all);
+    free(by_plc);
 
-    all_count = 0;
+    plc_count = 0;
     for (size_t i = 0; i < count; i++)
-        all_count = MAX(all_count, counters_of(plcs[i].name)->number + 1);
-    all = xcalloc(all_count, sizeof *all);
+        plc_count = MAX(plc_count, counters_of(plcs[i].name)->number + 1);
+    by_plc = xcalloc(plc_count, sizeof *by_plc);
     for (size_t i = 0; i < count; i++) {
-        follow_named(&all[counters_of(plcs[i].name)->number], &plcs[i], false);
-        follow_named(&all[counters_of(plcs[i].name)->number], &plcs[i], true);
+        follow_named(&by_plc[counters_of(plcs[i].name)->number], &plcs[i], false);
+        follow_named(&by_plc[counters_of(plcs[i].name)->number], &plcs[i], true);
     }
 }
 
 struct minute_list minutes_take(void)
 {
-    end_all_unless(wall_clock_now() / MINUTE_MS);
+    end_all_unless_current(wall_clock_now() / MINUTE_MS);
 
     struct minute_list taken = ended;
     ended = (struct minute_list){0};
@@ -159,7 +160,7 @@ void minutes_give_back(struct minute_list *list)
     ended = *list;
     *list = (struct minute_list){0};
     for (size_t i = 0; i < newer.count; i++)
-        keep(&newer.items[i]);
+        add_to_ended(&newer.items[i]);
     minutes_free(&newer);
 }
 

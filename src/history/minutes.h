@@ -9,7 +9,7 @@
 /* Of all PLCs, while the store fails. */
 #define MINUTES_MOST_WAITING 65536
 
-/* Of raw values, from the images in which the point had a fresh one. */
+/* One point's raw values in one minute, from the images in which it had a fresh one. */
 struct minute {
     struct record *source; /* its PLC, point and name, with its units as the text */
     double gain;
@@ -21,7 +21,7 @@ struct minute {
     uint32_t samples;
 };
 
-/* Each holds its source. */
+/* Each minute in a list holds a reference to its source. */
 struct minute_list {
     struct minute *items;
     size_t count;

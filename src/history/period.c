@@ -1,3 +1,4 @@
+/* Reads the ends of a period, each of which is an age, a time of day or a date. */
 #include "history/period.h"
 
 #include "base/date.h"

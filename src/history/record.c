@@ -1,3 +1,4 @@
+/* A record and its texts are one allocation, which is freed by counting references. */
 #include "history/record.h"
 
 #include <stdlib.h>

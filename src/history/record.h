@@ -35,7 +35,7 @@ extern const char *const record_kind_names[RECORD_KINDS];
 /* A copy with its texts, which may be NULL in the draft. It has one holder. */
 struct record *record_create(const struct record *draft);
 
-/* Only one thread may do these to a record. The last release frees it. */
+/* The count of holders is not atomic, so one thread at a time. The last release frees a record. */
 struct record *record_hold(struct record *record);
 void record_release(struct record *record);
 

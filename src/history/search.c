@@ -4,8 +4,8 @@
  */
 #include "history/search.h"
 
-#include "history/errand.h"
 #include "history/journal.h"
+#include "history/store_reader.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -14,18 +14,18 @@
 #define MOST_LOOKED_AT 1024 /* in one turn of the loop */
 
 struct search {
-    struct errand errand;
+    struct store_reader reader;
     struct record_filter filter;
     struct record_query query;
     size_t taken; /* of the query's records */
     bool is_waiting;
     bool store_has_failed;
 
-    int64_t after;
-    int64_t next;
+    int64_t after;     /* only later serials are wanted */
+    int64_t next;      /* the serial to look at next */
     int64_t end;       /* NEVER to follow */
     size_t still_back; /* records to be counted backwards; 0 once it goes forwards */
-    bool has_begun;
+    bool has_begun;    /* to go forwards through the journal */
     struct error shortfall;
     int64_t kept_since;
 
@@ -44,14 +44,14 @@ static void forget_records(struct search *search)
     search->taken = 0;
 }
 
-static bool read_store(struct errand *errand, struct error *error)
+static bool read_store(struct store_reader *reader, struct error *error)
 {
-    return errand->store->read_records(&((struct search *)errand)->query, error);
+    return reader->store->read_records(&((struct search *)reader)->query, error);
 }
 
-static void on_read(struct errand *errand, const char *failure)
+static void on_read(struct store_reader *reader, const char *failure)
 {
-    struct search *search = (struct search *)errand;
+    struct search *search = (struct search *)reader;
 
     search->is_waiting = false;
     search->store_has_failed = failure != NULL;
@@ -62,9 +62,9 @@ static void on_read(struct errand *errand, const char *failure)
     search->ready(search->context);
 }
 
-static void destroy(struct errand *errand)
+static void destroy(struct store_reader *reader)
 {
-    struct search *search = (struct search *)errand;
+    struct search *search = (struct search *)reader;
 
     forget_records(search);
     free(search->filter.sources);
@@ -83,7 +83,7 @@ struct search *search_create(timer_handler *ready, void *context)
 {
     struct search *search = xcalloc(1, sizeof *search);
 
-    search->errand = (struct errand){.read = read_store, .done = on_read, .destroy = destroy};
+    search->reader = (struct store_reader){.read = read_store, .done = on_read, .destroy = destroy};
     search->filter = (struct record_filter){.since = INT64_MIN, .until = INT64_MAX, .kinds = ~0U};
     search->after = search->next = BEFORE_ALL;
     search->end = journal_end();
@@ -97,7 +97,7 @@ void search_destroy(struct search *search)
 {
     journal_unfollow(&search->follower);
     timer_set(&search->timer, NEVER);
-    errand_release(&search->errand);
+    store_reader_release(&search->reader);
 }
 
 void search_set_times(struct search *search, int64_t since, int64_t until)
@@ -166,21 +166,21 @@ static void turn_forwards(struct search *search, int64_t serial)
     search->next = serial;
 }
 
-/* For a serial before the journal's. */
+/* The next serial is older than the journal. Without a store, the search skips to the journal. */
 static void go_to_store(struct search *search)
 {
     bool is_backwards = search->still_back > 0;
+    int64_t kept_since = history_kept_since();
 
-    if (!history_store() && !search->has_begun && journal_first() > 1 &&
-        journal_at(journal_first())->time > search->filter.since)
-        search->kept_since = journal_at(journal_first())->time;
+    if (!search->has_begun && kept_since != 0 && kept_since > search->filter.since)
+        search->kept_since = kept_since;
     if (history_store() && !search->store_has_failed) {
         forget_records(search);
         search->query = (struct record_query){&search->filter, search->next,
                                               .to = is_backwards ? search->after : journal_first()};
         search->query.to = MIN(search->query.to, search->end);
         search->is_waiting = true;
-        errand_begin(&search->errand);
+        store_reader_begin(&search->reader);
     } else if (is_backwards) {
         turn_forwards(search, search->after + 1);
     } else {

@@ -7,8 +7,7 @@
 
 struct search;
 
-/* It finds every record until it is narrowed. ready() is called from the loop, after SEARCH_WAIT.
- */
+/* A new search finds every record. ready() is called from the loop, after SEARCH_WAIT. */
 struct search *search_create(timer_handler *ready, void *context);
 void search_destroy(struct search *search);
 
@@ -41,5 +40,5 @@ enum search_step search_next(struct search *search, const struct record **record
 /* Why records may be missing from what it has found so far, or NULL. */
 const char *search_shortfall(const struct search *search);
 
-/* If it reaches back beyond the events that are kept without a history, their beginning; else 0. */
+/* history_kept_since() if the search reaches back beyond that time, else 0. */
 int64_t search_kept_since(const struct search *search);

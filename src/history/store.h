@@ -19,19 +19,19 @@ struct total {
     usec_t on_time;
 };
 
-/* A set of counters, at its number. Totals are by bit, as image_point_at() counts them. */
+/* One PLC's counters, at their number. Totals are by bit, as image_point_at() counts them. */
 struct batch_plc {
     char name[COUNTERS_NAME_SIZE];
     char saved_name[COUNTERS_NAME_SIZE]; /* the store fills it in if it reads the totals */
     char *devices[LINK_KINDS];
-    bool wants_totals; /* those of earlier runs; until it has them, it has none to save */
+    bool wants_totals; /* those of earlier runs; until they are read, none are saved */
     struct total totals[IMAGE_BITS];
 
-    /* In any run; else their values mean nothing. The store fills these in with the totals. */
+    /* Whether any run has seen these bits; else total.value means nothing. Read with the totals. */
     bool saw_terminals;
     bool saw_blocks;
 
-    /* The result: what the store had beyond those. */
+    /* The result: by how much the saved totals are higher than those above. */
     bool has_read_totals;
     struct total additions[IMAGE_BITS];
     int64_t id; /* the store's own */
@@ -51,12 +51,12 @@ struct batch {
 
     /* The result. */
     bool is_saved;
-    bool has_no_file;  /* so there are no totals that could have been read */
-    bool is_in_memory; /* the file system is, like that of /run */
+    bool has_no_file;  /* so no totals exist that could have been read */
+    bool is_in_memory; /* the file is on a tmpfs, such as /run */
     struct error failure;
     struct error damage;       /* why the file is not the one that was saved to before */
-    struct error orphans;      /* the names under which totals stay that have just lost their PLC */
-    int64_t earlier_run_ended; /* its last commit, if this is the first of ours in that file */
+    struct error orphans;      /* the names of saved totals that have just lost their PLC */
+    int64_t earlier_run_ended; /* its last commit; set only in our first batch to a file */
     bool earlier_run_crashed;
     bool has_more_to_remove; /* so the next batch should come even if nothing is new */
     int64_t bytes;
@@ -92,6 +92,14 @@ struct trend_step {
     double sum;
     int64_t samples;
 };
+
+static inline void trend_step_add(struct trend_step *step, struct trend_step part)
+{
+    step->lowest = step->samples > 0 ? MIN(step->lowest, part.lowest) : part.lowest;
+    step->highest = step->samples > 0 ? MAX(step->highest, part.highest) : part.highest;
+    step->sum += part.sum;
+    step->samples += part.samples;
+}
 
 /* A step for each minute. */
 struct trend_query {

@@ -1,3 +1,4 @@
+/* A leaky bucket: each event puts paid_until later by COST, and time catches up with it. */
 #include "history/throttle.h"
 
 #include "base/util.h"

@@ -1,32 +1,33 @@
+/* Reads the minutes of one point from the store. */
 #include "history/trend.h"
 
 #include "base/wall_clock.h"
-#include "history/errand.h"
+#include "history/store_reader.h"
 
 #include <stdlib.h>
 
 struct trend {
-    struct errand errand;
+    struct store_reader reader;
     struct trend_query query;
     trend_handler *done;
     void *context;
 };
 
-static bool read_store(struct errand *errand, struct error *error)
+static bool read_store(struct store_reader *reader, struct error *error)
 {
-    return errand->store->read_trend(&((struct trend *)errand)->query, error);
+    return reader->store->read_trend(&((struct trend *)reader)->query, error);
 }
 
-static void on_read(struct errand *errand, const char *failure)
+static void on_read(struct store_reader *reader, const char *failure)
 {
-    struct trend *trend = (struct trend *)errand;
+    struct trend *trend = (struct trend *)reader;
 
     trend->done(trend->context, failure ? NULL : &trend->query, failure);
 }
 
-static void destroy(struct errand *errand)
+static void destroy(struct store_reader *reader)
 {
-    struct trend *trend = (struct trend *)errand;
+    struct trend *trend = (struct trend *)reader;
 
     free(trend->query.steps);
     free(trend);
@@ -39,7 +40,7 @@ struct trend *trend_read(const struct counters *plc, struct point point, size_t 
         return NULL;
 
     struct trend *trend = xcalloc(1, sizeof *trend);
-    trend->errand = (struct errand){.read = read_store, .done = on_read, .destroy = destroy};
+    trend->reader = (struct store_reader){.read = read_store, .done = on_read, .destroy = destroy};
     trend->query = (struct trend_query){
         .source = source_name_create(plc, &point),
         .first_minute = wall_clock_now() / MINUTE_MS + 1 - (int64_t)minutes,
@@ -48,11 +49,11 @@ struct trend *trend_read(const struct counters *plc, struct point point, size_t 
     };
     trend->done = done;
     trend->context = context;
-    errand_begin(&trend->errand);
+    store_reader_begin(&trend->reader);
     return trend;
 }
 
 void trend_destroy(struct trend *trend)
 {
-    errand_release(&trend->errand);
+    store_reader_release(&trend->reader);
 }

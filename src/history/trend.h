@@ -3,8 +3,6 @@
 
 #include "history/store.h"
 
-#define TREND_MOST_MINUTES (31 * 24 * 60)
-
 struct trend;
 
 /* The query and the failure last until trend_destroy(). One of them is NULL. */

@@ -1,3 +1,4 @@
+/* The order in which the parts start and stop. */
 #include "logod/daemon.h"
 
 #include "base/log.h"

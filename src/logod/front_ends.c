@@ -1,3 +1,4 @@
+/* The table of the front ends in this build. */
 #include "logod/front_ends.h"
 
 #include "base/text.h"
@@ -18,7 +19,7 @@ static const struct front_end *const front_ends[] = {
 #endif
 };
 
-static void *selves[LENGTH(front_ends)];
+static void *instances[LENGTH(front_ends)];
 
 static bool check(const struct settings *settings, struct error *error)
 {
@@ -45,8 +46,8 @@ struct settings *front_ends_load_settings(const char *path, mistake_handler *rep
 bool front_ends_open(const struct daemon *daemon, struct error *error)
 {
     for (size_t i = 0; i < LENGTH(front_ends); i++) {
-        selves[i] = front_ends[i]->open(daemon, error);
-        if (!selves[i])
+        instances[i] = front_ends[i]->open(daemon, error);
+        if (!instances[i])
             return false;
     }
     return true;
@@ -55,9 +56,9 @@ bool front_ends_open(const struct daemon *daemon, struct error *error)
 void front_ends_close(void)
 {
     for (size_t i = LENGTH(front_ends); i-- > 0;) {
-        if (selves[i])
-            front_ends[i]->close(selves[i]);
-        selves[i] = NULL;
+        if (instances[i])
+            front_ends[i]->close(instances[i]);
+        instances[i] = NULL;
     }
     taps_drop();
 }
@@ -65,13 +66,13 @@ void front_ends_close(void)
 static void revert_first(size_t count)
 {
     for (size_t i = 0; i < count; i++)
-        front_ends[i]->revert(selves[i]);
+        front_ends[i]->revert(instances[i]);
 }
 
 bool front_ends_bind(const struct settings *next, struct error *error)
 {
     for (size_t i = 0; i < LENGTH(front_ends); i++) {
-        if (!front_ends[i]->bind(selves[i], next, error)) {
+        if (!front_ends[i]->bind(instances[i], next, error)) {
             revert_first(i);
             return false;
         }
@@ -87,5 +88,5 @@ void front_ends_revert(void)
 void front_ends_apply(void)
 {
     for (size_t i = 0; i < LENGTH(front_ends); i++)
-        front_ends[i]->apply(selves[i]);
+        front_ends[i]->apply(instances[i]);
 }

@@ -53,7 +53,7 @@ static const char help[] =
     "  -h, --help              show this text\n"
     "      --version           show the version\n";
 
-static bool choose(struct options *options, enum action action, struct error *error)
+static bool choose_action(struct options *options, enum action action, struct error *error)
 {
     if (options->action != ACTION_RUN && options->action != action)
         return error_set(error, "give only one of --check, --print-map, --help and --version");
@@ -77,10 +77,10 @@ static bool take_option(struct options *options, int option, struct error *error
         log_set_level(LEVEL_DEBUG);
         return true;
     case 'k':
-        return choose(options, ACTION_CHECK, error);
+        return choose_action(options, ACTION_CHECK, error);
     case 'm':
         options->map.format = optarg;
-        return choose(options, ACTION_PRINT_MAP, error);
+        return choose_action(options, ACTION_PRINT_MAP, error);
     case 'n':
         options->map.named_only = true;
         return true;
@@ -91,9 +91,9 @@ static bool take_option(struct options *options, int option, struct error *error
         options->map.host = optarg;
         return true;
     case 'h':
-        return choose(options, ACTION_HELP, error);
+        return choose_action(options, ACTION_HELP, error);
     case 'V':
-        return choose(options, ACTION_VERSION, error);
+        return choose_action(options, ACTION_VERSION, error);
     default:
         return false; /* getopt has said why */
     }
@@ -164,7 +164,7 @@ static int finish_output(void)
     return EXIT_FAILURE;
 }
 
-static int print_verdict(const struct settings *settings)
+static int print_valid(const struct settings *settings)
 {
     printf("The configuration is valid: %zu PLC%s.\n", settings->plc_count,
            settings->plc_count == 1 ? "" : "s");
@@ -234,7 +234,7 @@ int main(int argc, char **argv)
         return daemon_run(settings, options.file);
 
     int status =
-        options.action == ACTION_CHECK ? print_verdict(settings) : print_map(&options, settings);
+        options.action == ACTION_CHECK ? print_valid(settings) : print_map(&options, settings);
     settings_free(settings);
     return status;
 }

@@ -1,3 +1,4 @@
+/* The daemon's only use of libsystemd. */
 #include "logod/notify.h"
 
 #include "base/timer.h"

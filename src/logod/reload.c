@@ -1,3 +1,7 @@
+/*
+ * One reload at a time: begin() reads the file and binds, the gateway winds links down, and
+ * on_prepared() switches over. Whoever asks meanwhile gets the next reload.
+ */
 #include "logod/reload.h"
 
 #include "base/log.h"
@@ -110,8 +114,7 @@ static const struct plc_settings *find_present(const struct plc_settings *plc)
     return namesake;
 }
 
-/* The default unit is the place in the list, so adding or removing an entry moves those after it.
- */
+/* A PLC's default unit is its place in the list, so a new or removed entry moves those after it. */
 static void warn_of_moved_units(void)
 {
     struct error message;

@@ -14,13 +14,12 @@ void reload_close(void);
 /* Puts the first settings in force. The front ends must be open. */
 bool reload_start(struct error *error);
 
-/* As daemon.reload() and daemon.cancel_reload(). The request is NULL if nobody awaits the result.
- */
+/* As daemon.reload() and daemon.cancel_reload(). The request is NULL if nobody awaits the end. */
 void reload_ask(struct reload_request *request);
 void reload_cancel(struct reload_request *request);
 
-/* Gives up the one under way and refuses all others. The gateway must be prepared anew at once. */
+/* Gives up a reload under way and refuses later ones. The gateway must be prepared anew at once. */
 void reload_stop(void);
 
-/* Whether the last one was refused, so that the file may differ from what is in force. */
+/* Whether the last reload was refused, so that the file may differ from what is in force. */
 bool reload_has_failed(void);

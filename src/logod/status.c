@@ -1,3 +1,4 @@
+/* Sums up the PLCs and the clients once a second, and tells systemd if that has changed. */
 #include "logod/status.h"
 
 #include "base/text.h"
@@ -28,7 +29,7 @@ static unsigned links_down(const struct plc *plc)
     return links;
 }
 
-static bool is_well(const struct plc *plc)
+static bool is_healthy(const struct plc *plc)
 {
     return mode_is_running(plc_state(plc)->mode) && !links_down(plc);
 }
@@ -51,15 +52,15 @@ static void describe_plc(struct summary *summary, const struct plc *plc)
 static void describe_plcs(struct summary *summary, const struct gateway *gateway)
 {
     bool are_few = gateway->count <= PLCS_NAMED;
-    size_t well = 0;
+    size_t healthy = 0;
     size_t named = 0;
 
     for (size_t i = 0; i < gateway->count; i++)
-        well += is_well(gateway->plcs[i]);
+        healthy += is_healthy(gateway->plcs[i]);
     if (!are_few)
-        text_append(summary->text, "%zu of %zu PLCs up and running; ", well, gateway->count);
+        text_append(summary->text, "%zu of %zu PLCs up and running; ", healthy, gateway->count);
     for (size_t i = 0; i < gateway->count && named < PLCS_NAMED; i++) {
-        if (are_few || !is_well(gateway->plcs[i])) {
+        if (are_few || !is_healthy(gateway->plcs[i])) {
             describe_plc(summary, gateway->plcs[i]);
             named++;
         }

@@ -27,8 +27,8 @@ struct path {
 
 struct db_file db_file;
 
-/* It holds the flock. Closing it drops SQLite's own locks too, so it outlives the connection. */
-static int claim = -1;
+/* Holds the flock. Closing it drops SQLite's own locks too, so it outlives the connection. */
+static int lock_fd = -1;
 
 static struct path path_with(const char *path, const char *ending)
 {
@@ -69,23 +69,23 @@ bool file_is_in_memory(const char *path)
     return statfs(path, &status) == 0 && status.f_type == TMPFS_MAGIC;
 }
 
-/* The size at which the log is written into the file. It can grow to about twice that. */
-static int64_t log_bytes(const struct history_settings *settings)
+/* The size at which the write-ahead log (WAL) is copied into the file. It can reach twice that. */
+static int64_t wal_bytes(const struct history_settings *settings)
 {
     return MIN(settings->max_mb * MEGABYTE / 8, 4 * MEGABYTE);
 }
 
 int64_t file_budget(const struct history_settings *settings)
 {
-    return settings->max_mb * MEGABYTE - 3 * log_bytes(settings);
+    return settings->max_mb * MEGABYTE - 3 * wal_bytes(settings);
 }
 
 void file_close(void)
 {
     db_disconnect();
-    if (claim >= 0)
-        close(claim);
-    claim = -1;
+    if (lock_fd >= 0)
+        close(lock_fd);
+    lock_fd = -1;
     free(db_file.plc_ids);
     db_file = (struct db_file){0};
 }
@@ -98,25 +98,25 @@ static bool fail_with_errno(const char *what)
     return false;
 }
 
-/* SQLite would follow a link, and keep the log where its size is not seen from here. */
-static bool take_claim(const char *path)
+/* SQLite would follow a link, and keep the WAL where its size is not seen from here. */
+static bool take_lock(const char *path)
 {
     struct stat status;
 
-    claim = open(path, O_RDONLY | O_CREAT | O_EXCL | O_CLOEXEC, FILE_MODE);
-    if (claim >= 0)
-        fchmod(claim, FILE_MODE);
+    lock_fd = open(path, O_RDONLY | O_CREAT | O_EXCL | O_CLOEXEC, FILE_MODE);
+    if (lock_fd >= 0)
+        fchmod(lock_fd, FILE_MODE);
     else if (errno == EEXIST)
-        claim = open(path, O_RDONLY | O_NONBLOCK | O_NOFOLLOW | O_CLOEXEC);
-    if (claim < 0 && errno == ELOOP)
+        lock_fd = open(path, O_RDONLY | O_NONBLOCK | O_NOFOLLOW | O_CLOEXEC);
+    if (lock_fd < 0 && errno == ELOOP)
         db_fail(SQLITE_CANTOPEN, "it is a symbolic link; set state_directory instead");
-    if (claim < 0 || fstat(claim, &status) != 0)
+    if (lock_fd < 0 || fstat(lock_fd, &status) != 0)
         return fail_with_errno("cannot open it");
     if (!S_ISREG(status.st_mode))
         db_fail(SQLITE_CANTOPEN, "it is not a regular file");
-    else if (flock(claim, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
+    else if (flock(lock_fd, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
         db_fail(SQLITE_BUSY, "another logod has it; give each its own state_directory");
-    return db_is_well();
+    return db_is_ok();
 }
 
 /* Somebody may have deleted or replaced the file, or mounted another disk over it. */
@@ -125,28 +125,28 @@ static bool is_still_open(const char *path)
     struct stat ours;
     struct stat named;
 
-    return claim >= 0 && fstat(claim, &ours) == 0 && stat(path, &named) == 0 &&
+    return lock_fd >= 0 && fstat(lock_fd, &ours) == 0 && stat(path, &named) == 0 &&
            ours.st_dev == named.st_dev && ours.st_ino == named.st_ino;
 }
 
-/* A frozen file can seem damaged just because another program has changed it. */
+/* A file that is open read-only can seem damaged just because another program has changed it. */
 bool file_is_damaged(const char *path)
 {
-    return db_file.is_damaged && !db_file.is_frozen && is_still_open(path);
+    return db_file.is_damaged && !db_file.is_read_only && is_still_open(path);
 }
 
 /* False if a reader is in the way. */
-static bool empty_log(void)
+static bool empty_wal(void)
 {
     return db_run("PRAGMA wal_checkpoint(TRUNCATE)", NULL) == 0;
 }
 
-/* The log of a file that has been moved away must not be applied to the one in its place. */
+/* The WAL of a file that has been moved away must not be applied to the one in its place. */
 static bool leave_file(void)
 {
     struct error ignored;
 
-    if (!db_file.is_frozen && !empty_log()) {
+    if (!db_file.is_read_only && !empty_wal()) {
         db_file.is_damaged = false;
         db_fail(SQLITE_BUSY, "another program is reading the file before it; end that query");
         return false;
@@ -156,27 +156,27 @@ static bool leave_file(void)
     return true;
 }
 
-/* While a reader keeps an old state open, the log cannot be emptied, and would fill the disk. */
-static void check_log(const struct history_settings *settings)
+/* While a reader keeps an old state open, the WAL cannot be emptied, and would fill the disk. */
+static void check_wal(const struct history_settings *settings)
 {
-    if (size_of(settings->path, "-wal") > 2 * log_bytes(settings) && !empty_log())
+    if (size_of(settings->path, "-wal") > 2 * wal_bytes(settings) && !empty_wal())
         db_fail(SQLITE_BUSY, "another program has been reading it for too long; end that query");
 }
 
-/* The file gives room back only at a checkpoint. One that fails takes nothing from the commit. */
+/* The file shrinks only at a checkpoint. If that fails, the commit still stands. */
 void file_shrink(const struct history_settings *settings)
 {
     struct error ignored;
 
     if (file_bytes(settings->path) > settings->max_mb * MEGABYTE)
-        empty_log();
+        empty_wal();
     db_finish(&ignored);
 }
 
 void file_open(const struct history_settings *settings)
 {
-    if (db_file.is_frozen || !is_still_open(settings->path)) {
-        if (!leave_file() || !take_claim(settings->path))
+    if (db_file.is_read_only || !is_still_open(settings->path)) {
+        if (!leave_file() || !take_lock(settings->path))
             return;
         db_connect(settings->path, SQLITE_OPEN_READWRITE);
     }
@@ -186,35 +186,35 @@ void file_open(const struct history_settings *settings)
     db_script("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA temp_store = MEMORY;"
               "PRAGMA cache_size = -%d; PRAGMA wal_autocheckpoint = %d;"
               "PRAGMA journal_size_limit = %d",
-              CACHE_KIB, (int)(log_bytes(settings) / PAGE_SIZE_BYTES),
-              (int)(2 * log_bytes(settings)));
+              CACHE_KIB, (int)(wal_bytes(settings) / PAGE_SIZE_BYTES),
+              (int)(2 * wal_bytes(settings)));
 
     /* Debian's SQLite would otherwise write each page that expires twice more, as zeros. */
     db_script("PRAGMA secure_delete = FAST");
-    check_log(settings);
+    check_wal(settings);
 }
 
-/* The index of a log takes room on the disk, unless SQLite believes that it is the only user. */
-bool file_open_frozen(const char *path)
+/* The index of a WAL takes room on the disk, unless SQLite believes that it is the only user. */
+bool file_open_read_only(const char *path)
 {
     char uri[3 * PATH_MAX + 32] = "file:";
 
     file_close();
-    if (file_bytes(path) == 0 || !take_claim(path))
+    if (file_bytes(path) == 0 || !take_lock(path))
         return false;
     for (const char *at = path; *at; at++)
         text_append(uri, "%%%02X", (unsigned char)*at);
     text_append(uri, size_of(path, "-wal") == 0 ? "?immutable=1" : "?vfs=unix-none");
-    db_file.is_frozen = true;
+    db_file.is_read_only = true;
     db_connect(uri, SQLITE_OPEN_READONLY | SQLITE_OPEN_URI);
     db_script("PRAGMA locking_mode = EXCLUSIVE; PRAGMA temp_store = MEMORY;"
               "PRAGMA cache_size = -%d",
               CACHE_KIB);
     schema_check();
-    return db_is_well();
+    return db_is_ok();
 }
 
-static struct path free_name(const char *path, int64_t now)
+static struct path unused_name(const char *path, int64_t now)
 {
     struct date_text date = date_format(now);
     struct path name = {""};
@@ -228,10 +228,10 @@ static struct path free_name(const char *path, int64_t now)
     return (struct path){""};
 }
 
-/* The log goes first: beside a new file it would be lost, as SQLite would start it anew. */
+/* The WAL goes first: beside a new file it would be lost, as SQLite would start it anew. */
 bool file_set_aside(const char *path, int64_t now, struct error *words)
 {
-    struct path name = free_name(path, now);
+    struct path name = unused_name(path, now);
     struct error cause = *words;
     char buffer[128];
 

@@ -44,7 +44,7 @@ const char *db_text(sqlite3_stmt *rows, int column);
 
 /* A failure that is not SQLite's. */
 void db_fail(int code, const char *format, ...) PRINTF_LIKE(2, 3);
-bool db_is_well(void);
+bool db_is_ok(void);
 
 /* Ends a job: rolls back what is open, and forgets the error. It returns that, or SQLITE_OK. */
 int db_finish(struct error *error);
@@ -59,7 +59,7 @@ extern struct db_file {
     bool has_our_run; /* this process has saved to it */
     int64_t base;     /* an event's id is its serial plus this */
     bool is_damaged;
-    bool is_frozen; /* it is open only to be read */
+    bool is_read_only;
     int64_t *plc_ids;
     size_t plc_count;
 } db_file;
@@ -71,7 +71,7 @@ void file_open(const struct history_settings *settings);
 void file_shrink(const struct history_settings *settings);
 
 /* After file_open() has failed: opens it just to be read, if that can be done without writing. */
-bool file_open_frozen(const char *path);
+bool file_open_read_only(const char *path);
 void file_close(void);
 
 /* Whether damage has been found in the file that is at the path now. */

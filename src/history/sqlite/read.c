@@ -1,4 +1,4 @@
-/* Reads events and trends, each time only as much as keeps the next commit waiting briefly. */
+/* Reads events and trends. Each read is short, as the next commit has to wait for it. */
 #include "history/sqlite/internal.h"
 
 #include "base/text.h"
@@ -28,7 +28,7 @@ struct reading {
     size_t capacity;
 };
 
-/* To be freed. */
+/* Their ids as a JSON array, to be freed. */
 static char *find_sources(const struct source_name *names, size_t count)
 {
     char *list = NULL;
@@ -162,13 +162,12 @@ bool sqlite_read_records(struct record_query *query, struct error *error)
 /* A point that was renamed or scaled anew within a minute has two rows for it. */
 static void add_minute(struct trend_step *step, sqlite3_stmt *row)
 {
-    int64_t lowest = sqlite3_column_int64(row, 0);
-    int64_t highest = sqlite3_column_int64(row, 1);
-
-    step->lowest = step->samples > 0 ? MIN(step->lowest, lowest) : lowest;
-    step->highest = step->samples > 0 ? MAX(step->highest, highest) : highest;
-    step->sum += sqlite3_column_double(row, 2);
-    step->samples += sqlite3_column_int64(row, 3);
+    trend_step_add(step, (struct trend_step){
+                             .lowest = sqlite3_column_int64(row, 0),
+                             .highest = sqlite3_column_int64(row, 1),
+                             .sum = sqlite3_column_double(row, 2),
+                             .samples = sqlite3_column_int64(row, 3),
+                         });
 }
 
 /* The table is by minute first, so each minute is looked up, and other points are never read. */

@@ -35,7 +35,7 @@ struct saving {
     bool chunk_has_grown;
 };
 
-/* The last commit. The path is empty once it has been told that the file there is another. */
+/* The last commit. The path is emptied once a deleted or replaced file has been reported. */
 static struct {
     char path[PATH_MAX];
     int64_t age;
@@ -164,7 +164,7 @@ static void remove_old(const struct saving *saving)
     int64_t most =
         MOST_REMOVED_AT_ONCE + (int64_t)saving->batch->record_count / ROWS_IN_CHUNK_PER_MB;
 
-    for (int64_t i = 1; i <= most && db_is_well(); i++) {
+    for (int64_t i = 1; i <= most && db_is_ok(); i++) {
         int64_t id = db_run("SELECT min(id) FROM chunks", NULL);
         bool is_old =
             db_run("SELECT last_age FROM chunks WHERE id = ?", WITH(INT(id))) < oldest_age;
@@ -190,9 +190,9 @@ static int64_t write_all(struct batch *batch)
     saving.age = db_run("SELECT age FROM state", NULL) + batch->elapsed / MSEC(1);
     totals_write(batch);
     read_last_chunk(&saving.chunk);
-    for (size_t i = 0; i < batch->record_count && db_is_well(); i++)
+    for (size_t i = 0; i < batch->record_count && db_is_ok(); i++)
         write_record(&saving, batch->records[i]);
-    for (size_t i = 0; i < batch->minutes.count && db_is_well(); i++)
+    for (size_t i = 0; i < batch->minutes.count && db_is_ok(); i++)
         write_minute(&saving, &batch->minutes.items[i]);
     write_chunk(&saving);
     remove_old(&saving);
@@ -200,7 +200,7 @@ static int64_t write_all(struct batch *batch)
            WITH(INT(schema_run_id()), INT(db_file.base), INT(saving.age), INT(batch->time),
                 INT(batch->is_last)));
     db_run("COMMIT", NULL);
-    db_file.has_schema |= db_is_well();
+    db_file.has_schema |= db_is_ok();
     totals_keep_ids(batch);
     return saving.age;
 }
@@ -219,14 +219,14 @@ static void notice_other_file(struct batch *batch)
 {
     bool is_same = db_file.has_our_run && db_run("SELECT age FROM state", NULL) >= saved.age;
 
-    if (is_same || !db_is_well() || strcmp(saved.path, batch->settings.path) != 0)
+    if (is_same || !db_is_ok() || strcmp(saved.path, batch->settings.path) != 0)
         return;
     error_format(&batch->damage, "%.300s has been %s, so earlier events and trends are missing",
                  saved.path, db_file.has_schema ? "replaced" : "deleted");
     saved.path[0] = '\0';
 }
 
-static int attempt(struct batch *batch)
+static int try_to_save(struct batch *batch)
 {
     file_open(&batch->settings);
     notice_other_file(batch);
@@ -257,7 +257,7 @@ static void fall_back_to_reading(struct batch *batch)
     struct error ignored;
 
     batch->has_no_file = file_is_absent(batch->settings.path);
-    if (file_open_frozen(batch->settings.path)) {
+    if (file_open_read_only(batch->settings.path)) {
         batch->has_no_file = !db_file.has_schema;
         read_earlier(batch);
     }
@@ -265,20 +265,20 @@ static void fall_back_to_reading(struct batch *batch)
         file_close();
 }
 
-/* Other faults may end only with a new connection. */
+/* A full disk or a lock passes by itself. Other faults may need a new connection. */
 static bool can_stay_open(int code)
 {
     return db_file.has_schema && (code == SQLITE_FULL || code == SQLITE_BUSY);
 }
 
-static void name_file(struct batch *batch)
+static void add_path_to_failure(struct batch *batch)
 {
     struct error cause = batch->failure;
 
     error_format(&batch->failure, "%.200s: %.300s", batch->settings.path, cause.text);
 }
 
-/* The damage may be in another table than that of the totals. */
+/* Rescues the totals first, as the damage may be in another table. */
 static bool set_aside(struct batch *batch)
 {
     struct error ignored;
@@ -289,7 +289,7 @@ static bool set_aside(struct batch *batch)
     return file_set_aside(batch->settings.path, batch->time, &batch->failure);
 }
 
-/* A read may have found the damage that makes the first attempt pointless. */
+/* If a read has already found damage, the first attempt is skipped. */
 void sqlite_save(struct batch *batch)
 {
     int code = SQLITE_CORRUPT;
@@ -297,17 +297,17 @@ void sqlite_save(struct batch *batch)
     if (file_is_damaged(batch->settings.path))
         error_format(&batch->failure, "%s", sqlite3_errstr(code));
     else
-        code = attempt(batch);
+        code = try_to_save(batch);
     if (file_is_damaged(batch->settings.path) && set_aside(batch)) {
         batch->damage = batch->failure;
         saved.path[0] = '\0';
-        code = attempt(batch);
+        code = try_to_save(batch);
     }
     batch->is_saved = code == SQLITE_OK;
     for (size_t i = 0; i < batch->plc_count && batch->is_saved; i++)
         batch->plcs[i].has_read_totals = batch->plcs[i].wants_totals;
     if (!batch->is_saved)
-        name_file(batch);
+        add_path_to_failure(batch);
 
     if (!batch->is_saved && (lacks_totals(batch) || !can_stay_open(code)))
         fall_back_to_reading(batch);

@@ -22,7 +22,7 @@ void db_fail(int code, const char *format, ...)
 {
     va_list arguments;
 
-    if (!db_is_well())
+    if (!db_is_ok())
         return;
     db.code = code;
     db_file.is_damaged |= code == SQLITE_CORRUPT || code == SQLITE_NOTADB;
@@ -31,7 +31,7 @@ void db_fail(int code, const char *format, ...)
     va_end(arguments);
 }
 
-bool db_is_well(void)
+bool db_is_ok(void)
 {
     return db.code == SQLITE_OK;
 }
@@ -45,14 +45,14 @@ static bool check(int code)
     if (code != SQLITE_OK && code != SQLITE_ROW && code != SQLITE_DONE)
         db_fail(code, "%s%s%s", sqlite3_errmsg(db.connection), cause ? ": " : "",
                 cause ? strerror_r(cause, buffer, sizeof buffer) : "");
-    return db_is_well();
+    return db_is_ok();
 }
 
 static bool is_ready(void)
 {
     if (!db.connection)
         db_fail(SQLITE_CANTOPEN, "the database is not open");
-    return db_is_well();
+    return db_is_ok();
 }
 
 static sqlite3_stmt *prepare(const char *sql)
@@ -91,7 +91,7 @@ sqlite3_stmt *db_query(const char *sql, const struct db_value *values)
 
 bool db_next(sqlite3_stmt *rows)
 {
-    int code = db_is_well() ? sqlite3_step(rows) : SQLITE_DONE;
+    int code = db_is_ok() ? sqlite3_step(rows) : SQLITE_DONE;
 
     return check(code) && code == SQLITE_ROW;
 }
@@ -138,24 +138,24 @@ int db_finish(struct error *error)
     return code;
 }
 
-/* The log's files stay at the end, so that a reader needs no right to write in the directory. */
+/* The WAL's files stay after closing, so that a reader needs no right to write in the directory. */
 void db_connect(const char *name, int flags)
 {
-    int keeps_log = 1;
+    int keeps_wal = 1;
 
     if (!check(sqlite3_open_v2(name, &db.connection, flags, NULL)))
         return;
     sqlite3_busy_timeout(db.connection, BUSY_PATIENCE_MS);
-    sqlite3_file_control(db.connection, "main", SQLITE_FCNTL_PERSIST_WAL, &keeps_log);
+    sqlite3_file_control(db.connection, "main", SQLITE_FCNTL_PERSIST_WAL, &keeps_wal);
 }
 
-/* Closing would otherwise write the log into the file, which a damaged one is to be spared. */
+/* Closing normally copies the WAL into the file. A damaged or read-only file must not change. */
 void db_disconnect(void)
 {
     for (size_t i = 0; i < MOST_STATEMENTS; i++)
         sqlite3_finalize(db.kept[i].statement);
     memset(db.kept, 0, sizeof db.kept);
-    if (db.connection && (db_file.is_damaged || db_file.is_frozen))
+    if (db.connection && (db_file.is_damaged || db_file.is_read_only))
         sqlite3_db_config(db.connection, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
     sqlite3_close(db.connection);
     db.connection = NULL;

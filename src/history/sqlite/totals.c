@@ -16,7 +16,7 @@ static bool is_claimed(const struct batch *batch, int64_t id)
     return false;
 }
 
-/* The rows have an id and a name. */
+/* Gives a PLC without an id the first row that no other has. The rows have an id and a name. */
 static void claim_first(const struct batch *batch, struct batch_plc *plc, sqlite3_stmt *rows)
 {
     while (plc->id == 0 && db_next(rows)) {
@@ -29,7 +29,7 @@ static void claim_first(const struct batch *batch, struct batch_plc *plc, sqlite
     sqlite3_reset(rows);
 }
 
-/* As counters_assign() does it: all names go before any device. */
+/* Matches PLCs to rows as counters_assign() does: all by name first, then by device. */
 static void identify(struct batch *batch)
 {
     static const char by_name[] = "SELECT id, name FROM plcs WHERE name = ?";
@@ -49,7 +49,7 @@ static void identify(struct batch *batch)
 
 void totals_keep_ids(const struct batch *batch)
 {
-    if (!db_is_well())
+    if (!db_is_ok())
         return;
     db_file.plc_ids = xreallocarray(db_file.plc_ids, batch->plc_count + 1, sizeof(int64_t));
     db_file.plc_count = batch->plc_count;
@@ -111,11 +111,11 @@ static void read_plc(struct batch_plc *plc)
     }
     if (plc->wants_totals)
         read_what_was_seen(plc);
-    for (bit = 0; bit < IMAGE_BITS && db_is_well(); bit++) {
+    for (bit = 0; bit < IMAGE_BITS && db_is_ok(); bit++) {
         if (saved[bit].is_used)
             raise_to(plc, bit, saved[bit]);
     }
-    plc->has_read_totals |= plc->wants_totals && db_is_well();
+    plc->has_read_totals |= plc->wants_totals && db_is_ok();
 }
 
 /* The row has an id, a name, and whether it has devices, as it does while it is configured. */
@@ -161,7 +161,7 @@ static void read_if_new(struct batch *batch)
         return;
     for (size_t i = 0; i < batch->plc_count; i++)
         read_plc(&batch->plcs[i]);
-    if (db_is_well())
+    if (db_is_ok())
         last_read = version;
 }
 

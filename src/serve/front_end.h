@@ -65,8 +65,7 @@ struct front_end {
     bool (*bind)(void *self, const struct settings *next, struct error *error);
     void (*revert)(void *self);
 
-    /* The gateway and daemon.settings have just changed: PLCs may be gone, and the old settings go
-     * next. */
+    /* The gateway and daemon.settings have changed. PLCs may be gone; the old settings go next. */
     void (*apply)(void *self);
     void (*close)(void *self);
 };

@@ -1,3 +1,4 @@
+/* A tap is two writes through the gate: the press, and after HOLD_TIME the release. */
 #include "serve/tap.h"
 
 #include "plc/gate.h"

@@ -1,6 +1,10 @@
+/* The table of commands, and the three that answer at once from what is known of a PLC. */
 #include "serve/control/commands.h"
 
+#include "base/text.h"
+#include "serve/json/display.h"
 #include "serve/json/status.h"
+#include "serve/json/why.h"
 
 #include <string.h>
 
@@ -11,11 +15,30 @@ static void command_status(struct caller *caller, struct plc *plc,
     caller_answer(caller, view_status(caller->pool->daemon, plc));
 }
 
+static void command_display(struct caller *caller, struct plc *plc,
+                            const struct control_request *request)
+{
+    (void)request;
+    caller_answer(caller, view_display(plc));
+}
+
+static void command_why(struct caller *caller, struct plc *plc,
+                        const struct control_request *request)
+{
+    struct error error;
+    json_t *answer = view_why(plc, request->arguments[0], &error);
+
+    if (answer)
+        caller_answer(caller, answer);
+    else
+        caller_fail(caller, "usage", "%s", error.text);
+}
+
 static const struct row {
     const char *name;
     control_command *run;
     bool needs_plc;
-    size_t fewest;
+    size_t fewest; /* arguments */
     size_t most;
 } rows[] = {
     {"status", command_status, false, 0, 0},
@@ -60,11 +83,9 @@ static void ask_for_plc(struct caller *caller, const char *given)
 {
     const struct gateway *gateway = caller->pool->daemon->gateway;
     char names[300] = "";
-    size_t used = 0;
 
-    for (size_t i = 0; i < gateway->count && used < sizeof names; i++)
-        used += (size_t)snprintf(names + used, sizeof names - used, "%s%s", i ? ", " : "",
-                                 plc_settings(gateway->plcs[i])->name);
+    for (size_t i = 0; i < gateway->count; i++)
+        text_append(names, "%s%s", i ? ", " : "", plc_settings(gateway->plcs[i])->name);
     if (given)
         caller_fail(caller, "usage", "there is no PLC \"%.64s\"; --plc takes %s", given, names);
     else

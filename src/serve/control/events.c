@@ -30,7 +30,7 @@ static void end_job(void *context)
     free(job);
 }
 
-/* It runs only when the caller has taken the piece before, so none is dropped. */
+/* Runs only when the caller has taken the previous piece, so none is dropped. */
 static void send_piece(void *context)
 {
     struct events_job *job = context;

@@ -7,12 +7,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define CELLS_IN_A_PIECE 128
+#define ROWS_IN_A_PIECE 128
 
 struct map_job {
     struct caller *caller;
     unsigned generation;
-    size_t plc; /* these count in the gateway, up to `end` */
+    size_t plc; /* indexes gateway->plcs, up to `end` */
     size_t end;
     struct map_cursor cursor;
 };
@@ -44,7 +44,7 @@ static void send_piece(void *context)
     } else {
         const struct plc_settings *settings = plc_settings(pool->daemon->gateway->plcs[job->plc]);
         bool has_more = false;
-        json_t *piece = view_map_piece(settings, &job->cursor, CELLS_IN_A_PIECE, &has_more);
+        json_t *piece = view_map_piece(settings, &job->cursor, ROWS_IN_A_PIECE, &has_more);
 
         if (!has_more) {
             job->plc++;

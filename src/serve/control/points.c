@@ -1,4 +1,4 @@
-/* get and set. */
+/* get and set: reads or writes points by their names, and answers once the PLC has. */
 #include "serve/control/commands.h"
 
 #include "serve/json/points.h"
@@ -8,7 +8,7 @@
 
 struct point_job {
     struct caller *caller;
-    struct plc *plc; /* it ends our request before it goes */
+    struct plc *plc; /* if a reload removes it, it ends our request first */
     json_t *plc_name;
     struct requester requester;
     struct selection selection; /* of get */

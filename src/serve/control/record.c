@@ -52,7 +52,7 @@ static void see(void *context, const struct event *event)
     if (event->kind == EVENT_REMOVED || is_outdated(job)) {
         fail_for_reload(job);
     } else if (job->began_at != NEVER) {
-        json_t *seen = trace_view(&event->trace, event->at - job->began_at, job->dropped);
+        json_t *seen = view_trace(&event->trace, event->at - job->began_at, job->dropped);
 
         job->dropped = caller_tell(job->caller, seen) ? 0 : job->dropped + 1;
     }

@@ -1,4 +1,4 @@
-/* reload, with the mistakes of a file that is refused. */
+/* reload: asks the daemon for one, and passes on its warnings and the mistakes in the file. */
 #include "serve/control/commands.h"
 
 #include "base/log.h"

@@ -1,3 +1,4 @@
+/* Parses a line of the control socket. logoctl shares the packing of bytes. */
 #include "serve/control/request.h"
 
 #include "base/text.h"

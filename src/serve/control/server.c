@@ -11,15 +11,15 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-struct door {
+struct bound_socket {
     struct control_socket socket;
     struct listener *listener; /* NULL if there is no socket */
 };
 
 struct control_server {
     struct caller_pool pool;
-    struct door present;
-    struct door next; /* between bind and apply */
+    struct bound_socket present;
+    struct bound_socket next; /* between bind and apply */
     bool is_moving;
 };
 
@@ -39,26 +39,26 @@ static void on_connection(void *context, int fd, const union endpoint *peer, use
     close(fd);
 }
 
-static void close_door(struct door *door)
+static void close_socket(struct bound_socket *bound)
 {
-    if (door->listener)
-        control_socket_remove(&door->socket);
-    listener_destroy(door->listener);
-    door->listener = NULL;
+    if (bound->listener)
+        control_socket_remove(&bound->socket);
+    listener_destroy(bound->listener);
+    bound->listener = NULL;
 }
 
-static bool open_door(struct control_server *server, const char *path, struct error *error)
+static bool open_next_socket(struct control_server *server, const char *path, struct error *error)
 {
-    struct door *door = &server->next;
-    int fd = control_socket_listen(&door->socket, path, error);
+    struct bound_socket *bound = &server->next;
+    int fd = control_socket_listen(&bound->socket, path, error);
 
     if (fd < 0)
         return false;
-    door->listener =
+    bound->listener =
         listener_create(fd, (struct acceptor){"control", on_connection, &server->pool}, error);
-    if (!door->listener)
-        control_socket_remove(&door->socket);
-    return door->listener != NULL;
+    if (!bound->listener)
+        control_socket_remove(&bound->socket);
+    return bound->listener != NULL;
 }
 
 static void *server_open(const struct daemon *daemon, struct error *error)
@@ -72,7 +72,7 @@ static void *server_open(const struct daemon *daemon, struct error *error)
     return server;
 }
 
-/* A socket that was asked for must be had. The default is often out of reach when run by hand. */
+/* Only a configured path must work. The default is often not writable when logod is run by hand. */
 static bool server_bind(void *self, const struct settings *next, struct error *error)
 {
     struct control_server *server = self;
@@ -81,7 +81,7 @@ static bool server_bind(void *self, const struct settings *next, struct error *e
 
     server->is_moving =
         !server->present.listener || !control_socket_is_at(&server->present.socket, path);
-    if (!server->is_moving || open_door(server, path, error))
+    if (!server->is_moving || open_next_socket(server, path, error))
         return true;
     if (is_default)
         log_warning("%s; logoctl cannot reach this daemon unless control.socket or LOGOD_SOCKET "
@@ -94,7 +94,7 @@ static void server_revert(void *self)
 {
     struct control_server *server = self;
 
-    close_door(&server->next);
+    close_socket(&server->next);
 }
 
 static void server_apply(void *self)
@@ -104,7 +104,7 @@ static void server_apply(void *self)
     server->pool.generation++;
     if (!server->is_moving)
         return;
-    close_door(&server->present);
+    close_socket(&server->present);
     server->present = server->next;
     server->next.listener = NULL;
     if (server->present.listener)
@@ -116,8 +116,8 @@ static void server_close(void *self)
     struct control_server *server = self;
 
     pool_close_all(&server->pool.callers);
-    close_door(&server->next);
-    close_door(&server->present);
+    close_socket(&server->next);
+    close_socket(&server->present);
     free(server);
 }
 

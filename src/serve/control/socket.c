@@ -20,7 +20,7 @@ static bool make_address(const char *path, struct sockaddr_un *address)
     return true;
 }
 
-static int give_up(int fd)
+static int close_keeping_errno(int fd)
 {
     int cause = errno;
 
@@ -39,12 +39,12 @@ int control_socket_connect(const char *path)
 
     int fd = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
     if (fd < 0 || connect(fd, (struct sockaddr *)&address, sizeof address) != 0)
-        return give_up(fd);
+        return close_keeping_errno(fd);
     return fd;
 }
 
 /* Only a refusal proves that nobody listens: a daemon that is held up gives EAGAIN. */
-static bool clear_the_way(const char *path, struct error *error)
+static bool remove_dead_socket(const char *path, struct error *error)
 {
     struct stat file;
 
@@ -58,7 +58,7 @@ static bool clear_the_way(const char *path, struct error *error)
         return true;
     if (fd < 0 && errno != EAGAIN)
         return error_set(error, "cannot replace the control socket %s: %s", path, strerror(errno));
-    give_up(fd);
+    close_keeping_errno(fd);
     return error_set(error, "cannot create the control socket %s: another daemon is using it",
                      path);
 }
@@ -80,7 +80,7 @@ static bool bind_privately(int fd, const struct sockaddr_un *address)
 
 int control_socket_listen(struct control_socket *control, const char *path, struct error *error)
 {
-    if (!clear_the_way(path, error))
+    if (!remove_dead_socket(path, error))
         return -1;
 
     int fd = socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
@@ -88,7 +88,7 @@ int control_socket_listen(struct control_socket *control, const char *path, stru
         listen(fd, BACKLOG) == 0 && lstat(path, &control->file) == 0)
         return fd;
     error_format(error, "cannot create the control socket %s: %s", path, strerror(errno));
-    return give_up(fd);
+    return close_keeping_errno(fd);
 }
 
 bool control_socket_is_at(const struct control_socket *control, const char *path)

@@ -1,4 +1,4 @@
-/* key: finds a key by any of its names, and taps it. */
+/* find-key and tap, for "logoctl key": finds a key by any of its names, and taps it. */
 #include "serve/control/commands.h"
 
 #include "map/map.h"
@@ -29,7 +29,7 @@ static void on_tapped(void *context, enum outcome outcome, bool was_pressed)
     if (outcome == OUTCOME_OK)
         answer_key(job->caller, job->key);
     else
-        caller_refuse(job->caller, write_problem(outcome, PERMISSION_KEYS));
+        caller_refuse(job->caller, view_write_problem(outcome, PERMISSION_KEYS));
 }
 
 static void end_job(void *context)

@@ -21,7 +21,7 @@ static void end_job(void *context)
     free(job);
 }
 
-json_t *trace_view(const struct trace *trace, json_int_t time, json_int_t dropped)
+json_t *view_trace(const struct trace *trace, json_int_t time, json_int_t dropped)
 {
     static const char *const kinds[] = {
         [TRACE_SENT] = "sent",     [TRACE_RECEIVED] = "received", [TRACE_DAMAGED] = "damaged",
@@ -42,7 +42,7 @@ static void see(void *context, const struct event *event)
         return;
     }
 
-    json_t *seen = trace_view(&event->trace, job->epoch + event->at, job->dropped);
+    json_t *seen = view_trace(&event->trace, job->epoch + event->at, job->dropped);
     job->dropped = caller_tell(job->caller, seen) ? 0 : job->dropped + 1;
 }
 

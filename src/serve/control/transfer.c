@@ -16,7 +16,7 @@
 
 struct transfer_job {
     struct caller *caller;
-    struct plc *plc; /* it ends our request before it goes */
+    struct plc *plc; /* if a reload removes it, it ends our request first */
     struct requester requester;
     struct timer timer;
     struct backup read; /* of a listing, while TD is asked for what PG has left out */
@@ -176,7 +176,7 @@ void command_program(struct caller *caller, struct plc *plc, const struct contro
 
 static void answer_restore(const struct transfer_job *job, enum outcome outcome, bool has_written)
 {
-    json_t *problem = write_problem(outcome, PERMISSION_MEMORY);
+    json_t *problem = view_write_problem(outcome, PERMISSION_MEMORY);
 
     if (outcome == OUTCOME_OK) {
         caller_answer(job->caller,

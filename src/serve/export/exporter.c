@@ -128,7 +128,7 @@ static bool is_chosen(const struct exporter *exporter)
 {
     const struct map_row *row = &exporter->row;
 
-    if (exporter->named_only && !row->entry->name && !tag_is_fresh(row))
+    if (exporter->named_only && !row->entry->name && !tag_is_fresh_status(row))
         return false;
     return (exporter->format->is_listing && !exporter->named_only) ||
            !tag_is_copy(exporter->plc->map, row);
@@ -172,7 +172,7 @@ static void note_contents(struct export_contents *contents, const struct map_row
 {
     struct point point = row->point;
 
-    contents->has_fresh |= tag_is_fresh(row);
+    contents->has_fresh |= tag_is_fresh_status(row);
     contents->has_blocks_status |= point.kind == POINT_STATUS && point.index == STATUS_BLOCKS;
     contents->has_block_points |= point.kind == POINT_LIVE || point.kind == POINT_PARAMETER ||
                                   (point.kind == POINT_B && row->entry->name);

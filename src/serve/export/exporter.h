@@ -77,8 +77,10 @@ struct exporter {
 
     unsigned depth;                /* how many levels are open */
     size_t members[EXPORT_LEVELS]; /* how many parts or rows each of them has so far */
-    size_t format_count;           /* these two are the format's own */
-    bool format_flag;
+
+    bool has_client_scale; /* csv: the columns for it are there */
+    bool is_in_unmapped;   /* json: the PLC's array "unmapped" is open */
+    size_t request_count;  /* node-red: the rows of nodes so far */
 
     struct {
         size_t count;

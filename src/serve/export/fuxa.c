@@ -44,7 +44,7 @@ static unsigned device_of(const struct exporter *exporter)
 {
     const struct map_row *row = &exporter->row;
 
-    if (tag_is_fresh(row))
+    if (tag_is_fresh_status(row))
         return DEVICE_FRESH;
     if (tag_is_second_name(exporter->plc->map, row))
         return DEVICE_SECOND_NAMES + row->cell->address / REQUEST_BLOCK % 2U;

@@ -38,12 +38,12 @@ struct export_format {
 extern const struct export_format text_format, csv_format, json_format, fuxa_format,
     node_red_format, home_assistant_format, telegraf_format, kepware_format;
 
-/* notes.c: counts the present row, or for a note about a whole PLC the present one. */
+/* notes.c: adds the present row to a note, or the present PLC if the note is about PLCs. */
 void note_add(struct exporter *exporter, enum export_note note);
 
 /* tag.c */
 
-bool tag_is_fresh(const struct map_row *row);
+bool tag_is_fresh_status(const struct map_row *row);
 
 /* Whether it is the default map's second or third address of a point. */
 bool tag_is_copy(const struct map *map, const struct map_row *row);

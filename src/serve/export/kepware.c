@@ -44,8 +44,7 @@ static void write_heading(struct exporter *exporter, FILE *out)
           out);
 }
 
-/* Keeps ASCII letters and digits, and one character between their runs. False if that changed it.
- */
+/* Keeps ASCII letters and digits, and one character between runs. False if the name changes. */
 static bool simplify(const char *name, char simple[TAG_NAME_SIZE])
 {
     size_t length = 0;

@@ -2,30 +2,29 @@
 #include "serve/export/internal.h"
 
 #include "base/text.h"
-#include "plc/gate.h"
 #include "serve/json/map.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-static const char *type_text(const struct cell *cell, char text[16])
+static const char *type_text(const struct map_row *row, char text[16])
 {
-    const struct mapping *mapping = cell->mapping;
-    bool swapped = mapping->low_word_first && value_type_width(mapping->type) == 2;
+    const struct mapping *mapping = row->cell->mapping;
 
     if (mapping->type == TYPE_BITS)
-        snprintf(text, 16, "bit %u", cell->bit);
+        snprintf(text, 16, "bit %u", row->cell->bit);
     else
-        snprintf(text, 16, "%s%s", value_type_names[mapping->type], swapped ? " little" : "");
+        snprintf(text, 16, "%s%s", value_type_names[mapping->type],
+                 tag_is_low_word_first(row) ? " little" : "");
     return text;
 }
 
-static const char *access_text(const struct plc_settings *plc, const struct cell *cell)
+static const char *access_text(const struct plc_settings *plc, const struct map_row *row)
 {
-    return cell_is_writable(cell) && write_is_permitted(plc, cell->point) ? "rw" : "r";
+    return row_may_be_written(plc, row) ? "rw" : "r";
 }
 
-static void print_notes(FILE *out, const struct map_row *row)
+static void write_remarks(FILE *out, const struct map_row *row)
 {
     const struct mapping *entry = row->entry;
     char name[MAP_NAME_SIZE];
@@ -59,18 +58,18 @@ static void write_text_row(struct exporter *exporter, FILE *out)
     const struct map_row *row = &exporter->row;
     const struct cell *cell = row->cell;
     const struct mapping *entry = row->entry;
-    bool has_notes = entry->name || entry->units || mapping_is_scaled(entry) ||
-                     mapping_has_limits(entry) || entry->is_alarm;
+    bool has_remarks = entry->name || entry->units || mapping_is_scaled(entry) ||
+                       mapping_has_limits(entry) || entry->is_alarm;
     char point[POINT_NAME_SIZE];
     char type[16];
 
     if (cell)
         fprintf(out, "%-8s  %5u  %7u  %-14s  %-6s  ", table_names[cell->mapping->table],
-                cell->address, cell->address + 1U, type_text(cell, type), access_text(plc, cell));
+                cell->address, cell->address + 1U, type_text(row, type), access_text(plc, row));
     else
         fprintf(out, "%-50s", "not on Modbus");
-    fprintf(out, "%-*s", has_notes ? 17 : 0, point_name(row->point, point));
-    print_notes(out, row);
+    fprintf(out, "%-*s", has_remarks ? 17 : 0, point_name(row->point, point));
+    write_remarks(out, row);
     fputc('\n', out);
 }
 
@@ -98,18 +97,15 @@ static bool needs_client_scale(const struct plc_settings *plcs, size_t count)
 /* Only a map with a scale that clients apply gets the columns for it. */
 static void write_csv_heading(struct exporter *exporter, FILE *out)
 {
-    bool has_client_scale = needs_client_scale(exporter->plcs, exporter->plc_count);
-
+    exporter->has_client_scale = needs_client_scale(exporter->plcs, exporter->plc_count);
     fprintf(out, "plc,unit,table,address,number,type,access,point,name,units,gain,offset%s\n",
-            has_client_scale ? ",client_gain,client_offset" : "");
-    exporter->format_flag = has_client_scale;
+            exporter->has_client_scale ? ",client_gain,client_offset" : "");
 }
 
 static void write_csv_row(struct exporter *exporter, FILE *out)
 {
     const struct plc_settings *plc = exporter->plc;
     const struct map_row *row = &exporter->row;
-    bool has_client_scale = exporter->format_flag;
     const struct cell *cell = row->cell;
     const struct mapping *entry = row->entry;
     char point[POINT_NAME_SIZE];
@@ -122,13 +118,13 @@ static void write_csv_row(struct exporter *exporter, FILE *out)
     }
     text_write_csv_cell(out, plc->name);
     fprintf(out, ",%u,%s,%u,%u,%s,%s,%s,", plc->unit, table_names[cell->mapping->table],
-            cell->address, cell->address + 1U, type_text(cell, type), access_text(plc, cell),
+            cell->address, cell->address + 1U, type_text(row, type), access_text(plc, row),
             point_name(cell->point, point));
     text_write_csv_cell(out, entry->name ? mapping_point_name(entry, row->point, name) : "");
     fputc(',', out);
     text_write_csv_cell(out, entry->units ? entry->units : "");
     fprintf(out, ",%.15g,%.15g", cell->mapping->gain, cell->mapping->offset);
-    if (has_client_scale)
+    if (exporter->has_client_scale)
         fprintf(out, ",%.15g,%.15g", map_row_is_raw(row) ? entry->gain : 1,
                 map_row_is_raw(row) ? entry->offset : 0);
     fputc('\n', out);
@@ -154,16 +150,16 @@ static void open_json_plc(struct exporter *exporter, FILE *out)
     fputs("\n{\"name\":\"", out);
     put_escaped(out, exporter->plc->name);
     fprintf(out, "\",\"unit\":%u,\"map\":[", exporter->plc->unit);
-    exporter->format_flag = false;
+    exporter->is_in_unmapped = false;
 }
 
 /* The rows without a cell come last. False if their array was open already. */
 static bool open_unmapped(struct exporter *exporter, FILE *out)
 {
-    if (exporter->format_flag)
+    if (exporter->is_in_unmapped)
         return false;
     fputs("\n],\"unmapped\":[", out);
-    exporter->format_flag = true;
+    exporter->is_in_unmapped = true;
     return true;
 }
 

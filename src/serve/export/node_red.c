@@ -98,14 +98,14 @@ static void open_flow(struct exporter *exporter, FILE *out)
 
 static size_t row_position(const struct exporter *exporter)
 {
-    return ROW_HEIGHT * exporter->format_count;
+    return ROW_HEIGHT * exporter->request_count;
 }
 
 static void open_request(struct exporter *exporter, FILE *out)
 {
     char id[TAG_ID_SIZE];
 
-    exporter->format_count++;
+    exporter->request_count++;
     open_node(exporter, tag_id(exporter->plc, &exporter->row, id), "tags", "function", out);
     fputs("\"name\": \"tags\", \"outputs\": 1, \"func\": \"msg.plc = '", out);
     put_escaped_twice(out, exporter->plc->name);
@@ -175,7 +175,7 @@ static void close_request(struct exporter *exporter, FILE *out)
             "\"rate\": \"1\", \"rateUnit\": \"s\", \"emptyMsgOnFail\": true,\n"
             " \"x\": 180, \"y\": %zu, \"wires\": [[\"%s_tags\"], []]}",
             exporter->plc->unit, table_names[table], first->cell->address, flow,
-            tag_is_fresh(first) ? "fresh" : "values", exporter->plc->unit, areas[table],
+            tag_is_fresh_status(first) ? "fresh" : "values", exporter->plc->unit, areas[table],
             first->cell->address, exporter->request.end - first->cell->address,
             row_position(exporter), id);
 }

@@ -2,7 +2,7 @@
 #include "serve/export/internal.h"
 
 #include "base/text.h"
-#include "plc/gate.h"
+#include "serve/json/map.h"
 
 #include <ctype.h>
 #include <inttypes.h>
@@ -15,7 +15,7 @@
 
 _Static_assert(POINT_KINDS < 32, "each group must fit into a set of passes");
 
-bool tag_is_fresh(const struct map_row *row)
+bool tag_is_fresh_status(const struct map_row *row)
 {
     return row->point.kind == POINT_STATUS && row->point.index == STATUS_FRESH;
 }
@@ -52,7 +52,7 @@ unsigned tag_group(const struct map_row *row)
 {
     bool is_terminal = point_is_in_image(row->point) && row->point.kind != POINT_B;
 
-    if (tag_is_fresh(row))
+    if (tag_is_fresh_status(row))
         return 0;
     return 1U + (is_terminal ? POINT_I : row->point.kind);
 }
@@ -66,8 +66,8 @@ bool tag_is_digital(const struct map_row *row)
 /* The clock is written whole, and so is a register of packed bits. */
 bool tag_is_writable(const struct plc_settings *plc, const struct map_row *row)
 {
-    return cell_is_writable(row->cell) && write_is_permitted(plc, row->point) &&
-           row->point.kind != POINT_CLOCK && row->cell->mapping->type != TYPE_BITS;
+    return row_may_be_written(plc, row) && row->point.kind != POINT_CLOCK &&
+           row->cell->mapping->type != TYPE_BITS;
 }
 
 bool tag_is_low_word_first(const struct map_row *row)
@@ -105,7 +105,7 @@ const char *tag_units(const struct map_row *row)
                                                               : point_raw_units(row->point);
 }
 
-/* FNV-1a. */
+/* FNV-1a of 32 bits. Clients store the ids that are made from it, so it must not change. */
 static uint32_t hash(const char *text)
 {
     uint32_t sum = 2166136261U;
@@ -129,8 +129,7 @@ const char *tag_place(const struct map *map, const struct map_row *row, char pla
     return place;
 }
 
-/* An entry can have the name that a point of a range gets, or that of a point at another address.
- */
+/* An entry's name can equal that of a point in a range, or of a point at another address. */
 static bool names_another_entry(const struct map *map, const struct map_row *row, const char *name)
 {
     struct point_range points;
@@ -150,7 +149,9 @@ const char *tag_name(const struct map *map, const struct map_row *row, char name
     snprintf(name, TAG_NAME_SIZE, "%s",
              row->entry->name ? mapping_point_name(row->entry, row->point, configured)
                               : point_name(row->point, point));
-    for (; !is_plain || names_another_entry(map, row, name); is_plain = true)
+    if (!is_plain)
+        text_append_to(name, TAG_NAME_SIZE, " (%s)", tag_place(map, row, place));
+    while (names_another_entry(map, row, name))
         text_append_to(name, TAG_NAME_SIZE, " (%s)", tag_place(map, row, place));
     return name;
 }

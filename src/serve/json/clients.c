@@ -1,3 +1,4 @@
+/* Shows the counts that the Modbus server keeps in struct traffic. */
 #include "serve/json/clients.h"
 
 static json_t *view_endpoint(const union endpoint *endpoint)

@@ -1,3 +1,4 @@
+/* Shows the screen that plc/display.c works out, and says in words what is not known of it. */
 #include "serve/json/display.h"
 
 #include "base/date.h"
@@ -56,7 +57,7 @@ static void add_plc_clock(struct sentence *sentence, const struct plc *plc)
 }
 
 /* The PLC's clock may differ from ours by any amount, so our time does not go into the text. */
-static void add_coming(struct sentence *sentence, int64_t came_at)
+static void add_trigger_time(struct sentence *sentence, int64_t came_at)
 {
     struct date_text date = date_format(came_at);
 
@@ -82,7 +83,7 @@ static struct sentence explain_blank(const struct snapshot *snapshot,
         text_append(sentence.text, "; this PLC tells its clock only in STOP");
     }
     if (line.kind == LINE_TRIGGER_TIME || line.kind == LINE_TRIGGER_DATE)
-        add_coming(&sentence, entry->came_at);
+        add_trigger_time(&sentence, entry->came_at);
     return sentence;
 }
 

@@ -1,3 +1,4 @@
+/* Turns the options of a request for events into a search, and a record into JSON. */
 #include "serve/json/events.h"
 
 #include "base/date.h"

@@ -1,12 +1,20 @@
+/* The rows of a map, as logoctl, the page and --print-map=json show them. */
 #include "serve/json/map.h"
 
 #include "plc/gate.h"
 
-static void add_place(json_t *object, const struct plc_settings *settings, const struct cell *cell)
+bool row_may_be_written(const struct plc_settings *settings, const struct map_row *row)
 {
+    return cell_is_writable(row->cell) && write_is_permitted(settings, row->point);
+}
+
+static void add_place(json_t *object, const struct plc_settings *settings,
+                      const struct map_row *row)
+{
+    const struct cell *cell = row->cell;
     const struct mapping *mapping = cell->mapping;
     const char *order = mapping->low_word_first ? "little" : "big";
-    bool is_writable = cell_is_writable(cell) && write_is_permitted(settings, cell->point);
+    bool is_writable = row_may_be_written(settings, row);
 
     json_object_set_new(object, "table", json_string(table_names[mapping->table]));
     json_object_set_new(object, "address", json_integer(cell->address));
@@ -27,7 +35,7 @@ json_t *view_row(const struct plc_settings *settings, const struct map_row *row)
     json_t *object = json_object();
 
     if (row->cell)
-        add_place(object, settings, row->cell);
+        add_place(object, settings, row);
     json_object_set_new(object, "point", json_string(point_name(row->point, point)));
     json_object_set_new(object, "name", view_text(mapping_point_name(entry, row->point, name)));
     json_object_set_new(object, "units", view_text(entry->units));

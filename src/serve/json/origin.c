@@ -1,3 +1,4 @@
+/* Tells whether a listing was just read, remembered or taken from a file, and when. */
 #include "serve/json/origin.h"
 
 #include "base/text.h"

@@ -1,17 +1,18 @@
+/* Reads selected points, first those that need a request to the PLC, and shows their values. */
 #include "serve/json/points.h"
 
 #include "map/scale.h"
 #include "plc/read.h"
 
 /* The fields of the clock must belong to one moment. Parameters each have their own outcome. */
-static bool is_read_in_runs(struct point point)
+static bool is_read_in_groups(struct point point)
 {
     return point.kind == POINT_MEM || point.kind == POINT_CLOCK;
 }
 
 static bool may_need_fetching(struct point point)
 {
-    return is_read_in_runs(point) || point.kind == POINT_PARAMETER;
+    return is_read_in_groups(point) || point.kind == POINT_PARAMETER;
 }
 
 static size_t group_size(const struct selection *selection, size_t first)
@@ -20,7 +21,7 @@ static size_t group_size(const struct selection *selection, size_t first)
     size_t most = MIN(selection->count - first, REQUEST_MAX_VALUES);
     size_t size = 1;
 
-    while (is_read_in_runs(items->point) && size < most &&
+    while (is_read_in_groups(items->point) && size < most &&
            items[size].point.kind == items->point.kind)
         size++;
     return size;
@@ -55,12 +56,12 @@ static bool read_group(struct selection *selection, size_t first, struct plc *pl
 }
 
 static bool read_some(struct selection *selection, struct plc *plc, struct requester *requester,
-                      bool only_slow_ones)
+                      bool only_fetched)
 {
     for (size_t i = 0; i < selection->count; i++) {
         const struct selected *item = &selection->items[i];
 
-        if (!item->is_read && (!only_slow_ones || may_need_fetching(item->point)) &&
+        if (!item->is_read && (!only_fetched || may_need_fetching(item->point)) &&
             !read_group(selection, i, plc, requester, OUTCOME_OK))
             return false;
     }
@@ -79,6 +80,13 @@ bool points_resume(struct selection *selection, struct plc *plc, struct requeste
 {
     return read_group(selection, selection->fetching, plc, requester, outcome) &&
            points_read(selection, plc, requester);
+}
+
+void points_read_known(struct selection *selection, struct plc *plc)
+{
+    for (size_t i = 0; i < selection->count; i++)
+        selection->items[i].is_read = false;
+    points_read(selection, plc, NULL);
 }
 
 static bool has_value(const struct selected *item, enum outcome outcome, int64_t raw)

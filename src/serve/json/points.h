@@ -12,16 +12,19 @@ bool points_read(struct selection *selection, struct plc *plc, struct requester 
 bool points_resume(struct selection *selection, struct plc *plc, struct requester *requester,
                    enum outcome outcome);
 
+/* Reads every item anew, from what is known now. Nothing is fetched. */
+void points_read_known(struct selection *selection, struct plc *plc);
+
+/* Reads again those that never need fetching, and returns whether any has changed. */
+bool points_refresh(struct selection *selection, const struct plc *plc);
+bool points_are_equal(const struct selection *a, const struct selection *b);
+
 /* raw * gain + offset, of an item that has a value. */
 double selected_value(const struct selected *item);
 
 /* The entry's, or else those of a raw time. NULL if there are none. */
 const char *selected_units(const struct selected *item);
 
-/* An array of the items, which must have been read. */
-json_t *view_points(const struct selection *selection);
-
-/* Reads again those that never need fetching, and returns whether any has changed. */
-bool points_refresh(struct selection *selection, const struct plc *plc);
-bool points_are_equal(const struct selection *a, const struct selection *b);
+/* One item, or an array of them all. They must have been read. */
 json_t *view_point(const struct selected *item);
+json_t *view_points(const struct selection *selection);

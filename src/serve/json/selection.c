@@ -1,3 +1,4 @@
+/* Finds points by their own or configured names, and lists those that are shown by default. */
 #include "serve/json/selection.h"
 
 #include "base/suggest.h"
@@ -37,7 +38,7 @@ static void add_range(struct selection *selection, struct point_range range,
         selection_add_point(selection, point_range_at(range, i), mapping);
 }
 
-/* The error is that of a point's own name, and stays if no configured one is near. */
+/* Replaces the error of point_range_parse() if a configured name is near the text. */
 static void propose_name(const struct map *map, const char *text, struct error *error)
 {
     struct suggestion suggestion = {.word = text};
@@ -80,7 +81,7 @@ void selection_add_terminals(struct selection *selection, const struct plc *plc)
 }
 
 /* Memory is left out: it would keep the line busy for as long as anyone looks. */
-bool mapping_is_in_overview(const struct mapping *mapping)
+static bool is_worth_showing(const struct mapping *mapping)
 {
     enum point_kind kind = mapping->points.first.kind;
 
@@ -91,23 +92,41 @@ bool mapping_is_in_overview(const struct mapping *mapping)
            point_is_counter(mapping->points.first) || mapping->stretch > 0;
 }
 
-/* The terminals that the model has, then what the configuration names, scales or adds to them. */
-static void selection_add_overview(struct selection *selection, const struct plc *plc)
+const struct mapping *configured_next(struct configured_cursor *cursor, const struct plc *plc,
+                                      struct point *point)
 {
     const struct map *map = plc_settings(plc)->map;
 
-    selection_add_terminals(selection, plc);
-    for (size_t i = 0; i < map->mapping_count; i++) {
-        if (mapping_is_in_overview(&map->mappings[i]))
-            add_range(selection, map->mappings[i].points, &map->mappings[i]);
+    for (; cursor->entry < map->mapping_count; cursor->entry++, cursor->offset = 0) {
+        const struct mapping *mapping = &map->mappings[cursor->entry];
+
+        if (is_worth_showing(mapping) && cursor->offset < mapping->points.count) {
+            *point = point_range_at(mapping->points, cursor->offset++);
+            return mapping;
+        }
     }
+    cursor->entry = 0;
+    return NULL;
+}
+
+bool selection_add_configured(struct selection *selection, const struct plc *plc, size_t most)
+{
+    struct configured_cursor cursor = {0};
+    const struct mapping *mapping = NULL;
+    struct point point;
+
+    for (size_t i = 0; (mapping = configured_next(&cursor, plc, &point)) && i < most; i++)
+        selection_add_point(selection, point, mapping);
+    return !mapping;
 }
 
 bool selection_add_all(struct selection *selection, const struct plc *plc, const char *const *names,
                        size_t count, struct error *error)
 {
-    if (count == 0)
-        selection_add_overview(selection, plc);
+    if (count == 0) {
+        selection_add_terminals(selection, plc);
+        selection_add_configured(selection, plc, SIZE_MAX);
+    }
     for (size_t i = 0; i < count && selection->count <= MOST_POINTS; i++) {
         if (!selection_add(selection, plc_settings(plc), names[i], error))
             return false;

@@ -1,3 +1,4 @@
+/* The status document, from a single link up to the whole daemon. */
 #include "serve/json/status.h"
 
 #include "base/date.h"
@@ -110,7 +111,7 @@ static json_t *view_links(const struct plc *plc, usec_t now)
     return links;
 }
 
-/* It is padded with spaces or zeros, and FF where it has never been set. */
+/* The stored title is padded with spaces or zeros, and is FF where it has never been set. */
 static json_t *view_title(const struct plc *plc)
 {
     const uint8_t *stored = plc_identity(plc)->title;
@@ -189,6 +190,7 @@ json_t *view_broker(const struct broker_state *state)
                      (json_int_t)state->dropped_events);
 }
 
+/* api_status() in serve/web writes the same members, in pieces. */
 json_t *view_status(const struct daemon *daemon, const struct plc *only)
 {
     const struct gateway *gateway = daemon->gateway;

@@ -9,6 +9,6 @@ json_t *view_status(const struct daemon *daemon, const struct plc *only);
 
 json_t *view_plc(const struct plc *plc);
 
-/* null while there is no history. */
+/* These are null while there is no history, or no broker is configured. */
 json_t *view_history(void);
 json_t *view_broker(const struct broker_state *state);

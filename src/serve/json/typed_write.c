@@ -1,3 +1,4 @@
+/* Collects the values of a write for the gate, and puts its outcome into words. */
 #include "serve/json/typed_write.h"
 
 #include "map/scale.h"
@@ -9,8 +10,8 @@
 
 /* Taking values */
 
-static bool check_company(const struct typed_write *write, struct point point, const char *name,
-                          struct error *error)
+static bool check_against_earlier(const struct typed_write *write, struct point point,
+                                  const char *name, struct error *error)
 {
     for (size_t i = 0; i < write->count; i++) {
         if (point_is_counter(write->values[i].point) != point_is_counter(point))
@@ -36,10 +37,10 @@ static struct selected *select_next(struct typed_write *write, const struct plc 
     }
 
     struct selected *item = &write->selection.items[write->count];
-    return check_company(write, item->point, name, error) ? item : NULL;
+    return check_against_earlier(write, item->point, name, error) ? item : NULL;
 }
 
-static void keep(struct typed_write *write, const struct plc *plc, const struct selected *item)
+static void add_value(struct typed_write *write, const struct plc *plc, const struct selected *item)
 {
     struct point_value known = {.point = item->point};
     bool is_known = read_known_points(plc, &known, 1) == OUTCOME_OK;
@@ -55,11 +56,11 @@ bool typed_write_add_text(struct typed_write *write, const struct plc *plc, cons
 
     if (!item || !written_parse(item, text, &item->raw, error))
         return false;
-    keep(write, plc, item);
+    add_value(write, plc, item);
     return true;
 }
 
-/* Not through text, in which a gain of 1.5 is 150, but one of 2.0 would be 2. */
+/* A number is not parsed as text: there a gain of 1.5 is raw 150, but 2.0 would become raw 2. */
 static bool add_number(struct typed_write *write, const struct plc *plc, const char *name,
                        double number, struct error *error)
 {
@@ -71,7 +72,7 @@ static bool add_number(struct typed_write *write, const struct plc *plc, const c
         return error_set(error, "\"%.40s\" takes a whole number", name);
     if (!scale_to_raw(item->gain, item->offset, number, &item->raw))
         return error_set(error, "%g is out of range", number);
-    keep(write, plc, item);
+    add_value(write, plc, item);
     return true;
 }
 
@@ -149,7 +150,7 @@ static json_t *explain_limit(const struct typed_write *write, const struct plc *
 json_t *typed_write_problem(const struct typed_write *write, const struct plc *plc,
                             enum outcome outcome)
 {
-    json_t *problem = write_problem(outcome, missing_permission(write, plc));
+    json_t *problem = view_write_problem(outcome, missing_permission(write, plc));
     json_t *text = outcome == OUTCOME_BEYOND_LIMITS ? explain_limit(write, plc) : NULL;
 
     if (outcome == OUTCOME_OUT_OF_RANGE && sets_a_time(write))

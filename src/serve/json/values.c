@@ -1,3 +1,4 @@
+/* Texts, numbers, ages and problems as JSON, with null for what is not known. */
 #include "serve/json/values.h"
 
 #include "base/text.h"
@@ -40,7 +41,7 @@ json_t *view_number(double number)
     return json_real(number);
 }
 
-/* Few and lasting, as scripts and pages tell them apart. The text says the rest. */
+/* The codes are few and never change, as scripts and pages test them. The text says the rest. */
 static const char *problem_code(enum outcome outcome)
 {
     switch (outcome) {
@@ -80,7 +81,7 @@ json_t *view_problem(enum outcome outcome)
                      view_integer(!is_unread, outcome_exception(outcome)));
 }
 
-json_t *write_problem(enum outcome outcome, enum permission permission)
+json_t *view_write_problem(enum outcome outcome, enum permission permission)
 {
     json_t *problem = view_problem(outcome);
 

@@ -1,5 +1,4 @@
-/* What the JSON shapes are made of. docs/json.md describes the shapes; all return new references.
- */
+/* The parts of the JSON shapes in docs/json.md. Every view_*() returns a new reference. */
 #pragma once
 
 #include "base/clock.h"
@@ -26,7 +25,7 @@ json_t *view_number(double number);
 json_t *view_problem(enum outcome outcome);
 
 /* The problem of a write, which names the permission if that is what is missing. */
-json_t *write_problem(enum outcome outcome, enum permission permission);
+json_t *view_write_problem(enum outcome outcome, enum permission permission);
 
 /* The same shape, for a failure that is not the gateway's. */
 json_t *view_failure(const char *code, const char *text);

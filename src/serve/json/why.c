@@ -1,3 +1,4 @@
+/* Runs logo/program/why.c on a snapshot of the PLC, and adds the names and scales of the map. */
 #include "serve/json/why.h"
 
 #include "base/text.h"
@@ -67,8 +68,9 @@ static json_t *view_scaled(const struct mapping *entry, const struct why_step *s
 
     if (!entry || !mapping_is_scaled(entry) || step->value == NOT_KNOWN)
         return json_null();
-    text_append(text, "%.12g%s%s", scale_value(entry->gain, entry->offset, step->value),
-                entry->units ? " " : "", entry->units ? entry->units : "");
+    text_append(text, "%.*g%s%s", SIGNIFICANT_DIGITS,
+                scale_value(entry->gain, entry->offset, step->value), entry->units ? " " : "",
+                entry->units ? entry->units : "");
     return view_text(text);
 }
 

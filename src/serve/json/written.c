@@ -1,3 +1,4 @@
+/* Parses a typed value into a raw one, and shows a raw value as a listing would. */
 #include "serve/json/written.h"
 
 #include "base/text.h"
@@ -107,14 +108,11 @@ bool written_parse(const struct selected *item, const char *text, int64_t *raw, 
 
 static json_t *view_with(const struct selected *item, int64_t raw)
 {
-    struct selected shown = *item;
+    struct selected shown = selected_with_raw(item, raw);
     enum unit unit = point_listed_unit(item->point);
     char text[QUANTITY_SIZE];
-
-    shown.outcome = OUTCOME_OK;
-    shown.raw = raw;
-
     json_t *point = view_point(&shown);
+
     if (unit != UNIT_NONE && !selected_is_scaled(item))
         json_object_set_new(point, "text", json_string(quantity_format(unit, raw, text)));
     return point;

@@ -1,3 +1,7 @@
+/*
+ * Follows the journal, and publishes each record as an event, a few at a time. When too many wait,
+ * the oldest are dropped, and a gap event for their PLC tells of that.
+ */
 #include "serve/mqtt/backlog.h"
 
 #include "base/date.h"

@@ -21,6 +21,7 @@ void backlog_send(void);
 /* For a connection that is about to end, and after which nothing will be sent. */
 void backlog_flush(void);
 
+/* The broker has acknowledged or refused the message with this number. */
 void backlog_settle(int number, bool is_refused);
 
 /* The connection has ended. What was not acknowledged is sent again, so it may arrive twice. */

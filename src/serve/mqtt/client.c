@@ -181,7 +181,7 @@ static bool are_same(const char *a, const char *b)
     return a && b ? strcmp(a, b) == 0 : a == b;
 }
 
-static bool has_same_place(const struct mqtt_settings *a, const struct mqtt_settings *b)
+static bool has_same_destination(const struct mqtt_settings *a, const struct mqtt_settings *b)
 {
     return a && b && strcmp(a->host, b->host) == 0 && a->port == b->port &&
            are_same(a->prefix, b->prefix);
@@ -197,10 +197,10 @@ static bool has_same_login(const struct mqtt_settings *a, const struct mqtt_sett
 }
 
 /* The old connection ends first, as it may lead to the same broker and have the last word. */
-static void leave(bool is_for_good, bool is_the_last)
+static void leave(bool leaves_prefix, bool turns_mqtt_off)
 {
-    publisher_say_goodbye(is_for_good);
-    if (is_the_last)
+    publisher_say_goodbye(leaves_prefix);
+    if (turns_mqtt_off)
         backlog_flush();
     connection_finish();
     set_connected(false);
@@ -211,7 +211,7 @@ static void client_apply(void *self)
 {
     const struct mqtt_settings *next =
         our_daemon->settings->mqtt.broker ? &our_daemon->settings->mqtt : NULL;
-    bool stays = has_same_place(settings, next);
+    bool stays = has_same_destination(settings, next);
     static bool has_applied;
 
     (void)self;

@@ -12,164 +12,166 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* More than the pause between the connection's probes and two trips to the broker. */
-#define OLDEST SECONDS(5)
+/* Of a command. Above the pause between the connection's probes plus two trips to the broker. */
+#define MAX_AGE SECONDS(5)
 #define LONGEST_PAYLOAD 100
 #define MOST_AHEAD 16
 
-struct order {
+struct mqtt_command {
     struct topic result;
     char text[LONGEST_PAYLOAD + 1];
     struct gateway *gateway;
-    struct plc *plc; /* it ends a write before it goes, but a tap can outlast it */
+    struct plc *plc; /* a reload that removes it ends a write, but a tap can outlast it */
     struct requester requester;
     struct typed_write write;
     bool has_begun;
     struct tap *tap;
-    TAILQ_ENTRY(order) entry;
+    TAILQ_ENTRY(mqtt_command) entry;
 };
 
 static void begin_next(void *context);
 
-static TAILQ_HEAD(, order) orders = TAILQ_HEAD_INITIALIZER(orders);
-static struct timer turn = {.due = NEVER, .handler = begin_next};
+static TAILQ_HEAD(, mqtt_command) commands = TAILQ_HEAD_INITIALIZER(commands);
+static struct timer timer = {.due = NEVER, .handler = begin_next};
 
 /* Results */
 
-static void drop(struct order *order)
+static void drop(struct mqtt_command *command)
 {
-    if (order->tap)
-        tap_leave(order->tap);
-    requester_leave(&order->requester);
-    typed_write_free(&order->write);
-    TAILQ_REMOVE(&orders, order, entry);
-    free(order);
-    timer_set(&turn, TAILQ_EMPTY(&orders) ? NEVER : 0);
+    if (command->tap)
+        tap_leave(command->tap);
+    requester_leave(&command->requester);
+    typed_write_free(&command->write);
+    TAILQ_REMOVE(&commands, command, entry);
+    free(command);
+    timer_set(&timer, TAILQ_EMPTY(&commands) ? NEVER : 0);
 }
 
 /*
  * Only a confirmed write has a value, so that nobody takes an attempt for what the PLC holds. What
  * the broker must acknowledge goes in order, so a flood of refusals would hold back an "offline".
  */
-static void answer(struct order *order, json_t *problem, bool may_have_acted)
+static void answer(struct mqtt_command *command, json_t *problem, bool may_have_acted)
 {
     bool is_one_of_many = problem && !may_have_acted && connection_is_busy();
     json_t *value =
-        problem ? json_null() : view_number(selected_value(order->write.selection.items));
+        problem ? json_null() : view_number(selected_value(command->write.selection.items));
 
     if (problem)
         json_object_set_new(problem, "may_have_acted", json_boolean(may_have_acted));
-    connection_publish_json(order->result.text,
+    connection_publish_json(command->result.text,
                             json_pack("{so so? so}", "value", value, "error", problem, "request",
-                                      view_text(order->text)),
+                                      view_text(command->text)),
                             is_one_of_many ? AS_LIVE_VALUE : AS_NOTICE);
-    drop(order);
+    drop(command);
 }
 
 static void on_written(void *context, enum outcome outcome)
 {
-    struct order *order = context;
+    struct mqtt_command *command = context;
 
-    answer(order,
-           outcome == OUTCOME_OK ? NULL : typed_write_problem(&order->write, order->plc, outcome),
+    answer(command,
+           outcome == OUTCOME_OK ? NULL
+                                 : typed_write_problem(&command->write, command->plc, outcome),
            outcome_may_have_acted(outcome));
 }
 
 static void on_tapped(void *context, enum outcome outcome, bool was_pressed)
 {
-    struct order *order = context;
+    struct mqtt_command *command = context;
 
-    order->tap = NULL;
-    answer(order, outcome == OUTCOME_OK ? NULL : write_problem(outcome, PERMISSION_KEYS),
+    command->tap = NULL;
+    answer(command, outcome == OUTCOME_OK ? NULL : view_write_problem(outcome, PERMISSION_KEYS),
            was_pressed || outcome_may_have_acted(outcome));
 }
 
-static void refuse(struct order *order, const char *point, enum outcome outcome, const char *reason)
+static void refuse(struct mqtt_command *command, const char *point, enum outcome outcome,
+                   const char *reason)
 {
     struct error subject;
 
-    error_format(&subject, "\"%.40s\" = \"%.40s\"", point, order->text);
+    error_format(&subject, "\"%.40s\" = \"%.40s\"", point, command->text);
     text_make_printable(subject.text);
-    write_refuse(order->plc, &order->requester, subject.text, outcome);
-    answer(order, reason ? view_failure("usage", reason) : view_problem(outcome), false);
+    write_refuse(command->plc, &command->requester, subject.text, outcome);
+    answer(command, reason ? view_failure("usage", reason) : view_problem(outcome), false);
 }
 
 /* Taking turns */
 
-static struct point point_of(const struct order *order)
+static struct point point_of(const struct mqtt_command *command)
 {
-    return order->write.values->point;
+    return command->write.values->point;
 }
 
-static bool is_tap(const struct order *order)
+static bool is_tap(const struct mqtt_command *command)
 {
-    return point_of(order).kind == POINT_KEY && order->write.values->value == 1;
+    return point_of(command).kind == POINT_KEY && command->write.values->value == 1;
 }
 
-static bool is_stop(const struct order *order)
+static bool is_stop(const struct mqtt_command *command)
 {
-    return point_of(order).kind == POINT_RUN && order->write.values->value == 0;
+    return point_of(command).kind == POINT_RUN && command->write.values->value == 0;
 }
 
 /* A STOP does not wait here for a slow write. It must not overtake a START, which would undo it. */
-static size_t count_ahead(const struct order *order)
+static size_t count_ahead(const struct mqtt_command *command)
 {
     size_t count = 0;
 
-    for (const struct order *other = TAILQ_FIRST(&orders); other != order;
+    for (const struct mqtt_command *other = TAILQ_FIRST(&commands); other != command;
          other = TAILQ_NEXT(other, entry))
-        count += other->plc == order->plc && (!is_stop(order) || point_of(other).kind == POINT_RUN);
+        count +=
+            other->plc == command->plc && (!is_stop(command) || point_of(other).kind == POINT_RUN);
     return count;
 }
 
 /* A program could take two taps with no pause for one press, and both would be confirmed. */
-static bool repeats_a_tap(const struct order *order)
+static bool repeats_a_tap(const struct mqtt_command *command)
 {
-    for (const struct order *other = TAILQ_FIRST(&orders); other != order && is_tap(order);
-         other = TAILQ_NEXT(other, entry)) {
-        if (other->plc == order->plc && is_tap(other) &&
-            point_equal(point_of(other), point_of(order)))
+    for (const struct mqtt_command *other = TAILQ_FIRST(&commands);
+         other != command && is_tap(command); other = TAILQ_NEXT(other, entry)) {
+        if (other->plc == command->plc && is_tap(other) &&
+            point_equal(point_of(other), point_of(command)))
             return true;
     }
     return false;
 }
 
-/* The queue counts the time from the command's arrival, and refuses one that has waited too long.
- */
-static void begin(struct order *order)
+/* The PLC's queue counts from the command's arrival, and refuses one that has waited too long. */
+static void begin(struct mqtt_command *command)
 {
-    order->has_begun = true;
-    if (is_tap(order)) {
-        order->tap = tap_create(order->gateway, &order->requester, on_tapped, order);
-        tap_press(order->tap, order->plc, point_of(order));
+    command->has_begun = true;
+    if (is_tap(command)) {
+        command->tap = tap_create(command->gateway, &command->requester, on_tapped, command);
+        tap_press(command->tap, command->plc, point_of(command));
         return;
     }
 
-    enum outcome outcome = typed_write_submit(&order->write, order->plc, &order->requester);
+    enum outcome outcome = typed_write_submit(&command->write, command->plc, &command->requester);
     if (outcome != OUTCOME_PENDING)
-        on_written(order, outcome);
+        on_written(command, outcome);
 }
 
 static void begin_next(void *context)
 {
     (void)context;
-    for (struct order *order = TAILQ_FIRST(&orders), *next; order; order = next) {
-        next = TAILQ_NEXT(order, entry);
-        if (!order->has_begun && count_ahead(order) == 0)
-            begin(order);
+    for (struct mqtt_command *command = TAILQ_FIRST(&commands), *next; command; command = next) {
+        next = TAILQ_NEXT(command, entry);
+        if (!command->has_begun && count_ahead(command) == 0)
+            begin(command);
     }
 }
 
-static void submit(struct order *order, const char *point)
+static void submit(struct mqtt_command *command, const char *point)
 {
-    size_t ahead = count_ahead(order);
+    size_t ahead = count_ahead(command);
 
-    if (repeats_a_tap(order))
-        refuse(order, point, OUTCOME_KEY_TAKEN, NULL);
+    if (repeats_a_tap(command))
+        refuse(command, point, OUTCOME_KEY_TAKEN, NULL);
     else if (ahead >= MOST_AHEAD)
-        refuse(order, point, OUTCOME_BUSY, NULL);
+        refuse(command, point, OUTCOME_BUSY, NULL);
     else if (ahead == 0)
-        begin(order);
+        begin(command);
 }
 
 /* Arrival */
@@ -185,35 +187,36 @@ static const char *name_to_write(const struct feed *feed, const char *level)
     return item && item->name ? item->name : level;
 }
 
-static bool take_text(struct order *order, const struct received *message, struct error *error)
+static bool take_text(struct mqtt_command *command, const struct received *message,
+                      struct error *error)
 {
     size_t size = message->size;
 
     while (size > 0 && (message->payload[size - 1] == '\n' || message->payload[size - 1] == '\r'))
         size--;
-    memcpy(order->text, message->payload, MIN(size, LONGEST_PAYLOAD));
-    return strlen(order->text) == size ||
+    memcpy(command->text, message->payload, MIN(size, LONGEST_PAYLOAD));
+    return strlen(command->text) == size ||
            error_set(error, "a value is text of at most %d bytes", LONGEST_PAYLOAD);
 }
 
-static struct order *create(const struct topic *topic, const struct feed *feed,
-                            struct gateway *gateway)
+static struct mqtt_command *create(const struct topic *topic, const struct feed *feed,
+                                   struct gateway *gateway)
 {
-    struct order *order = xcalloc(1, sizeof *order);
+    struct mqtt_command *command = xcalloc(1, sizeof *command);
 
-    order->result = topic_make("%s/result", topic->text);
-    order->gateway = gateway;
-    order->plc = feed ? feed->plc : NULL;
-    order->requester = (struct requester){
+    command->result = topic_make("%s/result", topic->text);
+    command->gateway = gateway;
+    command->plc = feed ? feed->plc : NULL;
+    command->requester = (struct requester){
         .name = "the MQTT user",
         .rights = feed ? feed->settings->writable : 0,
         .is_user = true,
         .asked_at = clock_now(),
         .done = on_written,
-        .context = order,
+        .context = command,
     };
-    TAILQ_INSERT_TAIL(&orders, order, entry);
-    return order;
+    TAILQ_INSERT_TAIL(&commands, command, entry);
+    return command;
 }
 
 /* An empty retained message is how somebody removes a retained one. */
@@ -226,39 +229,39 @@ void commands_take(const struct received *message, const struct topic *topic,
     if (message->is_retained && message->size == 0)
         return;
 
-    struct order *order = create(topic, feed, gateway);
-    bool is_text = take_text(order, message, &error);
+    struct mqtt_command *command = create(topic, feed, gateway);
+    bool is_text = take_text(command, message, &error);
     if (!feed)
-        answer(order, view_failure("usage", "no PLC has this name"), false);
+        answer(command, view_failure("usage", "no PLC has this name"), false);
     else if (message->is_retained)
-        refuse(order, point, OUTCOME_RETAINED, NULL);
-    else if (order->requester.rights && clock_now() - message->earliest > OLDEST)
-        refuse(order, point, OUTCOME_EXPIRED, NULL);
-    else if (!is_text || !typed_write_add_text(&order->write, feed->plc, name_to_write(feed, point),
-                                               order->text, &error))
-        refuse(order, point, OUTCOME_NOT_UNDERSTOOD, error.text);
+        refuse(command, point, OUTCOME_RETAINED, NULL);
+    else if (command->requester.rights && clock_now() - message->earliest > MAX_AGE)
+        refuse(command, point, OUTCOME_EXPIRED, NULL);
+    else if (!is_text || !typed_write_add_text(&command->write, feed->plc,
+                                               name_to_write(feed, point), command->text, &error))
+        refuse(command, point, OUTCOME_NOT_UNDERSTOOD, error.text);
     else
-        submit(order, point);
+        submit(command, point);
 }
 
-/* The PLC of an order that waits here may have gone, or stand for another controller. */
+/* The PLC of a command that waits here may have gone, or stand for another controller. */
 void commands_set_rights(unsigned rights)
 {
-    for (struct order *order = TAILQ_FIRST(&orders), *next; order; order = next) {
-        next = TAILQ_NEXT(order, entry);
-        if (!order->has_begun)
-            answer(order, view_problem(OUTCOME_EXPIRED), false);
-        else if (order->tap)
-            tap_set_rights(order->tap, rights);
+    for (struct mqtt_command *command = TAILQ_FIRST(&commands), *next; command; command = next) {
+        next = TAILQ_NEXT(command, entry);
+        if (!command->has_begun)
+            answer(command, view_problem(OUTCOME_EXPIRED), false);
+        else if (command->tap)
+            tap_set_rights(command->tap, rights);
         else
-            requester_set_rights(&order->requester, rights);
+            requester_set_rights(&command->requester, rights);
     }
 }
 
 void commands_drop(void)
 {
-    for (struct order *order = TAILQ_FIRST(&orders), *next; order; order = next) {
-        next = TAILQ_NEXT(order, entry);
-        drop(order);
+    for (struct mqtt_command *command = TAILQ_FIRST(&commands), *next; command; command = next) {
+        next = TAILQ_NEXT(command, entry);
+        drop(command);
     }
 }

@@ -1,3 +1,4 @@
+/* Chooses an entity of Home Assistant for each point, and adds the display and diagnostics. */
 #include "serve/mqtt/discovery.h"
 
 #include "base/text.h"
@@ -69,7 +70,7 @@ static json_t *summary_of(const json_t *display)
     return view_text(summary);
 }
 
-static json_t *view_message(const struct plc *plc)
+static json_t *view_display_topic(const struct plc *plc)
 {
     json_t *display = view_display(plc);
 
@@ -93,7 +94,7 @@ static json_t *view_diagnostics(const struct plc *plc)
 }
 
 const struct discovery_extra discovery_extras[2] = {
-    {"display", view_message},
+    {"display", view_display_topic},
     {"diagnostics", view_diagnostics},
 };
 
@@ -219,10 +220,11 @@ static const char *state_class_of(const struct selected *item)
 static json_t *add_sensor(const struct device *device, const struct selected *item)
 {
     const char *state_class = state_class_of(item);
+    bool is_total = state_class && strstr(state_class, "total");
     json_t *entity = add_point(device, "sensor", item);
 
     set_text(entity, "unit_of_measurement", selected_units(item));
-    set_text(entity, "device_class", class_of(item, state_class && *state_class == 't'));
+    set_text(entity, "device_class", class_of(item, is_total));
     set_text(entity, "state_class", state_class);
     return entity;
 }

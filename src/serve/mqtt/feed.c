@@ -82,13 +82,6 @@ static void choose_points(struct feed *feed)
     feed->model = plc_model(feed->plc);
 }
 
-static void read_values(struct feed *feed)
-{
-    for (size_t i = 0; i < feed->points.count; i++)
-        feed->points.items[i].is_read = false;
-    points_read(&feed->points, feed->plc, NULL);
-}
-
 /* Sending */
 
 static void send_value(const struct feed *feed, const struct selected *item)
@@ -145,7 +138,7 @@ static void send_extras(struct feed *feed, bool is_forced)
     }
 }
 
-static void say(struct feed *feed, bool is_online)
+static void send_status(struct feed *feed, bool is_online)
 {
     if (feed->said != (is_online ? SAID_ONLINE : SAID_OFFLINE))
         retained_set_status(feed->topic, is_online, feed->settings->home_assistant);
@@ -154,7 +147,7 @@ static void say(struct feed *feed, bool is_online)
 
 void feed_say_offline(struct feed *feed)
 {
-    say(feed, false);
+    send_status(feed, false);
 }
 
 void feed_hand_over(struct feed *feed, const struct feed *successor)
@@ -175,26 +168,26 @@ static bool is_fresh(const struct feed *feed)
 }
 
 /*
- * Asked before and after the values are read, as an image can turn stale in between. Until the
- * first feed_send_all(), a status that is no news waits its turn among those of the other PLCs.
+ * Freshness is checked before and after the values are read, as an image can turn stale in between.
+ * The first status on a connection is left to feed_send_all(), where the PLCs take turns.
  */
 static void send_points(struct feed *feed, bool is_forced, bool with_extras)
 {
     bool is_online = is_fresh(feed);
 
-    read_values(feed);
+    points_read_known(&feed->points, feed->plc);
     is_online = is_online && is_fresh(feed);
 
     bool has_status = is_forced || feed->said != SAID_NOTHING;
     is_forced |= is_online && feed->said == SAID_OFFLINE;
     if (has_status && !is_online)
-        say(feed, false);
+        send_status(feed, false);
     for (size_t i = 0; i < feed->points.count; i++)
         send_point(feed, i, is_forced);
     if (with_extras || is_forced)
         send_extras(feed, is_forced);
     if (has_status && is_online)
-        say(feed, true);
+        send_status(feed, true);
 }
 
 static json_t *view_discovery(const struct feed *feed)
@@ -236,11 +229,11 @@ void feed_repeat(struct feed *feed, usec_t at)
     feed->all_due = MIN(feed->all_due, at);
 }
 
-/* Its life */
+/* Starting, following events, and ending */
 
 static void take_baseline(struct feed *feed)
 {
-    read_values(feed);
+    points_read_known(&feed->points, feed->plc);
     for (size_t i = 0; i < feed->points.count; i++) {
         const struct selected *item = &feed->points.items[i];
 

@@ -1,3 +1,7 @@
+/*
+ * Has a feed for each PLC and lets them take turns. Publishes logod's own status, and hands each
+ * incoming message to the part that it is for.
+ */
 #include "serve/mqtt/publisher.h"
 
 #include "serve/mqtt/commands.h"
@@ -166,7 +170,7 @@ void publisher_receive(const struct received *message)
     }
 }
 
-/* Its life */
+/* Starting and stopping */
 
 void publisher_start(const struct daemon *daemon)
 {

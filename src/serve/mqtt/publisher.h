@@ -16,8 +16,7 @@ void publisher_stop(void);
 /* On a new connection, or on an open one after publisher_start(). */
 void publisher_greet(void);
 
-/* Says that all is offline. If we will not be back under this prefix, it then takes that back too.
- */
+/* Says "offline" for all. If logod leaves this prefix for good, also clears what is retained. */
 void publisher_say_goodbye(bool is_for_good);
 
 void publisher_receive(const struct received *message);

@@ -1,3 +1,4 @@
+/* Publishes and clears each PLC's retained status and discovery message. */
 #include "serve/mqtt/retained.h"
 
 #include "serve/mqtt/topics.h"

@@ -1,3 +1,4 @@
+/* Subscribers and Home Assistant store these topics and ids, so their form must not change. */
 #include "serve/mqtt/topics.h"
 
 #include "base/text.h"

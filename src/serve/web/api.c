@@ -29,14 +29,15 @@ bool api_history(struct document *document, FILE *out)
     return false;
 }
 
+/* The members of view_status(), with the PLCs in pieces. */
 bool api_status(struct document *document, FILE *out)
 {
     const struct daemon *daemon = document->daemon;
     size_t end = MIN(document->items + PIECE_PLCS, daemon->gateway->count);
 
     if (document->pieces == 0) {
-        fputs("{\"version\":\"" PACKAGE_VERSION "\",\"uptime_ms\":", out);
-        document_put(out, view_age(true, daemon->started_at, clock_now()));
+        document_put_member(out, "{\"version\":\"" PACKAGE_VERSION "\",\"uptime_ms\":",
+                            view_age(true, daemon->started_at, clock_now()));
         fputs(",\"plcs\":[", out);
     }
     while (document->items < end)
@@ -47,8 +48,7 @@ bool api_status(struct document *document, FILE *out)
     api_modbus(document, out);
     fputs(",\"history\":", out);
     api_history(document, out);
-    fputs(",\"mqtt\":", out);
-    document_put(out, view_broker(daemon->broker));
+    document_put_member(out, ",\"mqtt\":", view_broker(daemon->broker));
     fputc('}', out);
     return false;
 }
@@ -65,17 +65,17 @@ bool api_display(struct document *document, FILE *out)
     return false;
 }
 
-static void drop_cause(void *cause)
+static void free_answer(void *answer)
 {
-    json_decref(cause);
+    json_decref(answer);
 }
 
-bool api_find_cause(struct document *document, const char *point, struct error *error)
+bool api_prepare_why(struct document *document, const char *point, struct error *error)
 {
     if (!point)
         return error_set(error, "name an output, a flag or a block, as in why?point=Q1");
     document->job = view_why(document->plc, point, error);
-    document->end_job = drop_cause;
+    document->end_job = free_answer;
     return document->job != NULL;
 }
 
@@ -87,14 +87,13 @@ bool api_why(struct document *document, FILE *out)
 
 static void open_points(const struct document *document, FILE *out)
 {
-    fputs("{\"plc\":", out);
-    document_put(out, view_text(plc_settings(document->plc)->name));
+    document_put_member(out, "{\"plc\":", view_text(plc_settings(document->plc)->name));
     fputs(",\"points\":[", out);
 }
 
 static void put_points(struct document *document, FILE *out)
 {
-    points_read(&document->points, document->plc, NULL);
+    points_read_known(&document->points, document->plc);
     for (size_t i = 0; i < document->points.count; i++)
         document_put_item(document, out, view_point(&document->points.items[i]));
     selection_free(&document->points);
@@ -104,15 +103,16 @@ static void put_points(struct document *document, FILE *out)
 static bool select_configured(struct document *document)
 {
     while (document->points.count < PIECE_ITEMS) {
-        uint32_t offset = 0;
-        const struct mapping *mapping = document_next_configured(document, &offset);
+        struct point point;
+        const struct mapping *mapping =
+            configured_next(&document->configured, document->plc, &point);
 
         if (!mapping)
             return false;
         if (document->limit == 0)
             return true;
         document->limit--;
-        selection_add_point(&document->points, point_range_at(mapping->points, offset), mapping);
+        selection_add_point(&document->points, point, mapping);
     }
     return true;
 }
@@ -162,7 +162,7 @@ bool api_registers(struct document *document, FILE *out)
 bool api_held(struct document *document, FILE *out)
 {
     open_points(document, out);
-    points_read(&document->points, document->plc, NULL);
+    points_read_known(&document->points, document->plc);
     for (size_t i = 0; i < document->points.count; i++) {
         const struct selected *item = &document->points.items[i];
         json_t *point = view_point(item);

@@ -19,4 +19,4 @@ piece_writer api_held;
 bool api_select_registers(struct document *document, const char *list, struct error *error);
 
 /* Works out the answer for why. The point is NULL if the request names none. */
-bool api_find_cause(struct document *document, const char *point, struct error *error);
+bool api_prepare_why(struct document *document, const char *point, struct error *error);

@@ -1,3 +1,4 @@
+/* A leaky bucket for each address: an attempt puts its full_at later by INTERVAL. */
 #include "serve/web/attempts.h"
 
 #include <string.h>

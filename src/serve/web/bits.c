@@ -105,8 +105,7 @@ bool bits_write(struct document *document, FILE *out)
     fprintf(out, "{\"time\":\"%s\",\"cursor\":%" PRId64 ",\"terminals\":",
             date_format(wall_clock_now()).text, events_cursor());
     document_put(out, view_sight(document, POINT_I, now));
-    fputs(",\"blocks\":", out);
-    document_put(out, view_sight(document, POINT_B, now));
+    document_put_member(out, ",\"blocks\":", view_sight(document, POINT_B, now));
     fputs(",\"counters\":[", out);
     bits_select(&document->points, document->plc);
     for (size_t i = 0; i < document->points.count; i++)

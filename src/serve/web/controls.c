@@ -1,3 +1,4 @@
+/* Asks the gate which writes a user could make, for /controls and the stream. */
 #include "serve/web/controls.h"
 
 #include "map/scale.h"
@@ -15,9 +16,9 @@ struct controls controls_find(struct plc *plc, session_id id)
 {
     const struct session *session = session_by_id(id);
     struct requester user = session_requester(session);
-    struct document cursor = {.plc = plc};
+    struct configured_cursor cursor = {0};
     const struct mapping *mapping = NULL;
-    uint32_t offset = 0;
+    struct point point;
 
     if (!session)
         return (struct controls){0};
@@ -28,10 +29,7 @@ struct controls controls_find(struct plc *plc, session_id id)
         .has_run = can_write(plc, POINT_RUN, &user),
         .has_clock = can_write(plc, POINT_CLOCK, &user),
     };
-    for (size_t i = 0; i < PAGE_POINTS && (mapping = document_next_configured(&cursor, &offset));
-         i++) {
-        struct point point = point_range_at(mapping->points, offset);
-
+    for (size_t i = 0; i < PAGE_POINTS && (mapping = configured_next(&cursor, plc, &point)); i++) {
         controls.setpoints[i] =
             mapping->name && point.kind == POINT_PARAMETER && write_is_possible(plc, point, &user);
     }
@@ -85,20 +83,15 @@ static json_t *view_setpoint(const struct selected *item, const struct plc *plc)
 
 static json_t *view_setpoints(const struct controls *controls, struct plc *plc)
 {
-    struct document cursor = {.plc = plc};
-    struct selection chosen = {0};
+    struct selection shown = {0};
     json_t *setpoints = json_array();
-    const struct mapping *mapping = NULL;
-    uint32_t offset = 0;
 
-    for (size_t i = 0; i < PAGE_POINTS && (mapping = document_next_configured(&cursor, &offset));
-         i++) {
+    selection_add_configured(&shown, plc, PAGE_POINTS);
+    for (size_t i = 0; i < shown.count; i++) {
         if (controls->setpoints[i])
-            selection_add_point(&chosen, point_range_at(mapping->points, offset), mapping);
+            json_array_append_new(setpoints, view_setpoint(&shown.items[i], plc));
     }
-    for (size_t i = 0; i < chosen.count; i++)
-        json_array_append_new(setpoints, view_setpoint(&chosen.items[i], plc));
-    selection_free(&chosen);
+    selection_free(&shown);
     return setpoints;
 }
 

@@ -33,18 +33,13 @@ void document_put_item(struct document *document, FILE *out, json_t *value)
     document_put(out, value);
 }
 
-const struct mapping *document_next_configured(struct document *document, uint32_t *offset)
+void document_put_member(FILE *out, const char *opening, json_t *value)
 {
-    const struct map *map = plc_settings(document->plc)->map;
+    fputs(opening, out);
+    document_put(out, value);
+}
 
-    for (; document->entry < map->mapping_count; document->entry++, document->offset = 0) {
-        const struct mapping *mapping = &map->mappings[document->entry];
-
-        if (mapping_is_in_overview(mapping) && document->offset < mapping->points.count) {
-            *offset = document->offset++;
-            return mapping;
-        }
-    }
-    document->entry = 0;
-    return NULL;
+void document_put_failure(FILE *out, const char *code, const char *text)
+{
+    document_put(out, json_pack("{so}", "error", view_failure(code, text)));
 }

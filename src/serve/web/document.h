@@ -48,19 +48,21 @@ struct document {
     /* How far it has got; zero at first. */
     size_t pieces;
     size_t items;
-    size_t section;
+    size_t section; /* the family of metrics */
     size_t plc_index;
-    size_t entry;
-    uint32_t offset;
+    struct configured_cursor configured;
     struct exporter exporter; /* of a map */
 };
 
 void document_wake(struct document *document);
 void document_free(struct document *document);
 
-/* Both take the value over. An item is an element of the document's one long array. */
+/* These take the value over. An item is an element of the document's one long array. */
 void document_put(FILE *out, json_t *value);
 void document_put_item(struct document *document, FILE *out, json_t *value);
 
-/* Steps through the points that the PLC's map names or scales. NULL after the last. */
-const struct mapping *document_next_configured(struct document *document, uint32_t *offset);
+/* The opening is the JSON before the value: a brace or a comma, the name and a colon. */
+void document_put_member(FILE *out, const char *opening, json_t *value);
+
+/* A whole document, for a failure that is found after the status 200 has been chosen. */
+void document_put_failure(FILE *out, const char *code, const char *text);

@@ -64,17 +64,15 @@ bool events_document_start(struct document *document, const struct event_request
 
 static json_t *view_kept_since(void)
 {
-    if (history_store() || journal_first() == 1)
-        return json_null();
-    return json_string(date_format(journal_at(journal_first())->time).text);
+    int64_t since = history_kept_since();
+
+    return view_text(since ? date_format(since).text : NULL);
 }
 
 static void put_end(const struct events_job *job, FILE *out)
 {
-    fputs("],\"shortfall\":", out);
-    document_put(out, view_text(search_shortfall(job->search)));
-    fputs(",\"kept_since\":", out);
-    document_put(out, view_kept_since());
+    document_put_member(out, "],\"shortfall\":", view_text(search_shortfall(job->search)));
+    document_put_member(out, ",\"kept_since\":", view_kept_since());
     fprintf(out, ",\"history\":%s,\"cursor\":%" PRId64 "}", history_store() ? "true" : "false",
             job->cursor);
 }

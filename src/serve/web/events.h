@@ -7,12 +7,11 @@
 #define EVENTS_USUAL_LIMIT 1000
 #define EVENTS_HIGHEST_LIMIT 100000
 
-/* The newest document.limit of those that are wanted, and that came after this cursor unless NULL.
- */
+/* Finds the newest document.limit events that are wanted. `after` is a cursor, or NULL. */
 bool events_document_start(struct document *document, const struct event_request *wanted,
                            const char *after, struct error *error);
 
 piece_writer events_document_write;
 
-/* It stands for all events so far, until the daemon ends. */
+/* Marks the newest event so far. A cursor is valid until the daemon ends. */
 int64_t events_cursor(void);

@@ -1,3 +1,4 @@
+/* Wraps libmicrohttpd's access to a request, and gives every reply the same security headers. */
 #include "serve/web/exchange.h"
 
 #include "base/text.h"

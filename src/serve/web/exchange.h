@@ -1,8 +1,8 @@
 /* One request, and the reply to it. */
 #pragma once
 
+#include "serve/web/sender.h"
 #include "serve/web/sessions.h"
-#include "serve/web/stream.h"
 
 #define JSON "application/json"
 

@@ -1,3 +1,4 @@
+/* Finds a built-in file of the page, and its media type. */
 #include "serve/web/files.h"
 
 #include "base/util.h"

@@ -1,3 +1,4 @@
+/* Every request comes here first. A POST that is admitted goes on in post.c. */
 #include "serve/web/guards.h"
 
 #include "base/secret.h"

@@ -1,3 +1,4 @@
+/* A hold is one key of one session. It ends when its lease runs out, or the key is released. */
 #include "serve/web/holds.h"
 
 #include "base/text.h"

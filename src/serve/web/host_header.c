@@ -1,3 +1,4 @@
+/* Checks the Host and Origin headers against the names that logod goes by. */
 #include "serve/web/host_header.h"
 
 #include "base/text.h"

@@ -1,3 +1,4 @@
+/* A table of metric families, and a writer for each. A piece has at most one family. */
 #include "serve/web/metrics.h"
 
 #include "history/history.h"
@@ -75,14 +76,14 @@ static void write_counts(FILE *out, const char *name, const char *label, const u
 
 static void write_requests(FILE *out, const char *name, const struct daemon *daemon)
 {
-    const uint32_t supported = 0x7E | 1 << 15 | 1 << 16;
+    const uint32_t supported = 0x7E | 1 << 15 | 1 << 16; /* functions 1 to 6, 15 and 16 */
 
     write_counts(out, name, "function", daemon->traffic->requests, TRAFFIC_FUNCTIONS, supported);
 }
 
 static void write_exceptions(FILE *out, const char *name, const struct daemon *daemon)
 {
-    const uint32_t in_use = 0x1E | 1 << 0x06 | 1 << 0x0A | 1 << 0x0B;
+    const uint32_t in_use = 0x1E | 1 << 0x06 | 1 << 0x0A | 1 << 0x0B; /* 01 to 04, 06, 0A, 0B */
 
     write_counts(out, name, "code", daemon->traffic->exceptions, TRAFFIC_EXCEPTIONS, in_use);
 }
@@ -227,7 +228,7 @@ static bool write_terminals(FILE *out, const char *name, struct document *docume
     struct selection *points = &document->points;
 
     selection_add_terminals(points, document->plc);
-    points_read(points, document->plc, NULL);
+    points_read_known(points, document->plc);
     for (size_t i = 0; i < points->count; i++) {
         if (open_point(out, name, document->plc, &points->items[i]))
             close_sample(out, selected_value(&points->items[i]));
@@ -277,12 +278,12 @@ static void put_entry(FILE *out, const struct mapping *mapping)
 }
 
 static void write_mapped(FILE *out, const char *name, struct plc *plc,
-                         const struct mapping *mapping, uint32_t offset)
+                         const struct mapping *mapping, struct point point)
 {
     struct selection one = {0};
 
-    selection_add_point(&one, point_range_at(mapping->points, offset), mapping);
-    points_read(&one, plc, NULL);
+    selection_add_point(&one, point, mapping);
+    points_read_known(&one, plc);
     if (open_point(out, name, plc, one.items)) {
         put_label(out, ",name", mapping->name);
         put_label(out, ",units", mapping->units);
@@ -295,12 +296,13 @@ static void write_mapped(FILE *out, const char *name, struct plc *plc,
 static bool write_configured(FILE *out, const char *name, struct document *document)
 {
     for (size_t i = 0; i < PIECE_ITEMS; i++) {
-        uint32_t offset = 0;
-        const struct mapping *mapping = document_next_configured(document, &offset);
+        struct point point;
+        const struct mapping *mapping =
+            configured_next(&document->configured, document->plc, &point);
 
         if (!mapping)
             return false;
-        write_mapped(out, name, document->plc, mapping, offset);
+        write_mapped(out, name, document->plc, mapping, point);
     }
     return true;
 }

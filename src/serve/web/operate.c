@@ -1,3 +1,7 @@
+/*
+ * POST /points and /hold. A write is checked for its shape, for being a copy, outdated or late, and
+ * then goes to the gate.
+ */
 #include "serve/web/operate.h"
 
 #include "base/text.h"
@@ -26,6 +30,7 @@ static unsigned keys_pressed(const struct write_job *job)
 
 /* Answering */
 
+/* By the Modbus exception: 01 is not permitted, 02 and 03 are bad values, 04 is a conflict. */
 static unsigned status_of(enum outcome outcome)
 {
     if (outcome == OUTCOME_READ_ONLY)
@@ -180,7 +185,7 @@ static bool take_values(struct write_job *job, json_t *values, struct error *err
     return true;
 }
 
-/* What only the web can know against a write. Who may write what is for the gate to judge. */
+/* Checks what only this front end knows. Who may write what is for the gate to judge. */
 static enum outcome check_circumstances(const struct write_job *job, const json_t *request)
 {
     const struct post *post = job->post;

@@ -1,3 +1,4 @@
+/* The routes for POST, and the steps from the first byte of a body to the answer. */
 #include "serve/web/post.h"
 
 #include "base/text.h"
@@ -110,7 +111,7 @@ enum MHD_Result post_take_body(struct post *post, const char *bytes, size_t size
     return MHD_YES;
 }
 
-/* No form can send this type, and a script of another site cannot without our leave. */
+/* No form can send this type, and a script of another site cannot without our consent (CORS). */
 static bool is_json(const struct exchange *exchange)
 {
     const char *type = exchange_header(exchange, "Content-Type");

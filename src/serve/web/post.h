@@ -5,7 +5,7 @@
 
 struct post;
 
-/* It must call post_answer() or one of its kin once, unless end_job() comes first. */
+/* It must call post_answer(), post_fail() or post_refuse() once, unless end_job() comes first. */
 typedef void post_handler(struct post *post, const json_t *request);
 
 struct post {

@@ -1,3 +1,4 @@
+/* /program and /program.txt: the listing of the known program. They never read the PLC. */
 #include "serve/web/program.h"
 
 #include "logo/program/listing.h"
@@ -65,7 +66,7 @@ static bool write_listing(const struct document *document, FILE *out, bool as_js
     if (listing.circuit)
         write_known(document, &listing, view_known_origin(&known), out, as_json);
     else if (as_json)
-        document_put(out, json_pack("{so}", "error", view_failure("not_read", error.text)));
+        document_put_failure(out, "not_read", error.text);
     else
         fprintf(out, "%s\n", error.text);
     return false;

@@ -15,8 +15,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define BEAT SECONDS(1)
-#define EARLY_BEAT MSEC(300)   /* by which it joins another message, and saves a wake-up */
+#define HEARTBEAT SECONDS(1)
+#define EARLY_BY MSEC(300)     /* a heartbeat this near joins a change, to save a wake-up */
 #define NUMBER_PAUSE MSEC(400) /* a noisy analog input changes with every image */
 #define MOST_UNSENT ((size_t)256 * 1024)
 
@@ -29,7 +29,7 @@ struct push {
     struct document *document;
     struct plc *plc;
     struct subscriber subscriber;
-    struct timer beat;
+    struct timer heartbeat;
     bool has_ended;
 
     const struct model *model; /* for which the points were chosen */
@@ -52,7 +52,7 @@ static void stop(struct push *push)
 {
     push->has_ended = true;
     events_unsubscribe(&push->subscriber);
-    timer_set(&push->beat, NEVER);
+    timer_set(&push->heartbeat, NEVER);
 }
 
 static void end_job(void *context)
@@ -70,20 +70,15 @@ static void end_job(void *context)
 
 /* Points */
 
+/* False if the map has more points than the page shows. */
 static bool choose_points(struct push *push)
 {
-    struct document cursor = {.plc = push->plc};
-    const struct mapping *mapping = NULL;
-    uint32_t offset = 0;
-
     selection_free(&push->points);
     selection_add_terminals(&push->points, push->plc);
 
-    size_t most = push->points.count + PAGE_POINTS;
-    while ((mapping = document_next_configured(&cursor, &offset)) && push->points.count < most)
-        selection_add_point(&push->points, point_range_at(mapping->points, offset), mapping);
+    bool is_complete = selection_add_configured(&push->points, push->plc, PAGE_POINTS);
     push->told = xreallocarray(push->told, push->points.count, sizeof *push->told);
-    return !mapping;
+    return is_complete;
 }
 
 static struct told told_of(const struct selected *item)
@@ -96,9 +91,7 @@ static bool read_points_again(struct push *push)
 {
     bool is_urgent = false;
 
-    for (size_t i = 0; i < push->points.count; i++)
-        push->points.items[i].is_read = false;
-    points_read(&push->points, push->plc, NULL);
+    points_read_known(&push->points, push->plc);
     for (size_t i = 0; i < push->points.count && !is_urgent; i++) {
         const struct selected *item = &push->points.items[i];
 
@@ -141,7 +134,7 @@ static void add_all_points(struct push *push, json_t *message)
 {
     push->model = plc_model(push->plc);
     add_member(message, "complete", json_boolean(choose_points(push)));
-    points_read(&push->points, push->plc, NULL);
+    points_read_known(&push->points, push->plc);
     add_member(message, "points", view_points(&push->points));
     for (size_t i = 0; i < push->points.count; i++)
         push->told[i] = told_of(&push->points.items[i]);
@@ -177,7 +170,7 @@ static void add_controls(struct push *push, json_t *message)
     push->controls = now;
 }
 
-/* A reader that falls this far behind is shown nothing more, and begins anew. */
+/* A reader that is MOST_UNSENT behind is shown nothing more, and begins anew. */
 static void send_message(struct push *push, const json_t *message)
 {
     char *text = json_dumps(message, VIEW_DUMP_FLAGS | JSON_COMPACT);
@@ -200,6 +193,7 @@ static bool has_new_points(const struct push *push)
     return !push->told || (plc_model(push->plc) && plc_model(push->plc) != push->model);
 }
 
+/* The first point is a terminal, so it has a value whenever the image is fresh. */
 static bool freshness_has_changed(const struct push *push)
 {
     return push->points.items[0].outcome != push->told[0].outcome;
@@ -229,11 +223,11 @@ static void tell(struct push *push, bool with_status)
         if (push->has_wires)
             add_program(push, message);
     }
-    if (with_status || (json_object_size(message) > 0 && now >= push->beat.due - EARLY_BEAT)) {
+    if (with_status || (json_object_size(message) > 0 && now >= push->heartbeat.due - EARLY_BY)) {
         add_member(message, "plc", view_plc(push->plc));
         add_display(push, message);
         add_controls(push, message);
-        timer_set(&push->beat, now + BEAT);
+        timer_set(&push->heartbeat, now + HEARTBEAT);
     }
     if (json_object_size(message) > 0) {
         add_member(message, "uptime_ms", view_age(true, push->document->daemon->started_at, now));
@@ -253,7 +247,7 @@ static void tell_or_end(struct push *push, bool with_status)
     }
 }
 
-static void on_beat(void *context)
+static void on_heartbeat(void *context)
 {
     tell_or_end(context, true);
 }
@@ -280,7 +274,7 @@ void push_start(struct document *document, bool with_wires)
         .see = see,
         .context = push,
     };
-    timer_init(&push->beat, on_beat, push);
+    timer_init(&push->heartbeat, on_heartbeat, push);
     document->job = push;
     document->end_job = end_job;
 }

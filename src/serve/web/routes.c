@@ -73,7 +73,7 @@ static bool read_program_query(struct query *query)
 
 static bool read_why_query(struct query *query)
 {
-    return api_find_cause(&query->document, argument(query, "point"), &query->error);
+    return api_prepare_why(&query->document, argument(query, "point"), &query->error);
 }
 
 static bool read_addresses(struct query *query)
@@ -159,7 +159,7 @@ static const struct route plc_routes[] = {
 static enum MHD_Result send_document(struct query *query, const struct route *route)
 {
     struct MHD_Response *response =
-        stream_create(&query->exchange->sources->turns, query->exchange->connection,
+        sender_create(&query->exchange->sources->turns, query->exchange->connection,
                       &query->document, route->write);
 
     /* No chunks for HEAD: libmicrohttpd 0.9.75 would send the closing one, which is a body. */

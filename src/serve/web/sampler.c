@@ -18,7 +18,7 @@ struct coverage {
 };
 
 /* Of one PLC. Sample n is in slot n % SAMPLES. */
-struct recorder {
+struct series {
     struct plc *plc;
     struct selection points;
     struct timer timer;
@@ -31,7 +31,7 @@ struct recorder {
 };
 
 struct sampler {
-    struct recorder *by_unit[PLC_MAX_UNIT + 1];
+    struct series *by_unit[PLC_MAX_UNIT + 1];
 };
 
 static void add_if_analog(struct selection *points, struct point point,
@@ -44,37 +44,33 @@ static void add_if_analog(struct selection *points, struct point point,
 /* In the order of /points, by which the page tells apart a point that is mapped twice. */
 static void select_analog(struct selection *points, struct plc *plc)
 {
-    struct document walk = {.plc = plc};
+    struct selection terminals = {0};
+    struct configured_cursor cursor = {0};
+    const struct mapping *mapping = NULL;
+    struct point point;
 
-    selection_add_terminals(&walk.points, plc);
-    for (size_t i = 0; i < walk.points.count; i++)
-        add_if_analog(points, walk.points.items[i].point, NULL);
-    selection_free(&walk.points);
+    selection_add_terminals(&terminals, plc);
+    for (size_t i = 0; i < terminals.count; i++)
+        add_if_analog(points, terminals.items[i].point, NULL);
+    selection_free(&terminals);
 
-    for (size_t i = 0; i < PAGE_POINTS; i++) {
-        uint32_t offset = 0;
-        const struct mapping *mapping = document_next_configured(&walk, &offset);
-
-        if (!mapping)
-            return;
-        add_if_analog(points, point_range_at(mapping->points, offset), mapping);
-    }
+    for (size_t i = 0; i < PAGE_POINTS && (mapping = configured_next(&cursor, plc, &point)); i++)
+        add_if_analog(points, point, mapping);
 }
 
 static void take_sample(void *context)
 {
-    struct recorder *recorder = context;
-    size_t slot = (size_t)(recorder->taken++ % SAMPLES);
+    struct series *series = context;
+    size_t slot = (size_t)(series->taken++ % SAMPLES);
 
-    points_read(&recorder->points, recorder->plc, NULL);
-    for (size_t i = 0; i < recorder->points.count; i++) {
-        struct selected *item = &recorder->points.items[i];
+    points_read_known(&series->points, series->plc);
+    for (size_t i = 0; i < series->points.count; i++) {
+        const struct selected *item = &series->points.items[i];
 
-        recorder->raws[i][slot] = item->outcome == OUTCOME_OK ? item->raw : NO_VALUE;
-        item->is_read = false;
+        series->raws[i][slot] = item->outcome == OUTCOME_OK ? item->raw : NO_VALUE;
     }
-    recorder->times[slot] = clock_now();
-    timer_set(&recorder->timer, clock_now() + INTERVAL);
+    series->times[slot] = clock_now();
+    timer_set(&series->timer, clock_now() + INTERVAL);
 }
 
 static void cover(struct coverage *coverage, const struct sight *sight, struct hole hole)
@@ -89,20 +85,20 @@ static void cover(struct coverage *coverage, const struct sight *sight, struct h
 /* Gap events are not enough: they come late, may be summed up, and say nothing of block outputs. */
 static void see_image(void *context, const struct event *event)
 {
-    struct recorder *recorder = context;
-    const struct counters *counters = plc_counters(recorder->plc);
+    struct series *series = context;
+    const struct counters *counters = plc_counters(series->plc);
 
     if (event->image.has_terminals)
-        cover(&recorder->terminals, &counters->terminals, event->image.before_terminals);
+        cover(&series->terminals, &counters->terminals, event->image.before_terminals);
     if (event->image.has_blocks)
-        cover(&recorder->blocks, &counters->blocks, event->image.before_blocks);
+        cover(&series->blocks, &counters->blocks, event->image.before_blocks);
 }
 
 json_t *sampler_view_seen(const struct sampler *sampler, const struct plc *plc, bool of_blocks,
                           usec_t now)
 {
-    const struct recorder *recorder = sampler->by_unit[plc_settings(plc)->unit];
-    const struct coverage *coverage = of_blocks ? &recorder->blocks : &recorder->terminals;
+    const struct series *series = sampler->by_unit[plc_settings(plc)->unit];
+    const struct coverage *coverage = of_blocks ? &series->blocks : &series->terminals;
     json_t *spans = json_array();
 
     for (uint64_t n = coverage->count - MIN(coverage->count, SPANS); n < coverage->count; n++)
@@ -112,19 +108,19 @@ json_t *sampler_view_seen(const struct sampler *sampler, const struct plc *plc, 
     return spans;
 }
 
-static struct recorder *recorder_create(struct plc *plc, usec_t first_at)
+static struct series *series_create(struct plc *plc, usec_t first_at)
 {
-    struct recorder *recorder = xcalloc(1, sizeof *recorder);
+    struct series *series = xcalloc(1, sizeof *series);
 
-    recorder->plc = plc;
-    select_analog(&recorder->points, plc);
-    recorder->raws = xcalloc(recorder->points.count, sizeof *recorder->raws);
-    timer_init(&recorder->timer, take_sample, recorder);
-    timer_set(&recorder->timer, first_at);
-    recorder->subscriber = (struct subscriber){
-        .kinds = EVENT_BIT(EVENT_IMAGE), .plc = plc, .see = see_image, .context = recorder};
-    events_subscribe(&recorder->subscriber);
-    return recorder;
+    series->plc = plc;
+    select_analog(&series->points, plc);
+    series->raws = xcalloc(series->points.count, sizeof *series->raws);
+    timer_init(&series->timer, take_sample, series);
+    timer_set(&series->timer, first_at);
+    series->subscriber = (struct subscriber){
+        .kinds = EVENT_BIT(EVENT_IMAGE), .plc = plc, .see = see_image, .context = series};
+    events_subscribe(&series->subscriber);
+    return series;
 }
 
 /* The PLCs are spread over the interval, so that a large plant makes no turn of the loop long. */
@@ -136,7 +132,7 @@ struct sampler *sampler_create(const struct daemon *daemon)
         struct plc *plc = daemon->gateway->plcs[i];
         usec_t delay = INTERVAL * (usec_t)i / (usec_t)daemon->gateway->count;
 
-        sampler->by_unit[plc_settings(plc)->unit] = recorder_create(plc, clock_now() + delay);
+        sampler->by_unit[plc_settings(plc)->unit] = series_create(plc, clock_now() + delay);
     }
     return sampler;
 }
@@ -144,38 +140,36 @@ struct sampler *sampler_create(const struct daemon *daemon)
 void sampler_destroy(struct sampler *sampler)
 {
     for (size_t unit = 0; sampler && unit < LENGTH(sampler->by_unit); unit++) {
-        struct recorder *recorder = sampler->by_unit[unit];
+        struct series *series = sampler->by_unit[unit];
 
-        if (!recorder)
+        if (!series)
             continue;
-        events_unsubscribe(&recorder->subscriber);
-        timer_set(&recorder->timer, NEVER);
-        selection_free(&recorder->points);
-        free(recorder->raws);
-        free(recorder);
+        events_unsubscribe(&series->subscriber);
+        timer_set(&series->timer, NEVER);
+        selection_free(&series->points);
+        free(series->raws);
+        free(series);
     }
     free(sampler);
 }
 
-static json_t *view_reading(struct selected item, int64_t raw)
+static json_t *view_reading(const struct selected *item, int64_t raw)
 {
-    if (raw == NO_VALUE)
-        return json_pack("{snsn}", "value", "text");
-    item.outcome = OUTCOME_OK;
-    item.raw = raw;
-    return view_point(&item);
+    struct selected sample = selected_with_raw(item, raw);
+
+    return raw == NO_VALUE ? json_pack("{sn sn}", "value", "text") : view_point(&sample);
 }
 
-static json_t *view_samples(const struct document *document, const struct recorder *recorder,
+static json_t *view_samples(const struct document *document, const struct series *series,
                             size_t index)
 {
     json_t *samples = json_array();
-    uint64_t count = MIN(recorder->taken, MIN(document->limit, SAMPLES));
+    uint64_t count = MIN(series->taken, MIN(document->limit, SAMPLES));
 
-    for (uint64_t n = recorder->taken - count; n < recorder->taken; n++) {
+    for (uint64_t n = series->taken - count; n < series->taken; n++) {
         size_t slot = (size_t)(n % SAMPLES);
-        json_t *reading = view_reading(recorder->points.items[index], recorder->raws[index][slot]);
-        json_t *uptime = view_age(true, document->daemon->started_at, recorder->times[slot]);
+        json_t *reading = view_reading(&series->points.items[index], series->raws[index][slot]);
+        json_t *uptime = view_age(true, document->daemon->started_at, series->times[slot]);
 
         json_array_append_new(samples, json_pack("[oOO]", uptime, json_object_get(reading, "value"),
                                                  json_object_get(reading, "text")));
@@ -186,20 +180,20 @@ static json_t *view_samples(const struct document *document, const struct record
 
 bool sampler_write(struct document *document, FILE *out)
 {
-    const struct recorder *recorder = document->sampler->by_unit[plc_settings(document->plc)->unit];
-    const struct selected *item = &recorder->points.items[document->pieces];
+    const struct series *series = document->sampler->by_unit[plc_settings(document->plc)->unit];
+    const struct selected *item = &series->points.items[document->pieces];
     char name[POINT_NAME_SIZE];
 
     if (document->pieces == 0) {
-        fputs("{\"uptime_ms\":", out);
-        document_put(out, view_age(true, document->daemon->started_at, clock_now()));
+        document_put_member(
+            out, "{\"uptime_ms\":", view_age(true, document->daemon->started_at, clock_now()));
         fputs(",\"trends\":[", out);
     }
     document_put_item(document, out,
                       json_pack("{sssoso}", "point", point_name(item->point, name), "name",
                                 view_text(item->name), "samples",
-                                view_samples(document, recorder, document->pieces)));
-    if (document->items < recorder->points.count)
+                                view_samples(document, series, document->pieces)));
+    if (document->items < series->points.count)
         return true;
     fputs("]}", out);
     return false;

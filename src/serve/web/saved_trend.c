@@ -71,12 +71,8 @@ bool saved_trend_start(struct document *document, const char *point, const char 
 
 static void add_minute(struct step *step, const struct trend_step *minute)
 {
-    bool is_first = step->minutes++ == 0;
-
-    step->raw.lowest = is_first ? minute->lowest : MIN(step->raw.lowest, minute->lowest);
-    step->raw.highest = is_first ? minute->highest : MAX(step->raw.highest, minute->highest);
-    step->raw.sum += minute->sum;
-    step->raw.samples += minute->samples;
+    trend_step_add(&step->raw, *minute);
+    step->minutes++;
 }
 
 /* Steps begin at multiples of their length, so that a chart keeps its shape as time goes on. */
@@ -110,16 +106,17 @@ static void on_read(void *context, const struct trend_query *query, const char *
 }
 
 /* A negative gain makes the highest raw value the minimum. */
-static struct selected extreme(struct selected item, const struct step *step, bool is_maximum)
+static struct selected extreme(const struct selected *item, const struct step *step,
+                               bool is_maximum)
 {
-    item.outcome = OUTCOME_OK;
-    item.raw = is_maximum == (item.gain >= 0) ? step->raw.highest : step->raw.lowest;
-    return item;
+    bool is_highest = is_maximum == (item->gain >= 0);
+
+    return selected_with_raw(item, is_highest ? step->raw.highest : step->raw.lowest);
 }
 
 static json_t *view_extreme(const struct selected *item, const struct step *step, bool is_maximum)
 {
-    struct selected point = extreme(*item, step, is_maximum);
+    struct selected point = extreme(item, step, is_maximum);
 
     return step->minutes > 0 ? view_point(&point) : json_null();
 }
@@ -129,8 +126,8 @@ static json_t *view_step(const struct selected *item, const struct step *step)
     if (step->minutes == 0)
         return json_null();
 
-    struct selected low = extreme(*item, step, false);
-    struct selected high = extreme(*item, step, true);
+    struct selected low = extreme(item, step, false);
+    struct selected high = extreme(item, step, true);
     double minimum = selected_value(&low);
     double maximum = selected_value(&high);
     double mean = step->raw.sum / (double)step->raw.samples * item->gain + item->offset;
@@ -141,29 +138,18 @@ static json_t *view_step(const struct selected *item, const struct step *step)
                      (int)step->minutes);
 }
 
-static void put_member(FILE *out, const char *opening, json_t *value)
-{
-    fputs(opening, out);
-    document_put(out, value);
-}
-
 static void put_head(const struct trend_job *job, const struct selected *item, FILE *out)
 {
     char name[POINT_NAME_SIZE];
 
-    put_member(out, "{\"point\":", json_string(point_name(item->point, name)));
-    put_member(out, ",\"name\":", view_text(item->name));
-    put_member(out, ",\"start\":", json_string(date_format(job->first_minute * MINUTE_MS).text));
-    put_member(out, ",\"step_minutes\":", json_integer(job->range->minutes_in_step));
-    put_member(out, ",\"minimum\":", view_extreme(item, &job->whole, false));
-    put_member(out, ",\"maximum\":", view_extreme(item, &job->whole, true));
+    document_put_member(out, "{\"point\":", json_string(point_name(item->point, name)));
+    document_put_member(out, ",\"name\":", view_text(item->name));
+    document_put_member(
+        out, ",\"start\":", json_string(date_format(job->first_minute * MINUTE_MS).text));
+    document_put_member(out, ",\"step_minutes\":", json_integer(job->range->minutes_in_step));
+    document_put_member(out, ",\"minimum\":", view_extreme(item, &job->whole, false));
+    document_put_member(out, ",\"maximum\":", view_extreme(item, &job->whole, true));
     fputs(",\"steps\":[", out);
-}
-
-static bool put_failure(FILE *out, const char *code, const char *text)
-{
-    document_put(out, json_pack("{so}", "error", view_failure(code, text)));
-    return false;
 }
 
 static bool begin_reading(struct document *document, FILE *out)
@@ -174,7 +160,9 @@ static bool begin_reading(struct document *document, FILE *out)
     job->reading = trend_read(plc_counters(document->plc), document->points.items->point,
                               job->range->steps * job->range->minutes_in_step, on_read, job);
     document->is_asleep = job->reading != NULL;
-    return job->reading || put_failure(out, "usage", "the configuration has no history group");
+    if (!job->reading)
+        document_put_failure(out, "usage", "the configuration has no history group");
+    return job->reading != NULL;
 }
 
 bool saved_trend_write(struct document *document, FILE *out)
@@ -185,8 +173,10 @@ bool saved_trend_write(struct document *document, FILE *out)
 
     if (document->pieces == 0)
         return begin_reading(document, out);
-    if (*job->failure.text)
-        return put_failure(out, "failed", job->failure.text);
+    if (*job->failure.text) {
+        document_put_failure(out, "failed", job->failure.text);
+        return false;
+    }
     if (document->items == 0)
         put_head(job, item, out);
     while (document->items < end)

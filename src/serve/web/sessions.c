@@ -1,3 +1,4 @@
+/* The list of sessions, and the rights that they give. */
 #include "serve/web/sessions.h"
 
 #include "base/secret.h"

@@ -21,7 +21,7 @@
 #define ADD_AT_ONCE 0
 #endif
 
-struct visitor {
+struct web_client {
     struct site *site;
     struct MHD_Connection *connection;
     struct pool_member member;
@@ -29,12 +29,12 @@ struct visitor {
 };
 
 struct site {
-    struct MHD_Daemon *daemon;
+    struct MHD_Daemon *mhd;
     struct sampler *sampler;
     struct sources sources;
     struct watch watch;
     struct timer timer;
-    struct pool visitors; /* only a whole request counts as activity */
+    struct pool clients; /* only a whole request counts as activity */
     struct error complaint;
 };
 
@@ -45,8 +45,8 @@ static void run(void *context)
     MHD_UNSIGNED_LONG_LONG wait_ms = 0;
 
     site->sources.turns.is_open = true;
-    MHD_run(site->daemon);
-    if (!TAILQ_EMPTY(&site->sources.turns.waiting) || MHD_get_timeout(site->daemon, &wait_ms))
+    MHD_run(site->mhd);
+    if (!TAILQ_EMPTY(&site->sources.turns.waiting) || MHD_get_timeout(site->mhd, &wait_ms))
         timer_set_by(&site->timer, clock_now() + MSEC((usec_t)wait_ms) + 1);
 }
 
@@ -65,37 +65,36 @@ static void on_ready(void *context, uint32_t events)
 /* libmicrohttpd owns the descriptor, and closes it in its next run. */
 static void shut_down(void *connection)
 {
-    struct visitor *visitor = connection;
+    struct web_client *client = connection;
 
-    shutdown(visitor->fd, SHUT_RDWR);
-    suspensions_abandon(&visitor->site->sources.turns.suspended, visitor->connection);
-    pool_remove(&visitor->site->visitors, &visitor->member);
+    shutdown(client->fd, SHUT_RDWR);
+    suspensions_abandon(&client->site->sources.turns.suspended, client->connection);
+    pool_remove(&client->site->clients, &client->member);
 }
 
 static void on_connection(void *context, struct MHD_Connection *connection, void **own,
                           enum MHD_ConnectionNotificationCode code)
 {
     struct site *site = context;
-    struct visitor *visitor = *own;
+    struct web_client *client = *own;
 
     if (code == MHD_CONNECTION_NOTIFY_CLOSED) {
-        pool_remove(&site->visitors, &visitor->member);
-        free(visitor);
+        pool_remove(&site->clients, &client->member);
+        free(client);
         return;
     }
-    *own = visitor = xcalloc(1, sizeof *visitor);
-    visitor->fd =
-        MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
-    visitor->site = site;
-    visitor->connection = connection;
-    pool_add(&site->visitors, &visitor->member, visitor);
+    *own = client = xcalloc(1, sizeof *client);
+    client->fd = MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
+    client->site = site;
+    client->connection = connection;
+    pool_add(&site->clients, &client->member, client);
 }
 
-static enum MHD_Result continue_post(struct visitor *visitor, struct post *post, const char *body,
+static enum MHD_Result continue_post(struct web_client *client, struct post *post, const char *body,
                                      size_t *size)
 {
     if (*size == 0) {
-        pool_note_activity(&visitor->site->visitors, &visitor->member);
+        pool_note_activity(&client->site->clients, &client->member);
         return post_proceed(post);
     }
 
@@ -104,6 +103,10 @@ static enum MHD_Result continue_post(struct visitor *visitor, struct post *post,
     return result;
 }
 
+/*
+ * libmicrohttpd calls this several times for a request. *own is NULL in the first call, and then
+ * the request's post, or else the site to mark that the first call is over.
+ */
 /* NOLINTBEGIN(readability-function-size): not our prototype */
 static enum MHD_Result on_request(void *context, struct MHD_Connection *connection,
                                   const char *path, const char *method, const char *version,
@@ -111,24 +114,24 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
 /* NOLINTEND(readability-function-size) */
 {
     struct site *site = context;
-    struct visitor *visitor =
+    struct web_client *client =
         MHD_get_connection_info(connection, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
     struct exchange exchange = {&site->sources, connection, .is_head = strcmp(method, "HEAD") == 0};
 
     (void)version;
     if (*own && *own != site)
-        return continue_post(visitor, *own, body, body_size);
+        return continue_post(client, *own, body, body_size);
     if (!*own && guards_admit_post(&exchange, method)) {
         *own = post_create(&exchange, path);
         return post_begin(*own);
     }
 
-    /* A reply to the first call ends the connection, which only a body is a reason for. */
+    /* A reply in the first call closes the connection, so only a request with a body gets one. */
     if (!*own && !exchange_has_body(&exchange)) {
         *own = site;
         return MHD_YES;
     }
-    pool_note_activity(&site->visitors, &visitor->member);
+    pool_note_activity(&site->clients, &client->member);
     return guards_answer(&exchange, method, path);
 }
 
@@ -146,11 +149,11 @@ PRINTF_LIKE(2, 0) static void on_complaint(void *context, const char *format, va
 {
     struct site *site = context;
 
-    if (!site->daemon && !*site->complaint.text)
+    if (!site->mhd && !*site->complaint.text)
         vsnprintf(site->complaint.text, sizeof site->complaint.text, format, arguments);
 }
 
-/* Its own limit leaves room for those that have been shut down, and go in its next run. */
+/* The library's limit is higher than ours, as it closes a shut-down connection only later. */
 static bool start(struct site *site, const struct web_tls *tls)
 {
     unsigned flags = MHD_USE_EPOLL | MHD_USE_NO_LISTEN_SOCKET | MHD_ALLOW_SUSPEND_RESUME |
@@ -164,7 +167,7 @@ static bool start(struct site *site, const struct web_tls *tls)
     };
 
     /* clang-format off */
-    site->daemon = MHD_start_daemon(flags, 0, NULL, NULL, on_request, site,
+    site->mhd = MHD_start_daemon(flags, 0, NULL, NULL, on_request, site,
         MHD_OPTION_EXTERNAL_LOGGER, on_complaint, site,
         MHD_OPTION_NOTIFY_CONNECTION, on_connection, site,
         MHD_OPTION_NOTIFY_COMPLETED, on_request_end, site,
@@ -174,7 +177,7 @@ static bool start(struct site *site, const struct web_tls *tls)
         MHD_OPTION_ARRAY, for_tls,
         MHD_OPTION_END);
     /* clang-format on */
-    return site->daemon != NULL;
+    return site->mhd != NULL;
 }
 
 static void explain_failed_start(const struct site *site, const struct settings *settings,
@@ -200,13 +203,13 @@ bool site_check(const struct settings *settings, struct error *error)
         explain_failed_start(&site, settings, error);
         return false;
     }
-    MHD_stop_daemon(site.daemon);
+    MHD_stop_daemon(site.mhd);
     return true;
 }
 
-static int epoll_of(struct MHD_Daemon *daemon)
+static int epoll_of(struct MHD_Daemon *mhd)
 {
-    return MHD_get_daemon_info(daemon, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd;
+    return MHD_get_daemon_info(mhd, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd;
 }
 
 struct site *site_create(const struct daemon *daemon, const struct settings *next,
@@ -219,10 +222,10 @@ struct site *site_create(const struct daemon *daemon, const struct settings *nex
              (uint64_t)clock_now());
     TAILQ_INIT(&site->sources.turns.waiting);
     site->sources.turns.suspended.timer = &site->timer;
-    pool_init(&site->visitors, MAX_CONNECTIONS, (struct pool_rules){.close = shut_down});
+    pool_init(&site->clients, MAX_CONNECTIONS, (struct pool_rules){.close = shut_down});
     timer_init(&site->timer, run, site);
     if (start(site, &next->web.tls) &&
-        watch_start(&site->watch, epoll_of(site->daemon), EPOLLIN, on_ready, site))
+        watch_start(&site->watch, epoll_of(site->mhd), EPOLLIN, on_ready, site))
         return site;
     explain_failed_start(site, next, error);
     site_destroy(site);
@@ -242,8 +245,8 @@ void site_destroy(struct site *site)
     suspensions_abandon(&site->sources.turns.suspended, NULL);
     watch_stop(&site->watch);
     timer_set(&site->timer, NEVER);
-    if (site->daemon)
-        MHD_stop_daemon(site->daemon);
+    if (site->mhd)
+        MHD_stop_daemon(site->mhd);
     sampler_destroy(site->sampler);
     free(site);
 }
@@ -251,7 +254,7 @@ void site_destroy(struct site *site)
 /* A newcomer always gets in, so connections that only dribble cannot lock anyone out. */
 void site_admit(struct site *site, int fd, const union endpoint *peer)
 {
-    pool_make_room(&site->visitors, 1);
-    MHD_add_connection(site->daemon, fd, &peer->any, endpoint_size(peer));
+    pool_make_room(&site->clients, 1);
+    MHD_add_connection(site->mhd, fd, &peer->any, endpoint_size(peer));
     timer_set_by(&site->timer, clock_now());
 }

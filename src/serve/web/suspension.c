@@ -1,3 +1,4 @@
+/* Suspends and resumes connections, and keeps a list so that all can be resumed at the end. */
 #include "serve/web/suspension.h"
 
 void suspension_begin(struct suspension *suspension)

@@ -1,3 +1,4 @@
+/* Reads terminals, block outputs and live fields together, and finds those that have changed. */
 #include "serve/web/wires.h"
 
 #include "logo/program/live.h"

@@ -17,7 +17,7 @@ struct wires {
 void wires_choose(struct wires *wires, const struct plc *plc);
 void wires_free(struct wires *wires);
 
-/* Reads them, and tells whether a bit has changed, or whether a value is known. */
+/* Reads them. True if a bit has changed, or a value has become known or unknown. */
 bool wires_read(struct wires *wires, const struct plc *plc);
 
 /* An object of those that differ from the last call, with null for unknown. NULL if none does. */

@@ -6,15 +6,15 @@
 
 #define IDLE_SECONDS 10U
 
-struct stream;
+struct sender;
 
 /* Embedded in its owner, which sets it up. */
 struct turns {
-    TAILQ_HEAD(, stream) waiting;
+    TAILQ_HEAD(, sender) waiting;
     struct suspensions suspended;
     bool is_open; /* the owner sets it once in each turn of the loop */
 };
 
 /* Takes the document over. NULL if memory runs out. */
-struct MHD_Response *stream_create(struct turns *turns, struct MHD_Connection *connection,
+struct MHD_Response *sender_create(struct turns *turns, struct MHD_Connection *connection,
                                    struct document *document, piece_writer *write);

@@ -4,7 +4,8 @@ import argparse
 import sys
 from collections.abc import Callable, Iterator
 
-from bench import engine, history, latency, many_plcs, mqtt, one_plc, pages, peers, setpoints
+from bench import engine, extras, history, latency, many_plcs, mqtt, one_plc, pages, peers
+from bench import recovery, setpoints
 from bench.client import BenchError
 from bench.figure import Figure
 
@@ -13,6 +14,8 @@ MEASUREMENTS: dict[str, Callable[[float], Iterator[Figure]]] = {
     "frame-period": one_plc.frame_period,
     "td-period": one_plc.td_period,
     "setpoint": setpoints.setpoint,
+    "stop": setpoints.stop,
+    "recovery": recovery.recovery,
     "footprint": one_plc.footprint,
     "loaded-period": many_plcs.loaded_period,
     "frame-to-value": latency.frame_to_value,
@@ -33,6 +36,7 @@ def parse_arguments() -> argparse.Namespace:
     known = ", ".join(MEASUREMENTS)
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("--seconds", type=int, default=20, help="of each run (default: 20)")
+    parser.add_argument("--extras", action="store_true", help="switch on history, web and MQTT")
     parser.add_argument("names", nargs="*", metavar="MEASUREMENT", help=f"{known} (default: all)")
     arguments = parser.parse_args()
     if arguments.seconds < 1:
@@ -46,6 +50,8 @@ def parse_arguments() -> argparse.Namespace:
 def main() -> int:
     arguments = parse_arguments()
     all_met = True
+    if arguments.extras:
+        extras.switch_on()
     for name in arguments.names or MEASUREMENTS:
         try:
             for figure in MEASUREMENTS[name](arguments.seconds):

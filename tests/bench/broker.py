@@ -23,10 +23,10 @@ class Broker:
             f"user {getpass.getuser()}\nlistener {self.port} {LOOPBACK}\n"
             "allow_anonymous true\nset_tcp_nodelay true\n"
         )
-        self.pid = start(stack, folder / "mosquitto.log", "mosquitto", "-c", config)
+        self.pid = start(stack, folder / "mosquitto.log", "mosquitto", "-c", config).pid
 
-    def group(self, prefix: str) -> str:
-        return f'mqtt = {{ broker = "{LOOPBACK}:{self.port}"; prefix = "{prefix}"; }};'
+    def group(self, prefix: str, more: str = "") -> str:
+        return f'mqtt = {{ broker = "{LOOPBACK}:{self.port}"; prefix = "{prefix}"; {more} }};'
 
     def bytes_read(self) -> int:
         return int(Path(f"/proc/{self.pid}/io").read_text().split()[1])

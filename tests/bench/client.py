@@ -7,7 +7,7 @@ from time import monotonic
 
 READ_INPUT_REGISTERS = 4
 REPLY_HEADER_SIZE = 9
-STATUS_LINK, STATUS_AGE = 1000, 1005
+STATUS_LINK, STATUS_AGE, STATUS_FRESH = 1000, 1005, 1014
 IMAGE, IMAGE_SIZE = 1200, 23
 
 
@@ -53,6 +53,9 @@ class Client:
 
     def is_linked(self, unit: int) -> bool:
         return any(self.read(unit, STATUS_LINK, 1))
+
+    def is_fresh(self, unit: int) -> bool:
+        return any(self.read(unit, STATUS_FRESH, 1))
 
     def progress(self, unit: int = 1) -> Progress:
         age_ms, images, errors = struct.unpack(">HII", self.read(unit, STATUS_AGE, 5))

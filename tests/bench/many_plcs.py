@@ -11,7 +11,7 @@ from bench.client import BenchError, Client
 from bench.figure import Figure
 from bench.load import compare, keep_apart, run_load
 from bench.one_plc import FRAME_LIMIT_MS, READ_INTERVAL_SECONDS
-from bench.rig import LOOPBACK, Gateway, Plc, running_gateway
+from bench.rig import EXTRAS, LOOPBACK, Gateway, Plc, running_gateway
 
 MODEL = "0BA5"
 DEFAULT_MAP_POINTS = 650
@@ -57,10 +57,13 @@ def cost(gateway: Gateway, plcs: int, clients: int, interval: float, seconds: fl
 
 
 def footprint_of_32(seconds: float) -> Iterator[Figure]:
-    with running_gateway(*[Plc(MODEL)] * 32) as gateway:
-        found = cost(gateway, 32, 32, READ_INTERVAL_SECONDS, seconds)
-    yield Figure("32 PLCs, anonymous memory", found.memory_mib, "MiB", 4, "32 clients")
-    yield Figure("32 PLCs, share of a core", found.core_percent, "%", 3, "320 reads a second")
+    for name, plc in ("PG", Plc(MODEL, burst=1)), ("TD", Plc("0BA6", "td", burst=1)):
+        with running_gateway(*[plc] * 32) as gateway:
+            found = cost(gateway, 32, 32, READ_INTERVAL_SECONDS, seconds)
+        most = 8 if EXTRAS else 2
+        yield Figure(f"32 on {name}, anonymous memory", found.memory_mib, "MiB", most, "32 clients")
+        detail = "byte by byte; 320 reads a second"
+        yield Figure(f"32 on {name}, share of a core", found.core_percent, "%", 3, detail)
 
 
 def with_large_map() -> Plc:

@@ -19,8 +19,8 @@ PEERS = {
 # The peer, the clients, their requests in flight, and the least ratio.
 CONTESTS = [
     ("echo", 1, 1, 0.9),
-    ("echo", 16, 1, 0.9),
-    ("echo", 256, 1, 0.9),
+    ("echo", 16, 1, 0.95),
+    ("echo", 256, 1, 0.95),
     ("libmodbus", 16, 1, 1.5),
     ("libmodbus", 256, 1, 1.5),
     ("pymodbus", 16, 1, 3.5),
@@ -38,7 +38,7 @@ def is_listening(port: int) -> bool:
 def running_peer(name: str) -> Iterator[int]:
     port = free_port()
     with ExitStack() as stack:
-        keep_apart(start(stack, Path("/dev/null"), *PEERS[name], str(port)))
+        keep_apart(start(stack, Path("/dev/null"), *PEERS[name], str(port)).pid)
         wait_until(lambda: is_listening(port), name)
         yield port
 

@@ -1,6 +1,5 @@
 """A logod with simulated controllers, and what the kernel says that it costs."""
 
-import os
 import re
 import signal
 import socket
@@ -29,6 +28,11 @@ class Plc:
     circuit: Path | None = None  # in place of the sample
     scenario: Path | None = None  # for that circuit
     also_td: bool = False  # beside PG
+    burst: int = 16  # the bytes that its adapter passes on at a time
+
+
+# Each gives a group of settings for the daemons that a measurement starts without any of its own.
+EXTRAS: list[Callable[[ExitStack, Path], str]] = []
 
 
 @dataclass(frozen=True)
@@ -38,7 +42,7 @@ class Gateway:
     client: Client
     control_socket: Path
     start_cpu_seconds: float  # until it listened
-    simulator_pids: Sequence[int] = ()
+    simulators: Sequence["subprocess.Popen[bytes]"] = ()
 
     def cpu_seconds(self) -> float:
         return cpu_seconds(self.pid)
@@ -54,12 +58,18 @@ class Gateway:
 
     @contextmanager
     def frozen_plc(self, unit: int) -> Iterator[None]:
-        os.kill(self.simulator_pids[unit - 1], signal.SIGSTOP)
+        self.simulators[unit - 1].send_signal(signal.SIGSTOP)
         try:
             wait_until(lambda: not self.client.is_linked(unit), "the link to go down")
             yield
         finally:
-            os.kill(self.simulator_pids[unit - 1], signal.SIGCONT)
+            self.simulators[unit - 1].send_signal(signal.SIGCONT)
+
+    def tell_simulator(self, unit: int, command: str) -> None:
+        console = self.simulators[unit - 1].stdin
+        assert console
+        console.write(f"{command}\n".encode())
+        console.flush()
 
 
 def cpu_seconds(pid: int) -> float:
@@ -97,20 +107,21 @@ def write_config(folder: Path, port: int, devices: Mapping[Path, Plc], settings:
     return path
 
 
-def start(stack: ExitStack, log: Path, *command: str | Path) -> int:
+def start(stack: ExitStack, log: Path, *command: str | Path) -> "subprocess.Popen[bytes]":
     with log.open("ab") as output:
         child = stack.enter_context(
-            subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=output, stderr=output)
+            subprocess.Popen(command, stdin=subprocess.PIPE, stdout=output, stderr=output)
         )
     stack.callback(child.terminate)
-    return child.pid
+    return child
 
 
 def start_daemon(
     stack: ExitStack, log: Path, devices: Mapping[Path, Plc], settings: str = ""
 ) -> Gateway:
     port = free_port()
-    pid = start(stack, log, "logod", "-c", write_config(log.parent, port, devices, settings))
+    settings = settings or " ".join(extra(stack, log.parent) for extra in EXTRAS)
+    pid = start(stack, log, "logod", "-c", write_config(log.parent, port, devices, settings)).pid
     connection = stack.enter_context(socket.socket())
     wait_until(lambda: connection.connect_ex((LOOPBACK, port)) == 0, "logod to listen")
     connection.settimeout(PATIENCE_SECONDS)
@@ -124,7 +135,14 @@ def simulator_command(plc: Plc, device: Path) -> list[str | Path]:
     program = [f"--program={plc.circuit}"] if plc.circuit else sample
     program += [f"--scenario={plc.scenario}"] if plc.scenario else []
     program += [f"--td={device}-td"] if plc.also_td else []
-    return ["logosim", *program, "--model", plc.model, f"--{plc.link}", device]
+    return [
+        "logosim",
+        *program,
+        f"--model={plc.model}",
+        f"--burst={plc.burst}",
+        f"--{plc.link}",
+        device,
+    ]
 
 
 def start_gateway(stack: ExitStack, log: Path, plcs: Sequence[Plc], settings: str) -> Gateway:
@@ -138,7 +156,7 @@ def start_gateway(stack: ExitStack, log: Path, plcs: Sequence[Plc], settings: st
     gateway = start_daemon(stack, log, devices, settings)
     progress = gateway.client.progress
     wait_until(lambda: all(progress(unit).images >= WARM_UP_IMAGES for unit in units), "images")
-    return replace(gateway, simulator_pids=simulators)
+    return replace(gateway, simulators=simulators)
 
 
 @contextmanager

@@ -1,8 +1,9 @@
-"""How long a client waits for a setpoint in a full program, and for a key straight after it."""
+"""How long a client waits for a setpoint in a full program, for a key, and for a STOP."""
 
 import random
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
@@ -13,7 +14,7 @@ from bench.figure import Figure
 from bench.rig import Plc, running_gateway, wait_until
 
 WRITE_COIL, WRITE_REGISTERS = 5, 16
-KEY_F1 = 9012
+RUN, KEY_F1 = 9000, 9012
 BLOCK = 'function = "stairway-switch"; Trg = "I1"; T = "99s"; base = "s";'
 
 # The telegrams for B13 and B195 reach into a second reply.
@@ -21,7 +22,7 @@ NUMBERS = (13, 1, 195, 100, 200)
 POINTS = ", ".join(
     f'{{ table = "holding"; address = {2 * number}; point = "B{number}.T"; }}' for number in NUMBERS
 )
-SETTINGS = f'writable = [ "keys", "parameters" ]; map = ( {POINTS} );'
+SETTINGS = f'writable = [ "keys", "parameters", "run" ]; map = ( {POINTS} );'
 
 
 def is_confirmed(client: Client, pdu: bytes) -> bool:
@@ -36,8 +37,8 @@ def seconds_to_write(client: Client, pdu: bytes) -> float:
     return monotonic() - started
 
 
-def key(is_down: bool) -> bytes:
-    return struct.pack(">BHH", WRITE_COIL, KEY_F1, 0xFF00 * is_down)
+def coil(address: int, is_on: bool) -> bytes:
+    return struct.pack(">BHH", WRITE_COIL, address, 0xFF00 * is_on)
 
 
 def delay(number: int, milliseconds: int) -> bytes:
@@ -46,23 +47,51 @@ def delay(number: int, milliseconds: int) -> bytes:
 
 def write_in_turn(client: Client, seconds: float) -> Iterator[tuple[float, float]]:
     """Every setpoint is a new value, so it changes the checksum and sets off a pass."""
-    wait_until(lambda: is_confirmed(client, key(True)), "the end of the start-up")
     end, turn = monotonic() + seconds, 0
     while monotonic() < end or turn < len(NUMBERS):
         pdu = delay(NUMBERS[turn % len(NUMBERS)], 1000 * (1 + turn % 97))
-        yield seconds_to_write(client, pdu), seconds_to_write(client, key(turn % 2 == 1))
+        yield seconds_to_write(client, pdu), seconds_to_write(client, coil(KEY_F1, turn % 2 == 1))
         sleep(random.uniform(0, 1))
         turn += 1
 
 
-def setpoint(seconds: float) -> Iterator[Figure]:
+@contextmanager
+def full_program_on_td() -> Iterator[Client]:
     with TemporaryDirectory() as folder:
         circuit = Path(folder) / "full.circuit"
         blocks = "".join(f"B{number} = {{ {BLOCK} }};\n" for number in range(1, 201))
         circuit.write_text(f'blocks = {{\n{blocks}}};\noutputs = {{ Q1 = "B1"; }};\n')
         with running_gateway(Plc("0BA6", "td", settings=SETTINGS, circuit=circuit)) as gateway:
-            setpoints, keys = zip(*write_in_turn(gateway.client, seconds))
+            client = gateway.client
+            wait_until(lambda: is_confirmed(client, coil(KEY_F1, True)), "the end of the start-up")
+            yield client
 
-    for name, times, target in ("setpoint", setpoints, 1.5), ("key after it", keys, 0.4):
-        detail = f"median {median(times):.2f} s of {len(times)}"
-        yield Figure(f"slowest {name}", max(times), "s", target, detail)
+
+def slowest(name: str, times: Sequence[float], target: float) -> Figure:
+    detail = f"median {median(times):.2f} s of {len(times)}"
+    return Figure(f"slowest {name}", max(times), "s", target, detail)
+
+
+def setpoint(seconds: float) -> Iterator[Figure]:
+    with full_program_on_td() as client:
+        setpoints, keys = zip(*write_in_turn(client, seconds))
+    yield slowest("setpoint", setpoints, 1.5)
+    yield slowest("key after it", keys, 0.4)
+
+
+def stop_in_turn(client: Client, seconds: float) -> Iterator[float]:
+    end = monotonic() + seconds
+    while monotonic() < end:
+        sleep(random.uniform(0.3, 0.8))
+        yield seconds_to_write(client, coil(RUN, False))
+        seconds_to_write(client, coil(RUN, True))
+
+
+def stop(seconds: float) -> Iterator[Figure]:
+    with full_program_on_td() as client:
+        yield slowest("STOP, TD", list(stop_in_turn(client, seconds)), 0.5)
+    for model in "0BA5", "0BA6":
+        with running_gateway(Plc(model, settings='writable = [ "run" ];')) as gateway:
+            yield slowest(
+                f"STOP, PG of a {model}", list(stop_in_turn(gateway.client, seconds)), 0.5
+            )

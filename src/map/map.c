@@ -212,8 +212,11 @@ static void index_names(struct map *map)
 
 bool map_finish(struct map *map, struct overlap *overlap)
 {
-    if (map->mapping_count > 0)
+    if (map->mapping_count > 0) {
+        map->mapping_capacity = map->mapping_count;
+        map->mappings = xreallocarray(map->mappings, map->mapping_count, sizeof *map->mappings);
         qsort(map->mappings, map->mapping_count, sizeof *map->mappings, compare_mappings);
+    }
     if (find_overlap(map, overlap))
         return false;
     for (enum table table = 0; table < TABLE_COUNT; table++)

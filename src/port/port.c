@@ -41,7 +41,7 @@ struct port {
     struct timer deferral; /* of input */
 
     /* A terminal, as it was found for the last attempt. */
-    char path[PATH_MAX];
+    char *path; /* NULL if there was none */
     struct stat node;
     usec_t backoff;
     usec_t backoff_end;
@@ -200,7 +200,7 @@ static void on_attempt_done(void *context, const char *failure)
     struct port *port = context;
 
     /* A terminal that opens but cannot be set up will be no different next time. */
-    if (failure && *port->path && port->channel.fd >= 0)
+    if (failure && port->path && port->channel.fd >= 0)
         channel_give_up(&port->channel, failure);
     else if (failure)
         fail(port, failure);
@@ -235,8 +235,11 @@ static bool is_same_node(const struct stat *a, const struct stat *b)
 static bool find_terminal(struct port *port, struct error *error)
 {
     struct stat before = port->node;
-    bool is_found = tty_find(port->device, port->path, &port->node, error);
+    char path[PATH_MAX];
+    bool is_found = tty_find(port->device, path, &port->node, error);
 
+    free(port->path);
+    port->path = is_found ? xstrdup(path) : NULL;
     if (!is_found || !is_same_node(&before, &port->node))
         port->backoff = port->backoff_end = 0;
     return is_found;
@@ -311,6 +314,7 @@ void port_destroy(struct port *port)
     timer_set(&port->report, NEVER);
     timer_set(&port->retry, NEVER);
     free(port->device);
+    free(port->path);
     free(port);
 }
 

@@ -15,6 +15,7 @@ from bench.rig import Plc, running_gateway, wait_until
 
 WRITE_COIL, WRITE_REGISTERS = 5, 16
 RUN, KEY_F1 = 9000, 9012
+START_SETTLE_SECONDS = 2
 BLOCK = 'function = "stairway-switch"; Trg = "I1"; T = "99s"; base = "s";'
 
 # The telegrams for B13 and B195 reach into a second reply.
@@ -80,9 +81,10 @@ def setpoint(seconds: float) -> Iterator[Figure]:
 
 
 def stop_in_turn(client: Client, seconds: float) -> Iterator[float]:
-    end = monotonic() + seconds
+    """A STOP that closely follows a START is confirmed only when the START has settled."""
+    end = monotonic() + 2 * seconds
     while monotonic() < end:
-        sleep(random.uniform(0.3, 0.8))
+        sleep(START_SETTLE_SECONDS + random.uniform(0, 0.5))
         yield seconds_to_write(client, coil(RUN, False))
         seconds_to_write(client, coil(RUN, True))
 

@@ -5,6 +5,8 @@
 #include "base/net.h"
 #include "base/timer.h"
 
+#include <sys/queue.h>
+
 /*
  * Takes over a non-blocking descriptor. The peer means nothing on a Unix socket. The connection may
  * have waited in the backlog, but was not made before `since`.

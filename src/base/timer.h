@@ -3,7 +3,7 @@
 
 #include "base/clock.h"
 
-#include <sys/queue.h>
+#include <stdint.h>
 
 typedef void timer_handler(void *context);
 
@@ -11,7 +11,12 @@ struct timer {
     usec_t due; /* NEVER while it is not set */
     timer_handler *handler;
     void *context;
-    TAILQ_ENTRY(timer) entry;
+
+    /* The rest is timer.c's own. */
+    uint64_t order; /* of setting, which decides between equal times */
+    struct timer *child;
+    struct timer *sibling; /* means nothing in a root, and neither does link */
+    struct timer **link;   /* the pointer that leads to this one */
 };
 
 void timer_init(struct timer *timer, timer_handler *handler, void *context);

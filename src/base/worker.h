@@ -6,6 +6,7 @@
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdbool.h>
+#include <sys/queue.h>
 
 /* Embedded in what it works on, which the loop must leave alone until done() is called. */
 struct worker_job {

@@ -3,6 +3,8 @@
 
 #include "history/record.h"
 
+#include <sys/queue.h>
+
 #define JOURNAL_KEPT 1000
 #define JOURNAL_MOST 32768
 

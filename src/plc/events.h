@@ -106,7 +106,7 @@ struct event {
  * and end its own subscription, but must ask nothing of a PLC.
  */
 struct subscriber {
-    unsigned kinds;        /* EVENT_BIT()s */
+    unsigned kinds;        /* EVENT_BIT()s; fixed while it is subscribed */
     const struct plc *plc; /* NULL for all */
     void (*see)(void *context, const struct event *event);
     void *context;

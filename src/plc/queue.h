@@ -4,6 +4,8 @@
 #include "plc/request.h"
 #include "plc/state.h"
 
+#include <sys/queue.h>
+
 /* Few clients wait longer, and a write must not be sent after its client has given up. */
 #define QUEUE_PATIENCE SECONDS(3)
 

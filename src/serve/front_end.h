@@ -6,6 +6,8 @@
 #include "serve/broker_state.h"
 #include "serve/traffic.h"
 
+#include <sys/queue.h>
+
 struct settings;
 
 enum reload_result {

@@ -5,6 +5,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/queue.h>
 
 /* Many scans of a program, and longer than the image takes to show the key. */
 #define HOLD_TIME MSEC(300)

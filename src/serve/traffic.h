@@ -4,6 +4,8 @@
 #include "base/listener.h"
 #include "logo/outcome.h"
 
+#include <sys/queue.h>
+
 #define TRAFFIC_FUNCTIONS 256
 #define TRAFFIC_EXCEPTIONS 12
 

@@ -14,6 +14,7 @@
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
+#include <sys/queue.h>
 
 /* Less than the broker's window, so that a status never waits behind events. */
 #define MOST_UNDER_WAY 10

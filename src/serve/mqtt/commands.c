@@ -11,6 +11,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/queue.h>
 
 /* Of a command. Above the pause between the connection's probes plus two trips to the broker. */
 #define MAX_AGE SECONDS(5)

@@ -6,6 +6,7 @@
 #include "plc/gate.h"
 
 #include <stdlib.h>
+#include <sys/queue.h>
 
 #define LEASE SECONDS(1)
 

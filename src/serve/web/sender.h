@@ -4,6 +4,8 @@
 #include "serve/web/document.h"
 #include "serve/web/suspension.h"
 
+#include <sys/queue.h>
+
 #define IDLE_SECONDS 10U
 
 struct sender;

@@ -4,6 +4,8 @@
 #include "config/settings.h"
 #include "plc/requester.h"
 
+#include <sys/queue.h>
+
 #define SESSION_TOKEN_SIZE 65
 #define SESSION_WRITES_KEPT 32
 

@@ -5,6 +5,7 @@
 
 #include <microhttpd.h>
 #include <stdbool.h>
+#include <sys/queue.h>
 
 /* Embedded in its owner, which sets it up. */
 struct suspensions {

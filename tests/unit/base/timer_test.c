@@ -64,3 +64,34 @@ TEST(the_earliest_timer_is_next_however_they_are_set_moved_and_stopped)
         ck_assert_int_eq(timers_next_due(), earliest);
     }
 }
+
+TEST(timers_fire_by_time_and_then_by_setting_however_they_were_moved)
+{
+    uint64_t seed = 3;
+
+    for (size_t i = 0; i < LENGTH(timers); i++)
+        start(i, note, NEVER);
+    for (int round = 0; round < 500; round++) {
+        static usec_t dues[LENGTH(timers)], turns[LENGTH(timers)], turn;
+        size_t count = 0;
+
+        for (int change = 0; change < 40; change++) {
+            size_t i = random_below(&seed, LENGTH(timers));
+            usec_t due = random_below(&seed, 4) ? random_below(&seed, 10) : NEVER;
+
+            if (due != timers[i].due)
+                turns[i] = turn++;
+            timer_set(&timers[i], dues[i] = due);
+        }
+        for (size_t i = 0; i < LENGTH(timers); i++)
+            count += timers[i].due <= 4;
+        memset(fired, 0, sizeof fired);
+        timers_run(4);
+        ck_assert_uint_eq(strlen(fired), count);
+        for (size_t n = 1; n < count; n++) {
+            size_t a = fired[n - 1] - 'a', b = fired[n] - 'a';
+
+            ck_assert(dues[a] < dues[b] || (dues[a] == dues[b] && turns[a] < turns[b]));
+        }
+    }
+}

@@ -9,6 +9,7 @@
 #include "port/port.h"
 
 #include <stdbool.h>
+#include <sys/queue.h>
 
 #define WIRE_CAPACITY 16384 /* what does not fit is lost, as in an overrun */
 

@@ -105,7 +105,7 @@ static void check_parameter(const struct check *check)
 
 static bool can_fail(const struct plc_settings *plc, struct point point)
 {
-    if (point_is_in_image(point) && point.kind != POINT_B)
+    if (point_is_terminal(point))
         return plc->on_stale != ON_STALE_ZERO;
     return point.kind != POINT_STATUS && point.kind != POINT_RESERVED && !point_is_counter(point);
 }

@@ -49,6 +49,20 @@ int16_t image_get(const struct image *image, struct point point)
     return get_bit((const uint8_t *)image + area->start, point.index);
 }
 
+uint16_t image_get_bits(const struct image *image, struct point first, unsigned count)
+{
+    const struct area *area = &areas[first.kind];
+    const uint8_t *bytes = (const uint8_t *)image + area->start;
+    uint64_t all = 0;
+
+    if (first.index >= area->count)
+        return 0;
+    for (unsigned i = 0; 8 * i < area->count; i++)
+        all |= (uint64_t)bytes[i] << 8 * i;
+    count = MIN(count, (unsigned)area->count - first.index);
+    return (uint16_t)(all >> first.index & ((1U << count) - 1));
+}
+
 void image_set(struct image *image, struct point point, int16_t value)
 {
     const struct area *area = &areas[point.kind];

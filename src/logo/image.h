@@ -34,6 +34,9 @@ bool image_point_at(size_t bit, struct point *point);
 int16_t image_get(const struct image *image, struct point point);
 void image_set(struct image *image, struct point point, int16_t value);
 
+/* Up to 16 digital terminals of one kind, with the first in the lowest bit. */
+uint16_t image_get_bits(const struct image *image, struct point first, unsigned count);
+
 bool image_is_blank(const struct image *image);
 
 /* The median of each value. Returns whether any of them is found in the first image alone. */

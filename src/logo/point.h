@@ -135,6 +135,12 @@ static inline bool point_is_in_image(struct point point)
     return point.kind <= POINT_AM;
 }
 
+/* Either link supplies these. */
+static inline bool point_is_terminal(struct point point)
+{
+    return point_is_in_image(point) && point.kind != POINT_B;
+}
+
 /* A terminal or block output that is digital. */
 static inline bool point_is_image_bit(struct point point)
 {

@@ -119,6 +119,7 @@ static struct cell make_cell(const struct map *map, const struct mapping *mappin
     struct cell cell = {
         .mapping = mapping,
         .point = point_range_at(mapping->points, index),
+        .run = 1,
         .entry = (uint32_t)(mapping - map->mappings),
     };
     uint32_t offset = index * value_type_width(mapping->type);
@@ -126,6 +127,7 @@ static struct cell make_cell(const struct map *map, const struct mapping *mappin
     if (mapping->type == TYPE_BITS) {
         offset = (mapping->first_bit + index) / REGISTER_BITS;
         cell.bit = (mapping->first_bit + index) % REGISTER_BITS;
+        cell.run = (uint8_t)MIN(REGISTER_BITS - (uint32_t)cell.bit, mapping->points.count - index);
     }
     cell.address = (uint16_t)(mapping->address + offset);
     return cell;

@@ -63,6 +63,7 @@ struct cell {
     struct point point;
     uint16_t address;
     uint8_t bit;    /* of TYPE_BITS */
+    uint8_t run;    /* how many cells of its mapping have this address, from this one on */
     uint32_t entry; /* the index of the mapping that names it; see cell_entry() */
 };
 

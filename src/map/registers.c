@@ -72,8 +72,8 @@ static void blank_keys(const struct plc *plc, size_t count)
     }
 }
 
-enum outcome registers_read(struct plc *plc, struct span span, bool gaps_are_errors,
-                            uint16_t *words, struct requester *requester)
+static enum outcome read_any(struct plc *plc, struct span span, bool gaps_are_errors,
+                             uint16_t *words, struct requester *requester)
 {
     struct selection selection = select_cells(plc_settings(plc)->map, span);
 
@@ -97,6 +97,54 @@ enum outcome registers_read(struct plc *plc, struct span span, bool gaps_are_err
             put_value(&selection.cells[i], values[i].value, span, words);
     }
     return OUTCOME_OK;
+}
+
+/* The end of the cells from `cell` on, if they fill the span with plain terminals; or else NULL. */
+static const struct cell *end_of_terminals(const struct map *map, const struct cell *cell,
+                                           struct span span)
+{
+    const struct cell *last = map_end(map, span.table);
+    uint32_t span_end = (uint32_t)span.address + span.count;
+    uint32_t filled_to = span.address;
+
+    for (; cell < last && cell->address < span_end; cell += cell->run) {
+        if (cell->address > filled_to || !point_is_terminal(cell->point) ||
+            cell->mapping->stretch > 0)
+            return NULL;
+        filled_to = cell->address + value_type_width(cell->mapping->type);
+    }
+    return filled_to >= span_end ? cell : NULL;
+}
+
+static void put_terminals(const struct image *image, const struct cell *cell,
+                          const struct cell *end, struct span span, uint16_t *words)
+{
+    for (; cell < end; cell += cell->run) {
+        if (cell->run > 1)
+            words[cell->address - span.address] |=
+                (uint16_t)(image_get_bits(image, cell->point, cell->run) << cell->bit);
+        else
+            put_value(cell, image_get(image, cell->point), span, words);
+    }
+}
+
+/* Most reads are of terminals alone. Those go from the image to the words, a register at a time. */
+enum outcome registers_read(struct plc *plc, struct span span, bool gaps_are_errors,
+                            uint16_t *words, struct requester *requester)
+{
+    const struct plc_settings *settings = plc_settings(plc);
+    const struct cell *first = map_seek(settings->map, span.table, span.address);
+    const struct cell *end = end_of_terminals(settings->map, first, span);
+    const struct image *image = NULL;
+
+    if (!end)
+        return read_any(plc, span, gaps_are_errors, words, requester);
+
+    enum outcome outcome = read_terminals(plc, settings->on_stale, &image);
+    memset(words, 0, span.count * sizeof *words);
+    if (image)
+        put_terminals(image, first, end, span, words);
+    return outcome;
 }
 
 /* A set bit that no point takes would be confirmed without having been written. */

@@ -43,6 +43,16 @@ static enum outcome choose_image(struct reading *reading, unsigned links, enum o
     return reading->image ? OUTCOME_OK : OUTCOME_STALE;
 }
 
+enum outcome read_terminals(const struct plc *plc, enum on_stale on_stale,
+                            const struct image **image)
+{
+    struct reading reading = {.plc = plc, .now = clock_now()};
+    enum outcome outcome = choose_image(&reading, ALL_LINKS, on_stale);
+
+    *image = reading.image;
+    return outcome;
+}
+
 static enum outcome read_frame(const struct reading *reading, struct point_value *value)
 {
     if (!reading->image)

@@ -21,5 +21,10 @@ enum outcome read_points(struct plc *plc, struct point_value *values, size_t cou
  */
 enum outcome read_known_points(const struct plc *plc, struct point_value *values, size_t count);
 
+/* The image from which read_points() would now take any terminals, or NULL if it would blank them.
+ */
+enum outcome read_terminals(const struct plc *plc, enum on_stale on_stale,
+                            const struct image **image);
+
 /* These are known whatever the state of the links. */
 uint32_t read_status(const struct plc *plc, enum status_field field, usec_t now);

@@ -42,6 +42,19 @@ TEST_EACH(the_whole_image_is_in_one_block_and_what_the_model_lacks_reads_zero, 2
     assert_registers(TABLE_HOLDING, 533, 0xFFFE, 0);
 }
 
+TEST(packed_bits_may_begin_anywhere_and_read_the_same_beside_other_points)
+{
+    plant_map(TABLE_INPUT, 300, "M4-M40")->type = TYPE_BITS;
+    plant_map(TABLE_INPUT, 303, "I8-I10")->type = TYPE_BITS;
+    plant_map(TABLE_INPUT, 304, "Q16-Q20")->type = TYPE_BITS;
+    plant_map(TABLE_INPUT, 305, "status.link");
+    plant_start("0BA6");
+    plant_show(
+        "55 11 11 4A 00 7B C4 19 2C 00 FF*25  81 FE 83  09  04 85  F9 07 0C FD  FF  0F 00*32 AA");
+    assert_registers(TABLE_INPUT, 300, 0x80FF, 0x00A1, 0, 5, 1);
+    assert_registers(TABLE_INPUT, 300, 0x80FF, 0x00A1, 0, 5, 1, 1);
+}
+
 TEST(a_read_may_begin_or_end_inside_a_scaled_value)
 {
     struct mapping *mapping = plant_map(TABLE_HOLDING, 0, "AI1-AI2");

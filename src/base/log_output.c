@@ -5,6 +5,8 @@
  */
 #include "base/log_output.h"
 
+#include "base/alarm.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
@@ -13,10 +15,9 @@
 #include <sys/ioctl.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
-#include <sys/time.h>
 #include <unistd.h>
 
-#define ALARM_MICROSECONDS 1000
+#define LONGEST_WRITE MSEC(1)
 
 typedef ssize_t writer(int fd, const void *text, size_t size);
 
@@ -28,38 +29,19 @@ static ssize_t write_to_socket(int fd, const void *text, size_t size)
     return send(fd, text, size, MSG_DONTWAIT | MSG_NOSIGNAL);
 }
 
-static void on_alarm(int number)
-{
-    (void)number;
-}
-
-/* The alarm repeats, because the first may come before write() has begun to wait. */
 static ssize_t write_until_alarm(int fd, const void *text, size_t size)
 {
-    static const struct itimerval on = {{0, ALARM_MICROSECONDS}, {0, ALARM_MICROSECONDS}};
-    static const struct itimerval off;
     struct pollfd room = {.fd = fd, .events = POLLOUT};
 
     if (poll(&room, 1, 0) != 1) {
         errno = EAGAIN;
         return -1;
     }
-    setitimer(ITIMER_REAL, &on, NULL);
+    alarm_start(LONGEST_WRITE);
 
     ssize_t written = write(fd, text, size);
-    setitimer(ITIMER_REAL, &off, NULL);
+    alarm_stop();
     return written;
-}
-
-/* Without SA_RESTART, so that the signal ends a write. */
-static void catch_alarm(void)
-{
-    sigset_t signals;
-
-    sigaction(SIGALRM, &(struct sigaction){.sa_handler = on_alarm}, NULL);
-    sigemptyset(&signals);
-    sigaddset(&signals, SIGALRM);
-    sigprocmask(SIG_UNBLOCK, &signals, NULL);
 }
 
 /* Opening the file again gives flags of our own. Another user's terminal or pipe refuses that. */
@@ -94,7 +76,6 @@ static writer *choose_writer(void)
         return write_to_socket;
     if (S_ISREG(file.st_mode) || open_again(&file))
         return write;
-    catch_alarm();
     return write_until_alarm;
 }
 

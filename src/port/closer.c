@@ -7,6 +7,7 @@
 
 #include "base/timer.h"
 #include "base/util.h"
+#include "base/worker.h"
 
 #include <poll.h>
 #include <pthread.h>
@@ -39,7 +40,11 @@ static LIST_HEAD(, closer) closers;
 static void *run_close(void *context)
 {
     struct closer *closer = context;
+    sigset_t signals;
 
+    sigemptyset(&signals);
+    sigaddset(&signals, INTERRUPT);
+    pthread_sigmask(SIG_UNBLOCK, &signals, NULL);
     close(closer->fd);
     closer->is_done = true;
     return NULL;
@@ -90,20 +95,6 @@ static void set_up_process(void)
     atexit(finish_all);
 }
 
-/* The thread inherits the mask, so none of the signals that the loop waits for can go to it. */
-static bool start_thread(struct closer *closer)
-{
-    sigset_t others;
-    sigset_t before;
-
-    sigfillset(&others);
-    sigdelset(&others, INTERRUPT);
-    pthread_sigmask(SIG_SETMASK, &others, &before);
-    int failure = pthread_create(&closer->thread, NULL, run_close, closer);
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
-    return !failure;
-}
-
 void closer_start(int fd, const char *path)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
@@ -118,7 +109,7 @@ void closer_start(int fd, const char *path)
     LIST_INSERT_HEAD(&closers, closer, entry);
 
     /* With no thread to be had, waiting is better than keeping the port for ever. */
-    if (!start_thread(closer)) {
+    if (!worker_start_thread(&closer->thread, run_close, closer)) {
         close(fd);
         destroy(closer);
     }

@@ -1,6 +1,7 @@
 /* Finds, opens and sets up terminals, and says in plain words why that fails. */
 #include "port/tty.h"
 
+#include "base/alarm.h"
 #include "port/sysfs.h"
 
 #include <errno.h>
@@ -8,20 +9,18 @@
 #include <grp.h>
 #include <linux/major.h>
 #include <linux/tty.h>
-#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
 #include <sys/ioctl.h>
 #include <sys/sysmacros.h>
-#include <sys/time.h>
 #include <unistd.h>
 
 #define NOT_SERIAL "not a serial port; look for the adapter in /dev/serial/by-id"
 
-/* In microseconds: enough for a UART to empty its own buffer. */
-#define DRAIN_TIME 30000
+/* Enough for a UART to empty its own buffer. */
+#define DRAIN_TIME MSEC(30)
 #define DRAIN_ATTEMPTS 3
 
 /* Lower minor numbers of TTY_MAJOR are virtual consoles. */
@@ -158,26 +157,16 @@ int tty_open(const char *path, struct error *error)
     return -1;
 }
 
-static void on_alarm(int number)
-{
-    (void)number;
-}
-
 /*
  * The kernel first waits for the output to drain, which is for ever if that is stopped and another
- * program has just written. Only a signal ends the wait; every other thread blocks this one.
+ * program has just written. Only a signal ends the wait.
  */
 static bool set_discipline(int fd, int discipline)
 {
-    static const struct itimerval soon = {{.tv_usec = DRAIN_TIME}, {.tv_usec = DRAIN_TIME}};
-    struct sigaction before;
-
-    sigaction(SIGALRM, &(struct sigaction){.sa_handler = on_alarm}, &before);
-    setitimer(ITIMER_REAL, &soon, NULL);
+    alarm_start(DRAIN_TIME);
 
     bool is_set = ioctl(fd, TIOCSETD, &discipline) == 0 || errno != EINTR;
-    setitimer(ITIMER_REAL, &(struct itimerval){0}, NULL);
-    sigaction(SIGALRM, &before, NULL);
+    alarm_stop();
     return is_set;
 }
 

@@ -79,8 +79,7 @@ static struct loss *loss_of(const struct record *record)
 {
     struct loss *loss;
 
-    SLIST_FOREACH(loss, &losses, link)
-    {
+    SLIST_FOREACH (loss, &losses, link) {
         if (loss->plc == record->owner)
             return loss;
     }

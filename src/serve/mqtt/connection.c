@@ -69,15 +69,15 @@ static struct {
     usec_t probe_answered_at;
     usec_t proven_at; /* when the last probe that was answered had left */
     bool has_news;    /* since the last probe */
-} it;
+} connection;
 
 static bool dates_closely;
 
 static void fail(const char *reason)
 {
-    if (!*it.failure.text)
-        error_format(&it.failure, "%s", reason);
-    timer_set(&it.work, 0);
+    if (!*connection.failure.text)
+        error_format(&connection.failure, "%s", reason);
+    timer_set(&connection.work, 0);
 }
 
 static bool check(int result)
@@ -93,22 +93,23 @@ static bool check(int result)
 
 bool connection_is_open(void)
 {
-    return it.client && !*it.failure.text && !it.finish_by;
+    return connection.client && !*connection.failure.text && !connection.finish_by;
 }
 
 bool connection_is_busy(void)
 {
-    return it.queued >= BUSY_AT;
+    return connection.queued >= BUSY_AT;
 }
 
 /* Probes */
 
 static void plan_probe(void)
 {
-    usec_t pause = dates_closely || it.has_news ? PROBE_PAUSE : IDLE_PROBE_PAUSE;
+    usec_t pause = dates_closely || connection.has_news ? PROBE_PAUSE : IDLE_PROBE_PAUSE;
 
-    timer_set(&it.probe_timer, it.probe_number ? it.probe_sent_at + SECONDS(ANSWER_SECONDS)
-                                               : it.probe_answered_at + pause);
+    timer_set(&connection.probe_timer, connection.probe_number
+                                           ? connection.probe_sent_at + SECONDS(ANSWER_SECONDS)
+                                           : connection.probe_answered_at + pause);
 }
 
 static void probe(void *context)
@@ -116,13 +117,14 @@ static void probe(void *context)
     struct error error;
 
     (void)context;
-    if (it.probe_number) {
+    if (connection.probe_number) {
         error_format(&error, "it has not answered within %d s", ANSWER_SECONDS);
         fail(error.text);
-    } else if (check(mosquitto_unsubscribe(it.client, &it.probe_number, PROBE_FILTER))) {
-        it.probe_sent_at = clock_now();
-        it.has_news = false;
-        timer_set(&it.work, 0);
+    } else if (check(mosquitto_unsubscribe(connection.client, &connection.probe_number,
+                                           PROBE_FILTER))) {
+        connection.probe_sent_at = clock_now();
+        connection.has_news = false;
+        timer_set(&connection.work, 0);
         plan_probe();
     }
 }
@@ -130,18 +132,18 @@ static void probe(void *context)
 static void on_unsubscribed(struct mosquitto *client, void *context, int number)
 {
     (void)client, (void)context;
-    if (number != it.probe_number)
+    if (number != connection.probe_number)
         return;
-    it.probe_number = 0;
-    it.proven_at = it.probe_sent_at;
-    it.probe_answered_at = clock_now();
+    connection.probe_number = 0;
+    connection.proven_at = connection.probe_sent_at;
+    connection.probe_answered_at = clock_now();
     plan_probe();
 }
 
 void connection_date_closely(bool is_wanted)
 {
     dates_closely = is_wanted;
-    if (it.client)
+    if (connection.client)
         plan_probe();
 }
 
@@ -152,12 +154,12 @@ static void remember(int number, const char *topic)
     struct request *request = xcalloc(1, sizeof *request);
 
     *request = (struct request){.number = number, .topic = xstrdup(topic)};
-    TAILQ_INSERT_TAIL(&it.requests, request, entry);
+    TAILQ_INSERT_TAIL(&connection.requests, request, entry);
 }
 
 static void forget(struct request *request)
 {
-    TAILQ_REMOVE(&it.requests, request, entry);
+    TAILQ_REMOVE(&connection.requests, request, entry);
     free(request->topic);
     free(request);
 }
@@ -167,14 +169,14 @@ static void warn(const char *action, const char *topic, const char *reason)
     struct error error;
 
     error_format(&error, "cannot %s %.300s: %s", action, topic, reason);
-    it.owner->warn(error.text);
+    connection.owner->warn(error.text);
 }
 
 static void settle(int number, const char *action, int reason)
 {
     struct request *request;
 
-    TAILQ_FOREACH (request, &it.requests, entry) {
+    TAILQ_FOREACH (request, &connection.requests, entry) {
         if (request->number != number)
             continue;
         if (reason >= MQTT_RC_UNSPECIFIED)
@@ -189,9 +191,9 @@ static void on_published(struct mosquitto *client, void *context, int number, in
                          const mosquitto_property *properties)
 {
     (void)client, (void)context, (void)properties;
-    it.queued--;
+    connection.queued--;
     settle(number, "publish", reason);
-    it.owner->settled(number, reason >= MQTT_RC_UNSPECIFIED);
+    connection.owner->settled(number, reason >= MQTT_RC_UNSPECIFIED);
     errno = 0;
 }
 
@@ -226,13 +228,13 @@ static void on_message(struct mosquitto *client, void *context,
 
     (void)client, (void)context;
     if (connection_is_open() && message->topic)
-        it.owner->receive(&(struct received){
+        connection.owner->receive(&(struct received){
             .topic = message->topic,
             .payload = message->payloadlen > 0 ? message->payload : "",
             .size = (size_t)message->payloadlen,
             .is_retained = message->retain,
             .mark = mark,
-            .earliest = it.proven_at,
+            .earliest = connection.proven_at,
         });
     free(mark);
     errno = 0;
@@ -266,8 +268,8 @@ static int send_message(const char *topic, const char *payload, enum delivery de
         result = mosquitto_property_add_string_pair(&properties, MQTT_PROP_USER_PROPERTY, MARK_NAME,
                                                     mark);
     if (!result)
-        result = mosquitto_publish_v5(it.client, number, topic, (int)strlen(payload), payload,
-                                      manner->qos, manner->is_retained, properties);
+        result = mosquitto_publish_v5(connection.client, number, topic, (int)strlen(payload),
+                                      payload, manner->qos, manner->is_retained, properties);
     mosquitto_property_free_all(&properties);
     return result;
 }
@@ -277,7 +279,7 @@ int connection_publish(const char *topic, const char *payload, enum delivery del
 {
     int number = 0;
 
-    if (it.queued >= MOST_QUEUED)
+    if (connection.queued >= MOST_QUEUED)
         fail("it takes messages more slowly than they arise");
     if (!connection_is_open())
         return 0;
@@ -289,10 +291,10 @@ int connection_publish(const char *topic, const char *payload, enum delivery del
     }
     if (manners[delivery].qos > 0)
         remember(number, topic);
-    it.queued++;
-    timer_set(&it.work, 0);
-    if (!it.has_news) {
-        it.has_news = true;
+    connection.queued++;
+    timer_set(&connection.work, 0);
+    if (!connection.has_news) {
+        connection.has_news = true;
         plan_probe();
     }
     return number;
@@ -316,9 +318,9 @@ static void subscribe(const char *filter, int options)
     options |= MQTT_SUB_OPT_NO_LOCAL | MQTT_SUB_OPT_RETAIN_AS_PUBLISHED;
     if (!connection_is_open())
         return;
-    if (check(mosquitto_subscribe_v5(it.client, &number, filter, 0, options, NULL)))
+    if (check(mosquitto_subscribe_v5(connection.client, &number, filter, 0, options, NULL)))
         remember(number, filter);
-    timer_set(&it.work, 0);
+    timer_set(&connection.work, 0);
 }
 
 void connection_subscribe(const char *filter)
@@ -330,26 +332,26 @@ void connection_fetch_retained(const char *filter)
 {
     subscribe(filter, MQTT_SUB_OPT_SEND_RETAIN_ALWAYS);
     if (connection_is_open())
-        check(mosquitto_unsubscribe(it.client, NULL, filter));
+        check(mosquitto_unsubscribe(connection.client, NULL, filter));
 }
 
 /* The socket */
 
 static void cork(int is_on)
 {
-    setsockopt(it.watch.fd, IPPROTO_TCP, TCP_CORK, &is_on, sizeof is_on);
+    setsockopt(connection.watch.fd, IPPROTO_TCP, TCP_CORK, &is_on, sizeof is_on);
 }
 
 /* The library writes each message by itself. Corked, they share packets. */
 static void write_queued(void)
 {
-    bool are_several = it.queued > 1;
+    bool are_several = connection.queued > 1;
 
-    if (*it.failure.text || !mosquitto_want_write(it.client))
+    if (*connection.failure.text || !mosquitto_want_write(connection.client))
         return;
     if (are_several)
         cork(true);
-    check(mosquitto_loop_write(it.client, 1));
+    check(mosquitto_loop_write(connection.client, 1));
     if (are_several)
         cork(false);
 }
@@ -359,28 +361,30 @@ static void close_socket(void)
 {
     const struct linger at_once = {.l_onoff = 1};
 
-    if (*it.failure.text || it.queued > 0) {
-        setsockopt(it.watch.fd, SOL_SOCKET, SO_LINGER, &at_once, sizeof at_once);
+    if (*connection.failure.text || connection.queued > 0) {
+        setsockopt(connection.watch.fd, SOL_SOCKET, SO_LINGER, &at_once, sizeof at_once);
     } else {
-        mosquitto_disconnect(it.client);
-        mosquitto_loop_write(it.client, 1);
+        mosquitto_disconnect(connection.client);
+        mosquitto_loop_write(connection.client, 1);
     }
-    watch_stop(&it.watch);
-    mosquitto_destroy(it.client);
-    close(it.watch.fd);
-    timer_set(&it.work, NEVER);
-    timer_set(&it.probe_timer, NEVER);
-    for (struct request *each = TAILQ_FIRST(&it.requests), *next; each; each = next) {
+    watch_stop(&connection.watch);
+    mosquitto_destroy(connection.client);
+    close(connection.watch.fd);
+    timer_set(&connection.work, NEVER);
+    timer_set(&connection.probe_timer, NEVER);
+    for (struct request *each = TAILQ_FIRST(&connection.requests), *next; each; each = next) {
         next = TAILQ_NEXT(each, entry);
         forget(each);
     }
-    it.client = NULL;
-    it.queued = 0;
+    connection.client = NULL;
+    connection.queued = 0;
 }
 
 static bool is_over(void)
 {
-    return *it.failure.text || (it.finish_by && (it.queued == 0 || clock_now() >= it.finish_by));
+    return *connection.failure.text ||
+           (connection.finish_by &&
+            (connection.queued == 0 || clock_now() >= connection.finish_by));
 }
 
 static void work(void *context)
@@ -388,35 +392,36 @@ static void work(void *context)
     (void)context;
     write_queued();
     if (is_over()) {
-        struct error reason = it.failure;
+        struct error reason = connection.failure;
 
         close_socket();
-        it.owner->ended(it.finish_by ? NULL : reason.text);
+        connection.owner->ended(connection.finish_by ? NULL : reason.text);
         return;
     }
-    watch_change(&it.watch, mosquitto_want_write(it.client) ? EPOLLIN | EPOLLOUT : EPOLLIN);
-    if (it.finish_by)
-        timer_set_by(&it.work, it.finish_by);
+    watch_change(&connection.watch,
+                 mosquitto_want_write(connection.client) ? EPOLLIN | EPOLLOUT : EPOLLIN);
+    if (connection.finish_by)
+        timer_set_by(&connection.work, connection.finish_by);
 }
 
 static void on_ready(void *context, uint32_t events)
 {
     (void)context;
-    if (events & ~(uint32_t)EPOLLOUT && !*it.failure.text)
-        check(mosquitto_loop_read(it.client, 1));
-    timer_set(&it.work, 0);
+    if (events & ~(uint32_t)EPOLLOUT && !*connection.failure.text)
+        check(mosquitto_loop_read(connection.client, 1));
+    timer_set(&connection.work, 0);
 }
 
 /* The library closes its descriptor whenever it sees fit, so the loop watches a copy. */
 void connection_open(struct mosquitto *client, const struct connection_owner *owner)
 {
-    memset(&it, 0, sizeof it);
-    it.client = client;
-    it.owner = owner;
-    it.proven_at = clock_now();
-    TAILQ_INIT(&it.requests);
-    timer_init(&it.work, work, NULL);
-    timer_init(&it.probe_timer, probe, NULL);
+    memset(&connection, 0, sizeof connection);
+    connection.client = client;
+    connection.owner = owner;
+    connection.proven_at = clock_now();
+    TAILQ_INIT(&connection.requests);
+    timer_init(&connection.work, work, NULL);
+    timer_init(&connection.probe_timer, probe, NULL);
 
     mosquitto_threaded_set(client, true); /* which only keeps it from writing at once */
     mosquitto_publish_v5_callback_set(client, on_published);
@@ -426,30 +431,30 @@ void connection_open(struct mosquitto *client, const struct connection_owner *ow
     mosquitto_disconnect_callback_set(client, on_disconnected);
 
     int fd = fcntl(mosquitto_socket(client), F_DUPFD_CLOEXEC, 0);
-    if (!watch_start(&it.watch, fd, EPOLLIN, on_ready, NULL))
+    if (!watch_start(&connection.watch, fd, EPOLLIN, on_ready, NULL))
         fail(strerror(errno));
-    it.watch.fd = fd;
+    connection.watch.fd = fd;
     probe(NULL);
 }
 
 void connection_finish(void)
 {
-    if (it.client && !it.finish_by) {
-        it.finish_by = clock_now() + FINISH_PATIENCE;
-        timer_set(&it.work, 0);
+    if (connection.client && !connection.finish_by) {
+        connection.finish_by = clock_now() + FINISH_PATIENCE;
+        timer_set(&connection.work, 0);
     }
 }
 
 void connection_stop(void)
 {
-    if (!it.client)
+    if (!connection.client)
         return;
-    it.finish_by = clock_now() + STOP_PATIENCE;
+    connection.finish_by = clock_now() + STOP_PATIENCE;
     for (write_queued(); !is_over(); write_queued()) {
-        short events = mosquitto_want_write(it.client) ? POLLIN | POLLOUT : POLLIN;
+        short events = mosquitto_want_write(connection.client) ? POLLIN | POLLOUT : POLLIN;
 
-        poll(&(struct pollfd){it.watch.fd, events, 0}, 1, (int)(STOP_PATIENCE / MSEC(10)));
-        check(mosquitto_loop_read(it.client, 1));
+        poll(&(struct pollfd){connection.watch.fd, events, 0}, 1, (int)(STOP_PATIENCE / MSEC(10)));
+        check(mosquitto_loop_read(connection.client, 1));
     }
     close_socket();
 }

@@ -32,8 +32,7 @@ void retained_prune(const struct received *old, json_t *present)
     const char *key = NULL;
     const json_t *component = NULL;
 
-    json_object_foreach(json_object_get(before, "components"), key, component)
-    {
+    json_object_foreach (json_object_get(before, "components"), key, component) {
         const char *platform = json_string_value(json_object_get(component, "platform"));
 
         if (platform && !json_object_get(components, key))

@@ -177,8 +177,7 @@ static bool take_values(struct write_job *job, json_t *values, struct error *err
     const char *name = NULL;
     const json_t *value = NULL;
 
-    json_object_foreach(values, name, value)
-    {
+    json_object_foreach (values, name, value) {
         if (!typed_write_add_json(&job->write, job->post->plc, name, value, error))
             return false;
     }

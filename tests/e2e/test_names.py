@@ -37,7 +37,8 @@ def test_a_name_without_an_address_scales_everywhere_but_on_modbus(greenhouse):
     assert greenhouse.client.read(INPUT, 0, 1) == [522]
     assert ctl.text("get", "air").split() == ["AI1", "Air", "22.2", "°C"]
     points = ctl.json("get", "Relay", "relay Q2")["points"]
-    assert [point["name"] for point in points] == ["Relay Q1", "Relay Q2", "Relay Q2"]
+    assert {point["name"] for point in points} == {"Relay"}
+    assert [point["full_name"] for point in points] == ["Relay Q1", "Relay Q2", "Relay Q2"]
     assert all(point["alarm"] for point in points)
 
     printed = run("logod", "-c", ctl.config, "--print-map=csv").stdout.splitlines()
@@ -53,7 +54,7 @@ def test_a_name_without_an_address_scales_everywhere_but_on_modbus(greenhouse):
 def test_the_table_of_the_map_says_what_is_raw_limited_or_not_on_modbus(greenhouse, options):
     rows = [" ".join(row.split()) for row in greenhouse.ctl.text("map", *options).splitlines()]
     assert "input 0 1 int16 r AI1 Air °C raw; the client applies gain 0.1, offset -30" in rows
-    assert "coil 8192 8193 bit r Q1 Relay Q1 alarm" in rows
+    assert "coil 8192 8193 bit r Q1 Relay alarm" in rows
     assert rows[-1] == "- - - not on Modbus B1.On Heat up to °C gain 0.1, offset 0, min 6, max 30"
 
 

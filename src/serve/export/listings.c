@@ -27,10 +27,9 @@ static const char *access_text(const struct plc_settings *plc, const struct map_
 static void write_remarks(FILE *out, const struct map_row *row)
 {
     const struct mapping *entry = row->entry;
-    char name[MAP_NAME_SIZE];
 
     if (entry->name)
-        fprintf(out, " %s", mapping_point_name(entry, row->point, name));
+        fprintf(out, " %s", entry->name);
     if (entry->units)
         fprintf(out, " [%s]", entry->units);
     if (mapping_is_scaled(entry))
@@ -109,7 +108,6 @@ static void write_csv_row(struct exporter *exporter, FILE *out)
     const struct cell *cell = row->cell;
     const struct mapping *entry = row->entry;
     char point[POINT_NAME_SIZE];
-    char name[MAP_NAME_SIZE];
     char type[16];
 
     if (!cell) {
@@ -120,7 +118,7 @@ static void write_csv_row(struct exporter *exporter, FILE *out)
     fprintf(out, ",%u,%s,%u,%u,%s,%s,%s,", plc->unit, table_names[cell->mapping->table],
             cell->address, cell->address + 1U, type_text(row, type), access_text(plc, row),
             point_name(cell->point, point));
-    text_write_csv_cell(out, entry->name ? mapping_point_name(entry, row->point, name) : "");
+    text_write_csv_cell(out, entry->name ? entry->name : "");
     fputc(',', out);
     text_write_csv_cell(out, entry->units ? entry->units : "");
     fprintf(out, ",%.15g,%.15g", cell->mapping->gain, cell->mapping->offset);

@@ -31,13 +31,12 @@ json_t *view_row(const struct plc_settings *settings, const struct map_row *row)
     const struct mapping *entry = row->entry;
     const struct mapping *served = row->cell ? row->cell->mapping : entry;
     char point[POINT_NAME_SIZE];
-    char name[MAP_NAME_SIZE];
     json_t *object = json_object();
 
     if (row->cell)
         add_place(object, settings, row);
     json_object_set_new(object, "point", json_string(point_name(row->point, point)));
-    json_object_set_new(object, "name", view_text(mapping_point_name(entry, row->point, name)));
+    json_object_set_new(object, "name", view_text(entry->name));
     json_object_set_new(object, "units", view_text(entry->units));
     json_object_set_new(object, "gain", view_number(served->gain));
     json_object_set_new(object, "offset", view_number(served->offset));

@@ -150,7 +150,7 @@ json_t *view_point(const struct selected *item)
     json_t *object = json_object();
 
     json_object_set_new(object, "point", json_string(point_name(item->point, name)));
-    json_object_set_new(object, "name", view_text(item->name));
+    json_object_set_new(object, "name", view_text(selected_entry_name(item)));
     json_object_set_new(object, "digital", json_boolean(point_shape(item->point) == SHAPE_BIT));
     json_object_set_new(object, "value",
                         is_known ? view_number(selected_value(item)) : json_null());
@@ -158,6 +158,8 @@ json_t *view_point(const struct selected *item)
     json_object_set_new(object, "units", view_text(selected_units(item)));
     json_object_set_new(object, "text", is_known ? value_text(item) : json_null());
     json_object_set_new(object, "problem", view_problem(item->outcome));
+    if (item->range_name)
+        json_object_set_new(object, "full_name", view_text(item->name));
     if (item->is_alarm)
         json_object_set_new(object, "alarm", json_true());
     return object;

@@ -22,6 +22,7 @@ void selection_add_point(struct selection *selection, struct point point,
     selection->items[selection->count++] = (struct selected){
         .point = point,
         .name = name ? xstrdup(name) : NULL,
+        .range_name = name && mapping->points.count > 1 ? xstrdup(mapping->name) : NULL,
         .units = mapping && mapping->units ? xstrdup(mapping->units) : NULL,
         .gain = mapping ? mapping->gain : 1,
         .offset = mapping ? mapping->offset : 0,
@@ -149,6 +150,7 @@ void selection_free(struct selection *selection)
 {
     for (size_t i = 0; i < selection->count; i++) {
         free(selection->items[i].name);
+        free(selection->items[i].range_name);
         free(selection->items[i].units);
     }
     free(selection->items);

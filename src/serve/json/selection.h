@@ -9,6 +9,7 @@ struct selected {
 
     /* From the entry of the map, if the point was chosen through one. */
     char *name;
+    char *range_name; /* the entry's, if `name` adds the point to it */
     char *units;
     double gain;
     double offset;
@@ -29,6 +30,11 @@ struct selection {
     size_t capacity;
     size_t fetching; /* the first of the items that are being waited for */
 };
+
+static inline const char *selected_entry_name(const struct selected *item)
+{
+    return item->range_name ? item->range_name : item->name;
+}
 
 static inline bool selected_is_scaled(const struct selected *item)
 {

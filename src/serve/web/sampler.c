@@ -191,7 +191,7 @@ bool sampler_write(struct document *document, FILE *out)
     }
     document_put_item(document, out,
                       json_pack("{sssoso}", "point", point_name(item->point, name), "name",
-                                view_text(item->name), "samples",
+                                view_text(selected_entry_name(item)), "samples",
                                 view_samples(document, series, document->pieces)));
     if (document->items < series->points.count)
         return true;

@@ -42,6 +42,7 @@ interface Status {
 interface Point {
   point: string; name: string | null; digital: boolean; value: number | null; raw: number | null;
   units: string | null; text: string | null; problem: Problem | null; alarm?: boolean;
+  full_name?: string;
   tip?: string; glows?: boolean; // the page's own, for a lamp
   register?: { value: number; text: string; clamped: boolean } | null;
 }

@@ -14,12 +14,19 @@ const DRIFT = 0.001;
 const earliest = (reference, uptime) =>
   reference.askedAt + (uptime - reference.uptime) - DRIFT * Math.abs(uptime - reference.uptime);
 
+/**
+ * The page shows and writes each point of a named range by its full name, such as "Valve Q2".
+ * @type {(point: Point) => Point}
+ */
+const fullyNamed = (point) => (point.full_name ? { ...point, name: point.full_name } : point);
+
 /** @type {(live: Live | null, pushed: Pushed) => Live} */
 function merge(live, { changed, wires, ...members }) {
   const merged = /** @type {Live} */ (
     { program: null, ...live, ...members, wires: { ...(live && live.wires), ...wires } });
 
   if (changed) merged.points = merged.points.map((point, index) => changed[index] || point);
+  merged.points = merged.points.map(fullyNamed);
   return merged;
 }
 

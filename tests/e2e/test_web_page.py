@@ -282,3 +282,9 @@ def test_a_lone_plc_opens_with_alarms_first_and_a_short_pulse_shows(bench, brows
     browser.tap("#all")
     browser.wait_for(".plc.run h2", "boiler")
     assert browser.console() == []
+
+
+def test_each_point_of_a_named_range_is_shown_by_its_full_name(bench, browser):
+    web = Web(bench, plc(bench.simulator(), map=[named(0, "AI2-AI3", "Probe")]))
+    browser.open(web, "1")
+    browser.wait_for(".tile[data-point=AI3]", "Probe AI3")

@@ -13,6 +13,11 @@ CORRECTED = [
     ),
     (
         "0.1.0",
+        r"^logosim's program/json/checksum: \d+ -> \d+$",
+        "A circuit's checksum was not the sum that a real controller gives.",
+    ),
+    (
+        "0.1.0",
         r"^listing.*pwm.*: is gone",
         "The line of a pwm has gained its decimals. The JSON shows that it has lost nothing.",
     ),

@@ -68,10 +68,10 @@ class Side(Bench):
         result = self.run("logoctl", "--json", *arguments)
         return {"exit": result.returncode, "json": parse_json(result.stdout or "null")}
 
-    def simulate(self, model, circuit, *ports):
-        """Both daemons get the release's simulator, so that only they can differ."""
+    def simulate(self, model, circuit, *ports, programs=RELEASE):
+        """By default both daemons get the release's simulator, so that only they can differ."""
         options = "--model", model, "--program", circuit, "--scenario", HERE / "still.scenario"
-        simulator = self.launch(RELEASE / "logosim", *options, *ports, stdin=subprocess.PIPE)
+        simulator = self.launch(programs / "logosim", *options, *ports, stdin=subprocess.PIPE)
         simulator.wait_for_log("Analog:")
         self.simulators.append(simulator)
 

@@ -4,7 +4,7 @@ import re
 
 import pytest
 from moments import run_both, watched
-from release import EVERY_COMMAND, EVERY_FUNCTION, MODELS, files, found, keywords
+from release import EVERY_COMMAND, EVERY_FUNCTION, MODELS, RELEASE, files, found, keywords
 
 SHIPPED = files("examples/*.circuit", "tests/sample/*.circuit")
 
@@ -44,3 +44,18 @@ def test_every_function(sides):
 @pytest.mark.parametrize("model", MODELS)
 def test_every_function_of_a_model(sides, circuits, model):
     run_both(sides, EVERY_COMMAND, "--model", model, "--program", circuits(model))
+
+
+@pytest.mark.parametrize("model", ["0BA5", "0BA6"])
+def test_the_port_gives_the_same_program(sides, circuits, model):
+    """Here the daemon is the release's on both sides. The checksum is left to the simulator."""
+    circuit = sides.old.path("circuit")
+    circuit.write_bytes(re.sub(b"checksum = .*", b"", circuits(model).read_bytes()))
+    for side in sides:
+        side.simulate(model, circuit, "--pg", "/tmp/logo/pg", programs=side.programs)
+        side.programs = RELEASE
+        side.serve_one()
+    sides.enter("STOP")
+    sides.come_to_agree(
+        "logosim's program", lambda side: side.logoctl("program"), lambda old: old["exit"] == 0
+    )

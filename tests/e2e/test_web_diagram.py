@@ -255,7 +255,13 @@ def tangle(seed, reach):
 @pytest.fixture
 def run(bench, browser):
     """Runs a script in a page with a Program tab of its own."""
-    browser.open(Web(bench, plc(bench.simulator())), "1/clients")
+    web = Web(bench, plc(bench.simulator()))
+    web.client.wait_for_images()
+    browser.open(web, "1/clients")
+
+    # Until the page above it is complete, the tab would move under the mouse.
+    browser.wait_for(".title .badge", "RUN")
+    browser.wait_for("td", web.client.name)
     return browser.script
 
 

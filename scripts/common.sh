@@ -19,6 +19,7 @@ declare -A packages_for=(
     [arm]="gcc-arm-linux-gnueabihf libc6-dev-armhf-cross qemu-user"
     [kernel]="busybox-static cpio libkmod2 mbpoll python3 qemu-system-x86"
     [fuzz]="check clang libclang-rt-dev llvm zlib1g-dev"
+    [clang]="check clang-19"
     [package]="build-essential debhelper dpkg-dev libsystemd-dev systemd"
     [debian]="debootstrap rsync"
     [ci]="git iproute2 lintian systemd"

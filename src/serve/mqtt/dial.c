@@ -148,6 +148,8 @@ static void explain_failure(struct attempt *attempt, int result, int number, boo
         error_format(failure, "it refuses us: %s", mosquitto_reason_string(attempt->verdict));
     else if (*attempt->complaint.text)
         error_format(failure, "TLS has failed: %.300s", attempt->complaint.text);
+    else if (result == MOSQ_ERR_MALFORMED_PACKET) /* an old broker's refusal, to version 2.0.21 */
+        error_format(failure, "its answer is not MQTT 5, which logod needs");
     else if (!result)
         error_format(failure, "it has not answered within %d s", ANSWER_SECONDS);
     else

@@ -5,10 +5,11 @@ import socket
 import pytest
 from rig.bench import LOCAL_WRITES, plc
 from rig.modbus import AI3, AI3_VALUE, HOLDING, INPUT, MODE, NO_ANSWER, RUN_COIL, STOP
-from rig.ser2net import MODES, Ser2net
+from rig.ser2net import MODES, Ser2net, version
 from rig.waiting import PATIENCE, wait_until
 
 AM1 = 528
+REFUSE_RFC2217 = b"\xff\xfc\x2c\xff\xfe\x2c"
 BANNER = r"\r\nser2net port \p device \d [\B]\r\n\r\n"
 
 # Telnet doubles both bytes of AM1, which moves AM6's AA to where a PG frame should end.
@@ -69,7 +70,9 @@ def test_td_values_arrive(bench, flags, mode):
 
 def test_what_the_server_cannot_do_on_a_pseudo_terminal_is_a_warning(bench):
     daemon = bench.daemon(plc(Ser2net(bench, "rfc2217", bench.simulator().link)))
-    assert "DTR and RTS" in daemon.wait_for_log("does not report parity errors")
+    warning = daemon.wait_for_log("has not confirmed DTR and RTS")
+    # ser2net 4.6 confirms the request to report them.
+    assert "does not report parity errors" in warning or version() > (4, 3)
 
 
 def test_a_banner_does_no_harm(bench, flags, mode):
@@ -85,7 +88,12 @@ def test_tcp_speaks_plain_telnet_to_an_rfc2217_server(bench, flags):
 def test_a_busy_port_is_named_and_taken_once_it_is_free(bench, flags, mode):
     server = Ser2net(bench, mode, bench.simulator().link, banner="welcome")
     with socket.create_connection(("127.0.0.1", server.port), PATIENCE) as other:
-        assert other.recv(100)
+        # ser2net 4.6 gives the port only to a client that has answered this offer.
+        other.sendall(REFUSE_RFC2217 if mode == "rfc2217" else b"")
+        heard = b""
+        while b"welcome" not in heard:
+            heard += (more := other.recv(100))
+            assert more
         daemon = bench.daemon(plc(server))
         daemon.wait_for_log('the server said "Port already in use" and hung up')
     assert_flags_arrive(bench.client(daemon))

@@ -48,8 +48,10 @@ class Broker:
         self.port, self.logod_port = bench.port(), bench.port()
         self.address = f"127.0.0.1:{self.logod_port}"
         self.config = bench.path("mosquitto")
+        # With settings for each listener, mosquitto 2.0.21 queues nothing for an absent client.
+        apart = "true" if lines else "false"
         self.config.write_text(
-            f"user {getpass.getuser()}\nper_listener_settings true\nlog_dest stdout\n"
+            f"user {getpass.getuser()}\nper_listener_settings {apart}\nlog_dest stdout\n"
             f"max_queued_messages 100000\nlistener {self.port} 127.0.0.1\nallow_anonymous true\n"
             f"listener {self.logod_port} 127.0.0.1\n" + "\n".join(lines or ["allow_anonymous true"])
         )

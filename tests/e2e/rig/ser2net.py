@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 
@@ -21,6 +22,11 @@ connection: &logo
   connector: serialdev,{device},{line},local
   options: {options}
 """
+
+
+def version():
+    text = subprocess.run(["ser2net", "-v"], capture_output=True, text=True).stdout
+    return tuple(map(int, re.search(r"(\d+)\.(\d+)", text).groups()))
 
 
 class Ser2net:

@@ -2,6 +2,8 @@
 
 import re
 
+from sides import printed
+
 MOMENTS = 60
 HEADING = r"^0BA.*, speed \d+$"
 
@@ -18,7 +20,7 @@ def watched(scenario):
 
 def moments(side, *options):
     simulator = side.launch("logosim", *options)
-    simulator.wait_until(lambda: len(simulator.log(HEADING)) > MOMENTS, "the scenario to pass")
+    simulator.wait_until(lambda: len(printed(simulator, HEADING)) > MOMENTS, "the scenario")
     simulator.stop()
     text = "\n".join(line for line in simulator.log() if " port ready on " not in line)
     simulator.log_path.write_text("")  # or a failure would print it all

@@ -72,7 +72,7 @@ class Side(Bench):
         """By default both daemons get the release's simulator, so that only they can differ."""
         options = "--model", model, "--program", circuit, "--scenario", HERE / "still.scenario"
         simulator = self.launch(programs / "logosim", *options, *ports, stdin=subprocess.PIPE)
-        simulator.wait_for_log("Analog:")
+        simulator.wait_until(lambda: printed(simulator, "Analog:"), "the circuit to rest")
         self.simulators.append(simulator)
 
     def tell(self, *commands):
@@ -144,6 +144,12 @@ class Sides:
         for side in self:
             side.tell({"RUN": "start", "STOP": "stop", None: "silence"}[mode])
         self.come_to_agree(f"mode {mode}", lambda side: side.is_in(mode), bool)
+
+
+def printed(process, pattern):
+    """The whole lines so far that match. The rest may end in the middle of a character."""
+    whole = process.log_path.read_bytes().split(b"\n")[:-1]
+    return [line for line in map(bytes.decode, whole) if re.search(pattern, line)]
 
 
 def parse_json(text):

@@ -7,6 +7,7 @@ import signal
 
 import pytest
 from release import EVERY_KEY, RELEASE, found
+from sides import printed
 
 # The exit code that the release gives, and a call that needs no daemon.
 CALLS = """
@@ -115,7 +116,8 @@ def calls(table):
 def interrupted(side, *arguments):
     """The first object that a command prints which has to be interrupted, and must then give 0."""
     logoctl = side.launch("logoctl", "--json", "--plc", "boiler", *arguments)
-    line = logoctl.wait_for_log(r'"points"|"direction": ?"received"')
+    pattern = '"points"|"direction": ?"received"'
+    line = logoctl.wait_until(lambda: printed(logoctl, pattern), "a line")[-1]
     logoctl.stop(signal.SIGINT)
     return json.loads(line)
 

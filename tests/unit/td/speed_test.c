@@ -1,10 +1,11 @@
-/* How long setpoints and keys take in a full program, and that the short cuts are safe. */
+/* How long setpoints, keys and a STOP take in a full program, and that the short cuts are safe. */
 #include "bench.h"
 
 #include <stdio.h>
 
 #define SETPOINT_TARGET MSEC(1500)
 #define KEY_TARGET MSEC(400)
+#define STOP_TARGET MSEC(500)
 
 static void start_full(const char *keys)
 {
@@ -63,6 +64,19 @@ TEST(a_key_meets_its_target_at_any_moment_of_the_refresh)
     for (int i = 0; i < 400; i++) {
         ck_assert_int_le(time_to_set("key.F1", i % 2), KEY_TARGET);
         timeline_run(MSEC(i * 37 % 900));
+    }
+}
+
+TEST_EACH(a_stop_meets_its_target_at_any_moment_of_the_refresh_or_of_a_start_up, 2)
+{
+    start_full(TD WRITABLE FOLLOWING);
+    for (int i = 0; i < 400; i++) {
+        bench.mode = 0x01;
+        timeline_run(SECONDS(2));
+        bench.checksum += _i;
+        timeline_run(MSEC(i * 37 % 7000));
+        ck_assert_int_le(time_to_set("run", 0), STOP_TARGET);
+        ck_assert_uint_eq(bench.mode, 0x02);
     }
 }
 

@@ -3,9 +3,8 @@
 
 #include "base/util.h"
 
-/* Replies start within milliseconds. These allow for serial servers, and for storing a change. */
-#define REPLY_TIME MSEC(500)
-#define ACK_TIME SECONDS(1)
+/* Allows for storing a change. */
+#define ACK_PATIENCE SECONDS(1)
 
 /* A reply that pauses for this long has lost a byte. */
 #define LONGEST_GAP MSEC(250)
@@ -18,21 +17,13 @@
 
 #define LONGEST_QUERY (TD_OVERHEAD + TD_SET_PARAMETER_SIZE)
 
-static usec_t patience(uint8_t opcode, bool wants_ack)
-{
-    if (opcode == TD_INIT)
-        return TD_INIT_TIME + LONGEST_GAP;
-    return wants_ack ? ACK_TIME : REPLY_TIME;
-}
-
 static bool begin(struct td_master *master, const struct td_telegram *query, bool wants_ack,
-                  td_step *next)
+                  usec_t patience, td_step *next)
 {
     struct driver *driver = td_driver(master);
     uint8_t bytes[LONGEST_QUERY];
     size_t size = td_encode(query, bytes);
-    usec_t due = driver->now + (usec_t)size * TD_BYTE_TIME + patience(query->opcode, wants_ack) +
-                 driver->settings.latency;
+    usec_t due = driver->now + (usec_t)size * TD_BYTE_TIME + patience + driver->settings.latency;
 
     master->exchange = (struct td_exchange){
         .next = next,
@@ -50,9 +41,14 @@ static bool begin(struct td_master *master, const struct td_telegram *query, boo
     return true;
 }
 
+bool td_ask_within(struct td_master *master, uint8_t opcode, usec_t patience, td_step *next)
+{
+    return begin(master, &(struct td_telegram){.opcode = opcode}, false, patience, next);
+}
+
 bool td_ask(struct td_master *master, uint8_t opcode, td_step *next)
 {
-    return begin(master, &(struct td_telegram){.opcode = opcode}, false, next);
+    return td_ask_within(master, opcode, TD_REPLY_PATIENCE, next);
 }
 
 bool td_order(struct td_master *master, uint8_t opcode, const uint8_t *data, size_t size,
@@ -61,7 +57,8 @@ bool td_order(struct td_master *master, uint8_t opcode, const uint8_t *data, siz
     /* The mode or the checksum may change; and a repeated acknowledgement must not confirm the
      * next order. */
     master->diagnosis_due = 0;
-    return begin(master, &(struct td_telegram){false, opcode, size, data}, true, next);
+    return begin(master, &(struct td_telegram){false, opcode, size, data}, true, ACK_PATIENCE,
+                 next);
 }
 
 bool td_last_failed(const struct td_master *master)
@@ -89,7 +86,7 @@ static void conclude(struct td_master *master, enum td_result result)
 
 static enum td_result judge(const struct td_master *master, const struct td_telegram *reply)
 {
-    if (master->ledger.count > 0)
+    if (master->ledger.unanswered > 0)
         return TD_DOUBTFUL;
     if (reply->opcode == TD_ERROR)
         return TD_REFUSED;
@@ -102,7 +99,8 @@ static enum td_result judge(const struct td_master *master, const struct td_tele
 
 void td_exchange_hear_reply(struct td_master *master, const struct td_telegram *reply)
 {
-    td_ledger_take_reply(&master->ledger, reply->opcode);
+    if (td_ledger_take_reply(&master->ledger, reply->opcode) && reply->opcode == TD_INIT)
+        td_init_hear_reply(master);
     if (master->exchange.next &&
         (reply->opcode == master->exchange.opcode || reply->opcode == TD_ERROR)) {
         master->exchange.reply = reply;

@@ -13,6 +13,10 @@
 /* Between two readings of the blocks. An edit at the keypad shows after this and at most two. */
 #define TD_REFRESH_PAUSE SECONDS(3)
 
+/* Replies start within milliseconds. This allows for serial servers. */
+#define TD_REPLY_PATIENCE MSEC(500)
+#define TD_INIT_PATIENCE (TD_INIT_TIME + MSEC(250))
+
 #define TD_BLOCK_PARTS (PART_BIT(PART_OFFSETS) | PART_BIT(PART_BLOCKS))
 
 /* All but the message texts, which can take the line for longer than an image stays fresh.
@@ -109,6 +113,15 @@ struct td_port_check {
     uint32_t last_bytes;
 };
 
+/* What is known about the controller's answers to init. It outlasts a loss of the link. */
+struct td_inits {
+    bool has_been_prompt; /* one was answered as quickly as any other query */
+    bool is_patient;      /* the last was given all of TD_INIT_PATIENCE, on a quiet line */
+    unsigned unanswered;  /* in a row, of those that were not */
+    usec_t answered_at;
+    usec_t busy_until; /* the controller may be working on one that the ledger holds */
+};
+
 enum td_phase {
     PHASE_CLOSED,
     PHASE_LISTENING,
@@ -127,6 +140,7 @@ struct td_master {
     struct td_job job;
     struct td_keys keys;
     struct td_port_check port_check;
+    struct td_inits inits;
     enum td_phase phase;
     bool needs_start_up;
     bool has_skipped_start_up; /* for a new checksum that was put down to our own write */
@@ -134,6 +148,7 @@ struct td_master {
     bool needs_order;          /* the controller serves the blocks only in a display's order */
     bool is_programs_turn;     /* the clock has been polled since a part was last asked for */
     bool hurries_init_done;    /* the last init was answered, but no diagnosis after it */
+    bool has_overheard;        /* a reply to the other master, since the listening began */
     uint8_t push;
     uint8_t last_turn; /* the opcode of the last query other than a diagnosis */
     unsigned start_attempts;
@@ -163,6 +178,7 @@ static inline struct driver *td_driver(struct td_master *master)
 
 /* exchange.c: one query and its reply. They return true, for a task to pass on. */
 bool td_ask(struct td_master *master, uint8_t opcode, td_step *next);
+bool td_ask_within(struct td_master *master, uint8_t opcode, usec_t patience, td_step *next);
 bool td_order(struct td_master *master, uint8_t opcode, const uint8_t *data, size_t size,
               td_step *next);
 void td_exchange_hear_reply(struct td_master *master, const struct td_telegram *reply);
@@ -191,6 +207,10 @@ void td_port_check_pass(struct td_master *master); /* a telegram has been heard 
 /* startup.c */
 td_task td_init, td_start_up;
 bool td_is_starting_up(struct td_master *master);
+void td_init_hear_reply(struct td_master *master); /* in time or late */
+
+/* Whether the last query may have gone unanswered because the controller was busy with an init. */
+bool td_init_explains_silence(struct td_master *master);
 
 /* reading.c. A pass that succeeds puts its program into the report. */
 void td_pass_begin(struct td_master *master, unsigned parts);

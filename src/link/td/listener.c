@@ -18,12 +18,17 @@ static void schedule(struct td_listener *listener)
     driver->deadline = MIN(driver->now + TICK, listener->receiver.pause_due);
 }
 
+void td_listener_skip_backlog(struct td_listener *listener)
+{
+    listener->backlog_until = listener->receiver.driver.now + BACKLOG_TIME;
+}
+
 static void notice_hold_up(struct td_listener *listener)
 {
     const struct driver *driver = &listener->receiver.driver;
 
     if (driver->now - TICK > driver->deadline)
-        listener->backlog_until = driver->now + BACKLOG_TIME;
+        td_listener_skip_backlog(listener);
 }
 
 /* Stray bytes are normal where drivers take turns on a line. This many were a telegram. */

@@ -17,3 +17,6 @@ void td_listener_begin(struct td_listener *listener);
 void td_listener_hear(struct td_listener *listener, const struct td_telegram *telegram);
 void td_listener_received(struct driver *driver, const uint8_t *bytes, size_t size);
 void td_listener_expired(struct driver *driver);
+
+/* The replies that arrive now and in the next moment may be old, and are not reported. */
+void td_listener_skip_backlog(struct td_listener *listener);

@@ -38,6 +38,8 @@ static void drop_everything(struct td_master *master, enum td_phase phase)
         td_job_finish(master, command_unanswered(master->job.command));
     report->program = NULL;
     master->phase = phase;
+    if (master->exchange.next)
+        master->exchange.result = TD_SILENT;
     master->exchange.next = NULL;
     master->pass.is_active = false;
     master->needs_start_up = master->has_skipped_start_up = false;
@@ -62,19 +64,26 @@ static void listen_for(struct td_master *master, usec_t time)
 
     if (master->phase != PHASE_LISTENING) {
         drop_everything(master, PHASE_LISTENING);
+        master->has_overheard = false;
         td_listener_begin(&master->listener);
     }
     master->listen_until = MAX(master->listen_until, driver->now + time + driver->settings.latency);
 }
 
+/*
+ * A reply to a query of ours may be old. So may the first one to the other master, since that can
+ * be logod itself before a reload or a restart, heard through a late echo.
+ */
 static void overhear_reply(struct td_master *master, const struct td_telegram *reply)
 {
-    size_t owed = master->ledger.count;
+    bool is_ours = td_ledger_take_reply(&master->ledger, reply->opcode);
 
-    /* One for a query of ours may be old, also for one from before a reload or a restart. */
-    td_ledger_take_reply(&master->ledger, reply->opcode);
-    if (master->ledger.count == owed && td_driver(master)->report.has_yielded)
+    if (!is_ours && td_driver(master)->report.has_yielded) {
+        if (!master->has_overheard)
+            td_listener_skip_backlog(&master->listener);
+        master->has_overheard = true;
         td_listener_hear(&master->listener, reply);
+    }
     listen_for(master, FIRST_LISTENING);
 }
 
@@ -87,7 +96,7 @@ static void on_telegram(struct td_receiver *receiver, const struct td_telegram *
         overhear_reply(master, telegram);
     } else if (telegram->is_reply) {
         td_exchange_hear_reply(master, telegram);
-    } else if (!td_ledger_take_echo(&master->ledger, telegram->opcode)) {
+    } else if (!td_ledger_take_echo(&master->ledger, telegram->opcode, receiver->driver.now)) {
         receiver->driver.report.has_yielded = true;
         receiver->driver.is_restarting = false;
         listen_for(master, YIELD_TIME);

@@ -20,33 +20,38 @@ struct before {
 };
 
 /*
- * A reply that comes sooner than the line could carry it may be the last one over again, and the
- * next may then answer this query. So neither is taken for newer than the query before.
+ * A late image may have been held up on its way, so it is dated when it was due. One that comes
+ * sooner than the line could carry it may be the last one over again, and the next may then answer
+ * this query. So neither is taken for newer than the query before.
  */
-static usec_t earliest_image(struct td_master *master)
+static bool accept_image(struct td_master *master)
 {
+    struct td_receiver *receiver = &master->listener.receiver;
     usec_t asked_at = master->exchange.asked_at;
     usec_t before = master->last_image_query_at;
     bool was_early = master->image_was_early;
+    bool is_early = receiver->driver.now < asked_at + IMAGE_TIME - 2 * TD_BYTE_TIME;
 
-    master->image_was_early = td_driver(master)->now < asked_at + IMAGE_TIME - 2 * TD_BYTE_TIME;
+    /* Where all images are early, the line is a simulated one without a speed. */
+    usec_t due = (is_early && !was_early && before ? before : asked_at) + IMAGE_TIME;
+
+    master->image_was_early = is_early;
     master->last_image_query_at = asked_at;
-    return master->image_was_early || was_early ? before : asked_at;
+    return td_receiver_report(receiver, master->exchange.reply,
+                              is_early || was_early ? before : asked_at,
+                              MIN(receiver->driver.now, due));
 }
 
-/* A late reply may have been held up on its way, so it is dated when it was due. */
 static bool accept_reply(struct td_master *master, enum td_result result)
 {
     const struct td_exchange *exchange = &master->exchange;
-    struct td_receiver *receiver = &master->listener.receiver;
 
     if (result != TD_ANSWERED)
         return false;
-    if (exchange->opcode != TD_IMAGE)
-        return td_receiver_report(receiver, exchange->reply, exchange->asked_at,
-                                  exchange->asked_at);
-    return td_receiver_report(receiver, exchange->reply, earliest_image(master),
-                              MIN(receiver->driver.now, exchange->asked_at + IMAGE_TIME));
+    if (exchange->opcode == TD_IMAGE)
+        return accept_image(master);
+    return td_receiver_report(&master->listener.receiver, exchange->reply, exchange->asked_at,
+                              exchange->asked_at);
 }
 
 /* For a whole telegram that is of no use. The exchange has counted the other faults. */
@@ -105,6 +110,11 @@ static void on_failed_diagnosis(struct td_master *master, enum td_result result)
     usec_t patience = result == TD_DOUBTFUL ? DOUBT_PATIENCE : LINK_LOST_AFTER;
 
     count_useless(master, result);
+    if (result == TD_SILENT && td_init_explains_silence(master)) {
+        master->failing_since = NEVER;
+        td_port_check_begin(master);
+        return;
+    }
     if (result == TD_DOUBTFUL)
         master->diagnosis_due = 0;
     master->failing_since = MIN(master->failing_since, master->exchange.asked_at);
@@ -174,15 +184,23 @@ bool td_ask_diagnosis(struct td_master *master)
     return td_ask(master, TD_DIAGNOSIS, on_diagnosis);
 }
 
+static void ignore_result(struct td_master *master, enum td_result result)
+{
+    (void)master;
+    (void)result;
+}
+
 /* After a fault, no reply can be trusted until one has shown that no older one is on its way. */
 bool td_probe(struct td_master *master)
 {
-    if (master->ledger.count == 0)
+    if (master->ledger.unanswered == 0)
         return false;
 
     uint8_t opcode = td_last_failed(master) ? TD_DIAGNOSIS : td_ledger_best_probe(&master->ledger);
     if (opcode == TD_DIAGNOSIS)
         return td_ask_diagnosis(master);
+    if (opcode == TD_OFFSETS)
+        return td_ask(master, opcode, ignore_result);
     return td_ask(master, opcode, opcode == TD_CLOCK ? td_take_clock : on_image);
 }
 

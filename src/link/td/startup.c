@@ -1,11 +1,18 @@
 /*
  * Starts up as a display does: init, the program, init done. Whether a controller needs all of
  * that is unknown, so a step that keeps failing is passed over.
+ *
+ * A controller may take 5 s to answer an init, and a lost one looks the same for that long. So the
+ * line is kept quiet for all of that time, until the controller has once answered promptly. After
+ * that, an init gets the time of any other query, and a late answer still counts.
  */
 #include "link/td/internal.h"
 
 #define ATTEMPTS 3
 #define REFUSAL_PAUSE MSEC(500)
+
+/* About a minute of them. The controller may have turned slow, and need a quiet line to answer. */
+#define MOST_HASTY_INITS 60
 
 static void enter(struct td_master *master, enum td_phase phase)
 {
@@ -13,18 +20,77 @@ static void enter(struct td_master *master, enum td_phase phase)
     master->start_attempts = 0;
 }
 
-/* What it says does not matter, so a late reply is as good as any. */
-static void on_init(struct td_master *master, enum td_result result)
+/* What the reply says does not matter, so a late one is as good as any. */
+void td_init_hear_reply(struct td_master *master)
 {
     const struct driver *driver = td_driver(master);
-    bool is_alive = result == TD_REFUSED || driver->report.up;
+    struct td_inits *inits = &master->inits;
 
-    master->diagnosis_due = 0;
-    if (result == TD_ANSWERED || result == TD_DOUBTFUL ||
-        (is_alive && ++master->start_attempts == ATTEMPTS))
+    inits->unanswered = 0;
+    inits->answered_at = driver->now;
+    inits->busy_until = driver->now + TD_INIT_PATIENCE + driver->settings.latency;
+    if (master->phase == PHASE_INIT)
+        enter(master, PHASE_INITIATED);
+}
+
+static bool may_be_busy_with_init(struct td_master *master)
+{
+    return td_driver(master)->now < master->inits.busy_until &&
+           td_ledger_awaits_reply(&master->ledger, TD_INIT);
+}
+
+bool td_init_explains_silence(struct td_master *master)
+{
+    return master->exchange.asked_at < master->inits.answered_at || may_be_busy_with_init(master);
+}
+
+static void on_failed_init(struct td_master *master, enum td_result result)
+{
+    const struct driver *driver = td_driver(master);
+    struct td_inits *inits = &master->inits;
+
+    if (result != TD_REFUSED && !inits->is_patient) {
+        inits->unanswered++;
+        return;
+    }
+
+    /* The controller is there, and does not answer as it once did. */
+    bool is_alive = result == TD_REFUSED || driver->report.up;
+    inits->has_been_prompt &= !is_alive;
+    inits->unanswered = 0;
+    if (is_alive && ++master->start_attempts == ATTEMPTS)
         enter(master, PHASE_INITIATED);
     else if (result == TD_REFUSED)
         master->free_at = driver->now + REFUSAL_PAUSE;
+}
+
+static void on_init(struct td_master *master, enum td_result result)
+{
+    const struct driver *driver = td_driver(master);
+    usec_t time = driver->now - master->exchange.asked_at;
+
+    master->diagnosis_due = 0;
+    if (result != TD_ANSWERED && result != TD_DOUBTFUL) {
+        on_failed_init(master, result);
+        return;
+    }
+    if (master->inits.is_patient)
+        master->inits.has_been_prompt = time < TD_REPLY_PATIENCE + driver->settings.latency;
+    enter(master, PHASE_INITIATED);
+}
+
+/* While the link is down, inits are repeated at once: a controller may answer nothing before one.
+ */
+static bool send_init(struct td_master *master)
+{
+    const struct driver *driver = td_driver(master);
+    struct td_inits *inits = &master->inits;
+
+    inits->is_patient = !inits->has_been_prompt || inits->unanswered >= MOST_HASTY_INITS;
+    if (driver->report.up)
+        inits->busy_until = driver->now + TD_INIT_PATIENCE + driver->settings.latency;
+    return td_ask_within(master, TD_INIT, inits->is_patient ? TD_INIT_PATIENCE : TD_REPLY_PATIENCE,
+                         on_init);
 }
 
 static bool send_init_done(struct td_master *master, td_step *next)
@@ -59,20 +125,20 @@ static void start_again(struct td_master *master)
 
 bool td_init(struct td_master *master)
 {
-    bool is_probing =
-        master->ledger.count > 0 && (!td_last_failed(master) || master->exchange.opcode == TD_INIT);
+    bool is_probing = master->ledger.unanswered > 0 &&
+                      (!td_last_failed(master) || master->exchange.opcode == TD_INIT);
 
     if (is_start_up_due(master) && !master->job.command)
         start_again(master);
     if (master->phase == PHASE_INITIATED && master->hurries_init_done)
         return send_init_done(master, on_hurried_init_done);
-    if (master->phase != PHASE_INIT || is_probing)
+    if (master->phase != PHASE_INIT || is_probing || may_be_busy_with_init(master))
         return false;
 
     /* An init can hold the line for 5 s, so a STOP or a key's release goes before it. */
     if (td_keys_need_release(master) || td_job_is_urgent(master))
         return false;
-    return td_ask(master, TD_INIT, on_init);
+    return send_init(master);
 }
 
 static void on_init_done(struct td_master *master, enum td_result result)

@@ -212,10 +212,12 @@ static void on_query(struct wire *wire, const uint8_t *bytes, size_t size)
     const struct channel *channel = wire->context;
 
     journal_bytes(link_names[channel->kind], ">", bytes, size);
-    if (channel->kind == LINK_PG)
+    if (channel->kind == LINK_PG) {
         see_pg_write(wire, bytes, size);
-    else
+    } else {
         writes_judge_query(LINK_TD, bytes, size);
+        recovery_note_td_query(bytes, size);
+    }
     if (channel->echoes)
         pass(&wire->cable->to_host, bytes, size);
     pass(wire, bytes, size);

@@ -32,6 +32,8 @@ static void on_prepared(void *context)
         if (old->links[kind].rs485 != next->links[kind].rs485)
             storms_disturb(&sim.channels[kind], clock_now());
     }
+    if (old->links[LINK_TD].rs485 != next->links[LINK_TD].rs485)
+        recovery_note_new_td_link();
     journal_note("reload", "is applied; writable:", next->writable);
     counts_configure(next);
     gateway_switch(&plant.gateway, next, 1);

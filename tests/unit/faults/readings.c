@@ -1,4 +1,4 @@
-/* What the gateway serves, against the truth; and how soon it serves again after a fault. */
+/* What the gateway serves, against the truth. */
 #include "faults/sim.h"
 
 #include <inttypes.h>
@@ -13,8 +13,6 @@
 /* From a fault until its link is back, each new image is read as well. */
 #define CALM_PACE MSEC(900)
 #define STORM_PACE MSEC(200)
-
-static const usec_t recovery_limits[] = {[LINK_PG] = SECONDS(3), [LINK_TD] = SECONDS(10)};
 
 static usec_t next_poll;
 static uint32_t images_seen;
@@ -75,42 +73,6 @@ static void judge_image(const uint16_t *registers)
     tally->images++;
 }
 
-/* When the link's newest image was true. The other link's may be the one that is served. */
-static usec_t image_time(const struct channel *channel)
-{
-    const struct link_report *report = plc_report(sim_plc(), channel->kind);
-    enum link_kind link = channel->kind;
-    usec_t held_at = LONG_AGO;
-    uint16_t word = 0;
-
-    return get(TABLE_INPUT, IMAGE_AT, 1, &word) && stamp_read_image(&report->image, &link, &held_at)
-               ? held_at
-               : LONG_AGO;
-}
-
-/* A stopped controller has no image to give, so it is enough that it has been heard. */
-static bool is_back(const struct channel *channel)
-{
-    bool has_run_since =
-        truth_now(ITEM_RUN) == 1 && truth_since(ITEM_RUN) <= channel->disturbed_until;
-
-    return (has_run_since ? image_time(channel) : channel->answered_at) >= channel->disturbed_until;
-}
-
-static void judge_recovery(struct channel *channel, bool is_up)
-{
-    usec_t time = clock_now() - channel->disturbed_until;
-
-    if (time > recovery_limits[channel->kind] && !(channel->is_back && is_up))
-        violation("slow recovery: the %s link is not back %" PRId64 " ms after the fault",
-                  link_names[channel->kind], time / MSEC(1));
-    if (time > 0 && !channel->is_back && is_up && is_back(channel)) {
-        channel->is_back = true;
-        tally->recoveries[channel->kind]++;
-        tally->slowest_recovery[channel->kind] = MAX(tally->slowest_recovery[channel->kind], time);
-    }
-}
-
 static bool is_calm(void)
 {
     for (enum link_kind kind = 0; kind < LINK_KINDS; kind++) {
@@ -128,7 +90,9 @@ void readings_poll(void)
         readings_judge(ITEM_RUN, words[0], clock_now());
     else
         truth_look(false);
-    if (get(TABLE_INPUT, IMAGE_AT, IMAGE_REGISTERS, words))
+
+    bool is_served = get(TABLE_INPUT, IMAGE_AT, IMAGE_REGISTERS, words);
+    if (is_served)
         judge_image(words);
     else
         tally->refused_reads++;
@@ -136,7 +100,7 @@ void readings_poll(void)
         violation("the status cannot be read");
     for (enum link_kind kind = 0; kind < LINK_KINDS; kind++) {
         if (sim.channels[kind].cable)
-            judge_recovery(&sim.channels[kind], words[kind]);
+            recovery_judge(&sim.channels[kind], words[kind], is_served);
     }
     if (sim.channels[LINK_TD].cable && !sim.setup->listens)
         releases_check();

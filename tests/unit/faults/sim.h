@@ -40,6 +40,14 @@ enum item {
 };
 #define POWER_OFF 2
 
+enum recovery_kind {
+    RECOVERY_PG,
+    RECOVERY_TD,
+    RECOVERY_TD_NEW,     /* the fault struck an init before the link had seen one answered */
+    RECOVERY_TD_YIELDED, /* the link has heard a query that it had not sent */
+    RECOVERY_KINDS,
+};
+
 /* One link, as seen from outside the gateway. */
 struct channel {
     enum link_kind kind;
@@ -118,8 +126,11 @@ extern struct tally {
     uint64_t true_seconds;
     uint64_t counted_seconds;
     uint64_t change_events;
-    uint64_t recoveries[LINK_KINDS];
-    usec_t slowest_recovery[LINK_KINDS];
+    struct recoveries {
+        uint64_t count;
+        uint64_t over_limit;
+        usec_t slowest;
+    } recoveries[RECOVERY_KINDS];
     uint64_t excused_changes;
     uint64_t guarded_queries;
     uint64_t excused_erasures;
@@ -168,6 +179,12 @@ uint8_t counts_true_bits(usec_t at);
 void counts_configure(const struct plc_settings *settings);
 void counts_begin(void);
 void counts_end(void);
+
+/* recovery.c. A fault is noted before it changes disturbed_until. */
+void recovery_note_fault(struct channel *channel);
+void recovery_note_new_td_link(void);
+void recovery_note_td_query(const uint8_t *bytes, size_t size);
+void recovery_judge(struct channel *channel, bool is_up, bool is_served);
 
 /* releases.c */
 void releases_note_write(enum key key, bool down);

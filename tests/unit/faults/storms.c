@@ -17,8 +17,8 @@ static usec_t hold_up; /* to be done outside the timers */
 
 void storms_disturb(struct channel *channel, usec_t until)
 {
+    recovery_note_fault(channel);
     channel->disturbed_until = MAX(channel->disturbed_until, until);
-    channel->is_back = false;
 }
 
 static void disturb_all(usec_t until)

@@ -30,6 +30,20 @@ static void print_writes(void)
     print("clients hung up", "", tally->hang_ups);
 }
 
+/* The benchmark reads these lines. */
+static void print_recoveries(void)
+{
+    static const char *const names[RECOVERY_KINDS] = {"pg", "td", "td-new", "td-yielded"};
+
+    for (enum recovery_kind kind = 0; kind < RECOVERY_KINDS; kind++) {
+        const struct recoveries *recoveries = &tally->recoveries[kind];
+
+        print("recoveries: ", names[kind], recoveries->count);
+        print("recoveries over 3 s: ", names[kind], recoveries->over_limit);
+        print("ms for the slowest recovery: ", names[kind], recoveries->slowest / MSEC(1));
+    }
+}
+
 static void print_tally(void)
 {
     static const char *const faults[FAULTS] = {
@@ -57,10 +71,7 @@ static void print_tally(void)
     print("restores failed", "", tally->failed_restores);
     print("reads of the image refused", "", tally->refused_reads);
     print_writes();
-    for (enum link_kind link = 0; link < LINK_KINDS; link++) {
-        print("recoveries: ", link_names[link], tally->recoveries[link]);
-        print("ms for the slowest: ", link_names[link], tally->slowest_recovery[link] / MSEC(1));
-    }
+    print_recoveries();
     print("excused: ", "changes by a mangled PG query", tally->excused_changes);
     print("queries that held 20", "", tally->guarded_queries);
     print("excused: ", "20 as a command after several faults in one query",

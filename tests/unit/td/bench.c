@@ -11,7 +11,7 @@
 #define RECORDS_ROOM 260 /* as in the guide's reply to 41 */
 
 struct bench bench = {
-    .mode = 0x01, .checksum = 0x7BC4, .image = IMAGE_507, .after_records = "00 00"};
+    .device = "td", .mode = 0x01, .checksum = 0x7BC4, .image = IMAGE_507, .after_records = "00 00"};
 
 static void append(struct bytes *bytes, const uint8_t *data, size_t size)
 {
@@ -141,8 +141,13 @@ static void note(const uint8_t *query, size_t size)
 
 static void serve(struct wire *wire, const uint8_t *query, size_t size)
 {
-    uint8_t opcode = query[14];
+    /* What is no telegram is the check for a PG port. */
+    if (query[0] != 0x68) {
+        assert_bytes(query, size, "21 02 1F 02");
+        return;
+    }
 
+    uint8_t opcode = query[14];
     note(query, size);
     if (bench.on_query)
         bench.on_query(opcode);
@@ -180,7 +185,7 @@ void bench_create(const char *keys)
     snprintf(text, sizeof text, "plcs = ( { name = \"bench\"; %s } );", keys);
     if (!bench.program.model)
         bench.program = *sample_from_guide();
-    cable_init(&bench.cable, "td", NULL);
+    cable_init(&bench.cable, bench.device, NULL);
     bench.cable.to_plc.tamper = serve;
     bench.requester =
         (struct requester){.name = "test", .rights = ALL_PERMISSIONS, .done = on_done};

@@ -39,6 +39,7 @@ extern struct bench {
     struct gateway gateway;
     struct plc *plc;
     struct cable cable;
+    const char *device; /* the name of that cable */
 
     struct program program;
     uint8_t mode;

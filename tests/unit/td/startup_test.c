@@ -28,6 +28,7 @@ TEST(the_report_tells_of_a_start_up_from_its_first_step_to_its_last)
 
 TEST_EACH(a_stop_or_a_release_goes_before_the_next_init, 2)
 {
+    bench.delays[0x01] = SECONDS(2); /* so that each init is given its full time */
     bench_start(TD WRITABLE);
     assert_gives(set("key.F1=1"), OUTCOME_OK);
     bench.manners[0x01] = IGNORES;
@@ -36,6 +37,16 @@ TEST_EACH(a_stop_or_a_release_goes_before_the_next_init, 2)
     assert_gives(set(_i ? "run=0" : "key.F1=0"), OUTCOME_OK);
     ck_assert_str_eq(bench.story, _i ? "04" : "09 21");
     bench_run_until_query(0x02);
+}
+
+TEST(a_controller_that_no_longer_answers_init_takes_a_stop_and_ends_its_start_up)
+{
+    bench_start(TD WRITABLE);
+    bench.manners[0x01] = IGNORES;
+    start_up_again();
+    assert_gives(set("run=0"), OUTCOME_OK);
+    timeline_run(SECONDS(60));
+    ck_assert_uint_eq(bench.counts[0x02], 1);
 }
 
 TEST(a_stop_that_comes_as_a_slow_init_ends_goes_before_the_program_is_read)

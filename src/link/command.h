@@ -73,6 +73,18 @@ struct command {
     usec_t start_settles_at; /* until then an earlier START may still take effect */
 };
 
+/* The KEY_BIT()s of the keys that these values press, or else release. */
+static inline unsigned keys_from_values(const struct point_value *values, size_t count, bool down)
+{
+    unsigned keys = 0;
+
+    for (size_t i = 0; i < count; i++) {
+        if (values[i].point.kind == POINT_KEY && (values[i].value != 0) == down)
+            keys |= KEY_BIT(values[i].point.index);
+    }
+    return keys;
+}
+
 static inline bool command_only_reads(const struct command *command)
 {
     return COMMAND_BIT(command->kind) &

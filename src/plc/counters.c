@@ -45,11 +45,12 @@ static struct counters *find(const char *name)
 
 struct counters *counters_of(const char *name)
 {
+    struct counters *found = find(name);
     struct counters **end = &all;
     size_t number = 0;
 
-    if (find(name))
-        return find(name);
+    if (found)
+        return found;
     for (; *end; end = &(*end)->next)
         number++;
     *end = xcalloc(1, sizeof **end);
@@ -98,8 +99,10 @@ void counters_assign(const struct plc_settings *plcs, size_t count)
     for (struct counters *each = all; each; each = each->next)
         each->is_configured = false;
     for (const struct plc_settings *plc = plcs; plc < plcs + count; plc++) {
-        if (find(plc->name))
-            claim(find(plc->name), plc);
+        struct counters *named = find(plc->name);
+
+        if (named)
+            claim(named, plc);
     }
     for (const struct plc_settings *plc = plcs; plc < plcs + count; plc++) {
         struct counters *former = find(plc->name) ? NULL : find_former(plc);

@@ -32,8 +32,7 @@ static void append_values(struct text *text, const struct write_event *write)
         text_append(text->chars, "%s%s = %" PRId64, i ? ", " : "",
                     point_name(write->values[i].point, name), write->values[i].value);
 
-        /* Scripts match the lines of run and of keys as they are; only events have their old
-         * values. */
+        /* Scripts match the lines of run and of keys, so only events tell their old values. */
         if (write->previous && write->previous[i] != VALUE_UNKNOWN &&
             point_shape(write->values[i].point) != SHAPE_BIT)
             text_append(text->chars, " (was %" PRId64 ")", write->previous[i]);
@@ -51,7 +50,7 @@ static void end_period(void *context)
         if (each->count > REFUSALS_LOGGED)
             log_warning("%s; the last of %" PRIu64 " more refused writes within a minute",
                         each->last.chars, each->count - REFUSALS_LOGGED);
-        if (each->count > 0)
+        if (each->count > 0) /* a write would give memory to a page of unused units */
             each->count = 0;
     }
 }

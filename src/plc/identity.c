@@ -14,14 +14,12 @@
 /* V20202 is 2.02.02. A 0BA4 has zeros there. */
 static void take_firmware(struct identity *identity, const struct point_value *bytes)
 {
-    static const char form[] = "#.##.##";
-
     for (size_t i = 1; i < FIRMWARE_SIZE; i++) {
         if (!isdigit((int)bytes[i].value))
             return;
     }
-    for (size_t i = 0; i < sizeof form; i++)
-        identity->firmware[i] = (char)(form[i] == '#' ? (++bytes)->value : form[i]);
+    snprintf(identity->firmware, sizeof identity->firmware, "%c.%c%c.%c%c", (int)bytes[1].value,
+             (int)bytes[2].value, (int)bytes[3].value, (int)bytes[4].value, (int)bytes[5].value);
 }
 
 static bool ask(struct identity *identity, uint16_t address, size_t size,

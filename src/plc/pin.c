@@ -293,9 +293,11 @@ bool pin_has_failed(const struct pin *pin, struct error *why)
 {
     uint16_t checksum = pin->state->checksum;
 
-    if (pin->waits_in_vain)
-        return !error_set(why, "TD has not given the program to compare; check that line, or take "
-                               "out program_checksum if the PLC refuses");
+    if (pin->waits_in_vain) {
+        error_format(why, "TD has not given the program to compare; check that line, or take "
+                          "out program_checksum if the PLC refuses");
+        return true;
+    }
     if (!pin->state->has_checksum || pin_check(pin, checksum) == OUTCOME_OK)
         return false;
     if (!accepts_sum(pin, checksum))

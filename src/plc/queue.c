@@ -198,6 +198,13 @@ static enum outcome check_time(const struct request *request, usec_t now)
     return now >= request->expires_at ? OUTCOME_EXPIRED : OUTCOME_OK;
 }
 
+/* A request that only stops the program or releases keys outwaits a start-up of its link. */
+static void extend_for_start_up(struct request *request, const struct link *link)
+{
+    if (link_report(link)->is_starting_up && is_urgent(request) && request_only_halts(request))
+        request->expires_at = MAX(request->expires_at, request->asked_at + START_UP_PATIENCE);
+}
+
 /* Ends what can no longer be done, and returns what to do next, if a link can begin it now. */
 static struct request *expire(struct queue *queue, struct link **next_link)
 {
@@ -218,10 +225,10 @@ static struct request *expire(struct queue *queue, struct link **next_link)
             end(request, outcome);
             continue;
         }
-        if (link && link_report(link)->is_starting_up && is_urgent(request) &&
-            request_only_halts(request))
-            request->expires_at = MAX(request->expires_at, request->asked_at + START_UP_PATIENCE);
-        if (link && (!next || (request->is_write && !next->is_write))) {
+        if (!link)
+            continue;
+        extend_for_start_up(request, link);
+        if (!next || (request->is_write && !next->is_write)) {
             next = request;
             *next_link = link;
         }
@@ -313,9 +320,11 @@ void queue_finish_command(struct queue *queue, enum outcome outcome)
         request->withdrawn_at = NEVER;
         request->has_given_up = false;
     }
+
+    bool goes_on = outcome == OUTCOME_OK ? request->done < request->count : request->is_in_doubt;
     if (outcome == OUTCOME_PENDING)
         put_back(request);
-    else if (outcome == OUTCOME_OK ? request->done == request->count : !request->is_in_doubt)
+    else if (!goes_on)
         end(request, outcome);
     wake(queue);
 }

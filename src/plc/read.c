@@ -161,8 +161,10 @@ static enum outcome read_known(const struct reading *reading, struct point_value
     value->value = kind == POINT_STATUS ? read_status(plc, value->point.index, reading->now) : 0;
     if (kind == POINT_STATUS || kind == POINT_RESERVED)
         return OUTCOME_OK;
-    if (state_check_pairing(&plc->state) != OUTCOME_OK)
-        return state_check_pairing(&plc->state);
+
+    enum outcome pairing = state_check_pairing(&plc->state);
+    if (pairing != OUTCOME_OK)
+        return pairing;
 
     switch (kind) {
     case POINT_RUN:

@@ -1,16 +1,5 @@
 #include "plc/request.h"
 
-unsigned keys_from_values(const struct point_value *values, size_t count, bool down)
-{
-    unsigned keys = 0;
-
-    for (size_t i = 0; i < count; i++) {
-        if (values[i].point.kind == POINT_KEY && (values[i].value != 0) == down)
-            keys |= KEY_BIT(values[i].point.index);
-    }
-    return keys;
-}
-
 struct calendar calendar_from_values(const struct point_value *values, size_t count)
 {
     struct calendar calendar = {0};

@@ -54,9 +54,6 @@ bool request_only_halts(const struct request *request);
 /* Takes the results of a command that succeeded. */
 void request_complete_command(struct request *request, const struct command *command);
 
-/* The KEY_BIT()s of the keys that these values press, or else release. */
-unsigned keys_from_values(const struct point_value *values, size_t count, bool down);
-
 /* How many values, of at least one, are of the first one's kind. They go out as one command. */
 size_t run_of_one_kind(const struct point_value *values, size_t count);
 

@@ -98,8 +98,9 @@ void restore_lock_reload(struct restore_lock *lock, const struct plc_settings *s
 {
     const char *path = settings->restore_marker;
     bool was_deleted = old && lock->has_file && !exists(old->restore_marker);
+    bool stays_locked = lock->is_restoring || exists(path) || (lock->is_held && !was_deleted);
 
-    if (!lock->is_restoring && !exists(path) && (!lock->is_held || was_deleted)) {
+    if (!stays_locked) {
         *lock = (struct restore_lock){0};
         return;
     }
@@ -126,14 +127,14 @@ static void read_marker(struct marker *marker)
 
 /*
  * The lock goes with the PG device. If another PLC has the name, either may have been swapped, so
- * both are locked unless the unit sides with the device. A unit alone is no sign: by default it is
- * the place in the list. Returns whether the marker fits any PLC.
+ * both are locked unless the PLC with the device also has the unit. A unit alone is no sign: by
+ * default it is the place in the list. Returns whether the marker fits any PLC.
  */
 static bool find_owners(const struct marker *marker, struct sorting *sorting)
 {
     bool *by_name = NULL;
     bool *by_device = NULL;
-    bool has_unit = false;
+    bool device_has_unit = false;
 
     for (size_t i = 0; i < sorting->count; i++) {
         const struct plc_settings *settings = &sorting->settings[i];
@@ -142,12 +143,12 @@ static bool find_owners(const struct marker *marker, struct sorting *sorting)
             by_name = &sorting->is_locked[i];
         if (*marker->device && strcmp(marker->device, pg_device(settings)) == 0) {
             by_device = &sorting->is_locked[i];
-            has_unit = marker->unit == settings->unit;
+            device_has_unit = marker->unit == settings->unit;
         }
     }
     if (by_device)
         *by_device = true;
-    if (by_name && !has_unit)
+    if (by_name && !device_has_unit)
         *by_name = true;
     return by_name || by_device;
 }

@@ -28,11 +28,12 @@ static void work(struct worker_job *worker)
 {
     struct save_job *job = (struct save_job *)worker;
 
-    if (!job->deletes)
+    if (!job->deletes) {
         job->has_failed = !backup_save(job->path, &job->backup, BACKUP_STATE, &job->error);
-    else if (unlink(job->path) != 0 && errno != ENOENT)
-        job->has_failed =
-            !error_set(&job->error, "cannot delete %s: %s", job->path, strerror(errno));
+    } else if (unlink(job->path) != 0 && errno != ENOENT) {
+        job->has_failed = true;
+        error_format(&job->error, "cannot delete %s: %s", job->path, strerror(errno));
+    }
 }
 
 static void save_by(struct state_file *file, usec_t due)

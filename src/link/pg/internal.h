@@ -256,8 +256,11 @@ bool pg_job_advance(struct pg_master *master, bool is_in_cycle);
 void pg_job_after_fault(struct pg_master *master, enum pg_result result);
 void pg_job_after_link_lost(struct pg_master *master, enum trouble trouble);
 
-/* For commands in STOP. The first goes back to the routine; the second does so on a fault. */
+/* For commands in STOP. These end the command, and go back to the routine. */
 void pg_job_end(struct pg_master *master, enum outcome outcome);
+void pg_job_end_withheld(struct pg_master *master);
+
+/* Whether the command may go on. If not, the master is already back in its routine. */
 bool pg_job_succeeded(struct pg_master *master, enum pg_result result);
 
 /* Goes on only if the program has no password. That is read afresh every time. */

@@ -11,8 +11,8 @@ static enum outcome failure(const struct pg_master *master, enum pg_result resul
 {
     const struct command *command = master->job.command;
     uint8_t code = master->exchange.reply[1];
-    bool is_refusal = command_only_reads(command) || code == PG_BUSY || code == PG_ILLEGAL_ACCESS ||
-                      code == PG_SIMULATION || (code == PG_BAD_XOR && command->transfer);
+    bool is_refusal = command_only_reads(command) || pg_exception_is_deliberate(code) ||
+                      (code == PG_BAD_XOR && command->transfer);
 
     if (result != PG_REFUSED && result != PG_WITHHELD)
         return command_unanswered(command);
@@ -48,10 +48,15 @@ void pg_job_end(struct pg_master *master, enum outcome outcome)
     pg_ask_mode(master);
 }
 
+void pg_job_end_withheld(struct pg_master *master)
+{
+    pg_job_end(master, failure(master, PG_WITHHELD));
+}
+
 bool pg_job_succeeded(struct pg_master *master, enum pg_result result)
 {
     if (result == PG_WITHHELD) {
-        pg_job_end(master, failure(master, result));
+        pg_job_end_withheld(master);
         return false;
     }
     if (result != PG_ANSWERED) {

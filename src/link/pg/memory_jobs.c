@@ -160,7 +160,7 @@ static void read_value(struct pg_master *master)
     } else if (pg_can_address(master, address)) {
         pg_announce_block(master, PG_READ_BLOCK, on_block_announced);
     } else {
-        pg_job_succeeded(master, PG_WITHHELD);
+        pg_job_end_withheld(master);
     }
 }
 

@@ -134,7 +134,7 @@ static bool is_rejected(struct pg_master *master, enum pg_result result)
     struct pg_transfer *progress = &master->job.transfer;
     uint8_t code = result == PG_REFUSED ? master->exchange.reply[1] : 0;
     bool is_for_piece = master->exchange.next == on_block_read;
-    bool is_meant = code == PG_BUSY || code == PG_ILLEGAL_ACCESS || code == PG_SIMULATION;
+    bool is_meant = pg_exception_is_deliberate(code);
 
     if (is_for_piece && result == PG_REFUSED)
         is_meant = code != PG_PARITY && code != PG_TIMEOUT;

@@ -44,3 +44,8 @@ const char *pg_exception_name(uint8_t code)
 
     return code < LENGTH(names) ? names[code] : NULL;
 }
+
+bool pg_exception_is_deliberate(uint8_t code)
+{
+    return code == PG_BUSY || code == PG_ILLEGAL_ACCESS || code == PG_SIMULATION;
+}

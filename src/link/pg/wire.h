@@ -4,6 +4,7 @@
 #include "base/clock.h"
 #include "logo/model.h"
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -66,3 +67,6 @@ uint8_t pg_block_xor(const uint8_t *data, size_t size);
 
 /* NULL for a code that is none. */
 const char *pg_exception_name(uint8_t code);
+
+/* Whether the controller means to refuse. Noise before a query can draw any of the other codes. */
+bool pg_exception_is_deliberate(uint8_t code);

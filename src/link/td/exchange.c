@@ -113,6 +113,7 @@ static size_t noise(const struct td_master *master)
     return master->listener.receiver.parser.skipped - master->exchange.skipped_before;
 }
 
+/* Waits longer for a telegram that has begun, and less long after one that was damaged. */
 void td_exchange_hear_bytes(struct td_master *master)
 {
     struct td_exchange *exchange = &master->exchange;
@@ -120,6 +121,8 @@ void td_exchange_hear_bytes(struct td_master *master)
     bool may_be_long = exchange->opcode >= TD_OFFSETS;
     usec_t limit = exchange->reply_due + (may_be_long ? TD_MAX_SIZE * TD_BYTE_TIME : LONGEST_GAP);
 
+    if (!exchange->next)
+        return;
     if (!td_parser_is_empty(&master->listener.receiver.parser))
         exchange->deadline = MAX(exchange->reply_due, heard_by + LONGEST_GAP);
     else if (noise(master) >= TD_HEADER_SIZE)

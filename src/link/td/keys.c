@@ -140,13 +140,7 @@ usec_t td_keys_due(struct td_master *master)
 
 static unsigned keys_written(const struct command *command, bool down)
 {
-    unsigned keys = 0;
-
-    for (size_t i = 0; i < command->count; i++) {
-        if ((command->values[i].value != 0) == down)
-            keys |= KEY_BIT(command->values[i].point.index);
-    }
-    return keys;
+    return keys_from_values(command->values, command->count, down);
 }
 
 /* The releases that the client asked for are made up for later, if they are permitted. */
@@ -206,8 +200,7 @@ static void on_pressed(struct td_master *master, enum td_result result)
     finish_if_done(master);
 }
 
-/* A press replaces an earlier release that is still owed, but not one that comes while it is out.
- */
+/* A press cancels a release that is still owed, but not one that is asked for after it. */
 static bool press(struct td_master *master)
 {
     enum key key = first_key(master->job.keys_down);

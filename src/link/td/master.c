@@ -52,7 +52,8 @@ static void drop_everything(struct td_master *master, enum td_phase phase)
 void td_lose_link(struct td_master *master, enum trouble trouble)
 {
     master->hurries_init_done = master->phase == PHASE_INITIATED;
-    td_driver(master)->is_restarting &= trouble == TROUBLE_NONE;
+    if (trouble != TROUBLE_NONE)
+        td_driver(master)->is_restarting = false;
     td_port_check_begin(master);
     report_down(&td_driver(master)->report, trouble);
     drop_everything(master, PHASE_INIT);
@@ -180,8 +181,7 @@ static void on_received(struct driver *driver, const uint8_t *bytes, size_t size
         td_listener_received(driver, bytes, size);
     else
         td_receiver_receive(&master->listener.receiver, bytes, size);
-    if (master->exchange.next)
-        td_exchange_hear_bytes(master);
+    td_exchange_hear_bytes(master);
     proceed(master);
 }
 
@@ -191,8 +191,7 @@ static void on_damaged(struct driver *driver)
 
     td_receiver_flush(&master->listener.receiver);
     master->listener.receiver.parser.skipped++;
-    if (master->exchange.next)
-        td_exchange_hear_bytes(master);
+    td_exchange_hear_bytes(master);
     proceed(master);
 }
 

@@ -87,7 +87,8 @@ static void start(struct td_master *master, struct td_reading *reading, unsigned
     reading->recheck_after = driver->recheck.after;
     reading->started_at = driver->now;
     reading->closing_at = NEVER;
-    master->needs_pass &= reading != &master->pass;
+    if (reading == &master->pass)
+        master->needs_pass = false;
 }
 
 static void fall_back(struct td_master *master, struct td_reading *reading)

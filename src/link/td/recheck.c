@@ -39,8 +39,7 @@ void td_recheck_note_success(struct td_master *master)
 
 /*
  * A display reads the program only in its start-up, and a controller may insist on that. A start-up
- * keeps commands waiting, so it is tried ever more rarely: after 2, 4, 8... failures, up to a
- * limit.
+ * keeps commands waiting, so it is tried after 2, 4, 8... failures, and then after every 64.
  */
 static bool calls_for_start_up(unsigned failures)
 {

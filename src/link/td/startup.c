@@ -54,9 +54,8 @@ static void on_failed_init(struct td_master *master, enum td_result result)
         return;
     }
 
-    /* The controller is there, and does not answer as it once did. */
     bool is_alive = result == TD_REFUSED || driver->report.up;
-    inits->has_been_prompt &= !is_alive;
+    inits->has_been_prompt &= !is_alive; /* it is there, and no longer answers as it did */
     inits->unanswered = 0;
     if (is_alive && ++master->start_attempts == ATTEMPTS)
         enter(master, PHASE_INITIATED);
@@ -123,16 +122,20 @@ static void start_again(struct td_master *master)
     enter(master, PHASE_INIT);
 }
 
+/* On a silent line, inits and probes take turns. Once replies come, the probes go first. */
+static bool is_probes_turn(const struct td_master *master)
+{
+    return master->ledger.unanswered > 0 &&
+           (!td_last_failed(master) || master->exchange.opcode == TD_INIT);
+}
+
 bool td_init(struct td_master *master)
 {
-    bool is_probing = master->ledger.unanswered > 0 &&
-                      (!td_last_failed(master) || master->exchange.opcode == TD_INIT);
-
     if (is_start_up_due(master) && !master->job.command)
         start_again(master);
     if (master->phase == PHASE_INITIATED && master->hurries_init_done)
         return send_init_done(master, on_hurried_init_done);
-    if (master->phase != PHASE_INIT || is_probing || may_be_busy_with_init(master))
+    if (master->phase != PHASE_INIT || is_probes_turn(master) || may_be_busy_with_init(master))
         return false;
 
     /* An init can hold the line for 5 s, so a STOP or a key's release goes before it. */

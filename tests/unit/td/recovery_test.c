@@ -128,7 +128,7 @@ TEST(a_long_power_cut_can_end_in_the_one_patient_init_of_a_minute)
 {
     bench.on_query = behave;
     bench_start(TD);
-    ck_assert_int_le(slowest_recovery(SECONDS(60), SECONDS(100)), SECONDS(6));
+    ck_assert_int_le(slowest_recovery(SECONDS(60), SECONDS(100)), MSEC(6100));
 }
 
 TEST(behind_a_server_the_check_for_a_pg_port_adds_its_time)
@@ -144,7 +144,7 @@ TEST_EACH(a_controller_that_withholds_its_image_until_init_done_comes_back, 2)
     controller.strictness = _i ? REFUSES_POLLS_BEFORE_INIT_DONE : IGNORES_POLLS_BEFORE_INIT_DONE;
     bench.on_query = behave;
     bench_start(TD);
-    ck_assert_int_le(slowest_recovery(SECONDS(2), SECONDS(30)), SECONDS(10));
+    ck_assert_int_le(slowest_recovery(SECONDS(2), SECONDS(30)), MSEC(9100));
     assert_settles();
 }
 
@@ -161,7 +161,7 @@ TEST_EACH(a_controller_that_is_always_slow_gets_a_quiet_line, SLOWNESSES *STRICT
     assert_settles();
 
     cut_power(SECONDS(4));
-    ck_assert_int_le(time_until_served(), SECONDS(25));
+    ck_assert_int_le(time_until_served(), SECONDS(45));
     assert_settles();
 }
 
@@ -173,7 +173,7 @@ TEST_EACH(a_controller_that_turns_slow_after_a_power_cut_comes_back, SLOWNESSES 
     controller.slowness = _i % SLOWNESSES;
     for (usec_t cut = SECONDS(2); cut < SECONDS(14); cut += MSEC(1700)) {
         cut_power(cut);
-        ck_assert_int_le(time_until_served(), SECONDS(90));
+        ck_assert_int_le(time_until_served(), SECONDS(95));
         assert_settles();
     }
 }

@@ -148,6 +148,15 @@ TEST_EACH(a_controller_that_withholds_its_image_until_init_done_comes_back, 2)
     assert_settles();
 }
 
+TEST(such_a_controller_takes_longer_with_a_full_program)
+{
+    controller.strictness = IGNORES_POLLS_BEFORE_INIT_DONE;
+    bench.on_query = behave;
+    bench_load_200_blocks();
+    bench_start(TD);
+    ck_assert_int_le(slowest_recovery(SECONDS(2), SECONDS(15)), MSEC(19100));
+}
+
 TEST_EACH(a_controller_that_is_always_slow_gets_a_quiet_line, SLOWNESSES *STRICTNESSES)
 {
     controller.slowness = _i % SLOWNESSES;

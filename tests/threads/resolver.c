@@ -1,6 +1,7 @@
 /*
- * Takes the place of glibc's getaddrinfo_a() under ThreadSanitizer, which crashes in any thread that
- * glibc starts for itself. As there, gai_error() orders nothing, and gai_cancel() takes a lock.
+ * Takes the place of glibc's getaddrinfo_a() under ThreadSanitizer, which crashes in any thread
+ * that glibc starts for itself. As there, gai_error() orders nothing, and gai_cancel() takes a
+ * lock.
  */
 #include <netdb.h>
 #include <pthread.h>

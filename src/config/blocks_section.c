@@ -4,8 +4,6 @@
 #include "link/pg/wire.h"
 #include "logo/program/program.h"
 
-#define MOST_KNOWN_TO_WORK 30 /* Soft Comfort watches no more */
-
 /* An entry as it is written. */
 struct entry {
     struct watched_block block;
@@ -31,11 +29,8 @@ static void read_block(struct node node, void *target)
 static void read_function(struct node node, void *target)
 {
     struct entry *entry = target;
-    const char *text = node_string(node);
 
-    entry->block.function = text ? function_by_name(text) : NULL;
-    if (text && !entry->block.function)
-        node_note(node, "unknown function \"%.40s\"%s", text, function_hint(text).text);
+    entry->block.function = node_function(node);
 }
 
 static void read_size(struct node node, void *target)
@@ -97,7 +92,10 @@ static void read_entry(struct node node, void *target)
         add_entry(node, &entry.block, target);
 }
 
-/* The block with the smallest record that is safe to ask for twice. */
+/*
+ * The length of a list of 32 is the byte that erases a 0BA6, so one block is then asked for twice.
+ * This chooses the one with the smallest record that is safe to ask for.
+ */
 static void choose_filler(struct plc_settings *plc)
 {
     struct watch_list *list = &plc->watch_list;
@@ -118,11 +116,11 @@ void blocks_section_read(struct node node, struct plc_settings *plc)
     plc->blocks = xcalloc(MIN(node_length(node), PROGRAM_MAX_BLOCKS), sizeof *plc->blocks);
     node_read_list(node, 0, PROGRAM_MAX_BLOCKS, read_entry, plc);
     choose_filler(plc);
-    if (plc->watch_list.count > MOST_KNOWN_TO_WORK)
+    if (plc->watch_list.count > LIVE_MOST_WATCHED)
         node_warn(node,
                   "%u blocks are watched, and Soft Comfort never asks for more than %d; if the PLC "
                   "refuses the list, all live values get exception 04",
-                  plc->watch_list.count, MOST_KNOWN_TO_WORK);
+                  plc->watch_list.count, LIVE_MOST_WATCHED);
     if (plc->watch_list.count == PG_ERASE && plc->watch_list.filler.size == 0)
         node_warn(node,
                   "a 0BA6 will not be asked for these blocks: a list of 32 needs the byte that "

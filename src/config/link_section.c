@@ -20,10 +20,10 @@
 struct link_draft {
     struct link_settings *link;
     usec_t stale_after;
-    struct device_marks *known;
+    struct named_devices *known;
 };
 
-static bool is_same_device(const struct device_mark *a, const struct device_mark *b)
+static bool is_same_device(const struct named_device *a, const struct named_device *b)
 {
     const char *server = device_tcp_address(a->name);
     const char *other_server = device_tcp_address(b->name);
@@ -36,15 +36,15 @@ static bool is_same_device(const struct device_mark *a, const struct device_mark
 }
 
 /* Gives the line that has named the device before, or 0. */
-static unsigned claim_device(struct device_marks *known, const char *name, unsigned line)
+static unsigned claim_device(struct named_devices *known, const char *name, unsigned line)
 {
     struct stat status = {0};
     bool exists = stat(name, &status) == 0;
-    struct device_mark *mark = &known->marks[known->count++];
+    struct named_device *device = &known->list[known->count++];
 
-    *mark = (struct device_mark){name, line, exists, status.st_dev, status.st_ino};
-    for (const struct device_mark *other = known->marks; other < mark; other++) {
-        if (is_same_device(mark, other))
+    *device = (struct named_device){name, line, exists, status.st_dev, status.st_ino};
+    for (const struct named_device *other = known->list; other < device; other++) {
+        if (is_same_device(device, other))
             return other->line;
     }
     return 0;
@@ -163,7 +163,7 @@ static const struct group_key td_keys[] = {
 };
 
 void link_section_read(struct node node, struct plc_settings *plc, enum link_kind kind,
-                       struct device_marks *known)
+                       struct named_devices *known)
 {
     struct link_draft draft = {&plc->links[kind], plc->stale_after, known};
 

@@ -40,7 +40,7 @@ static void read_table(struct node node, void *target)
 {
     struct entry *entry = target;
 
-    /* Should the table be wrong, this one allows everything else. */
+    /* After a wrong table, holding is assumed: it allows every other key, so no more is noted. */
     entry->table = TABLE_HOLDING;
     node_choice(node, table_names, TABLE_COUNT, &entry->table);
 }
@@ -307,7 +307,7 @@ static const struct group_key entry_keys[] = {
     {0},
 };
 
-/* Without its texts. */
+/* The name and the units are left out, as they are copied only if the entry is taken. */
 static struct mapping mapping_of(struct node node, const struct entry *entry)
 {
     struct mapping mapping = mapping_make(entry->table, (uint16_t)entry->address, entry->points);

@@ -236,7 +236,7 @@ static size_t count_named_points(const struct map *map)
     return count;
 }
 
-/* Memory would have to be fetched. */
+/* mem points are left out, as they are read from the PLC only on request. */
 bool mqtt_publishes(const struct mapping *mapping)
 {
     return mapping->name && mapping->points.first.kind != POINT_MEM;

@@ -8,7 +8,7 @@
 #define LEAST_STALE_MS 100
 #define MOST_STALE_MS 3600000
 
-/* Where a PLC has the values that no other may share. */
+/* The lines of the values that no two PLCs may share. */
 struct plc_lines {
     unsigned name;
     unsigned unit; /* of the entry, if the unit is the default */
@@ -17,7 +17,7 @@ struct plc_lines {
 struct plc_list {
     struct settings *settings;
     struct plc_lines lines[PLC_MAX_UNIT];
-    struct device_marks devices;
+    struct named_devices devices;
     size_t point_count;
 };
 
@@ -144,23 +144,14 @@ static void read_default_map(struct node node, void *target)
     draft->default_map_line = node_line(node);
 }
 
-static void take_charset(struct node node, const struct charset **charset)
-{
-    const char *name = node_string(node);
-    struct error error;
-
-    if (name && !charset_by_name(name, charset, &error))
-        node_note(node, "%s", error.text);
-}
-
 static void read_charset(struct node node, void *target)
 {
-    take_charset(node, &((struct plc_draft *)target)->plc->charset);
+    node_charset(node, &((struct plc_draft *)target)->plc->charset);
 }
 
 static void read_second_charset(struct node node, void *target)
 {
-    take_charset(node, &((struct plc_draft *)target)->plc->second_charset);
+    node_charset(node, &((struct plc_draft *)target)->plc->second_charset);
 }
 
 static void read_program(struct node node, void *target)
@@ -217,8 +208,8 @@ static const struct group_key plc_keys[] = {
     {.name = "program", .read = read_program},
     {.name = "blocks", .read = read_blocks},
     {.name = "default_map", .read = read_default_map},
-    {.name = "map",
-     .read = read_map}, /* after the links and blocks, which decide what it may hold */
+    /* After the links and blocks, which decide what it may hold. */
+    {.name = "map", .read = read_map},
     {0},
 };
 

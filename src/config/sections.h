@@ -7,15 +7,15 @@
 #include <sys/types.h>
 
 /* The devices that the file has named so far. Two names can lead to one. */
-struct device_marks {
+struct named_devices {
     size_t count;
-    struct device_mark {
+    struct named_device {
         const char *name;
         unsigned line;
         bool exists;
         dev_t filesystem;
         ino_t inode;
-    } marks[PLC_MAX_UNIT * LINK_KINDS];
+    } list[PLC_MAX_UNIT * LINK_KINDS];
 };
 
 /* A map while it is being read. */
@@ -53,7 +53,7 @@ unsigned writable_list_read(struct node node);
 
 /* After stale_after_ms, which bounds the pace. */
 void link_section_read(struct node node, struct plc_settings *plc, enum link_kind kind,
-                       struct device_marks *known);
+                       struct named_devices *known);
 
 void state_section_read(struct node node, struct settings *settings);
 

@@ -41,11 +41,8 @@ static bool load_program(const char *path, struct backup *backup, struct error *
         return error_set(error, "%s is not a regular file", path);
     if (!backup_load(path, backup, error))
         return false;
-
-    struct circuit *circuit = xcalloc(1, sizeof *circuit);
-    bool makes_sense = circuit_decode(circuit, &backup->program, &cause);
-    free(circuit);
-    return makes_sense || error_set(error, "%s: the program makes no sense: %s", path, cause.text);
+    return program_makes_sense(&backup->program, &cause) ||
+           error_set(error, "%s: the program makes no sense: %s", path, cause.text);
 }
 
 void program_section_read(struct node node, const char *file, struct plc_settings *plc)
@@ -67,7 +64,7 @@ void program_section_read(struct node node, const char *file, struct plc_setting
                   checksum, plc->program_checksum);
 }
 
-/* The service's, or else that of the control socket. */
+/* The directory that systemd has made for the service, or else that of the control socket. */
 static char *default_directory(const struct settings *settings)
 {
     const char *given = getenv("STATE_DIRECTORY");
@@ -133,8 +130,7 @@ void state_section_place_files(struct settings *settings)
     char *usual = default_directory(settings);
     const char *directory = settings->state_directory ? settings->state_directory : usual;
 
-    /* Naming another directory, or one that is missing, must not lift the lock on half a program.
-     */
+    /* Naming another directory, or a missing one, must not lift a failed restore's lock. */
     bool keeps_markers = directory == usual || holds_restore_marker(usual) ||
                          (access(directory, W_OK) != 0 && !holds_restore_marker(directory));
     const char *for_markers = keeps_markers ? usual : directory;

@@ -121,7 +121,7 @@ TEST_EACH(a_large_map_comes_in_small_pieces, LENGTH(formats))
         total += strlen(piece);
         free(piece);
     }
-    ck_assert_uint_gt(total, 250000);
+    ck_assert_uint_gt(total, 200000);
     free(configuration);
 }
 

@@ -12,9 +12,11 @@ static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static void *resolve(void *context)
 {
     struct gaicb *request = context;
-    int status = getaddrinfo(request->ar_name, request->ar_service, request->ar_request,
-                             &request->ar_result);
+    struct addrinfo *result = NULL;
+    int status = getaddrinfo(request->ar_name, request->ar_service, request->ar_request, &result);
 
+    /* ThreadSanitizer does not see what getaddrinfo() itself writes. */
+    request->ar_result = result;
     pthread_mutex_lock(&lock);
     __atomic_store_n(&request->__return, status, __ATOMIC_RELAXED);
     pthread_mutex_unlock(&lock);

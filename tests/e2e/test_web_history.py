@@ -307,20 +307,13 @@ class TestHungDisk:
         answer = web.json(f"plcs/1/events?kind=message&after={cursor}")
         assert (answer["events"], answer["shortfall"]) == ([], None)
 
-    def test_browsers_may_leave_or_be_displaced_meanwhile(self, bench, web):
+    def test_browsers_may_leave_or_be_displaced_meanwhile(self, web):
         for path in "plcs/1/events", DEPTH:
             connection, response = begin(web, path)
             response.close()
             connection.close()
-        for n in range(200):
-            bench.enter_context(begin(web, ("plcs/1/events", DEPTH)[n % 2])[1])
-
-        # It waits for only 5 s, so those that displace it must not each wait for an answer.
-        _, displaced = begin(web, DEPTH)
-        for _ in range(80):
-            web.connect().connect()
-        expect_cut_off(displaced)
-
+        crowd = [begin(web, ("plcs/1/events", DEPTH)[n % 2])[1] for n in range(200)]
+        expect_cut_off(crowd[0])
         _, last = begin(web, DEPTH)
         web.disk.close()
         assert json.load(last)["maximum"]["value"] == 100

@@ -15,6 +15,9 @@
 /* Lets the controller take its driver off the line. */
 #define TURNAROUND MSEC(3)
 
+/* Reading resumes this many bytes before a telegram's end, which makes up for a late timer. */
+#define LAST_BYTES 3
+
 #define LONGEST_QUERY (TD_OVERHEAD + TD_SET_PARAMETER_SIZE)
 
 static bool begin(struct td_master *master, const struct td_telegram *query, bool wants_ack,
@@ -113,6 +116,13 @@ static size_t noise(const struct td_master *master)
     return master->listener.receiver.parser.skipped - master->exchange.skipped_before;
 }
 
+static usec_t shortly_before_end(struct td_master *master)
+{
+    usec_t missing = (usec_t)td_parser_missing(&master->listener.receiver.parser);
+
+    return td_driver(master)->now + (missing - LAST_BYTES) * TD_BYTE_TIME;
+}
+
 /* Waits longer for a telegram that has begun, and less long after one that was damaged. */
 void td_exchange_hear_bytes(struct td_master *master)
 {
@@ -128,6 +138,7 @@ void td_exchange_hear_bytes(struct td_master *master)
     else if (noise(master) >= TD_HEADER_SIZE)
         exchange->deadline = heard_by + GRACE_TIME;
     exchange->deadline = MIN(exchange->deadline, limit);
+    td_driver(master)->read_again_at = shortly_before_end(master);
 }
 
 void td_exchange_expire(struct td_master *master)

@@ -78,8 +78,7 @@ static void on_init(struct td_master *master, enum td_result result)
     enter(master, PHASE_INITIATED);
 }
 
-/* While the link is down, inits are repeated at once: a controller may answer nothing before one.
- */
+/* While the link is down, inits follow at once: a controller may answer nothing before one. */
 static bool send_init(struct td_master *master)
 {
     const struct driver *driver = td_driver(master);

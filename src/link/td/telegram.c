@@ -145,6 +145,16 @@ void td_parser_pause(struct td_parser *parser)
     }
 }
 
+size_t td_parser_missing(const struct td_parser *parser)
+{
+    size_t size = parser->end - parser->start;
+    struct td_telegram telegram = {0};
+
+    if (size < AT_DESTINATION - 1 || examine_at(parser, parser->start, &telegram) != PARTIAL)
+        return 0;
+    return TD_OVERHEAD + telegram.size - size;
+}
+
 void td_parser_clear(struct td_parser *parser)
 {
     skip_to(parser, parser->end);

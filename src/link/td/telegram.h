@@ -44,6 +44,9 @@ bool td_parser_next(struct td_parser *parser, struct td_telegram *telegram);
  */
 void td_parser_pause(struct td_parser *parser);
 
+/* How many bytes the unfinished telegram lacks. 0 until both copies of its length have agreed. */
+size_t td_parser_missing(const struct td_parser *parser);
+
 /* Gives up whatever is unfinished. */
 void td_parser_clear(struct td_parser *parser);
 

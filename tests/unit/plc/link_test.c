@@ -42,6 +42,34 @@ TEST_EACH(a_frame_that_comes_byte_by_byte_is_read_in_few_pieces_and_no_later, 2)
     ck_assert_uint_le(plant.cable->deliveries, 4 * 50);
 }
 
+TEST(a_telegram_that_comes_byte_by_byte_is_read_in_few_pieces_and_no_later)
+{
+    static char td[] = "td";
+    usec_t delays[2] = {0};
+
+    plant_create("0BA6");
+    struct cable *cable = logo_add_td_cable(plant.logo, td);
+    plant.settings.links[LINK_TD].device = td;
+    plc_apply_settings(plant.gateway.plcs[0], &plant.settings);
+    timeline_run(SECONDS(20));
+
+    const struct link_report *report = plc_report(plant.gateway.plcs[0], LINK_TD);
+    for (size_t is_by_byte = 0; is_by_byte < 2; is_by_byte++) {
+        cable->burst = is_by_byte ? 1 : 512;
+        timeline_run(SECONDS(1));
+        cable->deliveries = 0;
+
+        uint64_t bytes_before = cable->to_host.total;
+        for (int i = 0; i < 50; i++) {
+            for (uint32_t images = report->images; report->images == images;)
+                ck_assert(timeline_step(clock_now() + SECONDS(1)));
+            delays[is_by_byte] += clock_now() - report->image_after;
+        }
+        ck_assert_uint_lt(3 * cable->deliveries, cable->to_host.total - bytes_before);
+    }
+    ck_assert_int_eq(delays[1], delays[0]);
+}
+
 static usec_t delay;
 
 static void hold_back(struct wire *wire, const uint8_t *bytes, size_t size)

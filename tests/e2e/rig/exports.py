@@ -8,7 +8,7 @@ from rig.bench import LOCAL_WRITES
 from rig.control import Control
 from rig.programs import run
 from rig.waiting import wait_until
-from rig.web import Web, named
+from rig.web import HAS_WEB, Web, named
 
 HOSTILE = [
     'say "hi", it\'s; \\',
@@ -83,7 +83,7 @@ class Site:
     def __init__(self, bench):
         bench.widen_sample()
         plcs = [self._start_plc(bench, unit) for unit in PLCS]
-        self.web = Web(bench, *plcs, gaps="exception", **LOCAL_WRITES)
+        self.web = Web(bench, *plcs, web={} if HAS_WEB else None, gaps="exception", **LOCAL_WRITES)
         self.control = Control(bench, self.web.daemon)
         for unit in PLCS:
             wait_until(lambda: None not in self.values(unit, False).values(), "every value")

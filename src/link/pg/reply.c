@@ -75,6 +75,10 @@ void pg_conclude(struct pg_master *master, enum pg_result result)
 {
     if (result == PG_ANSWERED && master->exchange.reply_size == master->suspect.expected_size)
         master->suspect = (struct pg_suspect){0};
+
+    /* A guarded query has failed, and its PG_ERASE may still be in a buffer. */
+    if (result != PG_ANSWERED && master->exchange.outbox.size > 0)
+        master->driver.owner->discard_output(master->driver.context);
     pg_await_nothing(master);
     master->exchange.next(master, result);
 }

@@ -73,6 +73,18 @@ TEST(a_refusal_that_lay_unread_while_the_loop_was_busy_still_counts)
     assert_no_20_follows();
 }
 
+TEST_EACH(a_byte_that_is_still_in_a_buffer_is_recalled_as_soon_as_its_query_fails, 2)
+{
+    watch_b23(6);
+    expect("55");
+    expect("13 13 02 0A");
+    expect("20 AA");
+
+    unsigned discards = peer.discards;
+    peer_say(_i ? "15 02" : "00");
+    ck_assert_uint_eq(peer.discards, discards + 1);
+}
+
 static void connect_slowly(usec_t round_trip, usec_t latency)
 {
     peer_connect(6, STOPPED);

@@ -36,9 +36,7 @@ bool net_split_host_port(const char *text, char host[HOST_SIZE], uint16_t *port,
         return error_set(error, "\"%.80s\" has no usable address before the port", text);
     if (!bracketed && strchr(host, ':'))
         return error_set(error, "\"%.80s\": write an IPv6 address in brackets, as [::1]:502", text);
-
-    const char *digits = colon + 1;
-    if (!text_take_number(&digits, 10, UINT16_MAX, &number) || *digits || number == 0)
+    if (!text_parse_number(colon + 1, UINT16_MAX, &number) || number == 0)
         return error_set(error, "\"%.80s\": the port must be a number from 1 to 65535", text);
     *port = (uint16_t)number;
     return true;
@@ -226,7 +224,7 @@ bool network_parse(const char *text, struct network *network, struct error *erro
 
     uint32_t most = network->family == AF_INET6 ? 128 : 32;
     uint32_t bits = most;
-    if (text_take_prefix(&rest, "/") && (!text_take_number(&rest, 10, most, &bits) || *rest))
+    if (text_take_prefix(&rest, "/") && !text_parse_number(rest, most, &bits))
         return error_set(error, "\"%.80s\": the prefix length must be a number from 0 to %u", text,
                          most);
     network->prefix_bits = (uint8_t)bits;

@@ -106,6 +106,11 @@ bool text_take_number(const char **text, unsigned base, uint32_t max, uint32_t *
     return true;
 }
 
+bool text_parse_number(const char *text, uint32_t max, uint32_t *value)
+{
+    return text_take_number(&text, 10, max, value) && !*text;
+}
+
 bool text_take_prefix(const char **text, const char *prefix)
 {
     size_t length = strlen(prefix);

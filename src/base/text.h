@@ -29,6 +29,9 @@ size_t text_width(const char *text);
 /* Reads digits of base 10 or 16 and advances *text. False if there are none or they exceed max. */
 bool text_take_number(const char **text, unsigned base, uint32_t max, uint32_t *value);
 
+/* The same for a text that is nothing but a decimal number. */
+bool text_parse_number(const char *text, uint32_t max, uint32_t *value);
+
 /* Advances *text past the prefix if it is there, in any letter case. */
 bool text_take_prefix(const char **text, const char *prefix);
 

@@ -57,7 +57,7 @@ static const struct {
     [OUTCOME_RETAINED] = {0x04, "a command that is sent as retained is never run"},
     [OUTCOME_KEY_TAKEN] = {0x04, "somebody else is holding the key"},
     [OUTCOME_BUSY] = {0x06, "too many requests are waiting for the PLC"},
-    [OUTCOME_GAVE_WAY] = {0x06, "it gave way to a STOP or a key's release, and was not sent"},
+    [OUTCOME_GAVE_WAY] = {0x06, "a STOP or a key's release went first, so it was not sent"},
     [OUTCOME_NO_UNIT] = {0x0A, "no PLC has this unit"},
     [OUTCOME_LINK_DOWN] = {0x0B, "the link is down"},
     [OUTCOME_STALE] = {0x0B, "there is no fresh value"},

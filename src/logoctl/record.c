@@ -241,7 +241,7 @@ static json_t *conclude(struct session *session)
 
 static bool parse_seconds(const char *text, uint32_t *seconds)
 {
-    return text_take_number(&text, 10, RECORDING_MAX_SECONDS, seconds) && !*text && *seconds > 0;
+    return text_parse_number(text, RECORDING_MAX_SECONDS, seconds) && *seconds > 0;
 }
 
 json_t *record_run(struct call *call)

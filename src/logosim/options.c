@@ -48,9 +48,7 @@ static _Noreturn void exit_with_usage(const struct error *error)
 
 static bool take_burst(const char *text, uint32_t *burst, struct error *error)
 {
-    const char *rest = text;
-
-    if (text_take_number(&rest, 10, LARGEST_BURST, burst) && !*rest && *burst > 0)
+    if (text_parse_number(text, LARGEST_BURST, burst) && *burst > 0)
         return true;
     return error_set(error, "--burst needs a whole number from 1 to %d, not \"%.80s\"",
                      LARGEST_BURST, text);

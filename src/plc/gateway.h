@@ -24,6 +24,5 @@ struct gateway {
 void gateway_prepare(struct gateway *gateway, const struct plc_settings *next, size_t count,
                      timer_handler *ready, void *context);
 
-/* Takes the settings that it was prepared for, or any if it is empty. They must outlive their use.
- */
+/* Takes the settings that it was prepared for, or any if it is empty. It does not copy them. */
 void gateway_switch(struct gateway *gateway, const struct plc_settings *settings, size_t count);

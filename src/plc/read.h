@@ -21,8 +21,7 @@ enum outcome read_points(struct plc *plc, struct point_value *values, size_t cou
  */
 enum outcome read_known_points(const struct plc *plc, struct point_value *values, size_t count);
 
-/* The image from which read_points() would now take any terminals, or NULL if it would blank them.
- */
+/* The image from which read_points() would now take terminals; NULL if it would blank them. */
 enum outcome read_terminals(const struct plc *plc, enum on_stale on_stale,
                             const struct image **image);
 

@@ -1,5 +1,4 @@
-/* Finds out, without opening a terminal, whether the kernel or another program has a claim on it.
- */
+/* Finds out, without opening a terminal, whether the kernel or another program claims it. */
 #pragma once
 
 #include "base/error.h"

@@ -22,7 +22,7 @@ static void check_plays(struct controller *controller)
                            controller->now + MIN(due - controller->plant_time, SECONDS(60)));
         for (uint16_t i = 0; i < 8; i++)
             require(controller->inputs.analog[i] >= 0 &&
-                    controller->inputs.analog[i] <= DRIVE_SPAN);
+                    controller->inputs.analog[i] <= ANALOG_SPAN);
     }
 }
 

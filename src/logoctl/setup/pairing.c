@@ -100,7 +100,7 @@ static void explain_pair(const struct site *site, struct controller *controller)
     const struct site_port *td = controller->ports[LINK_TD];
 
     notes_add(&controller->notes,
-              "The two ports are taken for one controller, because both show a 0BA6 that %s, with "
+              "The two ports are treated as one controller, because both show a 0BA6 that %s, with "
               "the same %s. Two controllers can look the same too.",
               mode_is_running(pg->finding.mode) ? "runs" : "is stopped",
               pg->program && td->program ? "program" : "checksum");

@@ -291,6 +291,7 @@ static void write_modbus(FILE *out, const char *listen)
           "  #allow_read = [ \"127.0.0.1\", \"192.0.2.0/24\" ];\n"
           "\n"
           "  # A write needs its sender listed here, and its kind in the PLC's \"writable\".\n"
+          "  # Read before-writes.md in logod's documentation first.\n"
           "  #allow_write = [ \"192.0.2.10\" ];\n"
           "};\n",
           out);

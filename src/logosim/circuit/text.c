@@ -93,7 +93,7 @@ static void read_block(struct node node, void *target)
     uint32_t number = 0;
 
     if (!text_take_prefix(&rest, "B") ||
-        !text_take_number(&rest, 10, circuit->model->blocks, &number) || number == 0 || *rest)
+        !text_parse_number(rest, circuit->model->blocks, &number) || number == 0)
         node_note(node, "\"%.40s\" is no block; a %s has B1 to B%u", node_name(node),
                   circuit->model->name, circuit->model->blocks);
     else if (claim(node, &reading->block_lines[number - 1]))

@@ -55,7 +55,7 @@ static int64_t follow(struct drive *drive, struct controller *controller)
 {
     controller_scan(controller);
     drive->level += drive->rates[image_get(&controller->image, drive->cause)];
-    drive->level = MIN(MAX(drive->level, 0), (int64_t)DRIVE_SPAN * THOUSANDTHS);
+    drive->level = MIN(MAX(drive->level, 0), (int64_t)ANALOG_SPAN * THOUSANDTHS);
     drive->due += DRIVE_STEP;
     return drive->level / THOUSANDTHS;
 }

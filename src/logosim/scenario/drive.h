@@ -4,7 +4,6 @@
 #include "logosim/controller/controller.h"
 
 #define DRIVE_STEP MSEC(100) /* an analog input moves no more often */
-#define DRIVE_SPAN ANALOG_SPAN
 
 enum drive_kind {
     DRIVE_RAMP,   /* from one level to the other in the time */

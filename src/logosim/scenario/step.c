@@ -30,7 +30,7 @@ static const struct kind {
     [WORD_BLOCK] = {"a block of this model, such as B7", .points = KIND(B)},
     [WORD_CAUSE] = {"a bit of this model, such as Q1, M1 or I1",
                     .points = KIND(I) | KIND(Q) | KIND(M) | KIND(S) | KIND(B)},
-    [WORD_LEVEL] = {"a whole number from 0 to 1000", .most = DRIVE_SPAN},
+    [WORD_LEVEL] = {"a whole number from 0 to 1000", .most = ANALOG_SPAN},
     [WORD_RATE] = {"a change per second, from -10000 to 10000, such as 25 or -0.05",
                    .unit = UNIT_HUNDREDTHS, .least = -1000000, .most = 1000000},
     [WORD_TIME] = {"a time of at most a year, such as 250ms, 30s, 2m30s or 1h", .unit = UNIT_MS,

@@ -136,7 +136,7 @@ void command_record(struct caller *caller, struct plc *plc, const struct control
     const char *text = request->arguments[0];
     uint32_t seconds = 0;
 
-    if (!text_take_number(&text, 10, RECORDING_MAX_SECONDS, &seconds) || *text || seconds == 0) {
+    if (!text_parse_number(text, RECORDING_MAX_SECONDS, &seconds) || seconds == 0) {
         caller_fail(caller, "usage", "a recording takes 1 to %d seconds", RECORDING_MAX_SECONDS);
         return;
     }

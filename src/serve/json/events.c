@@ -33,10 +33,9 @@ static bool select_kinds(struct search *search, const char *list, struct error *
 
 static bool select_last(struct search *search, const char *text, struct error *error)
 {
-    const char *rest = text;
     uint32_t count = 0;
 
-    if (!text_take_number(&rest, 10, UINT32_MAX, &count) || *rest)
+    if (!text_parse_number(text, UINT32_MAX, &count))
         return error_set(error, "\"%.40s\" is no number of events", text);
     search_set_last(search, count);
     return true;

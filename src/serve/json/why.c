@@ -35,7 +35,7 @@ static bool has_other_blocks(const struct snapshot *snapshot)
 
 static const struct block *block_of(const struct inquiry *inquiry, struct source source)
 {
-    bool is_block = source.kind == SOURCE_POINT && source.point.kind == POINT_B;
+    bool is_block = source_is_block(source);
 
     return is_block && inquiry->circuit ? &inquiry->circuit->blocks[source.point.index] : NULL;
 }

@@ -137,7 +137,7 @@ bool api_points(struct document *document, FILE *out)
 static json_t *view_register(const struct cell *cell, const struct selected *item)
 {
     const struct mapping *mapping = cell->mapping;
-    bool is_bit = mapping->type == TYPE_BIT || mapping->type == TYPE_BITS;
+    bool is_bit = mapping_holds_bits(mapping);
 
     if (item->outcome != OUTCOME_OK)
         return json_null();

@@ -39,7 +39,7 @@ static bool read_cursor(struct events_job *job, const char *text)
 {
     uint32_t after = 0;
 
-    if (!text_take_number(&text, 10, UINT32_MAX, &after) || *text || after > job->cursor)
+    if (!text_parse_number(text, UINT32_MAX, &after) || after > job->cursor)
         return false;
     search_set_after(job->search, after);
     return true;

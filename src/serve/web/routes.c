@@ -41,7 +41,7 @@ static bool read_limit(struct query *query)
     const char *text = argument(query, "limit");
     uint32_t limit = UINT32_MAX;
 
-    if (text && (!text_take_number(&text, 10, UINT32_MAX, &limit) || *text))
+    if (text && !text_parse_number(text, UINT32_MAX, &limit))
         return error_set(&query->error, "limit must be a whole number");
     query->document.limit = limit;
     return true;

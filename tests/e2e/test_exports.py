@@ -8,7 +8,6 @@ import struct
 import tomllib
 
 import pytest
-import yaml
 
 from rig.bench import plc
 from rig.control import Control
@@ -108,7 +107,7 @@ def read_node_red(site, text):
 
 
 def read_home_assistant(site, text):
-    (hub,) = yaml.safe_load(text)["modbus"]
+    (hub,) = pytest.importorskip("yaml").safe_load(text)["modbus"]
     entities = hub["binary_sensors"] + hub["sensors"] + hub["switches"]
     assert (hub["host"], hub["port"]) == ("127.0.0.1", site.web.modbus_port)
     assert len({entity["unique_id"] for entity in entities}) == len(entities)
@@ -216,7 +215,9 @@ def test_clients_learn_of_access_limits_alarms_and_units(site):
         return {item[key]: item for item in items}
 
     options = "--named", "--plc", PLCS[1]
-    (hub,) = yaml.safe_load(site.export("home-assistant", "--named"))["modbus"]
+    (hub,) = pytest.importorskip("yaml").safe_load(site.export("home-assistant", "--named"))[
+        "modbus"
+    ]
     assert [(s["name"], "verify" in s) for s in hub["switches"]] == [
         (f"{PLCS[1]}: {name}", True) for name in ("Acknowledge", "Running")
     ]

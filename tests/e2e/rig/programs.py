@@ -57,7 +57,7 @@ class Process:
 
     def log(self, pattern=""):
         """The whole lines so far in which the regular expression is found."""
-        lines = self.log_path.read_text(encoding="utf-8").split("\n")[:-1]
+        lines = [line.decode() for line in self.log_path.read_bytes().split(b"\n")[:-1]]
         return [line for line in lines if re.search(pattern, line)]
 
     def wait_until(self, condition, what):

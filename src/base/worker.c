@@ -2,6 +2,7 @@
 #include "base/worker.h"
 
 #include <signal.h>
+#include <time.h>
 #include <unistd.h>
 
 #define POLL_INTERVAL MSEC(10)
@@ -89,16 +90,22 @@ bool worker_cancel(struct worker *worker, struct worker_job *job)
     return job != worker->running;
 }
 
-/* It counts its sleeps, as the clock of a test stands still meanwhile. */
+/* Not by clock_now(), as the clock of a test stands still meanwhile. */
+static usec_t real_time(void)
+{
+    struct timespec now;
+
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return SECONDS(now.tv_sec) + now.tv_nsec / 1000;
+}
+
 bool worker_wait(struct worker *worker, usec_t patience)
 {
-    while (worker->running && patience > 0) {
-        if (worker->has_worked) {
+    for (usec_t end = real_time() + patience; worker->running && real_time() < end;) {
+        if (worker->has_worked)
             end_running(worker);
-        } else {
+        else
             usleep(WAIT_STEP);
-            patience -= WAIT_STEP;
-        }
     }
     return !worker->running;
 }

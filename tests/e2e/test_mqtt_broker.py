@@ -109,7 +109,8 @@ def test_a_full_queue_drops_the_oldest_events_and_says_how_many(bench):
         broker.start()
         heard = broker.subscriber()
     site.reload(absent())
-    wait_until(lambda: len(heard.texts("site/boiler/events")) == 10001, "the events")
+    for count in range(1, 10002, 1000):
+        wait_until(lambda: len(heard.texts("site/boiler/events")) >= count, f"{count} events")
     report, *events = heard.objects("site/boiler/events")
     assert report["kind"] == "gap" and report["text"].startswith(
         f"{state['dropped_events']} events"

@@ -5,6 +5,7 @@
 #include "base/util.h"
 #include "link/td/wire.h"
 #include "logo/program/checksum.h"
+#include "logo/program/function.h"
 #include "logo/program/layout.h"
 
 #include <string.h>
@@ -188,6 +189,8 @@ bool td_program_set_parameter(struct controller *controller, const uint8_t *data
                   get_be16(data) - BLOCK_ID_BASE);
         return false;
     }
-    return program->blocks[block + 1] & FLAG_UNPROTECTED &&
+
+    const struct function *function = function_by_code(program->blocks[block]);
+    return !function_is_protected(function, program->blocks[block + 1]) &&
            adjust(controller, block + WINDOW_START, data + WINDOW_AT, own);
 }

@@ -52,3 +52,24 @@ def test_a_part_that_is_refused_out_of_order_is_read_in_order(plant):
     assert plant.client.write_registers(0, [0, 45000]) is None
     assert plant.client.read(HOLDING, 0, 2) == [0, 45000]
     assert plant.td.frames_damaged and len(plant.td.queries("21")) == 1
+
+
+def test_a_function_that_cannot_be_protected_takes_its_parameter(bench):
+    bench.circuit = bench.path("open")
+    bench.circuit.write_text(
+        'blocks = { B1 = { function = "pulse-relay"; Trg = "I1"; };\n'
+        'B2 = { function = "shift-register"; In = "I1"; mask = 1; }; };\n'
+        'outputs = { Q1 = "B1"; Q2 = "B2"; };\n'
+    )
+    bench.circuit.with_suffix(".scenario").write_text("")
+    points = {"B1.set-wins": 1, "B2.mask": 4}
+    entries = [
+        {"table": "holding", "address": 10 * n, "point": point, "type": "int16"}
+        for n, point in enumerate(points)
+    ]
+    plant = bench.td_plant(writable=["keys", "parameters"], map=entries)
+    wait_until(lambda: "09 24" in plant.td.queries("09"), "the end of the start-up")
+    for n, value in enumerate(points.values()):
+        assert plant.client.write_registers(10 * n, [value]) is None
+        assert plant.client.read(HOLDING, 10 * n, 1) == [value]
+    assert len(plant.td.queries("21")) == 2

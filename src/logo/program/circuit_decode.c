@@ -59,7 +59,7 @@ static void decode_fields(struct block *block, const struct program *program)
                        !function_has_stray_reference(function, flags);
 
     block->retentive = flags & FLAG_RETENTIVE;
-    block->protected = !(flags & FLAG_UNPROTECTED) && !(function->traits & TRAIT_UNPROTECTABLE);
+    block->protected = function_is_protected(function, flags);
     for (size_t i = 0; i < function_input_count(function); i++)
         block->inputs[i] = source_decode(get_le16(block->raw + BLOCK_HEADER_SIZE + 2 * i));
     for (size_t i = 0; i < function->parameter_count; i++) {

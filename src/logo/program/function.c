@@ -11,6 +11,11 @@ enum function_id function_id(const struct function *function)
     return (enum function_id)(function - functions);
 }
 
+bool function_is_protected(const struct function *function, uint8_t flags)
+{
+    return !(flags & FLAG_UNPROTECTED) && !(function && function->traits & TRAIT_UNPROTECTABLE);
+}
+
 const struct function *function_by_code(uint8_t code)
 {
     for (size_t i = 0; code != 0 && i < FUNCTION_COUNT; i++) {

@@ -79,7 +79,7 @@ enum outcome parameter_check(const struct program *program, struct point point, 
         return outcome;
     if (!program_check_offsets(program, &error))
         return OUTCOME_BAD_PROGRAM;
-    if (!(found.flags & FLAG_UNPROTECTED) && !(found.function->traits & TRAIT_UNPROTECTABLE))
+    if (function_is_protected(found.function, found.flags))
         return OUTCOME_PROTECTED;
     if (found.flags & FLAG_REFERENCES)
         return OUTCOME_REFERENCED;

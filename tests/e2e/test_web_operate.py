@@ -268,7 +268,9 @@ def test_a_write_that_is_held_up_does_not_act_and_a_lost_answer_is_a_doubt(bench
     page.log_in("ann")
 
     page.writes()
-    page.script("window.meddle = (_, go) => new Promise(pass => window.pass = pass).then(go)")
+    # One gate for all requests, as a slow tap also brings renewals of the hold.
+    page.script("window.gate = new Promise(pass => window.pass = pass)")
+    page.script("window.meddle = (_, go) => gate.then(go)")
     page.tap(F1)
     deadline = wait_until(lambda: page.script("return posted[0]"))["before_ms"]
     page.wait_for(".outcome.pending", "Pressing F1")

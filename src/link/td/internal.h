@@ -155,6 +155,7 @@ struct td_master {
     unsigned failed_images;
     unsigned failed_rechecks; /* in a row, that the owner was waiting for */
     usec_t failing_since;     /* the first diagnosis in a row that failed, or NEVER */
+    usec_t listening_since;
     usec_t listen_until;
     usec_t free_at; /* nothing is sent before */
     usec_t image_asked_at;

@@ -66,6 +66,7 @@ static void listen_for(struct td_master *master, usec_t time)
     if (master->phase != PHASE_LISTENING) {
         drop_everything(master, PHASE_LISTENING);
         master->has_overheard = false;
+        master->listening_since = driver->now;
         td_listener_begin(&master->listener);
     }
     master->listen_until = MAX(master->listen_until, driver->now + time + driver->settings.latency);
@@ -88,6 +89,21 @@ static void overhear_reply(struct td_master *master, const struct td_telegram *r
     listen_for(master, FIRST_LISTENING);
 }
 
+/*
+ * Each unanswered query of ours hides one reply to the other master, and there can be a minute of
+ * them. A master that still speaks after YIELD_TIME is no late echo, so they are then given up.
+ */
+static void yield(struct td_master *master)
+{
+    struct driver *driver = td_driver(master);
+
+    driver->report.has_yielded = true;
+    driver->is_restarting = false;
+    listen_for(master, YIELD_TIME);
+    if (driver->now - master->listening_since >= YIELD_TIME + driver->settings.latency)
+        master->ledger = (struct td_ledger){0};
+}
+
 static void on_telegram(struct td_receiver *receiver, const struct td_telegram *telegram)
 {
     struct td_master *master = (struct td_master *)receiver;
@@ -98,9 +114,7 @@ static void on_telegram(struct td_receiver *receiver, const struct td_telegram *
     } else if (telegram->is_reply) {
         td_exchange_hear_reply(master, telegram);
     } else if (!td_ledger_take_echo(&master->ledger, telegram->opcode, receiver->driver.now)) {
-        receiver->driver.report.has_yielded = true;
-        receiver->driver.is_restarting = false;
-        listen_for(master, YIELD_TIME);
+        yield(master);
     }
 }
 

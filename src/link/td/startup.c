@@ -85,7 +85,9 @@ static bool send_init(struct td_master *master)
     struct td_inits *inits = &master->inits;
 
     inits->is_patient = !inits->has_been_prompt || inits->unanswered >= MOST_HASTY_INITS;
-    if (driver->report.up)
+
+    /* With no reply since the last init, a new excuse would keep a dead link up. */
+    if (driver->report.up && !td_ledger_awaits_reply(&master->ledger, TD_INIT))
         inits->busy_until = driver->now + TD_INIT_PATIENCE + driver->settings.latency;
     return td_ask_within(master, TD_INIT, inits->is_patient ? TD_INIT_PATIENCE : TD_REPLY_PATIENCE,
                          on_init);

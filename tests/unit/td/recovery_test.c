@@ -286,3 +286,55 @@ TEST(an_image_that_comes_too_soon_is_no_fresher_than_the_one_before)
     ck_assert_uint_eq(report()->images, before.images + 1);
     ck_assert_int_le(report()->image_at, before.image_at);
 }
+
+/* An echo keeps the port from being reopened for its silence, which would also end the link. */
+TEST_EACH(a_power_cut_during_an_init_takes_the_link_down, 2)
+{
+    bench.echoes = _i;
+    bench.on_query = behave;
+    bench_start(TD);
+    bench.checksum++;
+    bench_run_until_query(0x03);
+    cut_power(SECONDS(8));
+    ck_assert(!report()->up);
+    ck_assert_int_le(time_until_served(), TARGET);
+}
+
+/* One poll of a display, and with every sixth a diagnosis. */
+static void play_display(unsigned poll)
+{
+    if (poll % 6 == 5) {
+        bench_query(0x03);
+        bench_reply(0x03, "01 00 00 00 00 7B C4");
+    }
+    bench_query(0x08);
+    bench_reply(0x08, IMAGE_507);
+    timeline_run(MSEC(155));
+}
+
+TEST_EACH(a_display_is_followed_however_many_queries_went_unanswered, 2)
+{
+    bench.echoes = _i;
+    bench.on_query = behave;
+    bench_start(TD);
+    cut_power(SECONDS(120));
+    controller.is_off = true; /* for our queries only */
+    for (unsigned poll = 0; poll < 65; poll++)
+        play_display(poll);
+    ck_assert(report()->has_yielded);
+    assert_reads("run", 1);
+    assert_reads("AI1", 507);
+}
+
+/* On an adapter that does not echo, a query like our last one passes for its echo. */
+TEST_EACH(a_display_is_noticed_whenever_it_begins, 2 * 40)
+{
+    unsigned poll = 0;
+
+    bench.echoes = _i % 2;
+    bench_start(TD);
+    timeline_run(_i / 2 * MSEC(7));
+    while (!report()->has_yielded && poll < 100)
+        play_display(poll++);
+    ck_assert_uint_le(poll, bench.echoes ? 3 : 12);
+}

@@ -41,9 +41,9 @@ static void leave(struct link *link)
     link->owner->changed(link->context);
 }
 
-static void trace(const struct link *link, enum trace_kind kind, const uint8_t *bytes, size_t size)
+static bool trace(const struct link *link, enum trace_kind kind, const uint8_t *bytes, size_t size)
 {
-    link->owner->traced(link->context, &(struct trace){kind, link->kind, bytes, size});
+    return link->owner->traced(link->context, &(struct trace){kind, link->kind, bytes, size});
 }
 
 static void on_opened(void *context)
@@ -94,11 +94,12 @@ static void defer_input(const struct link *link)
 static void on_received(void *context, const uint8_t *bytes, size_t size)
 {
     struct link *link = context;
+    bool is_followed = trace(link, TRACE_RECEIVED, bytes, size);
 
-    trace(link, TRACE_RECEIVED, bytes, size);
     link->driver->read_again_at = 0;
     link->protocol->received(enter(link), bytes, size);
-    defer_input(link);
+    if (!is_followed) /* a trace or a recording has to show when the bytes came */
+        defer_input(link);
     link->heard_at = link->driver->now;
     leave(link);
 }

@@ -34,8 +34,8 @@ struct trace {
 
 /* These come in the middle of the driver's step. The last four are those of struct driver_owner. */
 struct link_owner {
-    void (*changed)(void *context); /* the report may have */
-    void (*traced)(void *context, const struct trace *trace);
+    void (*changed)(void *context);                           /* the report may have */
+    bool (*traced)(void *context, const struct trace *trace); /* whether anybody follows these */
     struct command *(*take_command)(void *context, enum link_kind kind);
     void (*finish_command)(void *context, enum outcome outcome);
     enum outcome (*check_command)(void *context);

@@ -26,9 +26,14 @@ void events_unsubscribe(struct subscriber *subscriber)
     subscriber->is_subscribed = false;
 }
 
+bool events_include_traces(void)
+{
+    return trace_subscribers > 0;
+}
+
 void events_publish(struct event event)
 {
-    if (event.kind == EVENT_TRACE && trace_subscribers == 0)
+    if (event.kind == EVENT_TRACE && !events_include_traces())
         return;
     for (struct subscriber *each = TAILQ_FIRST(&subscribers), *next; each; each = next) {
         next = TAILQ_NEXT(each, entry);

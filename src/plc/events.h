@@ -120,5 +120,8 @@ void events_subscribe(struct subscriber *subscriber);
 /* Safe on one that is not subscribed. */
 void events_unsubscribe(struct subscriber *subscriber);
 
+/* Whether anybody subscribes to the traces of any PLC. */
+bool events_include_traces(void);
+
 /* For plc/. It sets the time. */
 void events_publish(struct event event);

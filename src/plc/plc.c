@@ -47,9 +47,10 @@ static void prepare_event(const struct plc *plc, struct event *event)
         display_prompt(plc->display);
 }
 
-static void on_traced(void *context, const struct trace *trace)
+static bool on_traced(void *context, const struct trace *trace)
 {
     state_publish(plc_state(context), (struct event){EVENT_TRACE, .trace = *trace});
+    return events_include_traces();
 }
 
 /* A parameter write reads its old values itself. A command that is tried again keeps its own. */

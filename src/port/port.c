@@ -64,6 +64,12 @@ static bool verify(struct port *port)
     return is_usable(port);
 }
 
+static void resume_input(struct port *port)
+{
+    timer_set(&port->deferral, NEVER);
+    watch_change(&port->watch, EPOLLIN);
+}
+
 static void release(struct port *port)
 {
     timer_set(&port->disturbance, NEVER);
@@ -132,6 +138,7 @@ void channel_disturb(struct channel *channel, const char *cause)
     struct port *port = channel->context;
 
     error_format(&port->why, "%.256s: %s", port->device, cause);
+    resume_input(port);
     timer_set(&port->disturbance, 0); /* before a timeout takes the lost input for silence */
 }
 
@@ -146,8 +153,9 @@ bool channel_deliver(struct channel *channel, const uint8_t *bytes, size_t size)
 
 bool channel_damage(struct channel *channel)
 {
-    const struct port *port = channel->context;
+    struct port *port = channel->context;
 
+    resume_input(port);
     port->events->damaged(port->context);
     return is_usable(port);
 }
@@ -180,12 +188,6 @@ static void on_input(void *context, uint32_t events)
         channel_deliver(&port->channel, bytes, (size_t)size);
     else if (is_broken || events & (EPOLLHUP | EPOLLERR))
         hang_up(port);
-}
-
-static void resume_input(struct port *port)
-{
-    timer_set(&port->deferral, NEVER);
-    watch_change(&port->watch, EPOLLIN);
 }
 
 /* It reads at once, so that a timeout which is also due does not take the deferral for silence. */

@@ -1,4 +1,5 @@
 #include "plant.h"
+#include "plc/events.h"
 
 TEST(a_silent_link_is_reopened_every_ten_seconds_and_keeps_its_reason)
 {
@@ -40,6 +41,29 @@ TEST_EACH(a_frame_that_comes_byte_by_byte_is_read_in_few_pieces_and_no_later, 2)
     ck_assert_uint_eq(plant.cable->deliveries, 50);
     ck_assert_int_eq(time_of_frames(50, 1), in_one_piece);
     ck_assert_uint_le(plant.cable->deliveries, 4 * 50);
+}
+
+static void count_traced_bytes(void *most, const struct event *event)
+{
+    *(size_t *)most = MAX(*(size_t *)most, event->trace.size);
+}
+
+/* A recording is played back by the times of its bytes. */
+TEST(a_trace_gets_each_byte_as_it_comes)
+{
+    size_t most = 0;
+    struct subscriber tracer = {
+        .kinds = EVENT_BIT(EVENT_TRACE), .see = count_traced_bytes, .context = &most};
+
+    plant_start("0BA5");
+    time_of_frames(1, 1);
+    events_subscribe(&tracer);
+    time_of_frames(10, 1);
+    ck_assert_uint_eq(most, 1);
+
+    events_unsubscribe(&tracer);
+    time_of_frames(10, 1);
+    ck_assert_uint_le(plant.cable->deliveries, 4 * 10);
 }
 
 TEST(a_telegram_that_comes_byte_by_byte_is_read_in_few_pieces_and_no_later)

@@ -132,6 +132,20 @@ TEST_EACH(nothing_is_sent_between_a_change_and_its_report, KINDS)
     assert_clean_both_ways(&pty);
 }
 
+TEST_EACH(a_change_is_undone_during_a_deferral_and_ends_it, KINDS)
+{
+    struct pty pty = open_terminal(_i);
+
+    port_defer_input(rig.port, clock_now() + SECONDS(1000));
+    switch_echo_on(&pty);
+    AWAIT(rig.disturbed);
+    ck_assert_uint_eq(settings_of(&pty).c_lflag, 0);
+    peer_send(pty.master, "AA");
+    await_input(&pty);
+    rig_advance(0);
+    assert_bytes(rig.input.data, rig.input.size, "AA");
+}
+
 /* 13 stops the output, which also hides the change from epoll. 15 is rubbed out with 08 20 08. */
 TEST_EACH(echo_that_waits_in_the_kernel_never_leaves, KINDS)
 {

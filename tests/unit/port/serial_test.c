@@ -174,6 +174,26 @@ TEST(a_damaged_byte_is_reported_in_its_place)
     ck_assert_uint_eq(rig.damaged_after, 2);
 }
 
+static void defer_input(void)
+{
+    rig.on_received = NULL;
+    port_defer_input(rig.port, clock_now() + SECONDS(1000));
+}
+
+/* The owner then waits for silence, which it must not find merely because nothing is read. */
+TEST(a_damaged_byte_ends_a_deferral)
+{
+    struct pty pty = plug_in();
+
+    adapter.passes_marks = true;
+    rig_open(pty.path);
+    rig.on_received = defer_input;
+    feed_one_read(&pty, "06 FF 00 41");
+    ck_assert_int_eq(rig.damaged, 1);
+    feed_one_read(&pty, "AA");
+    assert_bytes(rig.input.data, rig.input.size, "06 AA");
+}
+
 TEST(marks_survive_being_split_between_reads)
 {
     static const char *const reads[] = {"06", "FF", "FF", "FF", "00", "41", "AA"};

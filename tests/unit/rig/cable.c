@@ -121,7 +121,7 @@ static void serve_side(struct cable *cable, usec_t due)
 /* Hands over the good bytes that have arrived, and the damaged one that ends them, if any. */
 static void serve_port(struct cable *cable, usec_t now)
 {
-    const struct port *port = cable->port;
+    struct port *port = cable->port;
     uint8_t bytes[512];
     size_t size = 0;
     bool damaged = false;
@@ -138,8 +138,10 @@ static void serve_port(struct cable *cable, usec_t now)
     cable->deliveries++;
     if (size > 0)
         port->events->received(port->context, bytes, size);
-    if (damaged)
+    if (damaged) {
+        port->deferred_until = 0;
         port->events->damaged(port->context);
+    }
 }
 
 static void on_cable_timer(void *context)

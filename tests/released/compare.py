@@ -46,7 +46,8 @@ CORRECTED = [
 # Members that two runs of one program give differently, or that are words for people and may
 # change. Only their types are compared.
 UNSTEADY = re.compile(
-    r"/((?!stale_after)\w+_ms|time_us|version|rate|images|errors|requests|exceptions|advice|replaced)$"
+    r"/((?!stale_after)\w+_ms|time_us|version|rate|images|errors|requests|exceptions)$"
+    r"|/(advice|replaced)$"
     r"|/(error|problem|exception)/text$|/mistakes/\d+$|/exception/client$|/clients/\d+/address$"
 )
 

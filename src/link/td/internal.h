@@ -160,7 +160,7 @@ struct td_master {
     usec_t free_at; /* nothing is sent before */
     usec_t image_asked_at;
     usec_t last_image_query_at; /* of those that were answered */
-    bool image_was_early;
+    unsigned early_images;      /* in a row, until the last */
     usec_t image_due;
     usec_t diagnosis_due;
     usec_t clock_due;

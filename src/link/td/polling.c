@@ -9,6 +9,9 @@
 #define IMAGE_TIME ((2 * TD_OVERHEAD + TD_IMAGE_SIZE) * TD_BYTE_TIME) /* query and reply */
 #define IMAGES_UNTIL_TROUBLE 5
 
+/* With so many early images in a row, the line is a simulated one without a speed. */
+#define EARLY_WITHOUT_SPEED 8
+
 /* An image after each telegram of a parameter write would add 0.2 s to what its client waits. */
 #define IMAGE_PAUSE_IN_WRITE MSEC(350)
 
@@ -22,23 +25,22 @@ struct before {
 /*
  * A late image may have been held up on its way, so it is dated when it was due. One that comes
  * sooner than the line could carry it may be the last one over again, and the next may then answer
- * this query. So neither is taken for newer than the query before.
+ * this query. So both are dated by the query before.
  */
 static bool accept_image(struct td_master *master)
 {
     struct td_receiver *receiver = &master->listener.receiver;
     usec_t asked_at = master->exchange.asked_at;
     usec_t before = master->last_image_query_at;
-    bool was_early = master->image_was_early;
     bool is_early = receiver->driver.now < asked_at + IMAGE_TIME - 2 * TD_BYTE_TIME;
+    bool may_be_older = is_early || master->early_images > 0;
 
-    /* Where all images are early, the line is a simulated one without a speed. */
-    usec_t due = (is_early && !was_early && before ? before : asked_at) + IMAGE_TIME;
-
-    master->image_was_early = is_early;
+    master->early_images = is_early ? MIN(master->early_images + 1, EARLY_WITHOUT_SPEED) : 0;
     master->last_image_query_at = asked_at;
-    return td_receiver_report(receiver, master->exchange.reply,
-                              is_early || was_early ? before : asked_at,
+
+    bool has_speed = master->early_images < EARLY_WITHOUT_SPEED;
+    usec_t due = (may_be_older && has_speed && before ? before : asked_at) + IMAGE_TIME;
+    return td_receiver_report(receiver, master->exchange.reply, may_be_older ? before : asked_at,
                               MIN(receiver->driver.now, due));
 }
 

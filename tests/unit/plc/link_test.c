@@ -66,17 +66,48 @@ TEST(a_trace_gets_each_byte_as_it_comes)
     ck_assert_uint_le(plant.cable->deliveries, 4 * 10);
 }
 
-TEST(a_telegram_that_comes_byte_by_byte_is_read_in_few_pieces_and_no_later)
+static struct cable *start_with_td(void)
 {
     static char td[] = "td";
-    usec_t delays[2] = {0};
 
     plant_create("0BA6");
     struct cable *cable = logo_add_td_cable(plant.logo, td);
     plant.settings.links[LINK_TD].device = td;
     plc_apply_settings(plant.gateway.plcs[0], &plant.settings);
     timeline_run(SECONDS(20));
+    return cable;
+}
 
+static void await_image(const struct link_report *report)
+{
+    for (uint32_t images = report->images; report->images == images;)
+        ck_assert(timeline_step(clock_now() + SECONDS(1)));
+}
+
+/* Each may answer the query before, as when a repeated image has pushed the true ones back. */
+TEST(early_td_images_and_the_one_after_them_are_dated_a_poll_earlier)
+{
+    struct cable *cable = start_with_td();
+    const struct link_report *report = plc_report(plant.gateway.plcs[0], LINK_TD);
+    usec_t byte_time = cable->byte_time;
+
+    await_image(report);
+    for (int i = 0; i < 4; i++) {
+        usec_t last_came_at = clock_now();
+
+        cable->byte_time = i < 3 ? byte_time / 4 : byte_time;
+        await_image(report);
+        ck_assert_int_lt(report->image_after, last_came_at);
+        ck_assert_int_le(report->image_at - report->image_after, MSEC(45)); /* on the wire */
+    }
+    await_image(report);
+    ck_assert_int_le(clock_now() - report->image_at, MSEC(10));
+}
+
+TEST(a_telegram_that_comes_byte_by_byte_is_read_in_few_pieces_and_no_later)
+{
+    struct cable *cable = start_with_td();
+    usec_t delays[2] = {0};
     const struct link_report *report = plc_report(plant.gateway.plcs[0], LINK_TD);
     for (size_t is_by_byte = 0; is_by_byte < 2; is_by_byte++) {
         cable->burst = is_by_byte ? 1 : 512;
@@ -85,8 +116,7 @@ TEST(a_telegram_that_comes_byte_by_byte_is_read_in_few_pieces_and_no_later)
 
         uint64_t bytes_before = cable->to_host.total;
         for (int i = 0; i < 50; i++) {
-            for (uint32_t images = report->images; report->images == images;)
-                ck_assert(timeline_step(clock_now() + SECONDS(1)));
+            await_image(report);
             delays[is_by_byte] += clock_now() - report->image_after;
         }
         ck_assert_uint_lt(3 * cable->deliveries, cable->to_host.total - bytes_before);

@@ -2,6 +2,7 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/resource.h>
 
 #define PCAP_FILE_HEADER 24
 #define PCAP_RECORD_HEADER 16
@@ -94,6 +95,9 @@ int main(int argc, char **argv)
     /* Only there to end a hang: no test depends on how fast the machine is. */
     tcase_set_timeout(tests, 120);
     suite_add_tcase(suite, tests);
+
+    /* make runs these beside the end-to-end tests, whose programs have real deadlines. */
+    setpriority(PRIO_PROCESS, 0, getpriority(PRIO_PROCESS, 0) + 8);
 
     SRunner *runner = srunner_create(suite);
     srunner_run_all(runner, CK_ENV);

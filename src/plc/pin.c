@@ -29,7 +29,7 @@ static const struct program *reference(const struct pin *pin)
 {
     const struct backup *backup = pin->file.backup;
 
-    return backup && backup->program.parts & PART_BIT(PART_BLOCKS) ? &backup->program : NULL;
+    return backup && program_has_part(&backup->program, PART_BLOCKS) ? &backup->program : NULL;
 }
 
 static bool accepts_sum(const struct pin *pin, uint16_t checksum)

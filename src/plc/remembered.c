@@ -47,7 +47,7 @@ const struct program *remembered_last(const struct remembered *remembered)
 
 static bool has_checksum(const struct program *program)
 {
-    return program->parts & PART_BIT(PART_CHECKSUM);
+    return program_has_part(program, PART_CHECKSUM);
 }
 
 /* A sum is blind to order, so the blocks are compared too. */

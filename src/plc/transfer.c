@@ -79,7 +79,7 @@ unsigned transfer_add_known_parts(const struct plc *plc, struct program *program
 {
     const struct program *last = remembered_last(&plc->remembered);
 
-    if (plc->identity.has_title && !(program->parts & PART_BIT(PART_TITLE))) {
+    if (plc->identity.has_title && !program_has_part(program, PART_TITLE)) {
         memcpy(program->title, plc->identity.title, sizeof program->title);
         program->parts |= PART_BIT(PART_TITLE);
     }

@@ -56,7 +56,7 @@ struct pg_spot pg_piece_seek(const struct program *program, struct pg_spot spot)
 {
     while (spot.part < PART_COUNT) {
         if (spot.at >= part_place(program->model, spot.part).size ||
-            !(program->parts & PART_BIT(spot.part)))
+            !program_has_part(program, spot.part))
             spot = (struct pg_spot){spot.part + 1, 0};
         else if (!is_wanted(program, spot))
             spot.at += PROGRAM_TEXT_SIZE;

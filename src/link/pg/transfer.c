@@ -298,7 +298,7 @@ static void end_well(struct pg_master *master)
     struct program *program = program_of(master);
     uint16_t checksum = get_be16(program->checksum);
 
-    if (program->parts & PART_BIT(PART_CHECKSUM) && is_checksum_credible(report, program))
+    if (program_has_part(program, PART_CHECKSUM) && is_checksum_credible(report, program))
         report_checksum(report, checksum, master->job.taken_at);
     else if (checksum == 0 || checksum == UINT16_MAX)
         program_drop_parts(program, PART_BIT(PART_CHECKSUM)); /* unused memory, by the look of it */

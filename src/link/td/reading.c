@@ -182,7 +182,7 @@ static void add_few_texts(struct td_master *master, struct td_reading *reading)
     const struct program *program = &reading->draft.program;
     usec_t longest = MIN(td_driver(master)->settings.stale_after / 2, LONGEST_TEXTS_UNASKED);
 
-    if (master->phase == PHASE_READING && !(program->parts & PART_BIT(PART_TEXTS)) &&
+    if (master->phase == PHASE_READING && !program_has_part(program, PART_TEXTS) &&
         texts_wire_time(program) <= longest)
         reading->parts_left |= PART_BIT(PART_TEXTS);
 }

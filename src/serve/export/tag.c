@@ -50,7 +50,7 @@ enum export_note tag_obstacle(const struct plc_settings *plc, const struct map_r
 /* Block outputs are in the image too, but need PG and the pinned program. */
 unsigned tag_group(const struct map_row *row)
 {
-    bool is_terminal = point_is_in_image(row->point) && row->point.kind != POINT_B;
+    bool is_terminal = point_is_terminal(row->point);
 
     if (tag_is_fresh_status(row))
         return 0;

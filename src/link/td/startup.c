@@ -20,6 +20,13 @@ static void enter(struct td_master *master, enum td_phase phase)
     master->start_attempts = 0;
 }
 
+static void allow_time_for_init(struct td_master *master)
+{
+    const struct driver *driver = td_driver(master);
+
+    master->inits.busy_until = driver->now + TD_INIT_PATIENCE + driver->settings.latency;
+}
+
 /* What the reply says does not matter, so a late one is as good as any. */
 void td_init_hear_reply(struct td_master *master)
 {
@@ -28,7 +35,7 @@ void td_init_hear_reply(struct td_master *master)
 
     inits->unanswered = 0;
     inits->answered_at = driver->now;
-    inits->busy_until = driver->now + TD_INIT_PATIENCE + driver->settings.latency;
+    allow_time_for_init(master); /* a later one may have waited for its turn */
     if (master->phase == PHASE_INIT)
         enter(master, PHASE_INITIATED);
 }
@@ -88,7 +95,7 @@ static bool send_init(struct td_master *master)
 
     /* With no reply since the last init, a new excuse would keep a dead link up. */
     if (driver->report.up && !td_ledger_awaits_reply(&master->ledger, TD_INIT))
-        inits->busy_until = driver->now + TD_INIT_PATIENCE + driver->settings.latency;
+        allow_time_for_init(master);
     return td_ask_within(master, TD_INIT, inits->is_patient ? TD_INIT_PATIENCE : TD_REPLY_PATIENCE,
                          on_init);
 }

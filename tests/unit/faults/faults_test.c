@@ -95,6 +95,7 @@ TEST_EACH(an_hour_of_faults_breaks_no_promise, option("FAULTS_HOURS", LENGTH(set
     if (sim.setup->listens)
         display_begin();
     for (usec_t end = clock_now() + HOUR; timeline_step(end);) {
+        recovery_step();
         readings_step();
         storms_step();
     }

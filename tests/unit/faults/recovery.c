@@ -9,25 +9,34 @@
 #define LIMIT SECONDS(3)
 #define YIELD_TIME SECONDS(8)
 
-/* An undisturbed init has been answered by then, and the answer has arrived. */
-#define INIT_ANSWER_TIME MSEC(200)
+/* The 0.5 s of docs/td.md, less the pause that ends a broken telegram in front of the reply. */
+#define PROMPT_TIME MSEC(450)
+
+#define INIT_REPLY_SIZE (TD_OVERHEAD + TD_INIT_SIZE)
 
 static struct {
-    bool knows_controller;    /* it has had a prompt answer to an init */
-    usec_t init_at;           /* when it last sent one; LONG_AGO if never */
+    bool knows_controller;    /* the whole reply to an init has reached it promptly */
     usec_t awaits_init_until; /* for the last one that a fault may have struck before that */
     size_t foreign_end;       /* of the replaced link's echoes, on the wire */
     usec_t foreign_heard_at;  /* the last of those, at the latest */
     usec_t yields_until;      /* LONG_AGO unless it was seen to yield to those */
 } td_link;
 
+/* The last init of a link that does not know its controller. */
+static struct init {
+    bool is_open; /* its reply can still reach the link */
+    usec_t sent_at;
+    unsigned reopenings; /* of the port, until then */
+    size_t reply_from;   /* the first place on the wire at which the reply can still begin */
+} init;
+
 void recovery_note_new_td_link(void)
 {
     const struct channel *channel = &sim.channels[LINK_TD];
     const struct wire *wire = &channel->cable->to_host;
 
-    td_link.knows_controller = false;
-    td_link.init_at = td_link.awaits_init_until = td_link.yields_until = LONG_AGO;
+    td_link.knows_controller = init.is_open = false;
+    td_link.awaits_init_until = td_link.yields_until = LONG_AGO;
     if (channel->echoes && wire->head != wire->tail) {
         td_link.foreign_end = wire->tail;
         td_link.foreign_heard_at = wire->free_at;
@@ -36,17 +45,50 @@ void recovery_note_new_td_link(void)
 
 static void note_struck_init(void)
 {
-    if (!td_link.knows_controller)
-        td_link.awaits_init_until = td_link.init_at + TD_INIT_TIME;
+    td_link.awaits_init_until = init.sent_at + TD_INIT_TIME;
 }
 
 void recovery_note_td_query(const uint8_t *bytes, size_t size)
 {
-    if (size != TD_OVERHEAD || bytes[TD_HEADER_SIZE - 1] != TD_INIT)
+    const struct channel *channel = &sim.channels[LINK_TD];
+
+    if (size != TD_OVERHEAD || bytes[TD_HEADER_SIZE - 1] != TD_INIT || td_link.knows_controller)
         return;
-    td_link.init_at = clock_now();
-    if (clock_now() <= sim.channels[LINK_TD].disturbed_until)
+    init =
+        (struct init){true, clock_now(), channel->cable->reopenings, channel->cable->to_host.head};
+    if (clock_now() <= channel->disturbed_until)
         note_struck_init();
+}
+
+static bool has_init_reply_at(const struct wire *wire, size_t place)
+{
+    uint8_t data[TD_INIT_SIZE];
+    uint8_t reply[INIT_REPLY_SIZE];
+
+    memset(data, 0xFF, sizeof data);
+    td_encode(&(struct td_telegram){true, TD_INIT, sizeof data, data}, reply);
+    for (size_t i = 0; i < sizeof reply; i++) {
+        const struct symbol *symbol = &wire->symbols[(place + i) % WIRE_CAPACITY];
+
+        if (symbol->damaged || symbol->byte != reply[i])
+            return false;
+    }
+    return true;
+}
+
+/* What lies before the head of the wire has been handed to the port, unless that was closed. */
+void recovery_step(void)
+{
+    const struct cable *cable = sim.channels[LINK_TD].cable;
+
+    init.is_open = init.is_open && cable->reopenings == init.reopenings;
+    while (init.is_open && init.reply_from + INIT_REPLY_SIZE <= cable->to_host.head) {
+        if (has_init_reply_at(&cable->to_host, init.reply_from++)) {
+            init.is_open = false;
+            td_link.knows_controller = clock_now() < init.sent_at + PROMPT_TIME;
+            td_link.awaits_init_until = MIN(td_link.awaits_init_until, clock_now());
+        }
+    }
 }
 
 /* The only other master here is a link that a reload has replaced, and whose echo comes late. */
@@ -58,8 +100,7 @@ static void notice_yield(const struct channel *channel)
         td_link.yields_until = td_link.foreign_heard_at + YIELD_TIME;
 }
 
-/* Gives the time from which the limit counts: the end of the fault, or of a wait that is excused.
- */
+/* Gives the time from which the limit counts: the end of the fault, or of an excused wait. */
 static usec_t classify(const struct channel *channel, enum recovery_kind *kind)
 {
     usec_t fault_end = channel->disturbed_until;
@@ -99,10 +140,10 @@ static bool is_back(const struct channel *channel, bool is_served)
 void recovery_note_fault(struct channel *channel)
 {
     channel->is_back = false;
-    if (channel->kind != LINK_TD || td_link.init_at <= channel->disturbed_until)
+    if (channel->kind != LINK_TD || !init.is_open)
         return;
-    td_link.knows_controller |= clock_now() > td_link.init_at + INIT_ANSWER_TIME;
     note_struck_init();
+    init.is_open = channel->cable->plugged;
 }
 
 void recovery_judge(struct channel *channel, bool is_up, bool is_served)

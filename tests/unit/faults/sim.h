@@ -43,7 +43,7 @@ enum item {
 enum recovery_kind {
     RECOVERY_PG,
     RECOVERY_TD,
-    RECOVERY_TD_NEW,     /* the fault struck an init before the link had seen one answered */
+    RECOVERY_TD_NEW,     /* the fault struck an init before one had been answered promptly */
     RECOVERY_TD_YIELDED, /* the link has heard a query that it had not sent */
     RECOVERY_KINDS,
 };
@@ -184,6 +184,7 @@ void counts_end(void);
 void recovery_note_fault(struct channel *channel);
 void recovery_note_new_td_link(void);
 void recovery_note_td_query(const uint8_t *bytes, size_t size);
+void recovery_step(void);
 void recovery_judge(struct channel *channel, bool is_up, bool is_served);
 
 /* releases.c */

@@ -288,16 +288,19 @@ TEST(an_image_that_comes_too_soon_is_no_fresher_than_the_one_before)
 }
 
 /* An echo keeps the port from being reopened for its silence, which would also end the link. */
-TEST_EACH(a_power_cut_during_an_init_takes_the_link_down, 2)
+TEST_EACH(a_power_cut_during_an_init_takes_the_link_down, 4)
 {
-    bench.echoes = _i;
+    bool is_slow = _i / 2;
+
+    controller.slowness = is_slow ? IS_DEAF : PROMPT;
+    bench.echoes = _i % 2;
     bench.on_query = behave;
     bench_start(TD);
     bench.checksum++;
     bench_run_until_query(0x03);
-    cut_power(SECONDS(8));
+    cut_power(SECONDS(is_slow ? 12 : 8));
     ck_assert(!report()->up);
-    ck_assert_int_le(time_until_served(), TARGET);
+    ck_assert_int_le(time_until_served(), is_slow ? SECONDS(45) : TARGET);
 }
 
 /* One poll of a display, and with every sixth a diagnosis. */

@@ -109,6 +109,7 @@ void td_exchange_hear_reply(struct td_master *master, const struct td_telegram *
         master->exchange.reply = reply;
         conclude(master, judge(master, reply));
     }
+    master->last_reply = reply->opcode;
 }
 
 static size_t noise(const struct td_master *master)

@@ -150,7 +150,8 @@ struct td_master {
     bool hurries_init_done;    /* the last init was answered, but no diagnosis after it */
     bool has_overheard;        /* a reply to the other master, since the listening began */
     uint8_t push;
-    uint8_t last_turn; /* the opcode of the last query other than a diagnosis */
+    uint8_t last_turn;  /* the opcode of the last query other than a diagnosis */
+    uint8_t last_reply; /* its opcode; during a step, that of the one before */
     unsigned start_attempts;
     unsigned failed_images;
     unsigned failed_rechecks; /* in a row, that the owner was waiting for */
@@ -160,7 +161,7 @@ struct td_master {
     usec_t free_at; /* nothing is sent before */
     usec_t image_asked_at;
     usec_t last_image_query_at; /* of those that were answered */
-    unsigned early_images;      /* in a row, until the last */
+    bool images_may_lag;        /* each may answer the query before its own */
     usec_t image_due;
     usec_t diagnosis_due;
     usec_t clock_due;

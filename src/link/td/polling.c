@@ -9,9 +9,6 @@
 #define IMAGE_TIME ((2 * TD_OVERHEAD + TD_IMAGE_SIZE) * TD_BYTE_TIME) /* query and reply */
 #define IMAGES_UNTIL_TROUBLE 5
 
-/* With so many early images in a row, the line is a simulated one without a speed. */
-#define EARLY_WITHOUT_SPEED 8
-
 /* An image after each telegram of a parameter write would add 0.2 s to what its client waits. */
 #define IMAGE_PAUSE_IN_WRITE MSEC(350)
 
@@ -24,24 +21,22 @@ struct before {
 
 /*
  * A late image may have been held up on its way, so it is dated when it was due. One that comes
- * sooner than the line could carry it may be the last one over again, and the next may then answer
- * this query. So both are dated by the query before.
+ * sooner than the line could carry it may be the last one over again, and each that follows may
+ * then answer the query before its own. Replies keep their order, so one of another kind ends that
+ * doubt.
  */
 static bool accept_image(struct td_master *master)
 {
-    struct td_receiver *receiver = &master->listener.receiver;
+    usec_t now = td_driver(master)->now;
     usec_t asked_at = master->exchange.asked_at;
-    usec_t before = master->last_image_query_at;
-    bool is_early = receiver->driver.now < asked_at + IMAGE_TIME - 2 * TD_BYTE_TIME;
-    bool may_be_older = is_early || master->early_images > 0;
+    bool is_early = now < asked_at + IMAGE_TIME - 2 * TD_BYTE_TIME;
 
-    master->early_images = is_early ? MIN(master->early_images + 1, EARLY_WITHOUT_SPEED) : 0;
+    master->images_may_lag = master->last_reply == TD_IMAGE && (is_early || master->images_may_lag);
+
+    usec_t after = master->images_may_lag ? master->last_image_query_at : asked_at;
     master->last_image_query_at = asked_at;
-
-    bool has_speed = master->early_images < EARLY_WITHOUT_SPEED;
-    usec_t due = (may_be_older && has_speed && before ? before : asked_at) + IMAGE_TIME;
-    return td_receiver_report(receiver, master->exchange.reply, may_be_older ? before : asked_at,
-                              MIN(receiver->driver.now, due));
+    return td_receiver_report(&master->listener.receiver, master->exchange.reply, after,
+                              MIN(now, after + IMAGE_TIME));
 }
 
 static bool accept_reply(struct td_master *master, enum td_result result)

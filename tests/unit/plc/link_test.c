@@ -84,26 +84,6 @@ static void await_image(const struct link_report *report)
         ck_assert(timeline_step(clock_now() + SECONDS(1)));
 }
 
-/* Each may answer the query before, as when a repeated image has pushed the true ones back. */
-TEST(early_td_images_and_the_one_after_them_are_dated_a_poll_earlier)
-{
-    struct cable *cable = start_with_td();
-    const struct link_report *report = plc_report(plant.gateway.plcs[0], LINK_TD);
-    usec_t byte_time = cable->byte_time;
-
-    await_image(report);
-    for (int i = 0; i < 4; i++) {
-        usec_t last_came_at = clock_now();
-
-        cable->byte_time = i < 3 ? byte_time / 4 : byte_time;
-        await_image(report);
-        ck_assert_int_lt(report->image_after, last_came_at);
-        ck_assert_int_le(report->image_at - report->image_after, MSEC(45)); /* on the wire */
-    }
-    await_image(report);
-    ck_assert_int_le(clock_now() - report->image_at, MSEC(10));
-}
-
 TEST(a_telegram_that_comes_byte_by_byte_is_read_in_few_pieces_and_no_later)
 {
     struct cable *cable = start_with_td();

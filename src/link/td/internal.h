@@ -118,6 +118,7 @@ struct td_inits {
     bool has_been_prompt; /* one was answered as quickly as any other query */
     bool is_patient;      /* the last was given all of TD_INIT_PATIENCE, on a quiet line */
     unsigned unanswered;  /* in a row, of those that were not */
+    usec_t asked_at;
     usec_t answered_at;
     usec_t busy_until; /* the controller may be working on one that the ledger holds */
 };

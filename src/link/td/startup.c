@@ -33,6 +33,9 @@ void td_init_hear_reply(struct td_master *master)
     const struct driver *driver = td_driver(master);
     struct td_inits *inits = &master->inits;
 
+    if (inits->is_patient && inits->answered_at < inits->asked_at)
+        inits->has_been_prompt =
+            driver->now - inits->asked_at < TD_REPLY_PATIENCE + driver->settings.latency;
     inits->unanswered = 0;
     inits->answered_at = driver->now;
     allow_time_for_init(master); /* a later one may have waited for its turn */
@@ -72,17 +75,11 @@ static void on_failed_init(struct td_master *master, enum td_result result)
 
 static void on_init(struct td_master *master, enum td_result result)
 {
-    const struct driver *driver = td_driver(master);
-    usec_t time = driver->now - master->exchange.asked_at;
-
     master->diagnosis_due = 0;
-    if (result != TD_ANSWERED && result != TD_DOUBTFUL) {
+    if (result == TD_ANSWERED || result == TD_DOUBTFUL)
+        enter(master, PHASE_INITIATED);
+    else
         on_failed_init(master, result);
-        return;
-    }
-    if (master->inits.is_patient)
-        master->inits.has_been_prompt = time < TD_REPLY_PATIENCE + driver->settings.latency;
-    enter(master, PHASE_INITIATED);
 }
 
 /* While the link is down, inits follow at once: a controller may answer nothing before one. */
@@ -92,6 +89,7 @@ static bool send_init(struct td_master *master)
     struct td_inits *inits = &master->inits;
 
     inits->is_patient = !inits->has_been_prompt || inits->unanswered >= MOST_HASTY_INITS;
+    inits->asked_at = driver->now;
 
     /* With no reply since the last init, a new excuse would keep a dead link up. */
     if (driver->report.up && !td_ledger_awaits_reply(&master->ledger, TD_INIT))

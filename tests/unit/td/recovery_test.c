@@ -124,6 +124,24 @@ TEST_EACH(the_link_is_back_in_time_whenever_the_power_returns, 4)
     ck_assert_int_le(slowest_recovery(SECONDS(1), SECONDS(60)), TARGET);
 }
 
+static void garble_before_first_init(uint8_t opcode)
+{
+    behave(opcode);
+    if (opcode == 0x01 && bench.counts[opcode] == 1) {
+        wire_put(&bench.cable.to_host, (uint8_t[20]){0}, 20);
+        bench.delays[opcode] = MSEC(200);
+    }
+}
+
+TEST(an_init_counts_as_prompt_although_noise_had_ended_the_wait_for_it)
+{
+    bench.on_query = garble_before_first_init;
+    bench_start(TD);
+    bench.on_query = behave;
+    cut_power(SECONDS(3));
+    ck_assert_int_le(time_until_served(), TARGET);
+}
+
 TEST(a_long_power_cut_can_end_in_the_one_patient_init_of_a_minute)
 {
     bench.on_query = behave;

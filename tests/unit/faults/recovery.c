@@ -24,7 +24,8 @@ static struct {
 
 /* The last init of a link that does not know its controller. */
 static struct init {
-    bool is_open; /* its reply can still reach the link */
+    bool is_open;   /* its reply can still reach the link */
+    bool has_rival; /* a replaced link's echo comes first, so the reply may be to another master */
     usec_t sent_at;
     unsigned reopenings; /* of the port, until then */
     size_t reply_from;   /* the first place on the wire at which the reply can still begin */
@@ -54,8 +55,13 @@ void recovery_note_td_query(const uint8_t *bytes, size_t size)
 
     if (size != TD_OVERHEAD || bytes[TD_HEADER_SIZE - 1] != TD_INIT || td_link.knows_controller)
         return;
-    init =
-        (struct init){true, clock_now(), channel->cable->reopenings, channel->cable->to_host.head};
+    init = (struct init){
+        .is_open = true,
+        .has_rival = channel->cable->to_host.head < td_link.foreign_end,
+        .sent_at = clock_now(),
+        .reopenings = channel->cable->reopenings,
+        .reply_from = channel->cable->to_host.head,
+    };
     if (clock_now() <= channel->disturbed_until)
         note_struck_init();
 }
@@ -85,7 +91,7 @@ void recovery_step(void)
     while (init.is_open && init.reply_from + INIT_REPLY_SIZE <= cable->to_host.head) {
         if (has_init_reply_at(&cable->to_host, init.reply_from++)) {
             init.is_open = false;
-            td_link.knows_controller = clock_now() < init.sent_at + PROMPT_TIME;
+            td_link.knows_controller = !init.has_rival && clock_now() < init.sent_at + PROMPT_TIME;
             td_link.awaits_init_until = MIN(td_link.awaits_init_until, clock_now());
         }
     }

@@ -34,7 +34,10 @@ struct batch_plc {
     /* The result: by how much the saved totals are higher than those above. */
     bool has_read_totals;
     struct total additions[IMAGE_BITS];
-    int64_t id; /* the store's own */
+
+    /* The store's own. */
+    int64_t id;
+    bool has_damaged_total;
 };
 
 /* All that is saved in one transaction. */

@@ -10,6 +10,9 @@
 
 #define MEGABYTE (INT64_C(1) << 20)
 
+/* No id, time or value of ours comes near it, and sums of such numbers do not overflow. */
+#define DB_LARGEST (INT64_C(1) << 53)
+
 struct db_value {
     int type; /* SQLITE_INTEGER and its like; 0 ends a list */
     int64_t integer;
@@ -38,6 +41,17 @@ bool db_next(sqlite3_stmt *rows);
 /* The first column of the first row, or 0. Most statements are run for their effect. */
 int64_t db_run(const char *sql, const struct db_value *values);
 void db_script(const char *format, ...) PRINTF_LIKE(1, 2);
+
+/*
+ * SQLite has no checksums, and turns any cell into a number. So a cell that holds what logod never
+ * writes counts as damage. db_integer() then fails, and gives the lowest value.
+ */
+bool db_has_integer(sqlite3_stmt *rows, int column, int64_t lowest, int64_t highest);
+int64_t db_integer(sqlite3_stmt *rows, int column, int64_t lowest, int64_t highest);
+void db_fail_on_cell(void);
+
+/* As db_run(), for a row that must be there, with a number from 0 to DB_LARGEST. */
+int64_t db_count(const char *sql);
 
 /* Never NULL. */
 const char *db_text(sqlite3_stmt *rows, int column);

@@ -51,15 +51,26 @@ static char *find_sources(const struct source_name *names, size_t count)
     return list;
 }
 
+static double take_value(sqlite3_stmt *row, int column)
+{
+    int type = sqlite3_column_type(row, column);
+
+    if (type == SQLITE_INTEGER || type == SQLITE_FLOAT)
+        return sqlite3_column_double(row, column);
+    if (type != SQLITE_NULL)
+        db_fail_on_cell();
+    return NAN;
+}
+
 static void take_row(struct reading *reading, sqlite3_stmt *row)
 {
     struct record_query *query = reading->query;
     int kind = text_find(db_text(row, 2), record_kind_names, RECORD_KINDS);
     struct record draft = {
         .serial = sqlite3_column_int64(row, 0) - db_file.base,
-        .time = sqlite3_column_int64(row, 1),
+        .time = db_integer(row, 1, -DB_LARGEST, DB_LARGEST),
         .kind = (enum record_kind)kind,
-        .value = sqlite3_column_type(row, 3) == SQLITE_NULL ? NAN : sqlite3_column_double(row, 3),
+        .value = take_value(row, 3),
         .text = db_text(row, 4),
         .plc = db_text(row, 5),
         .point = db_text(row, 6),
@@ -100,13 +111,15 @@ static sqlite3_stmt *select_events(const struct reading *reading, int64_t chunk,
                          TEXT(reading->kinds), INT(chunk), TEXT(reading->sources)));
 }
 
+/* A chunk that reached back into the one before would give events twice. */
 static void read_chunk(struct reading *reading, sqlite3_stmt *chunk)
 {
     struct record_query *query = reading->query;
-    int64_t first = sqlite3_column_int64(chunk, 1);
-    int64_t last = sqlite3_column_int64(chunk, 2);
-    sqlite3_stmt *rows = select_events(reading, sqlite3_column_int64(chunk, 0), first, last);
     bool is_backwards = query->to < query->from;
+    int64_t next = db_file.base + query->from;
+    int64_t first = db_integer(chunk, 1, is_backwards ? 1 : MAX(next, 1), DB_LARGEST);
+    int64_t last = db_integer(chunk, 2, first - 1, is_backwards ? next : DB_LARGEST);
+    sqlite3_stmt *rows = select_events(reading, sqlite3_column_int64(chunk, 0), first, last);
     size_t before = query->count;
 
     while (db_next(rows))
@@ -162,11 +175,13 @@ bool sqlite_read_records(struct record_query *query, struct error *error)
 /* A point that was renamed or scaled anew within a minute has two rows for it. */
 static void add_minute(struct trend_step *step, sqlite3_stmt *row)
 {
+    int64_t lowest = db_integer(row, 0, -DB_LARGEST, DB_LARGEST);
+
     trend_step_add(step, (struct trend_step){
-                             .lowest = sqlite3_column_int64(row, 0),
-                             .highest = sqlite3_column_int64(row, 1),
-                             .sum = sqlite3_column_double(row, 2),
-                             .samples = sqlite3_column_int64(row, 3),
+                             .lowest = lowest,
+                             .highest = db_integer(row, 1, lowest, DB_LARGEST),
+                             .sum = (double)db_integer(row, 2, INT64_MIN, INT64_MAX),
+                             .samples = db_integer(row, 3, 1, UINT32_MAX),
                          });
 }
 

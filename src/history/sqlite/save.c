@@ -48,12 +48,16 @@ static void read_last_chunk(struct chunk *chunk)
     sqlite3_stmt *row = db_query("SELECT id, first_event, last_event, earliest, latest, size,"
                                  " first_age FROM chunks ORDER BY id DESC LIMIT 1",
                                  NULL);
-    int64_t *fields[] = {&chunk->id,     &chunk->first_event, &chunk->last_event, &chunk->earliest,
-                         &chunk->latest, &chunk->size,        &chunk->first_age};
-    bool exists = db_next(row);
 
-    for (size_t i = 0; i < LENGTH(fields) && exists; i++)
-        *fields[i] = sqlite3_column_int64(row, (int)i);
+    if (db_next(row)) {
+        chunk->id = db_integer(row, 0, 1, DB_LARGEST);
+        chunk->first_event = db_integer(row, 1, 1, DB_LARGEST);
+        chunk->last_event = db_integer(row, 2, chunk->first_event - 1, DB_LARGEST);
+        chunk->earliest = db_integer(row, 3, -DB_LARGEST, DB_LARGEST);
+        chunk->latest = db_integer(row, 4, chunk->earliest, DB_LARGEST);
+        chunk->size = db_integer(row, 5, 0, DB_LARGEST);
+        chunk->first_age = db_integer(row, 6, 0, DB_LARGEST);
+    }
     sqlite3_reset(row);
 }
 
@@ -187,7 +191,7 @@ static int64_t write_all(struct batch *batch)
     db_run("BEGIN IMMEDIATE", NULL);
     if (!db_file.has_schema)
         schema_create();
-    saving.age = db_run("SELECT age FROM state", NULL) + batch->elapsed / MSEC(1);
+    saving.age = db_count("SELECT age FROM state") + batch->elapsed / MSEC(1);
     totals_write(batch);
     read_last_chunk(&saving.chunk);
     for (size_t i = 0; i < batch->record_count && db_is_ok(); i++)
@@ -210,7 +214,7 @@ static void read_earlier(struct batch *batch)
     totals_read(batch);
     if (!db_file.has_schema || db_file.has_our_run)
         return;
-    batch->earlier_run_ended = db_run("SELECT saved_at FROM state", NULL);
+    batch->earlier_run_ended = db_count("SELECT saved_at FROM state");
     batch->earlier_run_crashed = !db_run("SELECT is_closed FROM state", NULL);
 }
 

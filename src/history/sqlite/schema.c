@@ -79,7 +79,7 @@ void schema_check(void)
                 "a newer logod has made it, with schema %d; upgrade, or move it away",
                 (int)version);
     db_file.has_our_run = db_run("SELECT run FROM state", NULL) == schema_run_id();
-    db_file.base = db_run(db_file.has_our_run ? "SELECT base FROM state"
-                                              : "SELECT max(last_event) FROM chunks",
-                          NULL);
+    db_file.base =
+        db_count(db_file.has_our_run ? "SELECT base FROM state"
+                                     : "SELECT coalesce(max(last_event), 0) FROM chunks");
 }

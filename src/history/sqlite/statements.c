@@ -117,6 +117,39 @@ void db_script(const char *format, ...)
         check(sqlite3_exec(db.connection, sql, NULL, NULL, NULL));
 }
 
+bool db_has_integer(sqlite3_stmt *rows, int column, int64_t lowest, int64_t highest)
+{
+    return sqlite3_column_type(rows, column) == SQLITE_INTEGER &&
+           sqlite3_column_int64(rows, column) >= lowest &&
+           sqlite3_column_int64(rows, column) <= highest;
+}
+
+int64_t db_integer(sqlite3_stmt *rows, int column, int64_t lowest, int64_t highest)
+{
+    if (db_has_integer(rows, column, lowest, highest))
+        return sqlite3_column_int64(rows, column);
+    db_fail_on_cell();
+    return lowest;
+}
+
+void db_fail_on_cell(void)
+{
+    db_fail(SQLITE_CORRUPT, "a number in the file is missing or impossible");
+}
+
+int64_t db_count(const char *sql)
+{
+    sqlite3_stmt *rows = db_query(sql, NULL);
+    int64_t count = 0;
+
+    if (db_next(rows))
+        count = db_integer(rows, 0, 0, DB_LARGEST);
+    else
+        db_fail_on_cell();
+    sqlite3_reset(rows);
+    return count;
+}
+
 const char *db_text(sqlite3_stmt *rows, int column)
 {
     const char *text = (const char *)sqlite3_column_text(rows, column);

@@ -92,6 +92,24 @@ static void read_what_was_seen(struct batch_plc *plc)
     sqlite3_reset(row);
 }
 
+/* A damaged count begins at 0. The failure waits until the others have been rescued. */
+static int64_t take_count(struct batch_plc *plc, sqlite3_stmt *row, int column, int64_t highest)
+{
+    if (db_has_integer(row, column, 0, highest))
+        return sqlite3_column_int64(row, column);
+    plc->has_damaged_total = true;
+    return 0;
+}
+
+static struct total take_total(struct batch_plc *plc, sqlite3_stmt *row)
+{
+    usec_t on_time = take_count(plc, row, 2, DB_LARGEST);
+
+    return (struct total){true, take_count(plc, row, 3, 1) != 0,
+                          (uint32_t)take_count(plc, row, 1, UINT32_MAX),
+                          MIN(on_time, SECONDS(UINT32_MAX))};
+}
+
 /* Nothing is taken unless all of it can be read, as a later attempt would add it again. */
 static void read_plc(struct batch_plc *plc)
 {
@@ -105,9 +123,7 @@ static void read_plc(struct batch_plc *plc)
     while (db_next(rows)) {
         if (point_range_parse(db_text(rows, 0), &range, &error) &&
             point_is_image_bit(range.first) && image_bit_of(range.first, &bit))
-            saved[bit] = (struct total){true, sqlite3_column_int(rows, 3) != 0,
-                                        (uint32_t)sqlite3_column_int64(rows, 1),
-                                        MIN(sqlite3_column_int64(rows, 2), SECONDS(UINT32_MAX))};
+            saved[bit] = take_total(plc, rows);
     }
     if (plc->wants_totals)
         read_what_was_seen(plc);
@@ -168,8 +184,10 @@ static void read_if_new(struct batch *batch)
 /* Totals that are awaited come first, as any other page may be damaged. */
 void totals_read(struct batch *batch)
 {
-    for (size_t i = 0; i < batch->plc_count; i++)
+    for (size_t i = 0; i < batch->plc_count; i++) {
         batch->plcs[i].id = 0;
+        batch->plcs[i].has_damaged_total = false;
+    }
     if (!db_file.has_schema)
         return;
     identify(batch);
@@ -180,6 +198,10 @@ void totals_read(struct batch *batch)
     }
     read_if_new(batch);
     name_orphans(batch);
+    for (size_t i = 0; i < batch->plc_count; i++) {
+        if (batch->plcs[i].has_damaged_total)
+            db_fail_on_cell();
+    }
 }
 
 /* Statements that would change nothing are made to match no row, so that no page is written. */

@@ -150,6 +150,40 @@ TEST(damage_that_a_search_meets_is_told_and_set_aside)
     ck_assert_int_gt(file_size(SET_ASIDE "-wal"), 0);
 }
 
+static const char *const impossible_cells[] = {
+    "UPDATE chunks SET last_event = 9223372036854775807 WHERE id = 1",
+    "UPDATE chunks SET id = 9223372036854775807 WHERE id = 3",
+    "UPDATE chunks SET first_age = -9223372036854775807",
+    "UPDATE state SET age = 9223372036854775807",
+    "UPDATE state SET saved_at = 'today'",
+    "DELETE FROM state",
+    "INSERT INTO totals VALUES (1, 'Q2', -1, 0, 0)",
+    "INSERT INTO totals VALUES (1, 'Q2', 4294967301, 0, 0)",
+    "INSERT INTO totals VALUES (1, 'Q2', '5 or so', 0, 0)",
+    "INSERT INTO totals VALUES (1, 'Q2', 0, -1, 0)",
+};
+
+TEST_EACH(an_impossible_number_is_damage_and_the_sound_counters_go_on, LENGTH(impossible_cells))
+{
+    earlier_run(fill);
+    sql(impossible_cells[_i]);
+    start("boiler=a");
+    pass(COMMIT);
+    ck_assert_ptr_nonnull(gap_with("missing or impossible"));
+    ck_assert_str_eq(sql("SELECT point FROM counters WHERE rises != 0"), "Q1;");
+    assert_saves_anew(7);
+}
+
+TEST_EACH(a_search_neither_invents_a_value_nor_repeats_events, 2)
+{
+    earlier_run(fill);
+    sql(_i ? "UPDATE events SET value = 'on' WHERE id = 5"
+           : "UPDATE chunks SET first_event = 1, last_event = 5 WHERE id <= 2");
+    start("boiler=a");
+    assert_contains(find(new_search())->shortfall.text, "missing or impossible");
+    assert_saves_anew(7);
+}
+
 TEST(a_sound_file_is_not_set_aside_for_the_damage_of_the_one_before)
 {
     make_spare();

@@ -85,6 +85,23 @@ TEST(the_open_minute_is_saved_at_the_end)
     ck_assert_int_eq(sql_number("SELECT samples FROM trends"), seen[0].samples);
 }
 
+TEST_EACH(an_impossible_minute_is_damage, 3)
+{
+    static const char *const changes[] = {"UPDATE minutes SET samples = 9223372036854775807",
+                                          "UPDATE minutes SET lowest = highest + 1",
+                                          "UPDATE minutes SET sum = 'much'"};
+    struct trend_step step = {0};
+    struct error error;
+
+    start_with_level();
+    pass(MINUTES(1) + COMMIT);
+
+    struct trend_query query = {{0, "AI1"}, first_minute, 1, &step};
+    sql(changes[_i]);
+    ck_assert(!sqlite_store.read_trend(&query, &error));
+    assert_contains(error.text, "missing or impossible");
+}
+
 TEST(minutes_expire_with_the_events)
 {
     rig.settings.keep_days = 1;

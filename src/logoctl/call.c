@@ -36,6 +36,14 @@ static void set_problem(struct call *call, json_t *problem)
     call->problem = problem;
 }
 
+json_t *call_take_problem(struct call *call, const json_t *holder)
+{
+    json_t *problem = json_object_get(holder, "problem");
+
+    set_problem(call, json_is_object(problem) ? json_incref(problem) : json_object());
+    return NULL;
+}
+
 json_t *call_fail(struct call *call, const char *code, const char *format, ...)
 {
     char text[1024];
@@ -136,10 +144,11 @@ static enum reception take_line(struct call *call, size_t length, json_t **conte
     json_t *message = json_loadb(call->input, length, 0, NULL);
     json_t *error = json_object_get(message, "error");
     json_t *result = json_object_get(message, "result");
+    json_t *body = result ? result : json_object_get(message, "event");
 
     call->input_size -= length + 1;
     memmove(call->input, call->input + length + 1, call->input_size);
-    *content = json_incref(result ? result : json_object_get(message, "event"));
+    *content = json_is_object(body) ? json_incref(body) : NULL;
     if (!*content && json_is_object(error))
         set_problem(call, json_incref(error));
     else if (!*content)

@@ -43,6 +43,9 @@ void call_close(struct call *call);
 /* Sets the problem, and returns NULL for a command to pass on. */
 json_t *call_fail(struct call *call, const char *code, const char *format, ...) PRINTF_LIKE(3, 4);
 
+/* The same with the member "problem" of a part of an answer. */
+json_t *call_take_problem(struct call *call, const json_t *holder);
+
 /* Fails for a daemon that has sent nothing within the timeout. */
 json_t *call_time_out(struct call *call);
 

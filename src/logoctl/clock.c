@@ -22,7 +22,7 @@ static json_t *view_clock(const json_t *answer)
     for (size_t i = 0; i < MIN(json_array_size(points), CLOCK_FIELDS); i++)
         fields[i] = (uint16_t)member_integer(json_array_get(points, i), "raw");
     if (json_array_size(points) == CLOCK_SET_FIELDS)
-        fields[CLOCK_WEEKDAY] = calendar_weekday(&clock);
+        fields[CLOCK_WEEKDAY] = calendar_is_valid(&clock) ? calendar_weekday(&clock) : UINT16_MAX;
 
     json_t *time = json_sprintf("%04u-%02u-%02uT%02u:%02u", fields[CLOCK_YEAR], fields[CLOCK_MONTH],
                                 fields[CLOCK_DAY], fields[CLOCK_HOUR], fields[CLOCK_MINUTE]);
@@ -39,7 +39,7 @@ static json_t *conclude(struct call *call, json_t *answer)
     json_t *result = NULL;
 
     if (member_is_known(first, "problem"))
-        call->problem = json_incref(json_object_get(first, "problem"));
+        call_take_problem(call, first);
     else if (answer)
         result = view_clock(answer);
     json_decref(answer);
@@ -128,7 +128,7 @@ void clock_print(FILE *out, const json_t *result)
     const char *time = member_text(result, "time", "T");
     int date = (int)strcspn(time, "T");
 
-    fprintf(out, "%.*s %s, %s%s\n", date, time, time + date + 1,
-            member_text(result, "weekday", "weekday unknown"),
-            member_is_true(result, "summer") ? ", summer time" : "");
+    output_line(out, TONE_PLAIN, "%.*s %s, %s%s", date, time, time + date + (time[date] != '\0'),
+                member_text(result, "weekday", "weekday unknown"),
+                member_is_true(result, "summer") ? ", summer time" : "");
 }

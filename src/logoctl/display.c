@@ -27,10 +27,10 @@ static void print_lines(FILE *out, const json_t *lines)
     size_t i;
 
     json_array_foreach (lines, i, line)
-        width = MAX(width, output_columns(json_string_value(line)));
+        width = MAX(width, output_columns(element_text(line)));
     print_rule(out, width);
     json_array_foreach (lines, i, line) {
-        const char *text = json_string_value(line);
+        const char *text = element_text(line);
 
         output_line(out, TONE_PLAIN, "  | %s%*s |", text, width - output_columns(text), "");
     }

@@ -21,18 +21,27 @@ struct viewer {
     int point_width;
 };
 
+static void print_cell(const json_t *event, const char *key)
+{
+    char *text = xstrdup(member_text(event, key, ""));
+
+    text_make_printable(text);
+    text_write_csv_cell(stdout, text);
+    free(text);
+}
+
 static void print_csv(const json_t *event)
 {
     static const char *const texts[] = {"time", "plc", "kind", "point", "name"};
 
     for (size_t i = 0; i < LENGTH(texts); i++) {
-        text_write_csv_cell(stdout, member_text(event, texts[i], ""));
+        print_cell(event, texts[i]);
         putchar(',');
     }
     if (member_is_known(event, "value"))
         printf("%.15g", member_number(event, "value", 0));
     putchar(',');
-    text_write_csv_cell(stdout, member_text(event, "text", ""));
+    print_cell(event, "text");
     putchar('\n');
 }
 

@@ -19,7 +19,7 @@ static void add_piece(void *plcs, const json_t *piece)
 
 static void write_piece(void *out, const json_t *piece)
 {
-    fputs(member_text(piece, "text", ""), out);
+    output_document(out, member_text(piece, "text", ""));
 }
 
 /* The daemon writes the text, so that it is the same as from "logod --print-map". */

@@ -1,6 +1,8 @@
 /* The members of the daemon's JSON. The object may be NULL, and a missing member counts as null. */
 #pragma once
 
+#include "base/util.h"
+
 #include <jansson.h>
 #include <stdbool.h>
 #include <string.h>
@@ -19,15 +21,24 @@ static inline const char *member_text(const json_t *object, const char *key, con
     return text ? text : fallback;
 }
 
+/* An element of an array, or "" if that is no text. */
+static inline const char *element_text(const json_t *element)
+{
+    return json_is_string(element) ? json_string_value(element) : "";
+}
+
 static inline bool member_equals(const json_t *object, const char *key, const char *text)
 {
     return strcmp(member_text(object, key, ""), text) == 0;
 }
 
-/* 0 for null. */
+/* 0 for null. No true count or time comes near the limit, within which arithmetic is safe. */
 static inline long long member_integer(const json_t *object, const char *key)
 {
-    return json_integer_value(json_object_get(object, key));
+    const long long limit = 1LL << 55;
+    long long value = json_integer_value(json_object_get(object, key));
+
+    return MAX(MIN(value, limit), -limit);
 }
 
 static inline double member_number(const json_t *object, const char *key, double fallback)

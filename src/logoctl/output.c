@@ -76,10 +76,30 @@ void output_remark(const char *format, ...)
     fprintf(stderr, "%s\n", text);
 }
 
+void output_document(FILE *out, const char *text)
+{
+    char *copy = xstrdup(text);
+
+    for (char *rest = copy; rest;) {
+        char *line = strsep(&rest, "\r\n");
+
+        text_make_printable(line);
+        fputs(line, out);
+        if (rest)
+            fputc(text[rest - copy - 1], out);
+    }
+    free(copy);
+}
+
+/* JSON escapes only some of the characters that a terminal acts on. */
 void output_json(const json_t *value, bool on_one_line)
 {
-    json_dumpf(value, stdout, VIEW_DUMP_FLAGS | (on_one_line ? JSON_COMPACT : JSON_INDENT(2)));
+    char *text = json_dumps(value, VIEW_DUMP_FLAGS | JSON_ENCODE_ANY |
+                                       (on_one_line ? JSON_COMPACT : JSON_INDENT(2)));
+
+    output_document(stdout, text ? text : "null");
     putchar('\n');
+    free(text);
 }
 
 struct time_text output_duration(long long ms)

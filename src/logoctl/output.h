@@ -30,6 +30,9 @@ int output_columns(const char *text);
 /* A line on standard error. */
 void output_remark(const char *format, ...) PRINTF_LIKE(1, 2);
 
+/* Text of any length, which keeps its line ends. */
+void output_document(FILE *out, const char *text);
+
 void output_json(const json_t *value, bool on_one_line);
 
 struct time_text {

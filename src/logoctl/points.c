@@ -111,9 +111,12 @@ static bool find_key(struct call *call, const char *text, char name[POINT_NAME_S
         return call_fail(call, "usage", "the keys are C1 to C4 and F1 to F4, not \"%.40s\"", text);
 
     json_t *answer = call_ask(call, "find-key", &text, 1);
-    snprintf(name, POINT_NAME_SIZE, "%s", member_text(answer, "key", ""));
+    bool is_found = parse_key(member_text(answer, "key", ""), name);
+
+    if (answer && !is_found)
+        call_fail(call, "failed", "logod has named no key");
     json_decref(answer);
-    return *name != '\0';
+    return is_found;
 }
 
 json_t *key_run(struct call *call)

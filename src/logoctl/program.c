@@ -3,7 +3,9 @@
 #include "logoctl/commands.h"
 #include "logoctl/transfer.h"
 
-/* A program from a file or from the daemon. It is large, so each is static. */
+#include <stdlib.h>
+
+/* A program from a file or from the daemon. It is too large for the stack. */
 struct subject {
     struct backup backup;
     struct circuit circuit;
@@ -75,30 +77,30 @@ static json_t *list(const struct call *call, const struct subject *subject)
     return json_null();
 }
 
-static json_t *compare(struct call *call, const struct subject *first)
+static json_t *compare(struct call *call, const struct subject *first, struct subject *second)
 {
-    static struct subject second;
-
-    if (!open_subject(call, call->diff, &second))
+    if (!open_subject(call, call->diff, second))
         return NULL;
-    second.listing.charset = first->listing.charset;
-    second.listing.second_charset = first->listing.second_charset;
-    return with_origin(listing_diff(&first->listing, &second.listing, &first->backup.program,
-                                    &second.backup.program),
+    second->listing.charset = first->listing.charset;
+    second->listing.second_charset = first->listing.second_charset;
+    return with_origin(listing_diff(&first->listing, &second->listing, &first->backup.program,
+                                    &second->backup.program),
                        first);
 }
 
 json_t *program_run(struct call *call)
 {
-    static struct subject subject;
-    json_t *result = NULL;
-
     if (call->dot && (call->json || call->diff))
         return call_fail(call, "usage", "give either %s or --dot",
                          call->json ? "--json" : "--diff");
-    if (open_subject(call, call->count > 0 ? call->operands[0] : NULL, &subject))
-        result = call->diff ? compare(call, &subject) : list(call, &subject);
-    json_decref(subject.origin);
+
+    struct subject *subjects = xcalloc(2, sizeof *subjects);
+    json_t *result = NULL;
+
+    if (open_subject(call, call->count > 0 ? call->operands[0] : NULL, subjects))
+        result = call->diff ? compare(call, subjects, subjects + 1) : list(call, subjects);
+    json_decref(subjects->origin);
+    free(subjects);
     return result;
 }
 

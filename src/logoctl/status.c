@@ -49,7 +49,7 @@ void status_print_heading(FILE *out, const json_t *plc)
 
 static void print_note(FILE *out, enum tone tone, const char *label, const char *text)
 {
-    fprintf(out, "  %s: ", label);
+    output_text(out, TONE_PLAIN, "  %s: ", label);
     output_line(out, tone, "%s", text);
 }
 
@@ -226,7 +226,7 @@ static void print_modbus(FILE *out, const json_t *modbus)
 
     output_text(out, TONE_HEADING, "Modbus");
     json_array_foreach (json_object_get(modbus, "listen"), i, address)
-        output_text(out, TONE_PLAIN, "%s %s", i ? "," : " on", json_string_value(address));
+        output_text(out, TONE_PLAIN, "%s %s", i ? "," : " on", element_text(address));
     fprintf(out, ": clients %zu, requests %lld, exceptions %lld\n", json_array_size(clients),
             member_integer(modbus, "requests"), member_integer(modbus, "exceptions"));
     if (json_array_size(clients) > 0)

@@ -15,7 +15,7 @@ json_t *why_run(struct call *call)
 
     if (!member_is_known(answer, "problem"))
         return answer;
-    call->problem = json_incref(json_object_get(answer, "problem"));
+    call_take_problem(call, answer);
     json_decref(answer);
     return NULL;
 }
@@ -62,11 +62,11 @@ static void add_row(struct grid *grid, const json_t *step, const json_t *explain
     bool has_function = member_is_known(explained, "function") &&
                         member_is_known(explained, "cause") && !has_cause(explained, "repeated") &&
                         !has_cause(explained, "loop");
+    int depth = is_in_tree ? (int)MAX(MIN(member_integer(step, "depth"), DEEPEST), 0) : 1;
     char subject[600] = "";
 
     name_step(subject, sizeof subject, step, is_in_tree);
-    grid_add(grid, TONE_PLAIN, "%*s%s", is_in_tree ? 2 * (int)member_integer(step, "depth") : 2, "",
-             subject);
+    grid_add(grid, TONE_PLAIN, "%*s%s", 2 * depth, "", subject);
     grid_add(grid, tone_of(explained), "%s%s%s%s",
              has_function ? member_text(explained, "function", "") : "", has_function ? ", " : "",
              member_text(explained, "text", ""), hides_more ? " ..." : "");

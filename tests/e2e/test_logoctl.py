@@ -3,6 +3,7 @@
 import csv
 import datetime
 import itertools
+import json
 import os
 import re
 import signal
@@ -71,6 +72,58 @@ def test_a_daemon_that_dies_over_a_write_leaves_its_fate_open(tmp_path, words):
         result = run("logoctl", "--socket", tmp_path / "control", *words)
     assert result.returncode == 1
     assert ("may have reached the PLC" in result.stderr) == (words[0] != "get")
+
+
+def answered_by(tmp_path, words, *lines):
+    """Runs logoctl against something that answers with these lines, whatever it is asked."""
+
+    def answer():
+        with server.accept()[0] as connection:
+            connection.sendall("".join(json.dumps(line) + "\n" for line in lines).encode())
+            connection.shutdown(socket.SHUT_WR)
+            while connection.recv(4096):
+                pass
+
+    with socket.create_server(str(tmp_path / "control"), family=socket.AF_UNIX) as server:
+        threading.Thread(target=answer, daemon=True).start()
+        return run("logoctl", "--socket", tmp_path / "control", *words)
+
+
+CONTROLS = "a\x1b\x9b\u202eb"
+
+
+@pytest.mark.parametrize(
+    "words, kind, content",
+    [
+        ("status", "result", {"plcs": [{"links": [{"kind": CONTROLS, "advice": "x"}]}]}),
+        ("status --json", "result", {"plcs": [{"name": CONTROLS}]}),
+        ("set Q1 1", "result", {"time": CONTROLS}),
+        ("events --csv", "result", {"events": [{"text": CONTROLS}]}),
+        ("map csv", "event", {"text": CONTROLS}),
+    ],
+)
+def test_no_control_character_in_a_reply_is_printed(tmp_path, words, kind, content):
+    printed = answered_by(tmp_path, words.split(), {kind: content}).stdout
+    assert "??b" in printed
+    assert printed.replace("\n", "").isprintable()
+
+
+@pytest.mark.parametrize(
+    "words, result, status, text",
+    [
+        ("status", None, 1, "is not logod"),
+        ("run", 5, 1, "is not logod"),
+        ("key Horn", {"key": CONTROLS}, 1, "named no key"),
+        ("display", {"messages": [{"lines": [7]}]}, 0, f"|{14 * ' '}|"),
+        ("display", {"messages": [{"marks": [{"line": 2**63 - 1}]}]}, 0, f"line {2**55 + 1}"),
+        ("why Q1", {"steps": [{"depth": -9, "point": "Q1"}]}, 0, "^Q1 = "),
+        ("clock", {"points": [{"raw": 2026}] + 4 * [{"raw": 13}]}, 0, "weekday unknown"),
+    ],
+)
+def test_a_reply_of_the_wrong_shape_does_no_harm(tmp_path, words, result, status, text):
+    done = answered_by(tmp_path, words.split(), {"result": result})
+    assert done.returncode == status
+    assert text in "^" + done.stdout + done.stderr
 
 
 @pytest.mark.parametrize("program, word", [("logoctl", "help"), ("logosim", "-h")])

@@ -2,6 +2,7 @@
 #include "logo/program/backup.h"
 #include "base/text.h"
 #include "fuzz.h"
+#include "logo/program/alike.h"
 #include "stored.h"
 
 #include <stdlib.h>
@@ -40,6 +41,22 @@ static void check_round_trip(void)
                        part_place(backup.program.model, part).size) == 0);
 }
 
+/* A file in the state directory is compared with the controller's program, and completes it. */
+static void check_as_remembered(const struct program *kept)
+{
+    static struct program read;
+    struct error error;
+
+    read = *stored_sample(kept->model->generation == 6 ? "0BA6" : "0BA5", 6, 4);
+
+    bool is_wired_alike = programs_are_wired_alike(kept, &read, &error);
+    require(programs_run_alike(kept, kept) || !program_has_blocks(kept));
+    require(is_wired_alike == programs_are_wired_alike(&read, kept, &error));
+    require(is_wired_alike || !programs_run_alike(kept, &read));
+    program_drop_parts(&read, ~(unsigned)LOGIC_PARTS);
+    require(!(program_complete(&read, kept) & ~kept->parts));
+}
+
 void fuzz_run(struct input input)
 {
     bool was_good = parse(input.bytes, input.size, &backup);
@@ -57,6 +74,7 @@ void fuzz_run(struct input input)
     free(sealed);
     if (is_good) {
         check_round_trip();
+        check_as_remembered(&backup.program);
         stored_check(&backup.program, backup.saved_at);
     }
 }

@@ -3,15 +3,18 @@
 #include "base/text.h"
 
 #include <check.h>
+#include <dirent.h>
 #include <limits.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <time.h>
+#include <unistd.h>
 
 int LLVMFuzzerInitialize(const int *argc, char ***argv);
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);
 
 static const char *seed_directory;
+static char scratch[32];
 
 void fuzz_fail(const char *file, int line, const char *condition)
 {
@@ -38,8 +41,7 @@ void fuzz_add_seed(const void *bytes, size_t size)
     char path[PATH_MAX];
 
     snprintf(path, sizeof path, "%s/seed-%u", seed_directory, count++);
-    FILE *file = fopen(path, "wb");
-    require(file && fwrite(bytes, 1, size, file) == size && fclose(file) == 0);
+    write_file(path, (struct input){bytes, size});
 }
 
 void fuzz_add_text_seeds(const char *const texts[], size_t count)
@@ -72,6 +74,40 @@ uint16_t input_word(struct input *input)
 uint8_t *input_copy(struct input input)
 {
     return memcpy(xcalloc(input.size, 1), input.bytes, input.size);
+}
+
+void write_file(const char *path, struct input content)
+{
+    FILE *file = fopen(path, "wb");
+
+    require(file && fwrite(content.bytes, 1, content.size, file) == content.size);
+    require(fclose(file) == 0);
+}
+
+const char *scratch_begin(void)
+{
+    snprintf(scratch, sizeof scratch, "/dev/shm/logod-fuzz-XXXXXX");
+    require(mkdtemp(scratch));
+    return scratch;
+}
+
+struct scratch_path scratch_path(const char *name)
+{
+    struct scratch_path path;
+
+    snprintf(path.text, sizeof path.text, "%s/%s", scratch, name);
+    return path;
+}
+
+void scratch_end(void)
+{
+    DIR *directory = opendir(scratch);
+
+    require(directory);
+    for (const struct dirent *entry; (entry = readdir(directory));)
+        unlinkat(dirfd(directory), entry->d_name, 0);
+    closedir(directory);
+    require(rmdir(scratch) == 0);
 }
 
 FILE *capture_begin(struct capture *capture)

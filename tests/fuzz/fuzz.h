@@ -23,6 +23,10 @@ struct capture {
     size_t size;
 };
 
+struct scratch_path {
+    char text[128];
+};
+
 /* Each target defines these two. The first calls fuzz_add_seed() for the inputs to start from. */
 void fuzz_make_seeds(void);
 void fuzz_run(struct input input);
@@ -38,6 +42,13 @@ struct input input_part(struct input *input, size_t size);
 
 /* A copy to be freed, of the exact size, so that reading past it is noticed. */
 uint8_t *input_copy(struct input input);
+
+void write_file(const char *path, struct input content);
+
+/* An empty directory in memory, for the files of one input. Its end removes them. */
+const char *scratch_begin(void);
+struct scratch_path scratch_path(const char *name);
+void scratch_end(void);
 
 FILE *capture_begin(struct capture *capture);
 

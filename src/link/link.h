@@ -4,6 +4,7 @@
 #include "base/error.h"
 #include "base/timer.h"
 #include "link/driver.h"
+#include "link/trace.h"
 
 struct link_settings {
     char *device; /* NULL if there is no such link */
@@ -15,21 +16,6 @@ struct link_settings {
     bool rs485;
     usec_t poll_interval;
     usec_t key_timeout; /* 0 for none */
-};
-
-enum trace_kind {
-    TRACE_SENT,
-    TRACE_RECEIVED,
-    TRACE_DAMAGED, /* in the place of a byte with a parity or framing error */
-    TRACE_OPENED,
-    TRACE_CLOSED,
-};
-
-struct trace {
-    enum trace_kind kind;
-    enum link_kind link;
-    const uint8_t *bytes;
-    size_t size;
 };
 
 /* These come in the middle of the driver's step. The last four are those of struct driver_owner. */

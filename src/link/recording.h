@@ -11,7 +11,7 @@
 
 #include "base/clock.h"
 #include "base/error.h"
-#include "logo/point.h"
+#include "link/trace.h"
 
 #include <stdio.h>
 
@@ -19,13 +19,14 @@
 #define RECORDING_MAX_SECONDS 600
 #define RECORDING_MAX_BYTES ((size_t)4 << 20) /* of traffic */
 
+/* An entry is a trace, or a gap. */
 enum entry_kind {
-    ENTRY_SENT,
-    ENTRY_RECEIVED,
-    ENTRY_DAMAGED, /* in the place of a byte, or before the bytes among which the error is */
-    ENTRY_OPENED,
-    ENTRY_CLOSED,
-    ENTRY_GAP, /* entries are missing here */
+    ENTRY_SENT = TRACE_SENT,
+    ENTRY_RECEIVED = TRACE_RECEIVED,
+    ENTRY_DAMAGED = TRACE_DAMAGED, /* at a byte, or before those among which the error is */
+    ENTRY_OPENED = TRACE_OPENED,
+    ENTRY_CLOSED = TRACE_CLOSED,
+    ENTRY_GAP = TRACE_KINDS, /* entries are missing here */
     ENTRY_KINDS,
 };
 

@@ -21,7 +21,7 @@ struct traced_link {
     struct transcript transcript;
 };
 
-struct trace {
+struct tracing {
     struct traced_link links[LINK_KINDS];
     FILE *pcap;
 };
@@ -73,28 +73,28 @@ static void print_news(struct traced_link *link, usec_t at, const char *news)
     print_message(link, at, (struct message_bytes){0}, news);
 }
 
-static void flush_all(struct trace *trace)
+static void flush_all(struct tracing *tracing)
 {
     for (enum link_kind kind = 0; kind < LINK_KINDS; kind++)
-        transcript_flush(&trace->links[kind].transcript);
+        transcript_flush(&tracing->links[kind].transcript);
 }
 
-static void report_gap(struct trace *trace, usec_t at, long long dropped)
+static void report_gap(struct tracing *tracing, usec_t at, long long dropped)
 {
     char news[96];
 
     snprintf(news, sizeof news, "%lld events were dropped, because logoctl fell behind", dropped);
     for (enum link_kind kind = 0; kind < LINK_KINDS; kind++) {
-        if (trace->links[kind].is_wanted)
-            print_news(&trace->links[kind], at, news);
-        trace->links[kind].transcript.dialogue = (struct dialogue){0};
+        if (tracing->links[kind].is_wanted)
+            print_news(&tracing->links[kind], at, news);
+        tracing->links[kind].transcript.dialogue = (struct dialogue){0};
     }
-    if (trace->pcap)
+    if (tracing->pcap)
         output_remark("logoctl: the capture has a gap: %s", news);
 }
 
 /* False if the capture cannot be written. */
-static bool take_event(struct trace *trace, const json_t *event)
+static bool take_event(struct tracing *tracing, const json_t *event)
 {
     static const char *const news[ENTRY_KINDS] = {
         [ENTRY_DAMAGED] = "parity or framing error",
@@ -105,11 +105,11 @@ static bool take_event(struct trace *trace, const json_t *event)
     uint8_t bytes[TRACE_EVENT_MAX_SIZE];
 
     if (member_integer(event, "dropped") > 0)
-        report_gap(trace, member_integer(event, "time_us"), member_integer(event, "dropped"));
-    if (!trace_event_parse(event, &entry, bytes) || !trace->links[entry.link].is_wanted)
+        report_gap(tracing, member_integer(event, "time_us"), member_integer(event, "dropped"));
+    if (!trace_event_parse(event, &entry, bytes) || !tracing->links[entry.link].is_wanted)
         return true;
 
-    struct traced_link *link = &trace->links[entry.link];
+    struct traced_link *link = &tracing->links[entry.link];
 
     if (news[entry.kind])
         print_news(link, entry.at, news[entry.kind]);
@@ -117,7 +117,7 @@ static bool take_event(struct trace *trace, const json_t *event)
         return true;
     transcript_add(&link->transcript, entry.at,
                    (struct message_bytes){entry.kind == ENTRY_SENT, bytes, entry.size});
-    return !trace->pcap || pcap_add(trace->pcap, entry.at, bytes, entry.size);
+    return !tracing->pcap || pcap_add(tracing->pcap, entry.at, bytes, entry.size);
 }
 
 static json_t *fail_capture(struct call *call)
@@ -126,7 +126,7 @@ static json_t *fail_capture(struct call *call)
 }
 
 /* The daemon's first event lists the links that the PLC has. */
-static bool choose_links(struct call *call, struct trace *trace, const json_t *names)
+static bool choose_links(struct call *call, struct tracing *tracing, const json_t *names)
 {
     const json_t *name;
     size_t chosen = 0;
@@ -137,7 +137,7 @@ static bool choose_links(struct call *call, struct trace *trace, const json_t *n
             text_find(json_is_string(name) ? json_string_value(name) : "", link_names, LINK_KINDS);
 
         if (kind >= 0 && (!call->count || strcasecmp(call->operands[0], link_names[kind]) == 0)) {
-            trace->links[kind].is_wanted = true;
+            tracing->links[kind].is_wanted = true;
             chosen++;
         }
     }
@@ -147,21 +147,21 @@ static bool choose_links(struct call *call, struct trace *trace, const json_t *n
     if (call->pcap && chosen > 1)
         return call_fail(call, "usage",
                          "a capture holds one link; say \"trace pg\" or \"trace td\"");
-    if (call->pcap && !trace->pcap && !(trace->pcap = pcap_create(call->pcap)))
+    if (call->pcap && !tracing->pcap && !(tracing->pcap = pcap_create(call->pcap)))
         return fail_capture(call);
     return true;
 }
 
-static void follow(struct call *call, struct trace *trace)
+static void follow(struct call *call, struct tracing *tracing)
 {
     while (!call->problem && !call_is_interrupted() && fflush(stdout) == 0) {
         json_t *event = NULL;
 
         if (call_receive(call, QUIET, &event) != RECEIVED_EVENT)
-            flush_all(trace);
+            flush_all(tracing);
         else if (member_is_known(event, "links"))
-            choose_links(call, trace, json_object_get(event, "links"));
-        else if (!take_event(trace, event))
+            choose_links(call, tracing, json_object_get(event, "links"));
+        else if (!take_event(tracing, event))
             fail_capture(call);
         json_decref(event);
     }
@@ -170,10 +170,10 @@ static void follow(struct call *call, struct trace *trace)
 json_t *trace_run(struct call *call)
 {
     static const struct decoder *const decoders[LINK_KINDS] = {&pg_decoder, &td_decoder};
-    struct trace trace = {0};
+    struct tracing tracing = {0};
 
     for (enum link_kind kind = 0; kind < LINK_KINDS; kind++) {
-        struct traced_link *link = &trace.links[kind];
+        struct traced_link *link = &tracing.links[kind];
 
         link->call = call;
         link->name = link_names[kind];
@@ -182,8 +182,8 @@ json_t *trace_run(struct call *call)
     }
     call_catch_interrupts();
     if (call_send(call, "trace", NULL, 0))
-        follow(call, &trace);
-    if (trace.pcap && fclose(trace.pcap) != 0)
+        follow(call, &tracing);
+    if (tracing.pcap && fclose(tracing.pcap) != 0)
         fail_capture(call);
     return call->problem ? NULL : json_null();
 }

@@ -1,4 +1,4 @@
-/* The reverse of the daemon's trace_view(). */
+/* The reverse of the daemon's view_trace(). */
 #include "logoctl/trace_event.h"
 
 #include "base/text.h"
@@ -8,12 +8,8 @@
 bool trace_event_parse(const json_t *event, struct entry *entry,
                        uint8_t bytes[TRACE_EVENT_MAX_SIZE])
 {
-    static const char *const kinds[] = {
-        [ENTRY_SENT] = "sent",     [ENTRY_RECEIVED] = "received", [ENTRY_DAMAGED] = "damaged",
-        [ENTRY_OPENED] = "opened", [ENTRY_CLOSED] = "closed",
-    };
     int link = text_find(member_text(event, "link", ""), link_names, LINK_KINDS);
-    int kind = text_find(member_text(event, "kind", ""), kinds, LENGTH(kinds));
+    int kind = text_find(member_text(event, "kind", ""), trace_kind_names, TRACE_KINDS);
 
     if (link < 0 || kind < 0)
         return false;

@@ -23,14 +23,9 @@ static void end_job(void *context)
 
 json_t *view_trace(const struct trace *trace, json_int_t time, json_int_t dropped)
 {
-    static const char *const kinds[] = {
-        [TRACE_SENT] = "sent",     [TRACE_RECEIVED] = "received", [TRACE_DAMAGED] = "damaged",
-        [TRACE_OPENED] = "opened", [TRACE_CLOSED] = "closed",
-    };
-
     return json_pack("{sI ss ss so sI}", "time_us", time, "link", link_names[trace->link], "kind",
-                     kinds[trace->kind], "bytes", control_pack_bytes(trace->bytes, trace->size),
-                     "dropped", dropped);
+                     trace_kind_names[trace->kind], "bytes",
+                     control_pack_bytes(trace->bytes, trace->size), "dropped", dropped);
 }
 
 static void see(void *context, const struct event *event)

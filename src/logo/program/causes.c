@@ -60,7 +60,7 @@ struct rule {
 
     /* For a function that the members above cannot describe, these replace the two steps. */
     struct forced (*force)(const struct subject *subject);
-    struct finding (*explain)(const struct subject *subject);
+    struct explanation (*explain)(const struct subject *subject);
 };
 
 int64_t cause_value(const struct evidence *evidence, struct source source)
@@ -176,7 +176,8 @@ static struct forced force_pulse_relay(const struct subject *subject)
 
 /* Words */
 
-static void name_inputs(struct finding *finding, const struct subject *subject, unsigned inputs)
+static void name_inputs(struct explanation *explanation, const struct subject *subject,
+                        unsigned inputs)
 {
     const struct function *function = subject->block->function;
     const char *before = "";
@@ -185,7 +186,7 @@ static void name_inputs(struct finding *finding, const struct subject *subject, 
         if (!(inputs & INPUT_BIT(i)))
             continue;
         inputs &= ~INPUT_BIT(i);
-        text_append(finding->text, "%s%s", before,
+        text_append(explanation->text, "%s%s", before,
                     function_is_basic(function) ? words_of_source(subject->block->inputs[i]).text
                                                 : function->inputs[i]);
         before = inputs & (inputs - 1) ? ", " : " and ";
@@ -200,13 +201,13 @@ static bool is_unset_cam(enum parameter_name name, const struct argument *given)
            (unit == UNIT_DAYS && given->value == 0);
 }
 
-static void name_values(struct finding *finding, const struct subject *subject)
+static void name_values(struct explanation *explanation, const struct subject *subject)
 {
     const struct block *block = subject->block;
-    enum live_field field = finding->cause == CAUSE_RUNNING ? LIVE_TA : LIVE_CNT;
+    enum live_field field = explanation->cause == CAUSE_RUNNING ? LIVE_TA : LIVE_CNT;
     struct point live = {POINT_LIVE, subject->point.index, (uint8_t)field};
     int64_t value = subject->evidence->value(subject->evidence->context, live);
-    char values[sizeof finding->text] = "";
+    char values[sizeof explanation->text] = "";
     char text[QUANTITY_SIZE];
 
     if (value != NOT_KNOWN)
@@ -220,7 +221,7 @@ static void name_values(struct finding *finding, const struct subject *subject)
                         words_of_argument(block, i).text);
     }
     if (*values)
-        text_append(finding->text, " (%s)", values + 1);
+        text_append(explanation->text, " (%s)", values + 1);
 }
 
 /* Blocks read Q, M, S, AQ and AM as the cycle before left them, and the frame has the new ones. */
@@ -238,39 +239,39 @@ static bool reads_last_cycle(const struct subject *subject)
     return false;
 }
 
-static struct finding conflict(const struct subject *subject)
+static struct explanation conflict(const struct subject *subject)
 {
-    struct finding finding = {CAUSE_CONFLICT, 0, subject->wired, ""};
+    struct explanation explanation = {CAUSE_CONFLICT, 0, subject->wired, ""};
 
-    text_append(finding.text, "its inputs give %d, so this frame does not fit: %s",
+    text_append(explanation.text, "its inputs give %d, so this frame does not fit: %s",
                 !subject->output,
                 reads_last_cycle(subject)
                     ? "a flag or output may have changed in this cycle; ask again"
                     : "the program or its parameters may differ from what logod knows");
-    return finding;
+    return explanation;
 }
 
-static struct finding held(const struct subject *subject, struct forced forced)
+static struct explanation held(const struct subject *subject, struct forced forced)
 {
-    struct finding finding = {CAUSE_INPUTS, forced.inputs, forced.inputs, ""};
+    struct explanation explanation = {CAUSE_INPUTS, forced.inputs, forced.inputs, ""};
 
     if (subject->output != NOT_KNOWN && subject->output != forced.output)
         return conflict(subject);
-    text_append(finding.text, "held at %d%s", (int)forced.output,
+    text_append(explanation.text, "held at %d%s", (int)forced.output,
                 forced.inputs ? " by " : ", as no input is wired");
-    name_inputs(&finding, subject, forced.inputs);
-    return finding;
+    name_inputs(&explanation, subject, forced.inputs);
+    return explanation;
 }
 
-static struct finding unknown(uint8_t listed, const char *text)
+static struct explanation unknown(uint8_t listed, const char *text)
 {
-    struct finding finding = {CAUSE_UNKNOWN, 0, listed, ""};
+    struct explanation explanation = {CAUSE_UNKNOWN, 0, listed, ""};
 
-    text_append(finding.text, "%s", text);
-    return finding;
+    text_append(explanation.text, "%s", text);
+    return explanation;
 }
 
-static struct finding explain_by_rule(const struct subject *subject)
+static struct explanation explain_by_rule(const struct subject *subject)
 {
     if (subject->output == NOT_KNOWN)
         return unknown(subject->wired, "its output is not known");
@@ -282,18 +283,19 @@ static struct finding explain_by_rule(const struct subject *subject)
 
     const struct reason *reason = reasons[subject->inputs[0] == 1];
     bool follows_input = reason->cause == CAUSE_RUNNING || reason->cause == CAUSE_SETTLED;
-    struct finding finding = {reason->cause, follows_input ? INPUT_BIT(0) : 0, subject->wired, ""};
+    struct explanation explanation = {reason->cause, follows_input ? INPUT_BIT(0) : 0,
+                                      subject->wired, ""};
 
     if (!reason->text)
         return unknown(subject->wired, "logod has no rule for it");
-    finding.listed |= finding.deciding;
-    text_append(finding.text, "%s%s", reason->cause == CAUSE_MEMORY ? "in its memory: " : "",
+    explanation.listed |= explanation.deciding;
+    text_append(explanation.text, "%s%s", reason->cause == CAUSE_MEMORY ? "in its memory: " : "",
                 reason->text);
-    name_values(&finding, subject);
-    return finding;
+    name_values(&explanation, subject);
+    return explanation;
 }
 
-static struct finding explain_pulse_generator(const struct subject *subject)
+static struct explanation explain_pulse_generator(const struct subject *subject)
 {
     if (argument(subject, PARAMETER_TH) == 0 || argument(subject, PARAMETER_TL) == 0)
         return unknown(subject->wired, "TH or TL is 0, so it may not pulse at all");
@@ -339,7 +341,7 @@ static int64_t compare(int64_t value, int64_t on, int64_t off, const char **wher
     return value > on;
 }
 
-static struct finding explain_thresholds(const struct subject *subject)
+static struct explanation explain_thresholds(const struct subject *subject)
 {
     if (!can_compare(subject))
         return unknown(subject->wired, "it compares values that the frame does not have");
@@ -351,14 +353,14 @@ static struct finding explain_thresholds(const struct subject *subject)
     int64_t off = delta != NOT_KNOWN ? on + delta : argument(subject, PARAMETER_OFF);
     const char *where = NULL;
     struct forced forced = {compare(value, on, off, &where), subject->wired, false};
-    struct finding finding = {CAUSE_MEMORY, 0, subject->wired, "in its memory"};
+    struct explanation explanation = {CAUSE_MEMORY, 0, subject->wired, "in its memory"};
 
     if (forced.output != NOT_KNOWN)
-        finding = held(subject, forced);
-    text_append(finding.text, "%s %s is %d, %s (On=%d Off=%d)",
-                finding.cause == CAUSE_CONFLICT ? ";" : ":", has_ay ? "Ax - Ay" : "the value",
+        explanation = held(subject, forced);
+    text_append(explanation.text, "%s %s is %d, %s (On=%d Off=%d)",
+                explanation.cause == CAUSE_CONFLICT ? ";" : ":", has_ay ? "Ax - Ay" : "the value",
                 (int)value, where, (int)on, (int)off);
-    return finding;
+    return explanation;
 }
 
 /* The rules */
@@ -474,7 +476,7 @@ static struct subject subject_of(const struct evidence *evidence, struct point p
     return subject;
 }
 
-struct finding cause_of_block(const struct evidence *evidence, struct point block)
+struct explanation cause_of_block(const struct evidence *evidence, struct point block)
 {
     const struct function *function = evidence->circuit->blocks[block.index].function;
 

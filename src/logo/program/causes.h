@@ -28,7 +28,7 @@ struct evidence {
 };
 
 /* Its masks have a bit for each input. */
-struct finding {
+struct explanation {
     enum cause cause;
     uint8_t deciding;
     uint8_t listed; /* those, and others that are worth showing */
@@ -41,4 +41,4 @@ extern const char *const cause_names[CAUSES];
 int64_t cause_value(const struct evidence *evidence, struct source source);
 
 /* The circuit must have that block. */
-struct finding cause_of_block(const struct evidence *evidence, struct point block);
+struct explanation cause_of_block(const struct evidence *evidence, struct point block);

@@ -38,44 +38,46 @@ static bool find_place(struct source source, size_t *place)
     return true;
 }
 
-static struct finding cause_of_leaf(struct source source)
+static struct explanation cause_of_leaf(struct source source)
 {
     if (source.kind == SOURCE_UNKNOWN)
-        return (struct finding){CAUSE_UNKNOWN, .text = "logod does not know this connector"};
+        return (struct explanation){CAUSE_UNKNOWN, .text = "logod does not know this connector"};
     if (source.kind == SOURCE_OPEN)
-        return (struct finding){CAUSE_OUTSIDE, .text = "not wired"};
+        return (struct explanation){CAUSE_OUTSIDE, .text = "not wired"};
     if (source.kind != SOURCE_POINT)
-        return (struct finding){CAUSE_OUTSIDE, .text = "a fixed level"};
+        return (struct explanation){CAUSE_OUTSIDE, .text = "a fixed level"};
     if (source.point.kind == POINT_S)
-        return (struct finding){CAUSE_MEMORY, .text = "in the shift register's memory"};
+        return (struct explanation){CAUSE_MEMORY, .text = "in the shift register's memory"};
     if (source.point.kind == POINT_C || source.point.kind == POINT_F)
-        return (struct finding){CAUSE_OUTSIDE, .text = "a key"};
-    return (struct finding){CAUSE_OUTSIDE, .text = "an input"};
+        return (struct explanation){CAUSE_OUTSIDE, .text = "a key"};
+    return (struct explanation){CAUSE_OUTSIDE, .text = "an input"};
 }
 
-static struct finding cause_of_terminal(const struct evidence *evidence,
-                                        const struct why_step *step, size_t terminal)
+static struct explanation cause_of_terminal(const struct evidence *evidence,
+                                            const struct why_step *step, size_t terminal)
 {
     struct source feed = evidence->circuit->terminals[terminal];
     int64_t fed = cause_value(evidence, feed);
     bool is_bit = point_is_image_bit(step->source.point);
     bool fits = !is_bit || fed == NOT_KNOWN || (fed != feed.negated) == step->value;
     uint8_t wired = feed.kind != SOURCE_OPEN;
-    struct finding finding = {fits ? CAUSE_INPUTS : CAUSE_CONFLICT, fits ? wired : 0, wired, ""};
+    struct explanation explanation = {fits ? CAUSE_INPUTS : CAUSE_CONFLICT, fits ? wired : 0, wired,
+                                      ""};
 
     if (wired)
-        text_append(finding.text, "%s %s", fits ? "follows" : "this frame does not fit: it follows",
+        text_append(explanation.text, "%s %s",
+                    fits ? "follows" : "this frame does not fit: it follows",
                     words_of_source(feed).text);
     else
-        text_append(finding.text, "%snothing is wired to it",
+        text_append(explanation.text, "%snothing is wired to it",
                     fits ? "" : "this frame does not fit: ");
     if (!fits && terminal == TERMINAL_START_UP)
-        text_append(finding.text, "; M8 is 1 in the first cycle");
+        text_append(explanation.text, "; M8 is 1 in the first cycle");
     else if (!fits && wired)
-        text_append(finding.text, ", which may have changed in this cycle; ask again");
+        text_append(explanation.text, ", which may have changed in this cycle; ask again");
     else if (wired && step->depth > 0)
-        text_append(finding.text, "; what it feeds gets the last cycle's value");
-    return finding;
+        text_append(explanation.text, "; what it feeds gets the last cycle's value");
+    return explanation;
 }
 
 /* Explains a step and makes it the deepest level. If its cause is unknown, all is followed. */
@@ -90,14 +92,14 @@ static void descend(struct walk *walk, struct why_step *step, size_t place)
 
         level->sources = block->inputs;
         level->names = block->function ? block->function->inputs : NULL;
-        step->finding = cause_of_block(walk->evidence, step->source.point);
+        step->explanation = cause_of_block(walk->evidence, step->source.point);
     } else {
         level->sources = &circuit->terminals[place - PROGRAM_MAX_BLOCKS];
-        step->finding = cause_of_terminal(walk->evidence, step, place - PROGRAM_MAX_BLOCKS);
+        step->explanation = cause_of_terminal(walk->evidence, step, place - PROGRAM_MAX_BLOCKS);
     }
-    level->left = step->finding.listed;
-    level->deciding = step->finding.deciding;
-    level->followed = step->finding.cause == CAUSE_UNKNOWN ? level->left : level->deciding;
+    level->left = step->explanation.listed;
+    level->deciding = step->explanation.deciding;
+    level->followed = step->explanation.cause == CAUSE_UNKNOWN ? level->left : level->deciding;
     walk->met[place] = CAUSE_LOOP;
 }
 
@@ -106,11 +108,11 @@ static void explain(struct walk *walk, struct why_step *step)
     size_t place = 0;
 
     if (!find_place(step->source, &place))
-        step->finding = cause_of_leaf(step->source);
+        step->explanation = cause_of_leaf(step->source);
     else if (walk->met[place] == CAUSE_REPEATED)
-        step->finding = (struct finding){CAUSE_REPEATED, .text = "see above"};
+        step->explanation = (struct explanation){CAUSE_REPEATED, .text = "see above"};
     else if (walk->met[place] == CAUSE_LOOP)
-        step->finding = (struct finding){
+        step->explanation = (struct explanation){
             CAUSE_LOOP, .text = "a feedback loop: its own value of the last cycle comes back here"};
     else
         descend(walk, step, place);

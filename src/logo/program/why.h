@@ -9,7 +9,7 @@ struct why_step {
     struct source source;
     int64_t value; /* before any negation, or NOT_KNOWN */
     bool decides;
-    struct finding finding;
+    struct explanation explanation;
 };
 
 /* Gives each step to see(), depth first. A block at the root must be in the circuit. */

@@ -83,13 +83,14 @@ static void add_step(void *context, const struct why_step *step)
     plain.negated = false;
     json_array_append_new(
         inquiry->steps,
-        json_pack(
-            "{si ss? ss so so sb so so sb ss? so}", "depth", (int)step->depth, "input", step->input,
-            "point", words_of_source(plain).text, "name", view_name(inquiry, plain), "function",
-            view_text(block ? words_of_function(block).text : NULL), "negated",
-            step->source.negated, "value", view_integer(step->value != NOT_KNOWN, step->value),
-            "scaled", view_scaled(entry_of(inquiry, plain), step), "decides", step->decides,
-            "cause", cause_names[step->finding.cause], "text", view_text(step->finding.text)));
+        json_pack("{si ss? ss so so sb so so sb ss? so}", "depth", (int)step->depth, "input",
+                  step->input, "point", words_of_source(plain).text, "name",
+                  view_name(inquiry, plain), "function",
+                  view_text(block ? words_of_function(block).text : NULL), "negated",
+                  step->source.negated, "value",
+                  view_integer(step->value != NOT_KNOWN, step->value), "scaled",
+                  view_scaled(entry_of(inquiry, plain), step), "decides", step->decides, "cause",
+                  cause_names[step->explanation.cause], "text", view_text(step->explanation.text)));
 }
 
 static bool select_point(struct inquiry *inquiry, const char *text, struct error *error)

@@ -145,7 +145,7 @@ static struct engine *isolate(const struct block *block)
 
 /* Random cycles fill the block's memory. Then the deciding inputs alone are as in the frame. */
 static void assert_forced(struct engine *alone, struct engine_inputs *inputs, size_t index,
-                          const struct finding *finding)
+                          const struct explanation *explanation)
 {
     const struct block *block = &circuit.blocks[index];
 
@@ -155,14 +155,14 @@ static void assert_forced(struct engine *alone, struct engine_inputs *inputs, si
     }
     shake(inputs, 1);
     for (size_t n = 0; n < FUNCTION_MAX_INPUTS; n++) {
-        if (finding->deciding >> n & 1) {
+        if (explanation->deciding >> n & 1) {
             image_set(&inputs->image, point_of(POINT_I, n), level_of(block->inputs[n]) != 0);
             image_set(&inputs->image, point_of(POINT_AI, n), level_of(block->inputs[n]));
         }
     }
     if (image_get(engine_scan(alone, inputs), point_of(POINT_B, 0)) !=
         image_get(&frame, point_of(POINT_B, index)))
-        ck_abort_msg("%s is not %s", block->function->name, finding->text);
+        ck_abort_msg("%s is not %s", block->function->name, explanation->text);
 }
 
 TEST_EACH(the_deciding_inputs_force_the_output_whatever_the_rest_and_the_memory_hold, 2)
@@ -187,13 +187,13 @@ TEST_EACH(the_deciding_inputs_force_the_output_whatever_the_rest_and_the_memory_
                 frame = *engine_scan(engine, &inputs);
             }
 
-            struct finding finding = cause_of_block(&evidence, point_of(POINT_B, i));
-            found[finding.cause]++;
-            if (finding.cause == CAUSE_CONFLICT ||
-                (finding.cause == CAUSE_UNKNOWN && !hides_blocks))
-                ck_abort_msg("%s: %s", circuit.blocks[i].function->name, finding.text);
-            if (finding.cause == CAUSE_INPUTS)
-                assert_forced(alone[i], &own[i], i, &finding);
+            struct explanation explanation = cause_of_block(&evidence, point_of(POINT_B, i));
+            found[explanation.cause]++;
+            if (explanation.cause == CAUSE_CONFLICT ||
+                (explanation.cause == CAUSE_UNKNOWN && !hides_blocks))
+                ck_abort_msg("%s: %s", circuit.blocks[i].function->name, explanation.text);
+            if (explanation.cause == CAUSE_INPUTS)
+                assert_forced(alone[i], &own[i], i, &explanation);
         }
         for (size_t i = 0; i < BLOCKS; i++)
             engine_destroy(alone[i]);
@@ -236,7 +236,7 @@ TEST(a_running_timer_runs_out_and_a_settled_one_stays)
 
 static void count_step(void *context, const struct why_step *step)
 {
-    found[step->finding.cause]++;
+    found[step->explanation.cause]++;
     ++*(unsigned *)context;
 }
 
@@ -303,9 +303,9 @@ TEST(a_frame_that_contradicts_a_gate_gets_no_cause)
     make_lone_block(FUNCTION_AND, 0);
     image_set(&frame, point_of(POINT_B, 0), 1);
 
-    struct finding finding = cause_of_block(&evidence, point_of(POINT_B, 0));
-    ck_assert_int_eq(finding.cause, CAUSE_CONFLICT);
-    ck_assert_uint_eq(finding.deciding, 0);
+    struct explanation explanation = cause_of_block(&evidence, point_of(POINT_B, 0));
+    ck_assert_int_eq(explanation.cause, CAUSE_CONFLICT);
+    ck_assert_uint_eq(explanation.deciding, 0);
 }
 
 TEST(the_hours_are_not_blamed_where_en_may_hold_their_counter_at_0)

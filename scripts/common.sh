@@ -230,6 +230,23 @@ run_tests() {
     return "$status"
 }
 
+# with_sanitizer_reports COMMAND...: fails if a sanitizer reports anything. Reports go to files, so
+# that one counts even where a test kills its program or expects it to fail.
+with_sanitizer_reports() {
+    local reports=$root/build/sanitizer-reports status=0
+    local to_files="log_path='$reports/report'"
+
+    rm -rf "$reports"
+    mkdir -p "$reports"
+    ASAN_OPTIONS=$to_files:detect_stack_use_after_return=1 TSAN_OPTIONS=$to_files \
+        UBSAN_OPTIONS=$to_files:print_stacktrace=1 "$@" || status=$?
+    if [[ -n $(ls "$reports") ]]; then
+        cat "$reports"/*
+        die "a sanitizer found the above"
+    fi
+    return "$status"
+}
+
 # make_tarball: sets $tarball to what "make dist" gives.
 make_tarball() {
     configure_build dist

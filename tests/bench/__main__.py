@@ -9,8 +9,10 @@ from bench import recovery, setpoints
 from bench.client import BenchError
 from bench.figure import Figure
 
-# Each takes the seconds that one of its runs lasts.
-MEASUREMENTS: dict[str, Callable[[float], Iterator[Figure]]] = {
+# It takes the seconds that one of its runs lasts.
+Measurement = Callable[[float], Iterator[Figure]]
+
+OF_THE_MAIN_JOB: dict[str, Measurement] = {
     "frame-period": one_plc.frame_period,
     "td-period": one_plc.td_period,
     "setpoint": setpoints.setpoint,
@@ -24,12 +26,17 @@ MEASUREMENTS: dict[str, Callable[[float], Iterator[Figure]]] = {
     "footprint-32": many_plcs.footprint_of_32,
     "growth": many_plcs.growth,
     "large-map": many_plcs.large_map,
+}
+
+# These set up the history, the web server or MQTT themselves, or run no daemon.
+WITHOUT_EXTRAS: dict[str, Measurement] = {
     "pages": pages.pages,
     "frame-to-subscriber": mqtt.frame_to_subscriber,
     "fleet": mqtt.fleet,
     "history": history.history,
     "scan": engine.scan,
 }
+MEASUREMENTS = OF_THE_MAIN_JOB | WITHOUT_EXTRAS
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -44,6 +51,8 @@ def parse_arguments() -> argparse.Namespace:
     for name in arguments.names:
         if name not in MEASUREMENTS:
             parser.error(f"there is no measurement {name!r}; there are {known}")
+        if arguments.extras and name in WITHOUT_EXTRAS:
+            parser.error(f"--extras does not apply to {name}")
     return arguments
 
 
@@ -52,7 +61,7 @@ def main() -> int:
     all_met = True
     if arguments.extras:
         extras.switch_on()
-    for name in arguments.names or MEASUREMENTS:
+    for name in arguments.names or (OF_THE_MAIN_JOB if arguments.extras else MEASUREMENTS):
         try:
             for figure in MEASUREMENTS[name](arguments.seconds):
                 print(figure, flush=True)

@@ -31,7 +31,7 @@ class Plc:
     burst: int = 16  # the bytes that its adapter passes on at a time
 
 
-# Each gives a group of settings for the daemons that a measurement starts without any of its own.
+# Each gives a group of settings for every daemon that a measurement starts.
 EXTRAS: list[Callable[[ExitStack, Path], str]] = []
 
 
@@ -120,7 +120,7 @@ def start_daemon(
     stack: ExitStack, log: Path, devices: Mapping[Path, Plc], settings: str = ""
 ) -> Gateway:
     port = free_port()
-    settings = settings or " ".join(extra(stack, log.parent) for extra in EXTRAS)
+    settings += " ".join(extra(stack, log.parent) for extra in EXTRAS)
     pid = start(stack, log, "logod", "-c", write_config(log.parent, port, devices, settings)).pid
     connection = stack.enter_context(socket.socket())
     wait_until(lambda: connection.connect_ex((LOOPBACK, port)) == 0, "logod to listen")

@@ -100,7 +100,10 @@ class Side(Bench):
     def is_in(self, mode):
         """Whether all simulated PLCs are seen in this mode. None stands for links that are down."""
         plcs = self.logoctl("status")["json"]["plcs"][: len(self.simulators)]
-        links_fit = all(link["up"] == bool(mode) for plc in plcs for link in plc["links"])
+        links = [link for plc in plcs for link in plc["links"]]
+        if mode == "RUN" and any(link["age_ms"] is None for link in links):
+            return False  # a link is up a moment before its first image
+        links_fit = all(link["up"] == bool(mode) for link in links)
         return links_fit and all(plc["mode"] == mode for plc in plcs)
 
 

@@ -20,6 +20,7 @@
 /* One image, as it bears on one range of bits. */
 struct step {
     usec_t now;
+    usec_t taken_at;
     usec_t taken_after;
     bool is_first;
     bool knows_last; /* also a first image can be compared, if the history has given the bits */
@@ -172,15 +173,18 @@ static usec_t longest_period(const struct plc_settings *settings)
     return MAX(FRAME_PERIOD, td->poll_interval) + LATENESS + 4 * MAX(pg->latency, td->latency);
 }
 
+/* An image that was held up on its way arrives closer to the next one than it was taken. */
 static struct hole take_sight(struct sight *sight, usec_t period, struct step *step)
 {
-    usec_t length = step->now - sight->last_at;
+    usec_t wait = step->now - sight->last_at;
+    usec_t length = MAX(wait, step->taken_at - sight->taken_at);
 
     step->is_first = sight->first_at == 0;
     step->knows_last = !step->is_first || sight->is_recalled;
-    step->counts_rises = !step->is_first && !sight->is_broken && length <= period + LONGEST_HOLE;
+    step->counts_rises = !step->is_first && !sight->is_broken && wait <= period + LONGEST_HOLE;
     step->counts_time = step->counts_rises && length <= period;
-    *sight = (struct sight){step->is_first ? step->now : sight->first_at, .last_at = step->now};
+    *sight = (struct sight){step->is_first ? step->now : sight->first_at, .last_at = step->now,
+                            .taken_at = step->taken_at};
     return (struct hole){
         .length = step->is_first || step->counts_time ? 0 : length,
         .is_gap = step->knows_last && !step->counts_rises,
@@ -208,7 +212,8 @@ static void count_terminals(struct counters *counters, struct image_event *news,
 void counters_take_image(struct counters *counters, const struct plc_settings *settings,
                          struct image_event *news, bool may_count_blocks)
 {
-    struct step step = {.now = clock_now(), .taken_after = news->taken_after};
+    struct step step = {
+        .now = clock_now(), .taken_at = news->taken_at, .taken_after = news->taken_after};
     usec_t period = longest_period(settings);
 
     if (news->has_terminals) {

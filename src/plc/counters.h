@@ -28,8 +28,9 @@ struct bit_count {
 
 /* Terminals and block outputs are each seen at times of their own. */
 struct sight {
-    usec_t first_at; /* 0 before the first image */
-    usec_t last_at;
+    usec_t first_at;  /* 0 before the first image */
+    usec_t last_at;   /* when the last one arrived */
+    usec_t taken_at;  /* and when it was true */
     bool is_broken;   /* since then, the values may be those of another run or another controller */
     bool is_recalled; /* before the first image, `last` has the bits as an earlier run saw them */
 };

@@ -97,6 +97,29 @@ TEST_EACH(what_was_not_seen_is_not_counted_however_long_values_stay_fresh, 3)
                     "s\nI2||1|at some time during a gap\n");
 }
 
+static usec_t time_of_i1_after_next_image(void)
+{
+    const struct link_report *report = plc_report(bench.plc, LINK_TD);
+
+    for (uint32_t images = report->images; report->images == images;)
+        ck_assert(timeline_step(clock_now() + SECONDS(1)));
+    return counters_of_bit(plc_counters(bench.plc), sample_point("I1"))->on_time;
+}
+
+/* The two arrive close together, but the bit may have been 0 for most of the time between them. */
+TEST(no_time_is_counted_from_a_late_image_to_the_next)
+{
+    history_bench_start(TD);
+    show_inputs(0x01, SECONDS(10));
+
+    usec_t before = time_of_i1_after_next_image();
+    bench_run_until_query(0x08);
+    timeline_skip(MSEC(1800));
+    ck_assert_int_eq(time_of_i1_after_next_image(), before);
+    ck_assert_int_eq(time_of_i1_after_next_image(), before);
+    ck_assert_int_gt(time_of_i1_after_next_image(), before);
+}
+
 TEST(a_short_stale_time_does_not_stop_the_counting)
 {
     history_bench_start("stale_after_ms = 100; td = { device = \"td\"; poll_ms = 99; };");

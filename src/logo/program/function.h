@@ -132,11 +132,11 @@ enum function_id function_id(const struct function *function);
 
 /* Both give NULL if there is none. Names are taken in any letter case. */
 const struct function *function_by_code(uint8_t code);
+const struct function *function_by_name(const char *name);
+struct hint function_hint(const char *name);
 
 /* Whether a block with these flags has protected parameters. The function may be NULL. */
 bool function_is_protected(const struct function *function, uint8_t flags);
-const struct function *function_by_name(const char *name);
-struct hint function_hint(const char *name);
 
 /* A gate, as against a special function. Its inputs are all alike, so listings do not name them. */
 bool function_is_basic(const struct function *function);

@@ -30,6 +30,7 @@ include src/link/build.am
 include src/link/pg/build.am
 include src/link/td/build.am
 include src/link/probe/build.am
+include src/link/record/build.am
 include src/plc/build.am
 include src/map/build.am
 include src/history/build.am

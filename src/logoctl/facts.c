@@ -24,9 +24,9 @@ json_t *facts_judge(const struct recording *recording)
 {
     const struct fact *const tables[LINK_KINDS] = {[LINK_PG] = pg_facts, [LINK_TD] = td_facts};
     json_t *facts = json_array();
-    struct evidence evidence = {0};
+    struct evidence evidence;
 
-    for (enum link_kind link = 0; link < LINK_KINDS && recording->bytes; link++)
+    for (enum link_kind link = 0; link < LINK_KINDS; link++)
         evidence.links[link] = exchanges_cut(recording, link);
     for (enum link_kind link = 0; link < LINK_KINDS; link++) {
         for (const struct fact *fact = tables[link]; fact->id; fact++)

@@ -1,7 +1,7 @@
 /* Judges the uncertain facts of docs/protocol.md by the bytes of a recording, and nothing else. */
 #pragma once
 
-#include "link/recording.h"
+#include "link/record/recording.h"
 
 #include <jansson.h>
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/text.h"
-#include "link/exchanges.h"
+#include "link/record/exchanges.h"
 
 struct evidence {
     struct exchanges links[LINK_KINDS];

@@ -1,7 +1,7 @@
 /* The parts of a recording that are for people. They leave out device paths and addresses. */
 #pragma once
 
-#include "link/recording.h"
+#include "link/record/recording.h"
 
 #include <jansson.h>
 

@@ -17,5 +17,6 @@ bool trace_event_parse(const json_t *event, struct entry *entry,
                             .link = (enum link_kind)link,
                             .kind = (enum entry_kind)kind};
     return control_unpack_bytes(member_text(event, "bytes", ""), bytes, TRACE_EVENT_MAX_SIZE,
-                                &entry->size);
+                                &entry->size) &&
+           entry_has_bytes(entry->kind) == (entry->size > 0);
 }

@@ -1,7 +1,7 @@
 /* The daemon's events about the traffic on a link, which trace and record both receive. */
 #pragma once
 
-#include "link/recording.h"
+#include "link/record/recording.h"
 
 #include <jansson.h>
 

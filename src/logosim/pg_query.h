@@ -3,9 +3,6 @@
 
 #include "logosim/pg_side.h"
 
-/* 55, the function twice, and AA; or, in a fetch, the length of the watch list. */
-#define PG_CONTROL_SIZE 4
-
 /* Takes the next byte, and carries out the query once it is whole. A fetch makes a frame due. */
 void pg_query_add(struct pg_side *pg, uint8_t byte, struct reply *reply);
 

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "link/exchanges.h"
+#include "link/record/exchanges.h"
 #include "logosim/controller/side.h"
 
 #define REPLAY_MOST_UNKNOWN 100 /* different queries that the log names, for each port */

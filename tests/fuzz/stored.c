@@ -136,9 +136,9 @@ static void check_step(void *context, const struct why_step *step)
 
     require(step->depth <= *steps);
     require(++*steps <= 1 + TERMINAL_X + FUNCTION_MAX_INPUTS * PROGRAM_MAX_BLOCKS);
-    require(text_is_printable(step->finding.text));
-    require((step->finding.cause == CAUSE_NONE) == !*step->finding.text);
-    require(!(step->finding.deciding & ~step->finding.listed));
+    require(text_is_printable(step->explanation.text));
+    require((step->explanation.cause == CAUSE_NONE) == !*step->explanation.text);
+    require(!(step->explanation.deciding & ~step->explanation.listed));
 }
 
 static void check_causes(struct point root, int64_t value)

@@ -5,7 +5,6 @@
 #include "link/pg/wire.h"
 #include "logo/program/program.h"
 
-#define CONTROL_SIZE 4
 #define NAK_SIZE 2
 #define COUNT_SIZE 2
 
@@ -43,11 +42,10 @@ static size_t measure(const struct dialogue *dialogue, struct message_bytes star
     return start.bytes[0] == PG_NAK ? NAK_SIZE : 0;
 }
 
-/* The page of a 0BA6 is 00 00 or 00 FF, and no address that we use begins with 00. */
 static void describe_operands(struct dialogue *dialogue, struct message_bytes query,
                               struct meaning *meaning)
 {
-    size_t address_size = query.bytes[0] == 0 ? PG_MAX_ADDRESS_SIZE : 2;
+    size_t address_size = pg_address_size(query.bytes);
 
     if (query.size < address_size + COUNT_SIZE) {
         meaning_add(meaning, "operands, cut short");
@@ -64,7 +62,7 @@ static void describe_query(struct dialogue *dialogue, struct message_bytes query
                            struct meaning *meaning)
 {
     const uint8_t *bytes = query.bytes;
-    bool is_control = bytes[0] == PG_CONTROL && query.size >= CONTROL_SIZE;
+    bool is_control = bytes[0] == PG_CONTROL && query.size >= PG_CONTROL_SIZE;
     const char *name = bytes[0] < LENGTH(command_names) ? command_names[bytes[0]] : NULL;
 
     *dialogue = (struct dialogue){.command = bytes[0], .query_size = query.size};
@@ -78,7 +76,7 @@ static void describe_query(struct dialogue *dialogue, struct message_bytes query
     if (bytes[0] == PG_WRITE_BYTE && query.size >= 4)
         meaning_add(meaning, " %02X at 0x%04X", bytes[query.size - 1],
                     get_be16(bytes + query.size - 3));
-    for (size_t i = CONTROL_SIZE; dialogue->function == PG_FETCH && i + 1 < query.size; i++)
+    for (size_t i = PG_CONTROL_SIZE; dialogue->function == PG_FETCH && i + 1 < query.size; i++)
         meaning_add(meaning, " B%d", bytes[i] - BLOCK_ID_BASE);
 }
 

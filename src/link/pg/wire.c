@@ -13,6 +13,12 @@ size_t pg_put_address(uint8_t *bytes, const struct model *model, uint16_t addres
     return model->address_size;
 }
 
+/* The page of a 0BA6 is 00 00 or 00 FF, and no known address begins with 00. */
+size_t pg_address_size(const uint8_t *address)
+{
+    return address[0] == 0 ? PG_MAX_ADDRESS_SIZE : 2;
+}
+
 size_t pg_put_block_head(uint8_t *bytes, const struct model *model, uint16_t address, size_t count)
 {
     put_be16(bytes, 0);

@@ -16,6 +16,9 @@
 #define PG_MAX_ADDRESS_SIZE 4
 #define PG_MAX_WRITE 48 /* bytes in a block */
 
+/* 55, the function twice, and AA; or, in a fetch, the length of the watch list. */
+#define PG_CONTROL_SIZE 4
+
 enum pg_code {
     PG_WRITE_BYTE = 0x01,
     PG_READ_BYTE = 0x02,
@@ -59,6 +62,9 @@ enum pg_exception {
 
 /* Writes the address as this model takes it, and returns its size. */
 size_t pg_put_address(uint8_t *bytes, const struct model *model, uint16_t address);
+
+/* The size of the address that begins here, whichever model it is for. */
+size_t pg_address_size(const uint8_t *address);
 
 /* The address and count of a block, which is always in program memory. Returns their size. */
 size_t pg_put_block_head(uint8_t *bytes, const struct model *model, uint16_t address, size_t count);

@@ -3,7 +3,7 @@
 
 #include "base/log.h"
 #include "base/text.h"
-#include "link/recording.h"
+#include "link/record/recording.h"
 #include "plc/restart.h"
 #include "port/port.h"
 #include "serve/json/status.h"

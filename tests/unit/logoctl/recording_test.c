@@ -1,4 +1,4 @@
-#include "link/exchanges.h"
+#include "link/record/exchanges.h"
 #include "unit.h"
 
 #include <stdlib.h>

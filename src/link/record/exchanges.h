@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "link/recording.h"
+#include "link/record/recording.h"
 
 #define QUERY_MAX_SIZE 256
 

@@ -1,4 +1,4 @@
-#include "link/recording.h"
+#include "link/record/recording.h"
 
 #include "base/text.h"
 
@@ -24,7 +24,7 @@ static const char *const kind_words[ENTRY_KINDS] = {
     [ENTRY_OPENED] = "opened", [ENTRY_CLOSED] = "closed", [ENTRY_GAP] = "gap",
 };
 
-static bool has_bytes(enum entry_kind kind)
+bool entry_has_bytes(enum entry_kind kind)
 {
     return kind == ENTRY_SENT || kind == ENTRY_RECEIVED;
 }
@@ -73,7 +73,7 @@ size_t recording_total(const struct recording *recording, enum link_kind link, e
         const struct entry *entry = &recording->entries[i];
 
         if (entry->link == link && entry->kind == kind)
-            total += has_bytes(kind) ? entry->size : 1;
+            total += entry_has_bytes(kind) ? entry->size : 1;
     }
     return total;
 }
@@ -181,8 +181,8 @@ static bool parse_entry(const char *at, struct recording *recording, struct erro
         return error_set(error, "\"%s\" is none of >, <, error, opened, closed and gap", word.text);
     entry.link = (enum link_kind)link;
     entry.kind = (enum entry_kind)kind;
-    if (has_bytes(entry.kind) ? !parse_bytes(at, recording, &entry.size, error)
-                              : !expect_line_end(at, error))
+    if (entry_has_bytes(entry.kind) ? !parse_bytes(at, recording, &entry.size, error)
+                                    : !expect_line_end(at, error))
         return false;
     append(recording, entry);
     return true;
@@ -310,7 +310,7 @@ void recording_write_entry(struct recording_writer *writer, struct entry entry,
         entry.at - writer->last_at > SAME_BURST)
         write_held(writer);
     writer->last_at = entry.at;
-    if (!has_bytes(entry.kind)) {
+    if (!entry_has_bytes(entry.kind)) {
         begin_line(writer->out, &entry);
         fputc('\n', writer->out);
     }

@@ -1,24 +1,13 @@
-#include "link/exchanges.h"
+#include "link/record/exchanges.h"
 
 #include "link/decoder.h"
+#include "link/pg/wire.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-/* The few bytes of both protocols that give a query its length. */
-enum {
-    WRITE_BYTE = 0x01,
-    READ_BYTE = 0x02,
-    WRITE_BLOCK = 0x04,
-    READ_BLOCK = 0x05,
-    ACK = 0x06,
-    FETCH = 0x13,
-    CONTROL = 0x55,
-    TELEGRAM = 0x68,
-    TO_CONTROLLER = 0x80,
-};
-
-#define CONTROL_SIZE 4
+#define TELEGRAM 0x68
+#define TO_CONTROLLER 0x80
 #define TELEGRAM_TARGET_AT 6
 
 /* Before a break, this much quiet shows that an answer had ended, or that none was coming. */
@@ -40,17 +29,11 @@ struct cutting {
     bool awaits_echo;
 };
 
-/* The page of a 0BA6 is 00 00 or 00 FF, and no known address begins with 00. */
-static size_t address_size(const uint8_t *address)
-{
-    return address[0] == 0 ? 4 : 2;
-}
-
 static size_t operands_size(uint8_t command, const struct query *query)
 {
-    size_t head = address_size(query->bytes) + 2;
+    size_t head = pg_address_size(query->bytes) + 2;
 
-    if (command == READ_BLOCK || query->size < head)
+    if (command == PG_READ_BLOCK || query->size < head)
         return head;
     return head + get_be16(query->bytes + head - 2) + 1;
 }
@@ -60,13 +43,13 @@ static size_t pg_query_size(const struct query *query)
 {
     const uint8_t *bytes = query->bytes;
 
-    if (bytes[0] == WRITE_BYTE || bytes[0] == READ_BYTE)
-        return query->size < 2 ? 2 : 1 + address_size(bytes + 1) + (bytes[0] == WRITE_BYTE);
-    if (bytes[0] != CONTROL)
+    if (bytes[0] == PG_WRITE_BYTE || bytes[0] == PG_READ_BYTE)
+        return query->size < 2 ? 2 : 1 + pg_address_size(bytes + 1) + (bytes[0] == PG_WRITE_BYTE);
+    if (bytes[0] != PG_CONTROL)
         return 1;
-    if (query->size >= CONTROL_SIZE && bytes[1] == FETCH)
-        return CONTROL_SIZE + bytes[3] + 1U;
-    return CONTROL_SIZE;
+    if (query->size >= PG_CONTROL_SIZE && bytes[1] == PG_FETCH)
+        return PG_CONTROL_SIZE + bytes[3] + 1U;
+    return PG_CONTROL_SIZE;
 }
 
 static size_t telegram_size(const uint8_t *bytes, size_t size)
@@ -92,7 +75,7 @@ struct query query_cutter_take(struct query_cutter *cutter)
 {
     struct query query = cutter->query;
     bool is_block_command = cutter->link == LINK_PG && !cutter->block_command && query.size == 1 &&
-                            (query.bytes[0] == WRITE_BLOCK || query.bytes[0] == READ_BLOCK);
+                            (query.bytes[0] == PG_WRITE_BLOCK || query.bytes[0] == PG_READ_BLOCK);
 
     cutter->block_command = is_block_command ? query.bytes[0] : 0;
     cutter->query.size = 0;
@@ -101,7 +84,7 @@ struct query query_cutter_take(struct query_cutter *cutter)
 
 void query_cutter_note_answer(struct query_cutter *cutter, const uint8_t *answer, size_t size)
 {
-    if (size != 1 || answer[0] != ACK)
+    if (size != 1 || answer[0] != PG_ACK)
         cutter->block_command = 0;
 }
 
@@ -148,8 +131,8 @@ static void close_exchange(struct cutting *cutting, bool is_whole)
 static void open_exchange(struct cutting *cutting, usec_t at, const uint8_t *query, size_t size)
 {
     const struct exchange *last = &cutting->open;
-    bool was_leaving = exchange_asks(last, (const uint8_t[]){ACK}, 1) && last->answer_size == 0 &&
-                       at - last->at < LEAVING_TIME;
+    bool was_leaving = exchange_asks(last, (const uint8_t[]){PG_ACK}, 1) &&
+                       last->answer_size == 0 && at - last->at < LEAVING_TIME;
     uint8_t *copy = memcpy(xcalloc(size, 1), query, size);
 
     close_exchange(cutting, !was_leaving);

@@ -51,6 +51,8 @@ struct recording {
     size_t byte_room;
 };
 
+bool entry_has_bytes(enum entry_kind kind);
+
 /* The entry's offset is set here. */
 void recording_add(struct recording *recording, struct entry entry, const uint8_t *bytes);
 void recording_free(struct recording *recording);

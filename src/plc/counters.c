@@ -173,16 +173,22 @@ static usec_t longest_period(const struct plc_settings *settings)
     return MAX(FRAME_PERIOD, td->poll_interval) + LATENESS + 4 * MAX(pg->latency, td->latency);
 }
 
-/* An image that was held up on its way arrives closer to the next one than it was taken. */
-static struct hole take_sight(struct sight *sight, usec_t period, struct step *step)
+/*
+ * An image that was held up on its way arrives closer to the next one than it was taken. The filter
+ * dates an image by one of two frames, so its dates can be two periods apart on a sound link.
+ */
+static struct hole take_sight(struct sight *sight, const struct plc_settings *settings,
+                              struct step *step)
 {
+    usec_t period = longest_period(settings);
     usec_t wait = step->now - sight->last_at;
     usec_t length = MAX(wait, step->taken_at - sight->taken_at);
+    usec_t longest = settings->links[LINK_PG].filter ? 2 * period : period;
 
     step->is_first = sight->first_at == 0;
     step->knows_last = !step->is_first || sight->is_recalled;
     step->counts_rises = !step->is_first && !sight->is_broken && wait <= period + LONGEST_HOLE;
-    step->counts_time = step->counts_rises && length <= period;
+    step->counts_time = step->counts_rises && wait <= period && length <= longest;
     *sight = (struct sight){step->is_first ? step->now : sight->first_at, .last_at = step->now,
                             .taken_at = step->taken_at};
     return (struct hole){
@@ -214,14 +220,13 @@ void counters_take_image(struct counters *counters, const struct plc_settings *s
 {
     struct step step = {
         .now = clock_now(), .taken_at = news->taken_at, .taken_after = news->taken_after};
-    usec_t period = longest_period(settings);
 
     if (news->has_terminals) {
-        news->before_terminals = take_sight(&counters->terminals, period, &step);
+        news->before_terminals = take_sight(&counters->terminals, settings, &step);
         count_terminals(counters, news, &step);
     }
     if (news->has_blocks && may_count_blocks) {
-        news->before_blocks = take_sight(&counters->blocks, period, &step);
+        news->before_blocks = take_sight(&counters->blocks, settings, &step);
         count_bytes(counters, IMAGE_FIRST_BLOCK_BIT / 8, IMAGE_BITS / 8, news, &step);
     } else if (news->has_blocks) {
         counters->blocks.is_broken = true;

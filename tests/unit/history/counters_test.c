@@ -120,6 +120,27 @@ TEST(no_time_is_counted_from_a_late_image_to_the_next)
     ck_assert_int_gt(time_of_i1_after_next_image(), before);
 }
 
+/* The filter dates an image by the middle one of three frames, or by the oldest. */
+TEST(time_is_counted_while_the_dates_of_long_filtered_frames_jump)
+{
+    const usec_t frame = MSEC(400);
+    const struct plc_settings settings = {.links[LINK_PG].filter = true};
+    const struct image image = {.i = {0x01}};
+    struct counters *counters = counters_of("filtered");
+
+    history_bench_start(TD);
+    for (int i = 0; i <= 103; i++) {
+        struct image_event news = {.image = &image,
+                                   .has_terminals = true,
+                                   .taken_at = clock_now() - (1 + i % 2) * frame,
+                                   .taken_after = clock_now() - 3 * frame};
+
+        counters_take_image(counters, &settings, &news, false);
+        timeline_skip(frame);
+    }
+    ck_assert_int_eq(counters_of_bit(counters, sample_point("I1"))->on_time, 100 * frame);
+}
+
 TEST(a_short_stale_time_does_not_stop_the_counting)
 {
     history_bench_start("stale_after_ms = 100; td = { device = \"td\"; poll_ms = 99; };");

@@ -129,11 +129,6 @@ usec_t loop_looked_at(void)
     return looked_at;
 }
 
-bool loop_is_busy(void)
-{
-    return ready_count == EVENTS_PER_TURN;
-}
-
 void loop_run(void)
 {
     for (stopped = false; !stopped;)

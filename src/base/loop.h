@@ -38,9 +38,6 @@ void loop_turn(usec_t until);
  */
 usec_t loop_looked_at(void);
 
-/* For a watch's handler: whether more is ready than one turn takes. Timers are then late. */
-bool loop_is_busy(void);
-
 /* From now on the signal calls its handler from the loop, like any other event. */
 bool loop_catch_signal(int number, signal_handler *handler, void *context);
 

@@ -331,10 +331,9 @@ void port_send(struct port *port, const uint8_t *bytes, size_t size)
         channel_write(&port->channel, bytes, size);
 }
 
-/* A busy loop has no wake-up to save, and its late timer would delay the end of a frame. */
 void port_defer_input(struct port *port, usec_t until)
 {
-    if (!is_usable(port) || loop_is_busy())
+    if (!is_usable(port))
         return;
     watch_change(&port->watch, 0);
     timer_set(&port->deferral, until);

@@ -60,7 +60,7 @@ void port_send(struct port *port, const uint8_t *bytes, size_t size);
 /*
  * Lets input collect until this time, or until something is sent, damaged or disturbed. An adapter
  * that passes on each byte would otherwise wake the loop for each. What has collected is delivered
- * before any later timer is called. While the loop is busy, nothing is deferred.
+ * before any later timer is called.
  */
 void port_defer_input(struct port *port, usec_t until);
 

@@ -5,7 +5,6 @@
 #include <fcntl.h>
 #include <linux/serial.h>
 #include <poll.h>
-#include <sys/eventfd.h>
 #include <sys/file.h>
 #include <sys/ioctl.h>
 #include <sys/sysmacros.h>
@@ -193,27 +192,6 @@ TEST(a_damaged_byte_ends_a_deferral)
     ck_assert_int_eq(rig.damaged, 1);
     feed_one_read(&pty, "AA");
     assert_bytes(rig.input.data, rig.input.size, "06 AA");
-}
-
-static void stay_ready(void *context, uint32_t events)
-{
-    (void)context;
-    (void)events;
-}
-
-TEST(input_is_not_deferred_while_a_crowd_of_clients_keeps_the_loop_busy)
-{
-    static struct watch crowd[100];
-    struct pty pty = plug_in();
-
-    rig_open(pty.path);
-    for (size_t i = 0; i < LENGTH(crowd); i++)
-        ck_assert(watch_start(&crowd[i], eventfd(1, 0), EPOLLIN, stay_ready, NULL));
-    rig.on_received = defer_input;
-    feed_one_read(&pty, "55");
-    AWAIT(rig.input.size == 1);
-    feed_one_read(&pty, "AA");
-    rig_expect_input("55 AA");
 }
 
 TEST(marks_survive_being_split_between_reads)

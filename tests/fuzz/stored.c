@@ -59,6 +59,17 @@ static void check_listings(const struct charset *charset)
     json_decref(json);
 }
 
+/* Of a block whose end is not known, the rest may be leftovers of an earlier program. */
+static size_t certain_size(const struct program *program, struct block_place place)
+{
+    const struct block *block = &circuit.blocks[0];
+
+    if (!program_block_size_is_estimate(program, place))
+        return block->size;
+    return MIN(block->size, block->function ? function_usual_size(block->function, program->model)
+                                            : BLOCK_RAW_SIZE);
+}
+
 /* A program is the same as itself, and not as a copy in which a block has one other bit. */
 static void check_diff(const struct program *program, const struct charset *charset, int64_t value)
 {
@@ -72,7 +83,7 @@ static void check_diff(const struct program *program, const struct charset *char
     changed = *program;
     if (has_block)
         changed.blocks[place.offset - PROGRAM_WIRING_SIZE +
-                       (uint64_t)value % circuit.blocks[0].size] ^= 1;
+                       (uint64_t)value % certain_size(program, place)] ^= 1;
     if (!circuit_decode(&other, &changed, &error))
         return;
 

@@ -1,6 +1,7 @@
 """Logging in and operating from the page, in a headless Chromium against logosim."""
 
 import signal
+import time
 import types
 
 import pytest
@@ -36,6 +37,10 @@ MARKED = """return import("./display.js").then(({DrawnDisplay}) => {
 LAY = """const [selector, {x, y}] = arguments, {style} = document.querySelector(selector);
     Object.assign(style, {position: "fixed", zIndex: 9, width: "60px", height: "40px",
                           left: `${x - 30}px`, top: `${y - 20}px`});"""
+SHIFT = """document.querySelector("#view").style.translate = `0 ${arguments[0]}px`"""
+# The browser runs timers in order, so the page has had its look before the second one begins.
+HESITATE = """const pause = ms => new Promise(resolve => setTimeout(resolve, ms));
+    return pause(200).then(() => pause(600));"""
 
 
 @pytest.fixture
@@ -147,14 +152,18 @@ def test_a_double_click_or_a_held_enter_does_not_reach_the_next_control(bench, p
     web = Web(bench, settings, web={"users": [user("ann", *KINDS)]})
     page.open(web, "1")
     page.log_in("ann")
+    page.wait_for(".screen .rows", "RUN")
+    page.wait_for(".tile .reading", "30s")
 
     # Which control lies under which depends on the window, so the test lays them there.
     stop = page.centre(".actions [value=STOP]")
+    page.script(LAY, ".actions [value=STOP]", stop)
     page.script(LAY, "dialog .primary", stop)
     page.double_click(stop)
     page.wait_for("dialog[open] h2", "Stop")
     cancel = page.centre("dialog .button")
     page.script(LAY, F1, cancel)
+    page.script(HESITATE)
     page.double_click(cancel)
     page.wait_for_none("dialog[open]")
     assert page.writes() == []
@@ -166,6 +175,31 @@ def test_a_double_click_or_a_held_enter_does_not_reach_the_next_control(bench, p
     for is_repeat in False, True:
         page.keyboard("Down", "Enter", text="\r", autoRepeat=is_repeat)
     assert page.texts(".editor") and page.writes() == []
+
+
+def test_a_key_that_has_just_moved_under_the_finger_is_not_pressed(bench, page):
+    web = start_keypad(bench)
+    page.resize(390, 2000)
+    page.open(web, "1")
+    page.log_in("ann")
+    page.wait_for(".screen .rows", "RUN")
+    up, down = page.centre(".key[value=C1]"), page.centre(".key[value=C2]")
+
+    # As a warning above the keys would, this brings C1 to where the finger expects C2.
+    aimed_at = time.time()
+    page.script(SHIFT, down["y"] - up["y"])
+    page.touch("Start", down, timestamp=aimed_at)
+    page.touch("End")
+    page.wait_for(".outcome.failed", "C1 was not pressed: the keys have just moved")
+    assert page.writes() == []
+
+    # A move that is long past costs no press.
+    page.script(SHIFT, 0)
+    page.script(HESITATE)
+    page.touch("Start", down)
+    page.touch("End")
+    page.wait_for(".outcome.confirmed", "C2 pressed and released")
+    assert page.writes() == [{"key.C2": 1}, {"key.C2": 0}]
 
 
 def test_a_key_is_pressed_once_and_released_however_its_hold_ends(bench, page):

@@ -10,8 +10,11 @@ CENTRE = """const element = document.querySelector(arguments[0]);
     element.scrollIntoView({block: "center"});
     const {x, y, width, height} = element.getBoundingClientRect();
     const place = {x: x + width / 2, y: y + height / 2};
-    return import("./strays.js").then(({isStray}) =>
-        isStray({...place, target: element, timeStamp: performance.now()}) ? null : place);"""
+    return Promise.all([import("./strays.js"), import("./moves.js")]).then(([strays, moves]) => {
+        const timeStamp = performance.now();
+        if (element.matches(".key") && moves.haveKeysJustMoved(timeStamp)) return null;
+        return strays.isStray({...place, target: element, timeStamp}) ? null : place;
+    });"""
 HIDE = """Object.defineProperty(document, "hidden", {value: arguments[0], configurable: true});
     document.dispatchEvent(new Event("visibilitychange"));"""
 
@@ -25,12 +28,21 @@ RECORD = """window.posted = [];
         return window.meddle ? meddle(posted[posted.length - 1], go) : go();
     };"""
 
+# Swallows a tap that misses `window.aim`: a note that comes or goes moves all that is below it.
+AIM = """for (const type of ["pointerdown", "pointerup", "click"]) addEventListener(type, event => {
+        if (!window.aim) return;
+        aim.isMissed ||= type !== "click" && !event.target.closest(aim.selector);
+        if (!aim.isMissed || type === "pointerup") return;
+        event.preventDefault();
+        event.stopImmediatePropagation();
+    }, {capture: true});"""
+
 
 class Page(Browser):
     def __init__(self, bench):
         super().__init__(bench)
         self.resize(1280, 800)
-        self.command("Page.addScriptToEvaluateOnNewDocument", source=f"{{ {RECORD} }}")
+        self.command("Page.addScriptToEvaluateOnNewDocument", source=f"{{ {RECORD} {AIM} }}")
 
     def command(self, name, **arguments):
         return self.driver.execute_cdp_cmd(name, arguments)
@@ -42,7 +54,7 @@ class Page(Browser):
         wait_until(lambda: not self.texts(selector), f"no {selector}")
 
     def centre(self, selector):
-        """Waits until it is there and enabled, and a click on it would be no double click."""
+        """Waits until it is there and enabled, and the page would take a press on it as meant."""
         return wait_until(lambda: self.script(CENTRE, selector), selector)
 
     def mouse(self, kind, place, **more):
@@ -50,18 +62,25 @@ class Page(Browser):
         state = {"button": "left", "buttons": int(kind in ("Pressed", "Moved")), "clickCount": 1}
         self.command("Input.dispatchMouseEvent", type=f"mouse{kind}", **state, **place, **more)
 
-    def touch(self, kind, *places):
+    def touch(self, kind, *places, **more):
         """The kind is Start, Move, End or Cancel."""
-        self.command("Input.dispatchTouchEvent", type=f"touch{kind}", touchPoints=list(places))
+        self.command("Input.dispatchTouchEvent", type=f"touch{kind}", touchPoints=places, **more)
 
     def keyboard(self, kind, key, **more):
         """The kind is Down or Up."""
         self.command("Input.dispatchKeyEvent", type=f"key{kind}", key=key, **more)
 
     def tap(self, selector):
-        place = self.centre(selector)
-        self.mouse("Pressed", place)
-        self.mouse("Released", place)
+        """Aims again if it has moved away from under the pointer."""
+
+        def hits():
+            place = self.centre(selector)
+            self.script("window.aim = {selector: arguments[0], isMissed: false}", selector)
+            self.mouse("Pressed", place)
+            self.mouse("Released", place)
+            return self.script("const {aim} = window; window.aim = null; return !aim?.isMissed")
+
+        wait_until(hits, f"a tap on {selector}")
 
     def double_click(self, place):
         """Its halves carry one time, however long the browser takes over them."""

@@ -3,6 +3,7 @@
 import { arrange, make, patch } from "./dom.js";
 import { Hold } from "./hold.js";
 import { lamp } from "./lamps.js";
+import { haveKeysJustMoved } from "./moves.js";
 import { Outcome } from "./outcome.js";
 
 const FUNCTION_KEYS = ["F1", "F2", "F3", "F4"];
@@ -67,7 +68,9 @@ class Key {
     button.onpointerdown = (event) => {
       // A touch is captured by default, and could then slide off unnoticed.
       if (button.hasPointerCapture(event.pointerId)) button.releasePointerCapture(event.pointerId);
-      if (event.button === 0) this.press(event.pointerId);
+      if (event.button !== 0) return;
+      if (haveKeysJustMoved(event.timeStamp)) this.refuse("the keys have just moved");
+      else this.press(event.pointerId);
     };
     button.onpointerup = button.onpointerleave = ({ pointerId }) => this.lift(pointerId);
     button.onpointercancel = () => this.letGo();
@@ -96,6 +99,14 @@ class Key {
     };
     button.onkeyup = ({ key }) => this.lift(key);
     button.onblur = stop;
+  }
+
+  /**
+   * @param {string} reason
+   * @returns {void}
+   */
+  refuse(reason) {
+    this.keypad.outcome.show("failed", `${this.name} was not pressed: ${reason}. Try again.`);
   }
 
   /**

@@ -85,6 +85,11 @@ def wait_for_key(web, is_down):
     wait_until(lambda: ("F1" in bits_on(web.plant.simulator)) == is_down, f"F1 at {is_down}")
 
 
+def wait_for_rest(page):
+    """Until the program has been read, notes come and go, and move the controls."""
+    page.wait_for(".screen .rows", "RUN")
+
+
 def renewals(page):
     return page.script("return posted.filter(({route}) => route === 'hold').length")
 
@@ -98,8 +103,8 @@ def test_the_tank_answers_a_key_a_setpoint_and_stop(bench, page):
     assert page.texts(CONTROLS) == []
     page.log_in("ann")
 
-    acknowledge = page.centre(".key[value=C1]")
     page.wait_for(".rail .lamp.off[data-point=I2]")
+    acknowledge = page.centre(".key[value=C1]")
     page.mouse("Pressed", acknowledge)
     page.wait_for(".alarms", "No alarm")
     page.wait_for(".screen", "RUN")
@@ -152,7 +157,7 @@ def test_a_double_click_or_a_held_enter_does_not_reach_the_next_control(bench, p
     web = Web(bench, settings, web={"users": [user("ann", *KINDS)]})
     page.open(web, "1")
     page.log_in("ann")
-    page.wait_for(".screen .rows", "RUN")
+    wait_for_rest(page)
     page.wait_for(".tile .reading", "30s")
 
     # Which control lies under which depends on the window, so the test lays them there.
@@ -182,7 +187,7 @@ def test_a_key_that_has_just_moved_under_the_finger_is_not_pressed(bench, page):
     page.resize(390, 2000)
     page.open(web, "1")
     page.log_in("ann")
-    page.wait_for(".screen .rows", "RUN")
+    wait_for_rest(page)
     up, down = page.centre(".key[value=C1]"), page.centre(".key[value=C2]")
 
     # As a warning above the keys would, this brings C1 to where the finger expects C2.
@@ -200,12 +205,27 @@ def test_a_key_that_has_just_moved_under_the_finger_is_not_pressed(bench, page):
     page.touch("End")
     page.wait_for(".outcome.confirmed", "C2 pressed and released")
     assert page.writes() == [{"key.C2": 1}, {"key.C2": 0}]
+    assert page.texts(".outcome.failed") == []
+
+    # The late confirmation of one tap does not hide that the next was refused, here after a zoom.
+    page.script("window.gate = new Promise(pass => window.pass = pass)")
+    page.script("window.meddle = (_, go) => go().then(reply => gate.then(() => reply))")
+    page.tap(F1)
+    key, aimed_at = page.centre(F1), time.time()
+    page.command("Emulation.setPageScaleFactor", pageScaleFactor=1.05)
+    page.mouse("Pressed", key, timestamp=aimed_at)
+    page.mouse("Released", key)
+    page.script("pass()")
+    page.wait_for(".outcome.confirmed", "F1 pressed and released")
+    page.wait_for(".outcome.failed", "F1 was not pressed")
+    assert page.writes() == [PRESS, RELEASE]
 
 
 def test_a_key_is_pressed_once_and_released_however_its_hold_ends(bench, page):
     web = start_keypad(bench)
     page.open(web, "1")
     page.log_in("ann")
+    wait_for_rest(page)
     key = page.centre(F1)
     beside = {**key, "y": key["y"] - 80}
 
@@ -262,6 +282,7 @@ def test_a_key_is_released_when_its_session_ends_logod_is_lost_or_its_tab_closes
     web = start_keypad(bench, login="all")
 
     def hold():
+        wait_for_rest(page)
         page.mouse("Pressed", page.centre(F1))
         page.wait_for(".key.down")
         wait_for_key(web, True)
@@ -300,6 +321,7 @@ def test_a_write_that_is_held_up_does_not_act_and_a_lost_answer_is_a_doubt(bench
     web = start_keypad(bench)
     page.open(web, "1")
     page.log_in("ann")
+    wait_for_rest(page)
 
     page.writes()
     # One gate for all requests, as a slow tap also brings renewals of the hold.

@@ -29,10 +29,12 @@ RECORD = """window.posted = [];
     };"""
 
 # Swallows a tap that misses `window.aim`: a note that comes or goes moves all that is below it.
+# A key acts when it is touched, so it cannot be missed after that.
 AIM = """for (const type of ["pointerdown", "pointerup", "click"]) addEventListener(type, event => {
         if (!window.aim) return;
         aim.isMissed ||= type !== "click" && !event.target.closest(aim.selector);
-        if (!aim.isMissed || type === "pointerup") return;
+        if (!aim.isMissed && event.target.closest(".key")) window.aim = null;
+        if (!window.aim?.isMissed || type === "pointerup") return;
         event.preventDefault();
         event.stopImmediatePropagation();
     }, {capture: true});"""
@@ -72,15 +74,14 @@ class Page(Browser):
 
     def tap(self, selector):
         """Aims again if it has moved away from under the pointer."""
-
-        def hits():
+        for _ in range(3):
             place = self.centre(selector)
             self.script("window.aim = {selector: arguments[0], isMissed: false}", selector)
             self.mouse("Pressed", place)
             self.mouse("Released", place)
-            return self.script("const {aim} = window; window.aim = null; return !aim?.isMissed")
-
-        wait_until(hits, f"a tap on {selector}")
+            if not self.script("const {aim} = window; window.aim = null; return aim?.isMissed"):
+                return
+        raise AssertionError(f"{selector} keeps moving, or something covers it")
 
     def double_click(self, place):
         """Its halves carry one time, however long the browser takes over them."""

@@ -8,6 +8,7 @@ import { Outcome } from "./outcome.js";
 
 const FUNCTION_KEYS = ["F1", "F2", "F3", "F4"];
 const CURSOR_KEYS = ["C1", "C2", "C3", "C4"];
+const FLASH_MS = 1500;
 
 /** @type {Set<Key>} of all views, so that the page needs only one listener for each event */
 const held = new Set();
@@ -102,11 +103,14 @@ class Key {
   }
 
   /**
+   * The key flashes too, because on a phone the text may be off the screen.
    * @param {string} reason
    * @returns {void}
    */
   refuse(reason) {
-    this.keypad.outcome.show("failed", `${this.name} was not pressed: ${reason}. Try again.`);
+    this.keypad.refusal.show("failed", `${this.name} was not pressed: ${reason}. Try again.`);
+    this.button.animate({ boxShadow: ["0 0 0 6px var(--red)", "0 0 0 6px transparent"] },
+      { duration: FLASH_MS, easing: "ease-in" });
   }
 
   /**
@@ -114,11 +118,13 @@ class Key {
    * @returns {void}
    */
   press(holder) {
-    const { writer, outcome } = this.keypad;
+    const { writer, outcome, refusal } = this.keypad;
     if (this.holder !== null || !this.isPermitted || !writer.isReady()) return;
 
     const hold = new Hold(writer, this.name, outcome,
       (state) => (this.button.className = `key ${state}`));
+    refusal.forgetRefusal();
+    for (const flash of this.button.getAnimations()) flash.cancel();
     this.holder = holder;
     this.holds.add(hold);
     held.add(this);
@@ -165,6 +171,8 @@ export class Keypad {
 
     this.writer = writer;
     this.outcome = new Outcome(writer);
+    /** A refused press has its own line, which the result of an earlier press cannot replace. */
+    this.refusal = new Outcome(writer);
 
     const functions = FUNCTION_KEYS.map((name) => new Key(name, this, new Lane()));
     const cursor = CURSOR_KEYS.map((name) => new Key(name, this, cursorLane));

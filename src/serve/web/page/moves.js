@@ -5,16 +5,28 @@ const REACTION_MS = 500;
 const LOOK_MS = 100;
 const SLACK_PX = 4;
 
-/** @type {DOMRect[]} where the keys were after their last move */
+/** @type {DOMPoint[]} where the keys were after their last move */
 let places = [];
 let movedAt = -Infinity;
 
-/** @type {(a: DOMRect, b: DOMRect) => boolean} */
+/**
+ * A page that two fingers have enlarged is panned without any scrolling.
+ * @type {(key: Element) => DOMPoint}
+ */
+function placeOnScreen(key) {
+  const { x, y } = key.getBoundingClientRect();
+  const { offsetLeft, offsetTop, scale } =
+    window.visualViewport || { offsetLeft: 0, offsetTop: 0, scale: 1 };
+
+  return new DOMPoint((x - offsetLeft) * scale, (y - offsetTop) * scale);
+}
+
+/** @type {(a: DOMPoint, b: DOMPoint) => boolean} */
 const isNear = (a, b) => Math.hypot(a.x - b.x, a.y - b.y) <= SLACK_PX;
 
 /** @type {() => void} */
 function look() {
-  const now = Array.from(document.querySelectorAll(".key"), (key) => key.getBoundingClientRect());
+  const now = Array.from(document.querySelectorAll(".key"), placeOnScreen);
 
   if (now.length === places.length && now.every((place, i) => isNear(place, places[i]))) return;
   places = now;

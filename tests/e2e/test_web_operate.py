@@ -41,6 +41,9 @@ SHIFT = """document.querySelector("#view").style.translate = `0 ${arguments[0]}p
 # The browser runs timers in order, so the page has had its look before the second one begins.
 HESITATE = """const pause = ms => new Promise(resolve => setTimeout(resolve, ms));
     return pause(200).then(() => pause(600));"""
+FLASHING = """return [...document.querySelectorAll(".key")]
+    .filter(key => getComputedStyle(key).boxShadow.endsWith(" 6px")).map(key => key.value)"""
+HEIGHT_BELOW_KEYS = """return document.querySelector(".below").offsetHeight"""
 
 
 @pytest.fixture
@@ -205,7 +208,6 @@ def test_a_key_that_has_just_moved_under_the_finger_is_not_pressed(bench, page):
     page.touch("End")
     page.wait_for(".outcome.confirmed", "C2 pressed and released")
     assert page.writes() == [{"key.C2": 1}, {"key.C2": 0}]
-    assert page.texts(".outcome.failed") == []
 
     # The late confirmation of one tap does not hide that the next was refused, here after a zoom.
     page.script("window.gate = new Promise(pass => window.pass = pass)")
@@ -217,8 +219,36 @@ def test_a_key_that_has_just_moved_under_the_finger_is_not_pressed(bench, page):
     page.mouse("Released", key)
     page.script("pass()")
     page.wait_for(".outcome.confirmed", "F1 pressed and released")
-    page.wait_for(".outcome.failed", "F1 was not pressed")
+    wait_until(lambda: "F1 was not pressed" in page.find(".below").text)
     assert page.writes() == [PRESS, RELEASE]
+
+
+def test_a_press_refused_after_panning_shows_on_its_key_until_the_next_press(bench, page):
+    web = start_keypad(bench)
+    page.resize(390, 2000)
+    page.open(web, "1")
+    page.log_in("ann")
+    wait_for_rest(page)
+    page.command("Animation.setPlaybackRate", playbackRate=0)
+    page.command("Emulation.setPageScaleFactor", pageScaleFactor=1.05)
+
+    key, aimed_at = page.centre(F1), time.time()
+    left = page.script("return visualViewport.offsetLeft")
+    page.mouse("Wheel", key, deltaX=10, deltaY=0)
+    wait_until(lambda: page.script("return visualViewport.offsetLeft") > left + 5)
+    page.mouse("Pressed", key, timestamp=aimed_at)
+    page.mouse("Released", key)
+    page.wait_for(".outcome.failed", "F1 was not pressed")
+    assert page.script(FLASHING) == ["F1"]
+
+    # A page that shrank while scrolled to its end would move the key from under the finger.
+    height = page.script(HEIGHT_BELOW_KEYS)
+    page.tap(F1)
+    page.wait_for(".outcome.confirmed", "F1 pressed and released")
+    assert page.writes() == [PRESS, RELEASE]
+    assert page.script(FLASHING) == []
+    assert "not pressed" not in page.find(".below").text
+    assert page.script(HEIGHT_BELOW_KEYS) >= height
 
 
 def test_a_key_is_pressed_once_and_released_however_its_hold_ends(bench, page):

@@ -123,7 +123,7 @@ class Key {
 
     const hold = new Hold(writer, this.name, outcome,
       (state) => (this.button.className = `key ${state}`));
-    refusal.forgetRefusal();
+    refusal.blankOut();
     for (const flash of this.button.getAnimations()) flash.cancel();
     this.holder = holder;
     this.holds.add(hold);

@@ -241,7 +241,7 @@ def test_a_press_refused_after_panning_shows_on_its_key_until_the_next_press(ben
     page.wait_for(".outcome.failed", "F1 was not pressed")
     assert page.script(FLASHING) == ["F1"]
 
-    # A page that shrank while scrolled to its end would move the key from under the finger.
+    # The next press clears the refusal, but the page must not get shorter.
     height = page.script(HEIGHT_BELOW_KEYS)
     page.tap(F1)
     page.wait_for(".outcome.confirmed", "F1 pressed and released")

@@ -118,12 +118,14 @@ class Key {
    * @returns {void}
    */
   press(holder) {
-    const { writer, outcome, refusal } = this.keypad;
+    const { writer, outcome, refusal, lines } = this.keypad;
     if (this.holder !== null || !this.isPermitted || !writer.isReady()) return;
 
     const hold = new Hold(writer, this.name, outcome,
       (state) => (this.button.className = `key ${state}`));
-    refusal.blankOut();
+    // A page that shrank while scrolled to its end would move the key from under the finger.
+    lines.style.minHeight = `${lines.offsetHeight}px`;
+    refusal.forgetRefusal();
     for (const flash of this.button.getAnimations()) flash.cancel();
     this.holder = holder;
     this.holds.add(hold);
@@ -173,6 +175,7 @@ export class Keypad {
     this.outcome = new Outcome(writer);
     /** A refused press has its own line, which the result of an earlier press cannot replace. */
     this.refusal = new Outcome(writer);
+    this.lines = make("div", "", this.outcome.element, this.refusal.element);
 
     const functions = FUNCTION_KEYS.map((name) => new Key(name, this, new Lane()));
     const cursor = CURSOR_KEYS.map((name) => new Key(name, this, cursorLane));

@@ -65,14 +65,6 @@ export class Outcome {
   }
 
   /**
-   * The line keeps its room, so that nothing moves under a finger.
-   * @returns {void}
-   */
-  blankOut() {
-    this.element.classList.add("blank");
-  }
-
-  /**
    * A reload cuts a write off and also ends the view, so a doubt always gets a notice.
    * @param {string} subject
    * @param {Pick<import("./writer.js").Reply, "failure" | "mayHaveActed">} reply

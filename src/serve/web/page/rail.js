@@ -35,8 +35,7 @@ export class Rail {
     this.outputs = make("div");
     this.base = make("div", "module base", this.inputs,
       make("div", "face", this.display.element, this.keypad.functionKeys, this.keypad.cursorKeys,
-        make("div", "below",
-          this.display.remarks, this.keypad.outcome.element, this.keypad.refusal.element)),
+        make("div", "below", this.display.remarks, this.keypad.lines)),
       this.outputs);
     this.expansions = make("div", "expansions");
     this.fold = button("fold", "", () => {

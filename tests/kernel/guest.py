@@ -65,12 +65,16 @@ class Guest:
         self.shell.close()
         self.monitor.close()
 
-    def tell_qemu(self, command: str, arguments: dict[str, object]) -> None:
+    def tell_qemu(self, command: str, arguments: dict[str, object], *events: str) -> None:
+        """Waits for the answer and for these events, in any order."""
         print(
             json.dumps({"execute": command, "arguments": arguments}), file=self.monitor, flush=True
         )
-        while "return" not in (answer := json.loads(self.monitor.readline())):
-            assert "error" not in answer, answer
+        awaited = {"return", *events}
+        while awaited:
+            message = json.loads(self.monitor.readline())
+            assert "error" not in message, message
+            awaited.discard("return" if "return" in message else message.get("event"))
 
     def attempt(self, command: str) -> tuple[bool, str]:
         """Runs a line of shell as root. Returns whether it succeeded, and what it printed."""
@@ -110,5 +114,6 @@ class Guest:
     def unplug(self) -> None:
         """The far end must be quiet: qemu 7.2 can crash if a byte arrives during the removal."""
         self.tell_qemu("query-status", {})  # by its answer, qemu has read what was on its way
-        self.tell_qemu("device_del", {"id": "adapter"})
+        # The adapter keeps its far end until the event, which can come after the guest has noticed.
+        self.tell_qemu("device_del", {"id": "adapter"}, "DEVICE_DELETED")
         self.wait_for("! ls /dev/ttyUSB* && udevadm settle")

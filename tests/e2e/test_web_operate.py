@@ -93,6 +93,12 @@ def wait_for_rest(page):
     page.wait_for(".screen .rows", "RUN")
 
 
+def open_as_ann(page, web):
+    page.open(web, "1")
+    page.log_in("ann")
+    wait_for_rest(page)
+
+
 def renewals(page):
     return page.script("return posted.filter(({route}) => route === 'hold').length")
 
@@ -158,9 +164,7 @@ def test_a_double_click_or_a_held_enter_does_not_reach_the_next_control(bench, p
     entries = [{"point": "B1.T", "name": "Delay"}]
     settings = bench.td_plant(start=False, writable=list(KINDS), map=entries).settings
     web = Web(bench, settings, web={"users": [user("ann", *KINDS)]})
-    page.open(web, "1")
-    page.log_in("ann")
-    wait_for_rest(page)
+    open_as_ann(page, web)
     page.wait_for(".tile .reading", "30s")
 
     # Which control lies under which depends on the window, so the test lays them there.
@@ -188,9 +192,7 @@ def test_a_double_click_or_a_held_enter_does_not_reach_the_next_control(bench, p
 def test_a_key_that_has_just_moved_under_the_finger_is_not_pressed(bench, page):
     web = start_keypad(bench)
     page.resize(390, 2000)
-    page.open(web, "1")
-    page.log_in("ann")
-    wait_for_rest(page)
+    open_as_ann(page, web)
     up, down = page.centre(".key[value=C1]"), page.centre(".key[value=C2]")
 
     # As a warning above the keys would, this brings C1 to where the finger expects C2.
@@ -208,6 +210,7 @@ def test_a_key_that_has_just_moved_under_the_finger_is_not_pressed(bench, page):
     page.touch("End")
     page.wait_for(".outcome.confirmed", "C2 pressed and released")
     assert page.writes() == [{"key.C2": 1}, {"key.C2": 0}]
+    assert page.texts(".outcome.failed") == []
 
     # The late confirmation of one tap does not hide that the next was refused, here after a zoom.
     page.script("window.gate = new Promise(pass => window.pass = pass)")
@@ -226,9 +229,7 @@ def test_a_key_that_has_just_moved_under_the_finger_is_not_pressed(bench, page):
 def test_a_press_refused_after_panning_shows_on_its_key_until_the_next_press(bench, page):
     web = start_keypad(bench)
     page.resize(390, 2000)
-    page.open(web, "1")
-    page.log_in("ann")
-    wait_for_rest(page)
+    open_as_ann(page, web)
     page.command("Animation.setPlaybackRate", playbackRate=0)
     page.command("Emulation.setPageScaleFactor", pageScaleFactor=1.05)
 
@@ -253,9 +254,7 @@ def test_a_press_refused_after_panning_shows_on_its_key_until_the_next_press(ben
 
 def test_a_key_is_pressed_once_and_released_however_its_hold_ends(bench, page):
     web = start_keypad(bench)
-    page.open(web, "1")
-    page.log_in("ann")
-    wait_for_rest(page)
+    open_as_ann(page, web)
     key = page.centre(F1)
     beside = {**key, "y": key["y"] - 80}
 
@@ -349,9 +348,7 @@ def test_a_key_is_released_when_its_session_ends_logod_is_lost_or_its_tab_closes
 
 def test_a_write_that_is_held_up_does_not_act_and_a_lost_answer_is_a_doubt(bench, page):
     web = start_keypad(bench)
-    page.open(web, "1")
-    page.log_in("ann")
-    wait_for_rest(page)
+    open_as_ann(page, web)
 
     page.writes()
     # One gate for all requests, as a slow tap also brings renewals of the hold.

@@ -70,7 +70,7 @@ class Key {
       // A touch is captured by default, and could then slide off unnoticed.
       if (button.hasPointerCapture(event.pointerId)) button.releasePointerCapture(event.pointerId);
       if (event.button !== 0) return;
-      if (haveKeysJustMoved(event.timeStamp)) this.refuse("the keys have just moved");
+      if (haveKeysJustMoved(event.timeStamp)) this.refuse();
       else this.press(event.pointerId);
     };
     button.onpointerup = button.onpointerleave = ({ pointerId }) => this.lift(pointerId);
@@ -104,11 +104,11 @@ class Key {
 
   /**
    * The key flashes too, because on a phone the text may be off the screen.
-   * @param {string} reason
    * @returns {void}
    */
-  refuse(reason) {
-    this.keypad.refusal.show("failed", `${this.name} was not pressed: ${reason}. Try again.`);
+  refuse() {
+    this.keypad.refusal.show("failed",
+      `${this.name} was not pressed: the keys have just moved. Try again.`);
     this.button.animate({ boxShadow: ["0 0 0 6px var(--red)", "0 0 0 6px transparent"] },
       { duration: FLASH_MS, easing: "ease-in" });
   }
